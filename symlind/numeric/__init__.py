@@ -1,0 +1,1 @@
+"""Floating-point work: the kernels that generated code uses, and brute force for checking."""

@@ -1,0 +1,1 @@
+"""Evaluation kernels. Their source is copied into generated code, so they never import symlind."""

@@ -1,0 +1,53 @@
+"""How a generated module describes its model to the kernels."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+Entries = Mapping[tuple[int, int], tuple[Any, Any]]
+
+
+class Rule(NamedTuple):
+    """A square matrix whose entries are formulas.
+
+    `formula(one, *sector_numbers, *parameters)` returns `(carriers, entries)`. It uses real arithmetic
+    alone, in the number type of `one`, so that it runs on floats, arrays, fractions and mpmath numbers. A
+    complex parameter arrives as two arguments, its real and its imaginary part.
+
+    `entries` maps `(row, column)` to `(real part, imaginary part)` and leaves out the zeros. `parts` lists
+    the indices of each diagonal block of the matrix's block-triangular form, in an order that makes the
+    block tridiagonal if any does. The real number `carriers[k]` has been taken off the diagonal of part `k`
+    in symbols, so that large frequencies cancel before anything is rounded.
+    """
+
+    formula: Callable[..., tuple[Sequence[Any], Entries]]
+    parts: tuple[tuple[int, ...], ...]
+
+
+class Sectors(NamedTuple):
+    """The sectors `first, first + step, …` that share one formula; with `step = 0`, `first` alone.
+
+    `hamiltonian` is H and `damped` is H̃ = H − (i/2) Σ rate·c†c, both in the orthonormal bare basis.
+    `multiplicities` says for each basis state how often it occurs (more than once only in an ensemble).
+    `spins` pairs the name of each symbolic spin j with the least 2j for which the formula holds.
+    """
+
+    first: int
+    step: int
+    hamiltonian: Rule
+    damped: Rule
+    multiplicities: tuple[int, ...]
+    spins: tuple[tuple[str, int], ...] = ()
+
+
+class Tables(NamedTuple):
+    """A model: its parameters in calling order, its sectors, and the blocks that are no Kronecker sum.
+
+    `blocks[i, j]` is iL on the block whose ket lies in `sectors[i]` and whose bra lies in `sectors[j]`. Its
+    formula takes both sector numbers. A block that is not listed is −i(H̃ ⊗ 1 − 1 ⊗ H̃*). In both cases the
+    basis element |s⟩⟨t| has the index `s · (size of the bra sector) + t`.
+    """
+
+    parameters: tuple[str, ...]
+    complex_parameters: frozenset[str]
+    sectors: tuple[Sectors, ...]
+    blocks: Mapping[tuple[int, int], Rule]
