@@ -1,0 +1,1 @@
+"""Exact coefficients, modes, operators and superoperators."""

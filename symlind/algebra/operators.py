@@ -1,0 +1,285 @@
+"""Operators in canonical form: a map from shift vectors to polynomials in the occupations."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache, reduce
+from typing import Any, NamedTuple
+
+import sympy
+
+from symlind import limits
+from symlind.algebra.modes import Mode
+from symlind.algebra.rings import union
+from symlind.algebra.scalars import ONE, ZERO, Scalar, ScalarLike, is_scalar, product, scalar
+from symlind.algebra.tidy import tidy
+from symlind.algebra.words import Word, write_sum
+from symlind.errors import ModelError
+from symlind.notation.latex import Latex
+from symlind.notation.layout import BREAK, Layout
+from symlind.notation.text import Text
+
+Shift = tuple[tuple[Mode, int], ...]
+"""How far each mode's occupation moves, without the zeros, in the order of the modes."""
+
+OperatorLike = Any
+"""An Operator, or a number or SymPy expression that stands for that multiple of the identity."""
+
+
+class Operator:
+    """An immutable operator on any number of modes. Equality is exact and needs no simplification.
+
+    >>> from symlind import boson
+    >>> a = boson("a")
+    >>> a * a.dag()
+    a† a + 1
+    """
+
+    _op_priority = 20.0  # SymPy then leaves `symbol * operator` to this class,
+    __array_ufunc__ = None  # and so does NumPy.
+
+    def __init__(self, terms: Mapping[Shift, Scalar], modes: Iterable[Mode] = ()) -> None:
+        self._terms = {shift: polynomial for shift, polynomial in terms.items() if polynomial}
+        self._space = frozenset(modes)
+
+    def __add__(self, other: OperatorLike) -> "Operator":
+        if not _is_operator(other):
+            return NotImplemented
+        return operator_sum([self, as_operator(other)])
+
+    __radd__ = __add__
+
+    def __neg__(self) -> "Operator":
+        return Operator({shift: -polynomial for shift, polynomial in self._terms.items()}, self._space)
+
+    def __pos__(self) -> "Operator":
+        return self
+
+    def __sub__(self, other: OperatorLike) -> "Operator":
+        return self + -as_operator(other) if _is_operator(other) else NotImplemented
+
+    def __rsub__(self, other: OperatorLike) -> "Operator":
+        return (-self).__add__(other)
+
+    def __mul__(self, other: OperatorLike) -> "Operator":
+        return _product(self, other) if isinstance(other, Operator) else self.__rmul__(other)
+
+    __matmul__ = __mul__
+
+    def __rmul__(self, other: ScalarLike) -> "Operator":
+        if not is_scalar(other):
+            return NotImplemented
+        factor = scalar(other)
+        return Operator(
+            {shift: factor * polynomial for shift, polynomial in self._terms.items()}, self._space
+        )
+
+    def __truediv__(self, other: ScalarLike) -> "Operator":
+        return self * scalar(other).inverse() if is_scalar(other) else NotImplemented
+
+    def __pow__(self, exponent: int) -> "Operator":
+        if int(exponent) != exponent or exponent < 0:
+            raise ModelError(f"an operator's power is a whole number ≥ 0, not {exponent}.")
+        limits.POWER.check(exponent)
+        return reduce(_product, [self] * int(exponent), as_operator(1))
+
+    def __bool__(self) -> bool:
+        return bool(self._terms)
+
+    def __eq__(self, other: object) -> bool:
+        return self._terms == as_operator(other)._terms if _is_operator(other) else NotImplemented
+
+    def __hash__(self) -> int:
+        value = scalar_value(self)
+        return hash(frozenset(self._terms.items()) if value is None else value)
+
+    def dag(self) -> "Operator":
+        """Return the adjoint."""
+        adjoint = {}
+        for shift, polynomial in self._terms.items():
+            fermions = sum(mode.anticommutes for mode, _ in shift)
+            mirrored = polynomial.conjugate()
+            adjoint[tuple((mode, -step) for mode, step in shift)] = (
+                -mirrored if fermions % 4 > 1 else mirrored
+            )
+        return Operator(adjoint, self._space)
+
+    def subs(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Operator":
+        """Replace parameters by numbers or expressions, all at once. A symbolic spin follows."""
+        exact = {symbol: scalar(value) for symbol, value in values.items()}
+        if all(mode.substitute(exact) == mode for mode in self._space):
+            return Operator({shift: f.substitute(exact) for shift, f in self._terms.items()}, self._space)
+        return operator_sum(
+            from_word(tuple((mode.substitute(exact), letter) for mode, letter in word)) * c.substitute(exact)
+            for word, c in words_of(self).items()
+        )
+
+    def terms(self) -> "list[tuple[sympy.Expr, Operator]]":
+        """Return the normal-ordered expansion as pairs of a coefficient and a product of ladder operators."""
+        return [(tidy(coefficient), from_word(word)) for word, coefficient in words_of(self).items()]
+
+    @cached_property
+    def free_symbols(self) -> frozenset[sympy.Symbol]:
+        """The parameters on which the operator depends."""
+        inner = {variable for mode in self._space for variable in mode.variables}
+        return frozenset({symbol for f in self._terms.values() for symbol in f.symbols()} - inner)
+
+    def latex(self) -> str:
+        """Return math-mode LaTeX."""
+        return write(self, Latex()).replace(BREAK, "")
+
+    def __repr__(self) -> str:
+        taken = [symbol.name for symbol in self.free_symbols] + [mode.name for mode in self._space]
+        return write(self, Text(taken=taken)).replace(BREAK, "")
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.latex()}$"
+
+    @cached_property
+    def _words(self) -> dict[Word, Scalar]:
+        return _expand(self, alternative=False)
+
+
+def _is_operator(value: object) -> bool:
+    return isinstance(value, Operator) or is_scalar(value)
+
+
+def as_operator(value: OperatorLike) -> Operator:
+    """Return `value`, or that multiple of the identity."""
+    return value if isinstance(value, Operator) else Operator({(): scalar(value)})
+
+
+def terms_of(operator: Operator) -> Mapping[Shift, Scalar]:
+    """Return the canonical form."""
+    return operator._terms
+
+
+def words_of(operator: Operator) -> Mapping[Word, Scalar]:
+    """Return the coefficient of each word."""
+    return operator._words
+
+
+def modes_of(operator: Operator) -> list[Mode]:
+    """Return the modes on which the operator acts, in order."""
+    acting = {mode for shift in operator._terms for mode, _ in shift}
+    symbols = {symbol for polynomial in operator._terms.values() for symbol in polynomial.symbols()}
+    acting.update(mode for mode in operator._space if symbols.intersection(mode.variables))
+    return sorted(acting, key=lambda mode: mode.order)
+
+
+def scalar_value(operator: Operator) -> Scalar | None:
+    """Return c if the operator is c times the identity."""
+    return None if modes_of(operator) else operator._terms.get((), ZERO)
+
+
+def operator_sum(operators: Iterable[Operator]) -> Operator:
+    """Return the sum, in time linear in the number of terms."""
+    terms: dict[Shift, Scalar] = {}
+    modes: set[Mode] = set()
+    for operator in operators:
+        modes |= operator._space
+        for shift, polynomial in operator._terms.items():
+            terms[shift] = terms[shift] + polynomial if shift in terms else polynomial
+    return Operator(terms, modes)
+
+
+@lru_cache(maxsize=4096)
+def from_word(word: Word) -> Operator:
+    """Return a word as an operator."""
+    parts = [(mode, *mode.term(letter)) for mode, letter in word]
+    shift = tuple((mode, step) for mode, step, _ in parts if step)
+    return _reduced({shift: product(f for _, _, f in parts)}, frozenset(mode for mode, _ in word))
+
+
+def write(operator: Operator, layout: Layout) -> str:
+    """Write the operator with break marks, in σ₊σ₋ or in σ_z, whichever is shorter."""
+    choices = words_of(operator), _expand(operator, alternative=True)
+    return write_sum(min(choices, key=lambda words: sum(map(len, words.values()))), layout)
+
+
+def _expand(operator: Operator, alternative: bool) -> dict[Word, Scalar]:
+    words: dict[Word, Scalar] = {}
+    modes = modes_of(operator)
+    for shift, polynomial in operator._terms.items():
+        steps, symbols = dict(shift), polynomial.symbols()
+        partial: list[tuple[Word, Scalar]] = [((), polynomial)]
+        for mode in modes:
+            if mode in steps or symbols.intersection(mode.variables):
+                partial = [
+                    (word if letter is None else (*word, (mode, letter)), coefficient)
+                    for word, rest in partial
+                    for letter, coefficient in mode.expand(steps.get(mode, 0), rest, alternative)
+                ]
+        words.update(partial)
+    return words
+
+
+def _reduced(terms: Mapping[Shift, Scalar], modes: frozenset[Mode]) -> Operator:
+    finite = [mode for mode in modes if mode.size is not None]
+    if not finite:
+        return Operator(terms, modes)
+    reduced = {}
+    for shift, polynomial in terms.items():
+        steps = dict(shift)
+        for mode in finite:
+            polynomial = mode.reduce(polynomial, steps.get(mode, 0))
+        reduced[shift] = polynomial
+    return Operator(reduced, modes)
+
+
+class _Contraction(NamedTuple):
+    """How two terms combine: the joint shift, a factor, and the offset at which each polynomial is read."""
+
+    shift: Shift
+    factor: Scalar
+    left: dict[sympy.Symbol, int]
+    right: dict[sympy.Symbol, int]
+
+
+@lru_cache(maxsize=1 << 16)
+def _contract(left: Shift, right: Shift) -> _Contraction:
+    outer, inner = dict(left), dict(right)
+    shift, factor, left_offsets, right_offsets = [], ONE, {}, {}
+    for mode in sorted(outer.keys() | inner.keys(), key=lambda mode: mode.order):
+        second, first = outer.get(mode, 0), inner.get(mode, 0)
+        start = -min(first + second, 0)
+        turn = start + first
+        right_offsets[mode.occupation] = start + min(first, 0)
+        left_offsets[mode.occupation] = turn + min(second, 0)
+        if first * second < 0:
+            # A step that is taken there and back contributes its square.
+            twice = range(min(abs(first), abs(second)))
+            rungs = (turn - rung if first > 0 else turn + rung + 1 for rung in twice)
+            factor *= product(mode.step(scalar(mode.occupation) + rung) for rung in rungs)
+        if first + second:
+            shift.append((mode, first + second))
+    crossings = sum(
+        early.anticommutes and late.anticommutes and early.order < late.order
+        for late in outer
+        for early in inner
+    )
+    return _Contraction(tuple(shift), -factor if crossings % 2 else factor, left_offsets, right_offsets)
+
+
+def _product(left: Operator, right: Operator) -> Operator:
+    limits.TERM_PRODUCTS.check(len(left._terms) * len(right._terms))
+    ring = reduce(union, {f.ring for side in (left, right) for f in side._terms.values()}, ONE.ring)
+    inner_terms = [(shift, g.within(ring)) for shift, g in right._terms.items()]
+    terms: dict[Shift, Scalar] = {}
+    for outer, f in left._terms.items():
+        f = f.within(ring)
+        for inner, g in inner_terms:
+            shift, factor, left_offsets, right_offsets = _contract(outer, inner)
+            term = f.shifted(left_offsets) * g.shifted(right_offsets)
+            if factor is not ONE:
+                term *= factor
+            terms[shift] = terms[shift] + term if shift in terms else term
+    return _reduced(terms, left._space | right._space)
+
+
+def commutator(first: OperatorLike, second: OperatorLike) -> Operator:
+    """Return [A, B] = AB − BA."""
+    return as_operator(first * second - second * first)
+
+
+def anticommutator(first: OperatorLike, second: OperatorLike) -> Operator:
+    """Return {A, B} = AB + BA."""
+    return as_operator(first * second + second * first)

@@ -1,0 +1,107 @@
+"""Polynomial rings over the rationals whose variables stand for SymPy atoms.
+
+A variable is free (a parameter, exp(iφ), cos θ) or is the square root of a polynomial in others (i, √2, √n,
+sin θ). Reducing by those relations leaves one normal form, which is what makes a zero test exact.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import count
+
+import flint
+import sympy
+
+Polynomial = flint.fmpq_mpoly
+_serial = count()
+
+
+@dataclass(frozen=True, eq=False)
+class Generator:
+    """One variable. `square` is the ring and the polynomial that its square reduces to, if it has one."""
+
+    atom: sympy.Expr
+    name: str
+    order: tuple[int, str]
+    square: "tuple[Ring, Polynomial] | None"
+
+
+_generators: dict[sympy.Expr, Generator] = {}
+
+
+def generator(atom: sympy.Expr, square: "tuple[Ring, Polynomial] | None" = None) -> Generator:
+    """Return the variable that stands for `atom`."""
+    if atom not in _generators:
+        # A root sorts before all that its square contains, so that it leads its relation in lexical order.
+        depth = 0 if square is None else 1 + max((-item.order[0] for item in square[0].generators), default=0)
+        order = (-depth, f"{atom} {sympy.srepr(atom)}")
+        _generators[atom] = Generator(atom, f"x{next(_serial)}", order, square)
+    return _generators[atom]
+
+
+class Ring:
+    """The polynomials in some generators. Make one with `ring_of`, so that equal rings are identical."""
+
+    def __init__(self, generators: frozenset[Generator]) -> None:
+        self.generators = tuple(sorted(generators, key=lambda item: item.order))
+        self.context = flint.fmpq_mpoly_ctx.get(tuple(item.name for item in self.generators), "lex")
+        self.variables = self.context.gens()
+        self.position = {item.atom: index for index, item in enumerate(self.generators)}
+        self.one = self.context.constant(1)
+        self.relations = [
+            (index, self.variables[index] ** 2 - item.square[1].project_to_context(self.context))
+            for index, item in enumerate(self.generators)
+            if item.square is not None
+        ]
+
+    def lift(self, polynomial: Polynomial) -> Polynomial:
+        """Return a polynomial of a smaller ring as one of this ring."""
+        if polynomial.context() is self.context:
+            return polynomial
+        if polynomial.is_constant():
+            return self.context.constant(0 if polynomial.is_zero() else polynomial.leading_coefficient())
+        return polynomial.project_to_context(self.context)
+
+    def reduce(self, polynomial: Polynomial) -> Polynomial:
+        """Return the normal form, in which no root occurs squared."""
+        if self.relations:
+            degrees = polynomial.degrees()
+            for index, relation in self.relations:
+                if degrees[index] > 1:
+                    polynomial %= relation
+                    degrees = polynomial.degrees()
+        return polynomial
+
+    def expression(self, polynomial: Polynomial) -> sympy.Expr:
+        """Return the polynomial as an expanded SymPy expression."""
+        return sympy.Add(
+            *(
+                sympy.Mul(
+                    sympy.Rational(int(coefficient.p), int(coefficient.q)),
+                    *(item.atom ** int(k) for item, k in zip(self.generators, powers, strict=True) if k),
+                )
+                for powers, coefficient in polynomial.terms()
+            )
+        )
+
+
+@cache
+def _ring(generators: frozenset[Generator]) -> Ring:
+    return Ring(generators)
+
+
+def ring_of(*generators: Generator) -> Ring:
+    """Return the ring of the generators and of all that their relations contain."""
+    needed = set(generators)
+    for item in generators:
+        if item.square is not None:
+            needed.update(item.square[0].generators)
+    return _ring(frozenset(needed))
+
+
+@cache
+def union(first: Ring, second: Ring) -> Ring:
+    """Return the smallest ring that contains both."""
+    return _ring(frozenset(first.generators + second.generators))
+
+
+RATIONALS = ring_of()

@@ -1,0 +1,419 @@
+"""Exact coefficients: quotients of polynomials in parameters, roots and elementary functions."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache, reduce
+from math import isfinite
+from typing import Any
+
+import flint
+import sympy
+
+from symlind import limits
+from symlind.algebra.rings import RATIONALS, Generator, Polynomial, Ring, generator, ring_of, union
+from symlind.errors import ModelError
+
+ScalarLike = Any
+"""A Scalar, a Python or NumPy number, or a commutative SymPy expression. Text is never accepted."""
+
+
+class Scalar:
+    """An immutable coefficient in normal form: no root is squared or stands in the denominator.
+
+    >>> x = sympy.Symbol("x", real=True)
+    >>> scalar(sympy.cos(x)) ** 2 + scalar(sympy.sin(x)) ** 2 == 1
+    True
+    """
+
+    __slots__ = ("_hash", "denominator", "numerator", "ring")
+
+    def __init__(self, ring: Ring, numerator: Polynomial, denominator: Polynomial | None = None) -> None:
+        self.ring = ring
+        self.numerator = numerator
+        self.denominator = denominator
+        self._hash: int | None = None
+
+    @staticmethod
+    def quotient(ring: Ring, numerator: Polynomial, denominator: Polynomial | None = None) -> "Scalar":
+        """Return the normal form of a quotient whose denominator holds no root."""
+        numerator = ring.reduce(numerator)
+        if denominator is None:
+            return Scalar(ring, numerator)
+        common = numerator.gcd(denominator)
+        common *= (denominator / common).leading_coefficient()
+        denominator /= common
+        return Scalar(ring, numerator / common, None if denominator.is_one() else denominator)
+
+    def within(self, ring: Ring) -> "Scalar":
+        """Return the same value in a ring that contains this one."""
+        if ring is self.ring:
+            return self
+        denominator = None if self.denominator is None else ring.lift(self.denominator)
+        return Scalar(ring, ring.lift(self.numerator), denominator)
+
+    def _beside(self, other: ScalarLike) -> "tuple[Scalar, Scalar]":
+        second = other if type(other) is Scalar else scalar(other)
+        if second.ring is self.ring:
+            return self, second
+        ring = union(self.ring, second.ring)
+        return self.within(ring), second.within(ring)
+
+    @property
+    def below(self) -> Polynomial:
+        """The denominator, which is 1 for a polynomial."""
+        return self.ring.one if self.denominator is None else self.denominator
+
+    def __add__(self, other: ScalarLike) -> "Scalar":
+        x, y = self._beside(other)
+        if x.denominator is None and y.denominator is None:
+            return Scalar(x.ring, x.numerator + y.numerator)
+        common = x.below.gcd(y.below)
+        left, right = y.below / common, x.below / common
+        total = times(x.numerator, left) + times(y.numerator, right)
+        return Scalar.quotient(x.ring, total, times(x.below, left))
+
+    def __mul__(self, other: ScalarLike) -> "Scalar":
+        x, y = self._beside(other)
+        plain = x.denominator is None and y.denominator is None
+        product = times(x.numerator, y.numerator)
+        return Scalar.quotient(x.ring, product, None if plain else times(x.below, y.below))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Scalar":
+        return Scalar(self.ring, -self.numerator, self.denominator)
+
+    def __sub__(self, other: ScalarLike) -> "Scalar":
+        return self + -scalar(other)
+
+    def __rsub__(self, other: ScalarLike) -> "Scalar":
+        return -self + other
+
+    def __truediv__(self, other: ScalarLike) -> "Scalar":
+        return self * scalar(other).inverse()
+
+    def __pow__(self, exponent: int) -> "Scalar":
+        if exponent < 0:
+            return self.inverse() ** -exponent
+        if exponent < 2:
+            return self if exponent else ONE
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+    def inverse(self) -> "Scalar":
+        """Return 1/self, clearing one root after another from the denominator."""
+        ring, above, below = self.ring, self.below, self.numerator
+        for index, _ in ring.relations:
+            if below.degrees()[index] > 0:
+                partner = 2 * below.subs({index: 0}) - below
+                above, below = ring.reduce(times(above, partner)), ring.reduce(times(below, partner))
+        if below.is_zero():
+            raise ModelError("a coefficient divides by zero.")
+        return Scalar.quotient(ring, above, below)
+
+    def __bool__(self) -> bool:
+        return not self.numerator.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, (Scalar, int, Fraction, sympy.Expr)):
+            return NotImplemented
+        x, y = self._beside(other)
+        return x.numerator == y.numerator and x.below == y.below
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            number = self.rational()
+            shape = (frozenset(self.generators()), tuple(self.numerator.coeffs()[:8]), len(self))
+            self._hash = hash(shape if number is None else number)
+        return self._hash
+
+    def __len__(self) -> int:
+        """Return the number of terms."""
+        return len(self.numerator) + (0 if self.denominator is None else len(self.denominator))
+
+    def __repr__(self) -> str:
+        return str(self.expression())
+
+    def expression(self) -> sympy.Expr:
+        """Return the value as a SymPy expression, expanded."""
+        return self.ring.expression(self.numerator) / self.ring.expression(self.below)
+
+    def rational(self) -> Fraction | None:
+        """Return the value if it is a rational number."""
+        if self.denominator is not None or not self.numerator.is_constant():
+            return None
+        value = self.numerator.leading_coefficient() if self else flint.fmpq(0)
+        return Fraction(int(value.p), int(value.q))
+
+    def generators(self) -> list[Generator]:
+        """Return the variables that occur."""
+        degrees = zip(self.ring.generators, self.numerator.degrees(), self.below.degrees(), strict=True)
+        return [item for item, above, below in degrees if above > 0 or below > 0]
+
+    def symbols(self) -> set[sympy.Symbol]:
+        """Return the SymPy symbols on which the value depends."""
+        return {symbol for item in self.generators() for symbol in _symbols(item)}
+
+    def degree(self, atom: sympy.Expr) -> int:
+        """Return the degree of the numerator in one variable."""
+        index = self.ring.position.get(atom)
+        return 0 if index is None else max(int(self.numerator.degrees()[index]), 0)
+
+    def coefficients(self, atom: sympy.Expr) -> "list[Scalar]":
+        """Return the coefficients of 1, atom, atom², … for a variable that is not in the denominator."""
+        if not self.degree(atom):
+            return [self]
+        parts = by_power(self.ring, self.numerator, self.ring.position[atom])
+        return [Scalar.quotient(self.ring, part, self.denominator) for part in parts]
+
+    def remainder(self, modulus: "Scalar") -> "Scalar":
+        """Return the numerator modulo a polynomial with rational coefficients."""
+        x, y = self._beside(modulus)
+        return Scalar.quotient(x.ring, x.numerator % y.numerator, x.denominator)
+
+    def shifted(self, offsets: Mapping[sympy.Symbol, int]) -> "Scalar":
+        """Replace x by x + offset, for variables that occur in no root and no denominator."""
+        ring, images = self.ring, None
+        for symbol, offset in offsets.items():
+            if offset and symbol in ring.position:
+                images = images or list(ring.variables)
+                images[ring.position[symbol]] += offset
+        return self if images is None else Scalar(ring, self.numerator.compose(*images), self.denominator)
+
+    def substitute(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Scalar":
+        """Replace symbols, all at once, also inside roots and functions."""
+        images = {}
+        for item in self.generators():
+            if item.atom in values:
+                images[item] = scalar(values[item.atom])
+            elif inside := _symbols(item) & values.keys():
+                replaced = {symbol: scalar(values[symbol]).expression() for symbol in inside}
+                images[item] = scalar(item.atom.xreplace(replaced))
+        return self._mapped(images)
+
+    def conjugate(self) -> "Scalar":
+        """Return the complex conjugate. The radicand of a root is taken to be off the negative real axis."""
+        images = {item: _conjugate(item) for item in self.generators()}
+        return self._mapped({item: image for item, image in images.items() if image is not None})
+
+    def real_imag(self) -> "tuple[Scalar, Scalar]":
+        """Return the real and the imaginary part."""
+        conjugate = self.conjugate()
+        return (self + conjugate) * HALF, (conjugate - self) * HALF * I
+
+    def _mapped(self, images: "Mapping[Generator, Scalar]") -> "Scalar":
+        if not images:
+            return self
+        kept = ring_of(*(item for item in self.generators() if item not in images))
+        ring = reduce(union, (image.ring for image in images.values()), kept)
+        lifted = {item: image.within(ring) for item, image in images.items()}
+
+        def variable(item: Generator) -> Polynomial:
+            if item in lifted:
+                return lifted[item].numerator
+            return ring.variables[ring.position[item.atom]] if item.atom in ring.position else ring.one
+
+        def image(polynomial: Polynomial) -> Scalar:
+            degrees = polynomial.degrees()
+            for index, item in enumerate(self.ring.generators):
+                if degrees[index] > 0 and item in lifted and lifted[item].denominator is not None:
+                    parts = reversed(by_power(self.ring, polynomial, index))
+                    return reduce(lambda total, part: total * lifted[item] + image(part), parts, ZERO)
+            composed = polynomial.compose(*map(variable, self.ring.generators), ctx=ring.context)
+            return Scalar.quotient(ring, composed)
+
+        above = image(self.numerator)
+        return above if self.denominator is None else above / image(self.denominator)
+
+
+def times(first: Polynomial, second: Polynomial) -> Polynomial:
+    """Multiply two polynomials of one ring, within the limit on the work."""
+    if len(first) * len(second) > limits.COEFFICIENT_WORK.value:
+        raise limits.COEFFICIENT_WORK.error("Give some parameters exact values with --where.")
+    return first * second
+
+
+def by_power(ring: Ring, polynomial: Polynomial, index: int) -> list[Polynomial]:
+    """Return the coefficients of the powers 0, 1, … of one variable."""
+    parts = []
+    while not polynomial.is_zero():
+        polynomial, part = divmod(polynomial, ring.variables[index])
+        parts.append(part)
+    return parts
+
+
+def total(values: Iterable[Scalar]) -> Scalar:
+    """Return the sum."""
+    return reduce(Scalar.__add__, values, ZERO)
+
+
+def product(values: Iterable[Scalar]) -> Scalar:
+    """Return the product."""
+    return reduce(Scalar.__mul__, values, ONE)
+
+
+@lru_cache(maxsize=4096)
+def _symbols(item: Generator) -> frozenset[sympy.Symbol]:
+    return frozenset(item.atom.free_symbols)
+
+
+@lru_cache(maxsize=4096)
+def _conjugate(item: Generator) -> Scalar | None:
+    def mirrored(atom: sympy.Expr) -> sympy.Expr:
+        if atom.is_Atom or isinstance(atom, (sympy.conjugate, sympy.Abs)) or atom.is_real:
+            return sympy.conjugate(atom)
+        return atom.func(*map(mirrored, atom.args))
+
+    image = mirrored(item.atom)
+    return None if image == item.atom else scalar(image)
+
+
+def scalar(value: ScalarLike) -> Scalar:
+    """Return the exact value of a number or a SymPy expression. A float means its decimal: 0.1 is 1/10."""
+    if isinstance(value, Scalar):
+        return value
+    if isinstance(value, (int, Fraction)):
+        return Scalar(RATIONALS, RATIONALS.context.constant(flint.fmpq(value.numerator, value.denominator)))
+    if isinstance(value, sympy.Expr):
+        return _from_expression(value)
+    if isinstance(value, float):
+        if not isfinite(value):
+            raise ModelError(f"{value} is not a finite number.")
+        return scalar(Fraction(float.__repr__(value)))
+    if isinstance(value, complex):
+        return scalar(value.real) + I * scalar(value.imag)
+    if getattr(value, "shape", None) == ():
+        return scalar(value.item())
+    raise TypeError(f"a coefficient is a number or a SymPy expression, not {type(value).__name__}")
+
+
+def is_scalar(value: object) -> bool:
+    """Say whether `scalar` accepts the type of `value`."""
+    numbers = (Scalar, int, Fraction, float, complex, sympy.Expr)
+    return isinstance(value, numbers) or getattr(value, "shape", None) == ()
+
+
+def _variable(atom: sympy.Expr, square: Scalar | None = None) -> Scalar:
+    if square is not None:
+        square = square._mapped({item: _of(item) for item in square.generators()})
+    return _of(generator(atom, None if square is None else (square.ring, square.numerator)))
+
+
+def _of(item: Generator) -> Scalar:
+    ring = ring_of(item)
+    return Scalar(ring, ring.variables[ring.position[item.atom]])
+
+
+def _root(atom: sympy.Expr, square: Scalar) -> Scalar:
+    """Return the root `atom` of p/q as the variable q·atom, whose square is the polynomial p·q."""
+    below = Scalar(square.ring, square.below)
+    return _variable(atom * below.expression(), square * below**2) / below
+
+
+@lru_cache(maxsize=1 << 14, typed=True)
+def _from_expression(value: sympy.Expr) -> Scalar:
+    if value.is_Rational:
+        return scalar(Fraction(int(value.p), int(value.q)))
+    if value.is_Float:
+        return scalar(float(value) if value._prec <= 53 else Fraction(str(value)))
+    if not value.is_commutative or value in (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+        raise ModelError(f"{value} is not a finite, commuting coefficient; is there a division by zero?")
+    if value.is_Add or value.is_Mul:
+        return (total if value.is_Add else product)(map(scalar, value.args))
+    if value is sympy.I:
+        return _variable(value, scalar(-1))
+    if value.is_Symbol or value is sympy.pi:
+        return _variable(value)
+    if value is sympy.E or isinstance(value, sympy.exp):
+        return _exponential(value.as_base_exp()[1])
+    if value.is_Pow:
+        return _power(value.base, scalar(value.exp))
+    return _function(value)
+
+
+def _exponential(exponent: sympy.Expr) -> Scalar:
+    result = ONE
+    for term in sympy.Add.make_args(scalar(exponent).expression().expand()):
+        number, rest = term.as_coeff_Mul(rational=True)
+        if abs(number.p) > limits.POWER.value:
+            number, rest = sympy.sign(number), abs(number) * rest
+        atom = sympy.exp(rest / number.q)
+        if (atom_angle := rest / number.q / (sympy.I * sympy.pi)).is_Rational and atom_angle.q in (3, 4, 6):
+            atom = atom.expand(complex=True)
+        is_atom = atom is sympy.E or isinstance(atom, sympy.exp)
+        result *= (_variable(atom) if is_atom else scalar(atom)) ** int(number.p)
+    return result
+
+
+def _power(base: sympy.Expr, exponent: Scalar) -> Scalar:
+    value, number = scalar(base), exponent.rational()
+    if number is None:
+        return _variable(value.expression() ** exponent.expression())
+    whole, rest = divmod(number.numerator, number.denominator)
+    if not rest:
+        return value**whole
+    if (count := value.rational()) is not None and number.denominator == 2:
+        return value**whole * _rational_root(count)
+    atom = value.expression() ** sympy.Rational(1, number.denominator)
+    if not (atom.is_Pow and atom.exp == sympy.Rational(1, number.denominator) and scalar(atom.base) == value):
+        return value**whole * scalar(atom) ** rest
+    return value**whole * (_root(atom, value) if number.denominator == 2 else _variable(atom)) ** rest
+
+
+def _rational_root(value: Fraction) -> Scalar:
+    """Split the root over primes, so that √6 and √2·√3 have one normal form."""
+    if value <= 0:
+        return I * _rational_root(-value) if value else ZERO
+    result = scalar(Fraction(1, value.denominator))
+    for prime, power in sympy.factorint(value.numerator * value.denominator, limit=10**4).items():
+        result *= int(prime) ** (power // 2)
+        if power % 2:
+            result *= _variable(sympy.Pow(prime, sympy.S.Half, evaluate=False), scalar(int(prime)))
+    return result
+
+
+def _function(value: sympy.Expr) -> Scalar:
+    circular = isinstance(value, (sympy.cos, sympy.sin, sympy.tan))
+    if circular or isinstance(value, (sympy.cosh, sympy.sinh, sympy.tanh)):
+        cosine, sine = _cosine_sine(scalar(value.args[0]).expression(), circular)
+        if isinstance(value, (sympy.tan, sympy.tanh)):
+            return sine / cosine
+        return cosine if isinstance(value, (sympy.cos, sympy.cosh)) else sine
+    if isinstance(value, sympy.conjugate):
+        return _variable(value) if value.args[0].is_Symbol else scalar(value.args[0]).conjugate()
+    if isinstance(value, (sympy.re, sympy.im)):
+        return scalar(value.args[0]).real_imag()[isinstance(value, sympy.im)]
+    if isinstance(value, sympy.Abs):
+        inside = scalar(value.args[0])
+        return _root(value, inside * inside.conjugate())
+    raise ModelError(
+        f"a coefficient may use sqrt, exp, trigonometric and hyperbolic functions, but not {value}."
+    )
+
+
+def _cosine_sine(angle: sympy.Expr, circular: bool) -> tuple[Scalar, Scalar]:
+    """Apply the addition theorems to sums and small multiples, which leaves independent angles."""
+    even, odd, sign = (sympy.cos, sympy.sin, -1) if circular else (sympy.cosh, sympy.sinh, 1)
+    terms = sympy.Add.make_args(angle)
+    cosine, sine = ONE, ZERO
+    for term in terms if len(terms) <= 4 else [angle]:
+        number = term.as_coeff_Mul(rational=True)[0]
+        repeats = abs(int(number.p)) if 0 < abs(number.p) <= 4 and term.free_symbols else 1
+        step, direction = (-term, -1) if term.could_extract_minus_sign() else (term, 1)
+        c, s = even(step / repeats), odd(step / repeats)
+        if isinstance(c, even) and isinstance(s, odd) and c.args == s.args:
+            step_cosine = _variable(c)
+            step_sine = _variable(s, sign * (step_cosine**2 - 1)) * direction
+        else:
+            step_cosine, step_sine = scalar(c), scalar(s) * direction
+        for _ in range(repeats):
+            cosine, sine = (
+                cosine * step_cosine + sign * sine * step_sine,
+                sine * step_cosine + cosine * step_sine,
+            )
+    return cosine, sine
+
+
+ZERO, ONE, HALF = scalar(0), scalar(1), scalar(Fraction(1, 2))
+I = scalar(sympy.I)  # noqa: E741

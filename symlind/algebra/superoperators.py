@@ -1,0 +1,220 @@
+"""Superoperators: sums of maps ρ ↦ AρB, and the dissipators among them."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import sympy
+
+from symlind import limits
+from symlind.algebra.operators import (
+    Operator,
+    OperatorLike,
+    as_operator,
+    from_word,
+    operator_sum,
+    words_of,
+    write,
+)
+from symlind.algebra.scalars import HALF, ONE, Scalar, ScalarLike, is_scalar, scalar
+from symlind.algebra.tidy import tidy
+from symlind.algebra.words import Word, word_order, write_word
+from symlind.notation.latex import Latex
+from symlind.notation.layout import BREAK, Layout
+from symlind.notation.text import Text
+
+Pair = tuple[Operator, Operator]
+
+
+class Superoperator:
+    """A linear map on operators. It adds, scales, composes with `*`, and acts when called.
+
+    >>> from symlind import boson, D
+    >>> a = boson("a")
+    >>> D(a).adjoint()(a.dag() * a)
+    -a† a
+    """
+
+    _op_priority = 21.0
+    __array_ufunc__ = None
+
+    def __init__(self, pairs: Iterable[Pair] = ()) -> None:
+        self._pairs = tuple(pairs)
+
+    @cached_property
+    def _canonical(self) -> dict[Word, Operator]:
+        """The left factor that goes with each word on the right."""
+        lefts: dict[Word, list[Operator]] = {}
+        for left, right in self._pairs:
+            for word, coefficient in words_of(right).items():
+                lefts.setdefault(word, []).append(left * coefficient)
+        sums = ((word, operator_sum(lefts[word])) for word in sorted(lefts, key=word_order))
+        return {word: left for word, left in sums if left}
+
+    def pairs(self) -> list[Pair]:
+        """Return the canonical pairs (A, B) of Σ AρB; the B are linearly independent."""
+        return [(left, from_word(word)) for word, left in self._canonical.items()]
+
+    def __call__(self, operator: OperatorLike) -> Operator:
+        return operator_sum(left * as_operator(operator) * right for left, right in self._pairs)
+
+    def __add__(self, other: "Superoperator | int") -> "Superoperator":
+        if isinstance(other, Superoperator):
+            return Superoperator(self._pairs + other._pairs)
+        return self if is_scalar(other) and other == 0 else NotImplemented
+
+    def __radd__(self, other: int) -> "Superoperator":
+        return self.__add__(other)
+
+    def __neg__(self) -> "Superoperator":
+        return self.__rmul__(-1)
+
+    def __sub__(self, other: "Superoperator") -> "Superoperator":
+        return self + -other if isinstance(other, Superoperator) else NotImplemented
+
+    def __mul__(self, other: Any) -> "Superoperator":
+        if not isinstance(other, Superoperator):
+            return self.__rmul__(other)
+        limits.TERM_PRODUCTS.check(len(self._canonical) * len(other._canonical))
+        return Superoperator((a * c, d * b) for a, b in self.pairs() for c, d in other.pairs())
+
+    __matmul__ = __mul__
+
+    def __rmul__(self, other: ScalarLike) -> "Superoperator":
+        return self._scaled(scalar(other)) if is_scalar(other) else NotImplemented
+
+    def __truediv__(self, other: ScalarLike) -> "Superoperator":
+        return self._scaled(scalar(other).inverse()) if is_scalar(other) else NotImplemented
+
+    def _scaled(self, factor: Scalar) -> "Superoperator":
+        return Superoperator((left * factor, right) for left, right in self._pairs)
+
+    def __eq__(self, other: object) -> bool:
+        return self._canonical == other._canonical if isinstance(other, Superoperator) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._canonical.items()))
+
+    def __bool__(self) -> bool:
+        return bool(self._canonical)
+
+    def adjoint(self) -> "Superoperator":
+        """Return the adjoint under ⟨X, Y⟩ = Tr X†Y, which moves observables: X ↦ Σ A†XB†."""
+        return Superoperator((left.dag(), right.dag()) for left, right in self._pairs)
+
+    def subs(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Superoperator":
+        """Replace parameters by numbers or expressions."""
+        return Superoperator((left.subs(values), right.subs(values)) for left, right in self._pairs)
+
+    def _write(self, layout: Layout) -> str:
+        rho = r"\rho" if isinstance(layout, Latex) else "ρ"
+        return layout.signed_sum(
+            layout.term(tidy(coefficient), [*write_word(first, layout), rho, *write_word(second, layout)])
+            for second, left in self._canonical.items()
+            for first, coefficient in words_of(left).items()
+        )
+
+    def latex(self) -> str:
+        """Return math-mode LaTeX."""
+        return self._write(Latex()).replace(BREAK, "")
+
+    def __repr__(self) -> str:
+        return self._write(Text()).replace(BREAK, "")
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.latex()}$"
+
+
+class Channel(NamedTuple):
+    """The term rate·D[jump, partner]; the partner of an ordinary channel is the jump itself."""
+
+    rate: Scalar
+    jump: Operator
+    partner: Operator
+
+    def write(self, layout: Layout) -> tuple[str, str]:
+        """Return the sign and the body of the written term."""
+        jumps = [self.jump] if self.jump == self.partner else [self.jump, self.partner]
+        inside = f",{BREAK} ".join(write(jump, layout) for jump in jumps)
+        return layout.term(
+            tidy(self.rate), [(r"\mathcal{D}" if isinstance(layout, Latex) else "D") + f"[{inside}]"]
+        )
+
+
+class Dissipator(Superoperator):
+    """A sum of terms rate·D[A, B], which remembers them as they were written."""
+
+    def __init__(self, channels: Iterable[Channel] = ()) -> None:
+        self.channels = tuple(channel for channel in channels if all(channel))
+
+    @cached_property
+    def _pairs(self) -> tuple[Pair, ...]:  # type: ignore[override]
+        one, half = as_operator(1), damping(self) * -HALF
+        return (*sandwich(self)._pairs, (half, one), (one, half))
+
+    def __add__(self, other: Superoperator | int) -> Superoperator:
+        if isinstance(other, Dissipator):
+            return Dissipator(self.channels + other.channels)
+        return super().__add__(other)
+
+    def _scaled(self, factor: Scalar) -> "Dissipator":
+        return Dissipator(channel._replace(rate=channel.rate * factor) for channel in self.channels)
+
+    def subs(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Dissipator":
+        return Dissipator(
+            Channel(rate.substitute(values), jump.subs(values), partner.subs(values))
+            for rate, jump, partner in self.channels
+        )
+
+    def _write(self, layout: Layout) -> str:
+        return layout.signed_sum(channel.write(layout) for channel in self.channels)
+
+
+def write_superoperator(superoperator: Superoperator, layout: Layout) -> str:
+    """Write a superoperator with break marks."""
+    return superoperator._write(layout)
+
+
+def sandwich(dissipator: Dissipator) -> Superoperator:
+    """Return the jumps' part of a dissipator, ρ ↦ Σ rate·AρB†."""
+    return Superoperator((jump * rate, partner.dag()) for rate, jump, partner in dissipator.channels)
+
+
+def damping(dissipator: Dissipator) -> Operator:
+    """Return Σ rate·B†A, the operator in a dissipator's anticommutator."""
+    return operator_sum(partner.dag() * jump * rate for rate, jump, partner in dissipator.channels)
+
+
+class _DissipatorSymbol:
+    """D[A, B]ρ = AρB† − ½{B†A, ρ} and D[A] = D[A, A], written with either kind of bracket.
+
+    >>> from symlind import boson
+    >>> D[boson("a")] == D(boson("a"))
+    True
+    """
+
+    def __call__(self, jump: OperatorLike, partner: OperatorLike | None = None) -> Dissipator:
+        return Dissipator(
+            [Channel(ONE, as_operator(jump), as_operator(jump if partner is None else partner))]
+        )
+
+    def __getitem__(self, jumps: OperatorLike) -> Dissipator:
+        return self(*jumps) if isinstance(jumps, tuple) else self(jumps)
+
+
+D = _DissipatorSymbol()
+
+
+def spre(operator: OperatorLike) -> Superoperator:
+    """Return left multiplication, ρ ↦ Aρ."""
+    return Superoperator([(as_operator(operator), as_operator(1))])
+
+
+def spost(operator: OperatorLike) -> Superoperator:
+    """Return right multiplication, ρ ↦ ρA."""
+    return Superoperator([(as_operator(1), as_operator(operator))])
+
+
+def scommutator(operator: OperatorLike) -> Superoperator:
+    """Return ρ ↦ [A, ρ]."""
+    return spre(operator) - spost(operator)

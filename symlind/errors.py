@@ -1,0 +1,21 @@
+"""The exceptions by which symlind refuses. Each message names the cause and the repair."""
+
+
+class SymlindError(ValueError):
+    """Input that symlind refuses. The command line turns it into exit status 2."""
+
+
+class ParseError(SymlindError):
+    """Text or a file that cannot be read, or can be read in more than one way."""
+
+
+class ModelError(SymlindError):
+    """A readable model or request that makes no physical sense, or lacks a value."""
+
+
+class UnsolvableError(SymlindError):
+    """A valid model that the exact methods do not cover."""
+
+
+class LimitError(SymlindError):
+    """Work beyond one of the limits in `symlind.limits`."""

@@ -1,0 +1,1 @@
+"""Models: the master equation, its grammar and its file format."""

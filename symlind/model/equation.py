@@ -1,0 +1,143 @@
+"""The master equation dρ/dt = −i[H, ρ] + Σ rate·D[c]ρ, with its modes and parameters."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from functools import cached_property
+
+import sympy
+
+from symlind import limits
+from symlind.algebra.ladders import checked_name
+from symlind.algebra.mode_changes import ModeChange
+from symlind.algebra.modes import Mode, Spin
+from symlind.algebra.operators import Operator, modes_of
+from symlind.algebra.scalars import HALF, I, Scalar, ScalarLike, scalar
+from symlind.algebra.superoperators import Channel, Dissipator, Superoperator, damping, scommutator
+from symlind.errors import ModelError
+from symlind.model import validation
+from symlind.notation.names import python_name
+
+
+@dataclass(frozen=True, eq=False)
+class MasterEquation:
+    """A checked model. `modes` and `parameters` keep the given order and gain whatever else occurs.
+
+    `values` holds the default values, which are exact numbers. `charge` is the excitation number if the
+    user has chosen one.
+    """
+
+    hamiltonian: Operator
+    dissipator: Dissipator
+    name: str = "model"
+    modes: tuple[Mode, ...] = ()
+    parameters: tuple[sympy.Symbol, ...] = ()
+    values: Mapping[sympy.Symbol, Scalar] = field(default_factory=dict)
+    charge: Operator | None = None
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        acting = {mode for operator in self.operators for mode in modes_of(operator)} - set(self.modes)
+        modes = (*self.modes, *sorted(acting, key=lambda mode: mode.order))
+        symbols = {symbol for operator in self.operators for symbol in operator.free_symbols}
+        symbols.update(symbol for channel in self.dissipator.channels for symbol in channel.rate.symbols())
+        symbols.update(symbol for mode in modes if isinstance(mode, Spin) for symbol in mode.j.free_symbols)
+        parameters = (*self.parameters, *sorted(symbols - set(self.parameters), key=str))
+        object.__setattr__(self, "modes", modes)
+        object.__setattr__(self, "parameters", parameters)
+        if not modes:
+            raise ModelError("the model has no mode; declare a boson, a qubit or another kind.")
+        limits.MODES.check(len(modes))
+        for name, count in Counter(python_name(checked_name(name)) for name in self.names).items():
+            if count > 1:
+                raise ModelError(
+                    f"{name} names two different things; rename one, or give both one assumption."
+                )
+        validation.check_hermitian(self.hamiltonian, self.dissipator)
+        validation.check_values(self.operators, self.dissipator, modes, self.values)
+
+    @property
+    def operators(self) -> list[Operator]:
+        """The Hamiltonian and every jump."""
+        return [self.hamiltonian, *(jump for _, *jumps in self.dissipator.channels for jump in jumps)]
+
+    @property
+    def names(self) -> list[str]:
+        """The names that the user has taken."""
+        return [*(mode.name for mode in self.modes), *(symbol.name for symbol in self.parameters)]
+
+    @property
+    def identifier(self) -> str:
+        """The name as a Python module and a file may carry it."""
+        plain = re.sub(r"[^A-Za-z0-9]+", "_", self.name).strip("_")[:80] or "model"
+        return python_name(f"model_{plain}" if plain[0].isdigit() else plain)
+
+    @cached_property
+    def liouvillian(self) -> Superoperator:
+        """L = −i[H, ·] + Σ rate·D[c]."""
+        return scommutator(self.hamiltonian) * -I + self.dissipator
+
+    @cached_property
+    def effective_hamiltonian(self) -> Operator:
+        """H̃ = H − (i/2) Σ rate·c†c."""
+        return self.hamiltonian - damping(self.dissipator) * (I * HALF)
+
+    def parameter(self, key: str | sympy.Symbol) -> sympy.Symbol:
+        """Return the parameter with the given name."""
+        known = {
+            name: symbol for symbol in self.parameters for name in (python_name(symbol.name), symbol.name)
+        }
+        if str(key) not in known:
+            nearest = "".join(f" Did you mean {name}?" for name in get_close_matches(str(key), known, 1))
+            listed = ", ".join(map(str, self.parameters)) or "none"
+            raise ModelError(f"{key} is not a parameter of {self.name} (it has {listed}).{nearest}")
+        return known[str(key)]
+
+    def with_values(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "MasterEquation":
+        """Return the model with other default values."""
+        return replace(self, values={**self.values, **{key: scalar(value) for key, value in values.items()}})
+
+    def where(self, replacements: Mapping[sympy.Symbol, ScalarLike]) -> "MasterEquation":
+        """Return the model with parameters replaced by exact expressions, all at once."""
+        exact = {symbol: scalar(value) for symbol, value in replacements.items()}
+        for symbol, value in exact.items():
+            validation.check_assumption(symbol, value)
+        remaining = {symbol for value in exact.values() for symbol in value.symbols()}
+        kept = tuple(symbol for symbol in self.parameters if symbol not in exact or symbol in remaining)
+        return MasterEquation(
+            self.hamiltonian.subs(exact),
+            self.dissipator.subs(exact),
+            self.name,
+            tuple(mode.substitute(exact) for mode in self.modes),
+            kept,
+            {symbol: value for symbol, value in self.values.items() if symbol in kept},
+            None if self.charge is None else self.charge.subs(exact),
+            self.description,
+        )
+
+    def values_of(self, symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, Scalar]:
+        """Return the default values of `symbols`, or say which are missing."""
+        wanted = set(symbols)
+        if missing := [symbol.name for symbol in self.parameters if symbol in wanted - self.values.keys()]:
+            raise ModelError(
+                f"no value for {', '.join(missing)}. Give one under [parameters], with --set {missing[0]}=VALUE, "
+                "or in Python with model.with_values(…)."
+            )
+        return {symbol: value for symbol, value in self.values.items() if symbol in wanted}
+
+    def change_modes(self, images: Mapping[Operator, Operator]) -> "MasterEquation":
+        """Return the same model in other modes, each old lowering operator being replaced by its image."""
+        change = ModeChange(images, self.modes)
+        kept = [mode for mode in self.modes if mode not in change.images]
+        brought = {mode for image in change.images.values() for mode in modes_of(image)} - set(kept)
+        validation.check_same_space(list(change.images), list(brought))
+        channels = (Channel(rate, change(a), change(b)) for rate, a, b in self.dissipator.channels)
+        return replace(
+            self,
+            hamiltonian=change(self.hamiltonian),
+            dissipator=Dissipator(channels),
+            modes=tuple(sorted([*kept, *brought], key=lambda mode: mode.order)),
+            charge=None,
+        )

@@ -1,0 +1,158 @@
+"""The checks that make a Hamiltonian and a dissipator a physical master equation."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from math import prod
+
+import mpmath
+import sympy
+
+from symlind.algebra.modes import Mode
+from symlind.algebra.operators import Operator, from_word, terms_of, words_of
+from symlind.algebra.scalars import HALF, ONE, ZERO, Scalar
+from symlind.algebra.superoperators import Dissipator
+from symlind.algebra.tidy import tidy
+from symlind.algebra.words import Word, word_order
+from symlind.errors import ModelError
+from symlind.notation.text import Text
+
+_DIGITS = 60
+
+
+def rate_matrix(dissipator: Dissipator) -> dict[tuple[Word, Word], Scalar]:
+    """Return the K with dissipator = Σ K[u, v]·D[u, v] over words u and v, without its zeros."""
+    matrix: dict[tuple[Word, Word], Scalar] = {}
+    for rate, jump, partner in dissipator.channels:
+        mirrored = [(word, coefficient.conjugate()) for word, coefficient in words_of(partner).items()]
+        for first, x in words_of(jump).items():
+            for second, y in mirrored:
+                matrix[first, second] = matrix.get((first, second), ZERO) + rate * x * y
+    return {key: value for key, value in matrix.items() if value}
+
+
+def check_hermitian(hamiltonian: Operator, dissipator: Dissipator) -> None:
+    """Refuse a Hamiltonian or a rate matrix that differs from its adjoint."""
+    if odd := (hamiltonian - hamiltonian.dag()) * HALF:
+        raise ModelError(
+            f"the Hamiltonian is not Hermitian. Its odd part (H − H†)/2 is\n  {_clipped(odd)}\n"
+            + _repair(
+                odd.free_symbols, "Add the adjoint terms, or `+ h.c.`; losses belong in the dissipator."
+            )
+        )
+    rates = rate_matrix(dissipator)
+    for (first, second), rate in rates.items():
+        if rates.get((second, first), ZERO) != rate.conjugate():
+            jump, partner = from_word(first), from_word(second)
+            if first == second:
+                problem, advice = f"the rate {_shown(rate)} of D[{jump}] is not real", "Use a real rate."
+            else:
+                problem = f"the rate matrix is not Hermitian at D[{jump}, {partner}]"
+                advice = f"Give D[{partner}, {jump}] the conjugate rate."
+            raise ModelError(f"{problem}. {_repair(rate.symbols(), advice)}")
+
+
+def _clipped(operator: Operator) -> str:
+    text = repr(operator)
+    return text if len(text) <= 600 else text[:600] + " …"
+
+
+def _shown(value: Scalar) -> str:
+    return Text()(tidy(value))
+
+
+def _repair(symbols: Iterable[sympy.Symbol], advice: str) -> str:
+    if loose := sorted(symbol.name for symbol in symbols if not symbol.is_real):
+        return f"{advice} Here {', '.join(loose)} may be complex: declare it real, or write its conjugate."
+    return advice
+
+
+def number_of(value: Scalar) -> mpmath.mpc:
+    """Return a coefficient without symbols as a number, at the working precision of mpmath."""
+    if (exact := value.rational()) is not None:
+        return mpmath.mpc(mpmath.mpf(exact.numerator) / exact.denominator)
+    return mpmath.mpc(value.expression()._to_mpmath(mpmath.mp.prec))
+
+
+def check_assumption(symbol: sympy.Symbol, value: Scalar) -> None:
+    """Refuse a value that contradicts what was assumed of the symbol. A positive one may be set to 0."""
+    if symbol.is_real and value != value.conjugate():
+        raise ModelError(
+            f'{symbol} is real and cannot be {_shown(value)}. Declare it with assume = "complex".'
+        )
+    if symbol.is_nonnegative and value.expression().is_negative:
+        raise ModelError(f"{symbol} is assumed not to be negative and cannot be {_shown(value)}.")
+
+
+def check_values(
+    operators: Sequence[Operator],
+    dissipator: Dissipator,
+    modes: Sequence[Mode],
+    values: Mapping[sympy.Symbol, Scalar],
+) -> None:
+    """Refuse values at which a root is imaginary, a coefficient infinite or the rates not positive."""
+    for symbol, value in values.items():
+        if value.symbols():
+            raise ModelError(f"the value of {symbol} must be a number, not {_shown(value)}; see --where.")
+        check_assumption(symbol, value)
+    for mode in modes:
+        mode.substitute(dict(values))
+    coefficients = [polynomial for operator in operators for polynomial in terms_of(operator).values()]
+    coefficients += [channel.rate for channel in dissipator.channels]
+    for radicand in radicands(coefficients):
+        if radicand.xreplace({key: value.expression() for key, value in values.items()}).is_negative:
+            raise ModelError(f"{Text()(radicand)} stands under a root, and must not be negative.")
+    for coefficient in coefficients:
+        if coefficient.denominator is not None:
+            below = Scalar(coefficient.ring, coefficient.denominator)
+            if not below.substitute(values):
+                raise ModelError(f"a coefficient divides by {_shown(below)}, which is zero at these values.")
+    for channel in dissipator.channels:
+        rate = channel.rate.substitute(values)
+        if channel.jump == channel.partner and rate.expression().is_negative:
+            raise ModelError(
+                f"the rate {_shown(channel.rate)} of D[{channel.jump}] is negative ({_shown(rate)}). "
+                "Rates are ≥ 0; for gain, use the adjoint jump."
+            )
+    if any(channel.jump != channel.partner for channel in dissipator.channels):
+        _check_positive({key: rate.substitute(values) for key, rate in rate_matrix(dissipator).items()})
+
+
+def radicands(coefficients: Iterable[Scalar]) -> list[sympy.Expr]:
+    """Return what stands under the roots in the coefficients and could be negative."""
+    atoms = {item.atom for coefficient in coefficients for item in coefficient.generators()}
+    bases = {power.base for atom in atoms for power in atom.atoms(sympy.Pow) if not power.exp.is_integer}
+    return sorted((base for base in bases if not base.is_nonnegative), key=str)
+
+
+def _check_positive(rates: Mapping[tuple[Word, Word], Scalar]) -> None:
+    """Eliminate as Cholesky would, in exact arithmetic, among the jumps whose rates are all known."""
+    unknown = {word for pair, rate in rates.items() if rate.symbols() for word in pair}
+    words = sorted({word for pair in rates for word in pair} - unknown, key=word_order)
+    rows = [[rates.get((first, second), ZERO) for second in words] for first in words]
+    for index, row in enumerate(rows):
+        pivot, coupled = row[index], [k for k in range(index + 1, len(rows)) if row[k]]
+        with mpmath.workdps(_DIGITS):
+            negative = number_of(pivot).real < 0
+        if negative or (coupled and not pivot):
+            involved = [word for word in words if (word, words[index]) in rates or word == words[index]]
+            raise ModelError(
+                f"the rate matrix of the jumps {', '.join(repr(from_word(word)) for word in involved)} is not "
+                "positive. A cross rate obeys |γ_AB|² ≤ γ_AA·γ_BB; lower it, or raise the single rates."
+            )
+        for below in coupled:
+            ratio = rows[below][index] * (ONE / pivot)
+            rows[below] = [entry - ratio * above for entry, above in zip(rows[below], row, strict=True)]
+
+
+def check_same_space(old: Sequence[Mode], new: Sequence[Mode]) -> None:
+    """Refuse a change of modes that would add or drop states."""
+
+    def space(modes: Sequence[Mode]) -> tuple[list[str], int]:
+        dimensions = (2**mode.count if hasattr(mode, "count") else mode.size or 1 for mode in modes)
+        return sorted(mode.kind for mode in modes if mode.size is None), prod(dimensions)
+
+    if space(old) != space(new):
+        listed = [", ".join(sorted(mode.name for mode in modes)) or "nothing" for modes in (old, new)]
+        raise ModelError(
+            f"{listed[0]} and {listed[1]} do not span the same states, so this is no change of modes. "
+            "Replace as many modes as you bring in."
+        )

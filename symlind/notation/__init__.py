@@ -1,0 +1,1 @@
+"""Names and formulas as a person reads them, in LaTeX and in a terminal."""
