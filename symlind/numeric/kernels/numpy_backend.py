@@ -1,5 +1,11 @@
-"""Evaluate a model in NumPy. Everything broadcasts, and the result's own axes come last."""
+"""Evaluate a model in NumPy. Everything broadcasts, and the result's own axes come last.
 
+In parts of up to 36 states each decay rate is right to 1e-11 of itself, and a vanishing rate is exactly 0.
+Parts of up to 200 states reach that wherever extended precision can, which excludes exceptional points.
+Larger parts have LAPACK's accuracy. Frequencies are right to a few units of rounding of the largest term.
+"""
+
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,10 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .branches import follow_branches
-from .compensated import absolute, cos, cosh, evaluate_rule, exp, pi, power, sin, sinh, sqrt
+from .evaluation import evaluate_exactly, evaluate_rule
 from .lookup import family_index, generator_entries, root_multiplicities
-from .numpy_points import map_points, real_column, real_columns, sector_size
+from .numpy_functions import absolute, cos, cosh, exp, pi, power, sin, sinh, sqrt
+from .numpy_points import check_spins, map_points, real_column, real_columns, sector_size
 from .numpy_roots import solve_rule
+from .radicals import holds_everywhere
 from .tables import Entries, Rule, Tables
 
 __all__ = [
@@ -39,26 +47,33 @@ def block_eigenvalues(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> 
     eigenvalues of iL. The roots E go part by part, and within a part ascend in Re E + (π/4096) Im E.
     """
     columns = real_columns(tables, (n, m), values)
+    if set(map(type, columns)) == {float}:
+        i, j = family_index(tables, columns[0]), family_index(tables, columns[1])
+        check_spins(tables, i, columns[2:])
+        check_spins(tables, j, columns[2:])
+        kets, bras = _summands(tables, (i, j), columns)
+        return np.array([left + right for left in kets for right in bras], complex)
 
     def fill(out: NDArray[Any], families: tuple[int, ...], points: list[Any]) -> None:
-        i, j = families
-        n, m, *arguments = points
-        if (i, j) in tables.blocks:
-            carrier, offsets, parts = solve_rule(tables.blocks[i, j], points)
-            for k, root in enumerate(_turned(carrier, offsets, parts)):
-                out[:, k] = root
-            return
-        ket = solve_rule(tables.sectors[i].damped, [n, *arguments])
-        same = i == j and np.array_equal(n, m)
-        bra = ket if same else solve_rule(tables.sectors[j].damped, [m, *arguments])
-        kets = _turned(ket[0] - bra[0], ket[1], ket[2])
-        bras = [root.conj() for root in _turned(0.0, bra[1], bra[2])]
-        for s, left in enumerate(kets):
-            for t, right in enumerate(bras):
-                np.add(left, right, out=out[:, s * len(bras) + t])
+        for k, (left, right) in enumerate(itertools.product(*_summands(tables, families, points))):
+            np.add(left, right, out=out[:, k])
 
     size = sector_size(tables, columns[0]) * sector_size(tables, columns[1])
     return map_points(fill, tables, columns, 2, (size,), complex)
+
+
+def _summands(tables: Tables, families: tuple[int, ...], points: list[Any]) -> tuple[list[Any], list[Any]]:
+    """Return two lists whose pairwise sums are the eigenvalues of a block."""
+    (i, j), (n, m, *arguments) = families, points
+    if (i, j) in tables.blocks:
+        return _turned(*solve_rule(tables.blocks[i, j], points)), [0j]
+    carrier, offsets, parts = solve_rule(tables.sectors[i].damped, [n, *arguments])
+    if holds_everywhere(n == m):
+        kets = _turned(0.0, offsets, parts)
+        return kets, [root.conjugate() for root in kets]
+    bra_carrier, bra_offsets, bra_parts = solve_rule(tables.sectors[j].damped, [m, *arguments])
+    bras = [root.conjugate() for root in _turned(0.0, bra_offsets, bra_parts)]
+    return _turned(carrier - bra_carrier, offsets, parts), bras
 
 
 def _turned(carrier: Any, offsets: list[Any], parts: list[Any]) -> list[Any]:
@@ -123,9 +138,6 @@ def block_multiplicities(tables: Tables, n: Any, m: Any) -> Any:
 
 def rule_roots(rule: Rule, arguments: Sequence[Any]) -> list[tuple[float, list[complex]]]:
     """Return, for each part of the rule, its carrier and its roots without the carrier."""
-    with np.errstate(all="ignore"):
-        carrier, offsets, parts = solve_rule(rule, [float(x) for x in arguments])
-    return [
-        (float(carrier + offset), np.ravel(roots).tolist())
-        for offset, roots in zip(offsets, parts, strict=True)
-    ]
+    point = [real_column("an argument", x) for x in arguments]
+    _, _, parts = solve_rule(rule, point)
+    return list(zip(map(float, evaluate_exactly(rule, point)[0]), parts, strict=True))

@@ -1,26 +1,88 @@
-"""The roots of a rule at many points."""
+"""The roots of a rule at one point or many, each by the cheapest method that can vouch for its decay rate.
+
+1. Radicals, for tridiagonal parts up to size 4.
+2. LAPACK, refined with residuals in extended precision.
+3. Big integers, on the formula evaluated in fractions. This takes milliseconds a point, and is needed at
+   exceptional points and for rates that vanish by interference.
+"""
 
 from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .compensated import evaluate_rule
+from .dense import dense_roots
+from .evaluation import evaluate_exactly, evaluate_rule, evaluate_widely
 from .lookup import ORDER_SLOPE
-from .tables import Rule
+from .numpy_points import select
+from .radicals import holds_everywhere, join_complex
+from .settle import rational_roots, settle
+from .tables import Entries, Rule
+from .tridiagonal import tridiagonal_roots
+
+LARGEST_EXACT = 36
+_DENSE_NUMBERS = 2**15
 
 
-def solve_rule(rule: Rule, arguments: Sequence[Any]) -> tuple[Any, list[Any], list[Any]]:
-    """Return the first carrier, each part's excess over it, and each part's roots as rows over the points."""
+def solve_rule(rule: Rule, arguments: Sequence[Any]) -> tuple[Any, list[Any], list[list[Any]]]:
+    """Return the first carrier, each part's excess over it, and each part's ordered roots.
+
+    Each argument is a float or a one-dimensional array, and so is each number that is returned.
+    """
     carrier, offsets, entries = evaluate_rule(rule, arguments)
-    count = max(map(np.size, arguments), default=1)
-    solved = []
-    for part in rule.parts:
-        matrices = np.zeros((count, len(part), len(part)), complex)
-        for i, row in enumerate(part):
-            for j, column in enumerate(part):
-                re, im = entries.get((row, column), (0, 0))
-                matrices[:, i, j] = re + 1j * im
-        roots = np.linalg.eigvals(matrices)
-        solved.append(np.take_along_axis(roots, np.argsort(roots.real + ORDER_SLOPE * roots.imag), -1).T)
-    return carrier, offsets, solved
+    return carrier, offsets, [_part_roots(rule, part, entries, arguments) for part in rule.parts]
+
+
+def _part_roots(rule: Rule, part: tuple[int, ...], entries: Entries, arguments: Sequence[Any]) -> list[Any]:
+    if len(part) == 1:
+        return [join_complex(*entries.get((part[0], part[0]), (0.0, 0.0)))]
+    if len(part) <= 4 and _outside_band(part).isdisjoint(entries):
+        try:
+            roots, trusted = tridiagonal_roots(entries, part)
+        except (ZeroDivisionError, OverflowError):  # where arrays give NaN, Python's own numbers raise
+            trusted = False
+        if holds_everywhere(trusted):
+            return roots
+        if type(trusted) is not bool:
+            doubtful = np.flatnonzero(~trusted)
+            better = _careful_roots(rule, part, [select(x, doubtful) for x in arguments])
+            for root, values in zip(roots, better.T, strict=True):
+                root[doubtful] = values
+            return roots
+    table = _careful_roots(rule, part, arguments)
+    return list(table.T if len(table) > 1 else table[0].tolist())
+
+
+@lru_cache(maxsize=1024)
+def _outside_band(part: tuple[int, ...]) -> set[tuple[int, int]]:
+    return {(row, column) for i, row in enumerate(part) for j, column in enumerate(part) if abs(i - j) > 1}
+
+
+def _careful_roots(rule: Rule, part: tuple[int, ...], arguments: Sequence[Any]) -> NDArray[Any]:
+    """Return a row of ordered roots for each point."""
+    roots = np.empty((max(map(np.size, arguments), default=1), len(part)), complex)
+    length = 1 + _DENSE_NUMBERS // len(part) ** 2
+    for start in range(0, len(roots), length):
+        points = [select(x, slice(start, start + length)) for x in arguments]
+        with np.errstate(all="ignore"):
+            found, trusted = dense_roots(evaluate_widely(rule, part, points))
+        found = np.take_along_axis(found, np.argsort(found.real + ORDER_SLOPE * found.imag), axis=1)
+        if len(part) <= LARGEST_EXACT:
+            for k in np.flatnonzero(~trusted):
+                found[k] = _exact_roots(rule, part, [select(x, k) for x in points])
+        roots[start : start + length] = found
+    return roots
+
+
+def _exact_roots(rule: Rule, part: tuple[int, ...], point: Sequence[float]) -> list[complex]:
+    def compute(bits: int) -> list[Fraction]:
+        roots = rational_roots(evaluate_exactly(rule, point, bits)[1], part, bits)
+        return [x for root in roots for x in root]
+
+    entries = evaluate_exactly(rule, point)[1]
+    inputs = (x for row in part for column in part for x in entries.get((row, column), ()))
+    numbers = settle(compute, inputs, len(part), 53, loose=range(0, 2 * len(part), 2))
+    return [complex(re, im) for re, im in zip(numbers[::2], numbers[1::2], strict=True)]

@@ -1,6 +1,6 @@
 """Numbers right to a chosen relative accuracy: double the precision until they stop changing."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from fractions import Fraction
 
 from .integer_qr import integer_eigenvalues
@@ -16,6 +16,10 @@ _MOST_DOUBLINGS = 12
 
 def _binary_exponent(x: Fraction) -> int:
     return x.numerator.bit_length() - x.denominator.bit_length()
+
+
+def _is_below(x: Fraction, exponent: int) -> bool:
+    return not x or _binary_exponent(x) < exponent
 
 
 def rational_roots(entries: Entries, part: Sequence[int], bits: int) -> list[RationalPair]:
@@ -36,14 +40,19 @@ def rational_roots(entries: Entries, part: Sequence[int], bits: int) -> list[Rat
 
 
 def settle(
-    compute: Callable[[int], Sequence[Fraction]], inputs: Iterable[Fraction], size: int, wanted: int
+    compute: Callable[[int], Sequence[Fraction]],
+    inputs: Iterable[Fraction],
+    size: int,
+    wanted: int,
+    loose: Container[int] = (),
 ) -> list[Fraction]:
     """Return the limit of `compute(bits)`, each number right to `wanted` bits of itself.
 
     The numbers derive from the eigenvalues of matrices with at most `size` rows and the entries `inputs`.
     If r is the ratio of the smallest entry to the largest, perturbation theory gives no term below
     r^(2·size) of the largest. A number that keeps shrinking after it has fallen 2·wanted + 64 bits below
-    that (with the size capped at 16) is an exact zero.
+    that (with the size capped at 16) is an exact zero. A number whose index is in `loose` need only be
+    right to `wanted` bits of the smallest entry.
     """
     exponents = [_binary_exponent(x) for x in inputs if x] or [0]
     top, span = max(exponents), max(exponents) - min(exponents)
@@ -54,10 +63,11 @@ def settle(
         bits *= 2
         fine = compute(bits)
         limits = []
-        for before, now in zip(coarse, fine, strict=True):
-            if now and (now == before or _binary_exponent(now - before) < _binary_exponent(now) - wanted - 4):
+        for k, (before, now) in enumerate(zip(coarse, fine, strict=True)):
+            floor = top - span - wanted - 4 if k in loose else top - depth
+            if now and _is_below(now - before, _binary_exponent(now) - wanted - 4):
                 limits.append(now)
-            elif bits >= depth + _GUARD_BITS and (not now or _binary_exponent(now) < top - depth):
+            elif bits >= top - floor + _GUARD_BITS and _is_below(now, floor):
                 limits.append(Fraction(0))
             else:
                 break

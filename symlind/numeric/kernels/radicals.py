@@ -1,0 +1,130 @@
+"""The quadratic formula, Cardano's and Ferrari's, for Python numbers and for arrays alike."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .lookup import ORDER_SLOPE
+
+
+def join_complex(re: Any, im: Any) -> Any:
+    """Return re + i·im."""
+    if type(re) is float and type(im) is float:
+        return complex(re, im)
+    z = np.empty(im.shape if type(re) is float else re.shape, complex)
+    z.real, z.imag = re, im
+    return z
+
+
+def holds_everywhere(condition: Any) -> bool:
+    """Return whether a condition holds at every point."""
+    return condition if type(condition) is bool else bool(condition.all())
+
+
+def largest(numbers: Sequence[Any]) -> Any:
+    """Return the maximum at each point."""
+    result = numbers[0]
+    for x in numbers[1:]:
+        result = max(result, x) if type(x) is float and type(result) is float else np.maximum(result, x)
+    return result
+
+
+def smallest(numbers: Sequence[Any]) -> Any:
+    """Return the minimum at each point."""
+    result = numbers[0]
+    for x in numbers[1:]:
+        result = min(result, x) if type(x) is float and type(result) is float else np.minimum(result, x)
+    return result
+
+
+def in_order(roots: list[Any]) -> list[Any]:
+    """Sort a few roots at each point. Along a sweep the order seldom changes, so swaps are mostly skipped."""
+    if type(roots[0]) is complex:
+        return sorted(roots, key=lambda z: z.real + ORDER_SLOPE * z.imag)
+    keys = [z.real + ORDER_SLOPE * z.imag for z in roots]
+    networks = {2: [(0, 1)], 3: [(0, 2), (0, 1), (1, 2)], 4: [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)]}
+    for i, j in networks[len(roots)]:
+        swap = keys[i] > keys[j]
+        if swap.all():
+            roots[i], roots[j], keys[i], keys[j] = roots[j], roots[i], keys[j], keys[i]
+        elif swap.any():
+            roots[i], roots[j] = np.where(swap, roots[j], roots[i]), np.where(swap, roots[i], roots[j])
+            keys[i], keys[j] = np.minimum(keys[i], keys[j]), np.maximum(keys[i], keys[j])
+    return roots
+
+
+def _square_root(z: Any) -> Any:
+    """Return the principal root, each part right to rounding; real arithmetic is faster than NumPy's own."""
+    if type(z) is complex:
+        return cmath.sqrt(z)
+    x = z.real * 0.5
+    larger = np.sqrt(abs(z) * 0.5 + abs(x))
+    smaller = abs(z.imag) / (larger + larger)
+    signed = np.copysign(larger, x)
+    return join_complex(np.maximum(smaller, signed), np.copysign(np.maximum(smaller, -signed), z.imag))
+
+
+def _plus_root(h: Any, square: Any) -> Any:
+    """Return h ± √square, with the sign that does not cancel."""
+    root = _square_root(square)
+    overlap = (root * h.conjugate()).real
+    return h + root * (math.copysign(1, overlap) if type(overlap) is float else np.copysign(1.0, overlap))
+
+
+def _cube_root(z: Any) -> Any:
+    if type(z) is complex:
+        return z ** (1 / 3)
+    radius = np.cbrt(abs(z))
+    tangent = np.tan(np.arctan2(z.imag.copy(), z.real.copy()) * (1 / 3))
+    re = radius / np.sqrt(1 + tangent * tangent)
+    return join_complex(re, re * tangent)
+
+
+def reciprocal(z: Any) -> Any:
+    """Return 1/z, for |z| between 1e-150 and 1e150."""
+    if type(z) is complex:
+        return 1 / z
+    conjugate = z.conjugate()
+    return conjugate * (1 / (z * conjugate).real)
+
+
+def quadratic_shift(h: Any, product: Any) -> tuple[Any, Any]:
+    """Return x, such that a + x and d − x are the eigenvalues of [[a, b], [c, d]], and the discriminant.
+
+    With h = (a − d)/2 the discriminant is h² + bc and x = bc / (h ± √(h² + bc)). Nothing cancels in x.
+    """
+    discriminant = h * h + product
+    return product * reciprocal(_plus_root(h, discriminant)), discriminant
+
+
+def cardano(p: Any, q: Any) -> list[Any]:
+    """Return the roots of t³ + pt + q for p ≠ 0. With t = σ(u + 1/u) and σ² = −p/3, u³ solves a quadratic."""
+    square = p * (-1 / 3)
+    sigma = _square_root(square)
+    c = q / (square * sigma) * -0.5
+    u = _cube_root(_plus_root(c, c * c - 1))
+    v = reciprocal(u)
+    first = sigma * (u + v)
+    middle, split = first * -0.5, sigma * (u - v) * (0.5j * math.sqrt(3))
+    return [middle - split, middle + split, first]
+
+
+def ferrari(p: Any, q: Any, r: Any) -> list[Any]:
+    """Return the roots of t⁴ + pt² + qt + r for p ≠ 0.
+
+    In units of √−p the quartic is (t² + st + …)(t² − st + …), where y = s² solves the resolvent
+    y³ − 2y² + (1 − 4r)y − q² = 0. The principal cube root picks a y that is far from zero.
+    """
+    sigma, inverse = _square_root(-p), reciprocal(-p)
+    q, r = q * inverse * (sigma * inverse), r * inverse * inverse
+    square = r * (4 / 3) + 1 / 9
+    c = q * q * 0.5 + (square - 4 / 27)
+    u = _cube_root(_plus_root(c, c * c - square * square * square))
+    y = u + square * reciprocal(u) + 2 / 3
+    s = _square_root(y)
+    rest, tilt = 2 - y, q * reciprocal(s) * 2
+    low, high, half = _square_root(rest + tilt), _square_root(rest - tilt), sigma * 0.5
+    return [(-s - low) * half, (low - s) * half, (s - high) * half, (s + high) * half]

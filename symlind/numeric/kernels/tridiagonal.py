@@ -1,0 +1,165 @@
+"""Roots of tridiagonal matrices of size 2, 3 and 4, and at which points they can be trusted.
+
+Such a matrix enters through its diagonal dₖ and the products bₖ of its opposite off-diagonal entries. A root
+is trusted if its imaginary part, the decay rate, is right to `RATE_TOLERANCE` of itself. Every test is
+written so that NaN fails it.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .radicals import (
+    cardano,
+    ferrari,
+    holds_everywhere,
+    in_order,
+    join_complex,
+    largest,
+    quadratic_shift,
+    smallest,
+)
+from .tables import Entries
+
+RATE_TOLERANCE = 2e-12
+ROUNDING = 2.0**-52
+
+
+def tridiagonal_roots(entries: Entries, part: Sequence[int]) -> tuple[list[Any], Any]:
+    """Return the ordered roots of a tridiagonal part, and where they are trusted."""
+    diagonal = [join_complex(*entries.get((k, k), (0.0, 0.0))) for k in part]
+    products, skew = [], 0.0
+    for k in range(1, len(part)):
+        a, b = entries.get((part[k - 1], part[k]), (0.0, 0.0))
+        c, d = entries.get((part[k], part[k - 1]), (0.0, 0.0))
+        real = type(b) is float and type(d) is float and b == d == 0
+        re, im = (a * c, 0.0) if real else (a * c - b * d, a * d + b * c)
+        products.append(join_complex(re, im))
+        # With every bₖ ≥ 0 the couplings are Hermitian up to a similarity, and all loss is on the diagonal.
+        if not (holds_everywhere(re >= 0) and holds_everywhere(im == 0)):
+            skew = skew + abs(products[-1]) ** 0.5 * ((re < 0) | (im != 0))
+    solve = _two_roots if len(part) == 2 else _polished_roots
+    roots, trusted = solve(diagonal, products, skew)
+    return in_order(roots), trusted
+
+
+def _two_roots(diagonal: list[Any], products: list[Any], skew: Any) -> tuple[list[Any], Any]:
+    (a, d), (product,) = diagonal, products
+    shift, discriminant = quadratic_shift((a - d) * 0.5, product)
+    roots = [a + shift, d - shift]
+    size, coupling = abs(discriminant), abs(product)
+    # Near an exceptional point the square root magnifies rounding by √(coupling / size).
+    trusted = (size > 1e-5 * coupling) & (size > 1e-250) & (size < 1e250)
+    if not holds_everywhere((skew == 0) & (a.imag * d.imag >= 0)):
+        # Gain against loss, or a dissipative coupling, can cancel in the rate.
+        terms = (abs(shift.imag) + (skew > 0) * abs(shift)) * (2 + (coupling / size) ** 0.5)
+        slowest = smallest([abs(z.imag) for z in roots])
+        trusted = trusted & (terms * (2 * ROUNDING / RATE_TOLERANCE) <= slowest)
+    return roots, trusted
+
+
+def _polished_roots(diagonal: list[Any], products: list[Any], skew: Any) -> tuple[list[Any], Any]:
+    """Take the roots by radicals with the trace removed, and polish them with the trace in place."""
+    mean = sum(diagonal[1:], diagonal[0]) * (1 / len(diagonal))
+    centred = [d - mean for d in diagonal]
+    roots, step, slope = _newton_step(
+        [t + mean for t in _traceless_roots(centred, products)], diagonal, products
+    )
+
+    square = sum(abs(e) ** 2 for e in centred) + mean.real**2 + 2 * sum(map(abs, products))
+    norm = square**0.5
+    # `crowding` bounds each minor over the slope of the polynomial: the condition number, and norm / gap.
+    crowding = (square if len(diagonal) == 3 else square * norm) / slope
+    drift = step * crowding / norm
+    converged = (drift < 1e-9) & (norm > 1e-60) & (norm < 1e60)
+    loss = largest([abs(d.imag) for d in diagonal]) + skew
+    error = 2 * ROUNDING * loss * crowding * crowding + step * (4 * drift + 4 * ROUNDING)
+    trusted = converged & (error <= RATE_TOLERANCE * smallest([abs(z.imag) for z in roots]))
+    if holds_everywhere(trusted):
+        return roots, trusted
+
+    if not holds_everywhere(loss > 0):
+        roots = [join_complex(z.real, z.imag * (loss > 0) + 0.0) for z in roots]
+        trusted = trusted | (converged & (loss == 0))
+    delicate = (trusted ^ True) & (skew == 0) & (loss > 0) & (drift < 1e-3) & (norm > 1e-60) & (norm < 1e60)
+    if type(delicate) is bool:
+        return _delicate_roots(roots, diagonal, products) if delicate else (roots, trusted)
+    if delicate.all():
+        return _delicate_roots(roots, diagonal, products)
+    if delicate.any():
+        chosen = np.flatnonzero(delicate)
+        few = ([x if type(x) is complex else x[chosen] for x in xs] for xs in (roots, diagonal, products))
+        better, trusted[chosen] = _delicate_roots(*few)
+        for root, values in zip(roots, better, strict=True):
+            root[chosen] = values
+    return roots, trusted
+
+
+def _traceless_roots(e: list[Any], b: list[Any]) -> list[Any]:
+    upper = e[0] * e[1] - b[0]
+    if len(e) == 3:
+        return cardano(upper - b[1] - e[2] * e[2], b[1] * e[0] - upper * e[2])
+    lower, half = e[2] * e[3] - b[2], e[0] + e[1]
+    p = upper + lower - b[1] - half * half
+    q = half * (upper - lower) + b[1] * (e[0] + e[3])
+    return ferrari(p, q, upper * lower - b[1] * (e[0] * e[3]))
+
+
+def _leading_minors(distances: list[Any], products: list[Any]) -> list[Any]:
+    """Return the determinants of z − A cut after 1, 2, … rows, given the distances z − dₖ."""
+    minors = [distances[0], distances[1] * distances[0] - products[0]]
+    for k in range(2, len(distances)):
+        minors.append(distances[k] * minors[-1] - products[k - 1] * minors[-2])
+    return minors
+
+
+def _slopes(z: list[Any]) -> list[Any]:
+    """Return the derivative of ∏(x − zₖ) at each zₖ."""
+    ab, bc, ca = z[0] - z[1], z[1] - z[2], z[2] - z[0]
+    if len(z) == 3:
+        return [-(ab * ca), -(ab * bc), -(bc * ca)]
+    da, db, dc = z[3] - z[0], z[3] - z[1], z[3] - z[2]
+    return [ab * ca * da, ab * bc * db, bc * ca * dc, da * db * dc]
+
+
+def _newton_step(roots: list[Any], diagonal: list[Any], products: list[Any]) -> tuple[list[Any], Any, Any]:
+    """Return better roots, the summed length of the steps, and the least slope.
+
+    The slope is taken from the roots themselves (Weierstrass), so two that merge make a long step.
+    """
+    slopes = _slopes(roots)
+    steps = [
+        _leading_minors([z - d for d in diagonal], products)[-1] / slope
+        for z, slope in zip(roots, slopes, strict=True)
+    ]
+    better = [z - step for z, step in zip(roots, steps, strict=True)]
+    return better, sum(map(abs, steps)), smallest([abs(slope) for slope in slopes])
+
+
+def _delicate_roots(roots: list[Any], diagonal: list[Any], products: list[Any]) -> tuple[list[Any], Any]:
+    """Polish further, and bound each rate's error by its own sensitivities wₖ = ∂z/∂dₖ.
+
+    A Purcell rate is far below the other rates, yet well determined: rounding a real part reaches it only
+    through Im wₖ, and rounding an imaginary part only through Re wₖ.
+    """
+    before, _, _ = _newton_step(roots, diagonal, products)
+    roots, step, _ = _newton_step(before, diagonal, products)
+    gap = smallest([abs(z - other) for k, z in enumerate(roots) for other in roots[:k]])
+    sizes = [(abs(d.real), abs(d.imag)) for d in diagonal]
+    reach = largest([abs(z) for z in roots]) * ROUNDING / gap
+    second_order = 4 * largest([im for _, im in sizes]) * reach * reach
+    trusted = step < 1e-9 * gap
+    for z, earlier, slope in zip(roots, before, _slopes(roots), strict=True):
+        distances, inverse = [z - d for d in diagonal], 1 / slope
+        above = [inverse, *(minor * inverse for minor in _leading_minors(distances[:-1], products))]
+        below = _leading_minors(distances[:0:-1], products[::-1])[::-1]
+        weights = [x * y for x, y in zip(above, below, strict=False)] + above[-1:]
+        frequency, rate = abs(z.real), abs(z.imag)
+        sensitivity = sum(
+            abs(w.imag) * (re + frequency) + abs(w.real) * (im + rate)
+            for w, (re, im) in zip(weights, sizes, strict=True)
+        )
+        error = 4 * ROUNDING * sensitivity + abs(z.imag - earlier.imag) + second_order
+        trusted = trusted & (error <= RATE_TOLERANCE * rate)
+    return roots, trusted
