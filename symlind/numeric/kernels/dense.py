@@ -17,7 +17,28 @@ _WIDE_ROUNDING = float(np.finfo(np.longdouble).eps)
 _REFINEMENTS = 4
 
 
-def dense_roots(wide: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def lapack_roots(matrices: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return LAPACK's unordered roots of a stack of matrices, and where they need no refinement.
+
+    That is so if the rates are comparable to the norm and the roots are well conditioned. With d the
+    departure from normality, the condition number is at most (1 + d² / ((k − 1) gap²))^((k − 1)/2).
+    """
+    size = matrices.shape[1]
+    if (matrices == _adjoint(matrices)).all():
+        return np.linalg.eigvalsh(matrices).astype(complex), np.ones(len(matrices), bool)
+    roots = np.linalg.eigvals(matrices)
+    square = (abs(matrices) ** 2).sum(axis=(1, 2))
+    departure = square * (1 + 8 * size * ROUNDING) - (abs(roots) ** 2).sum(axis=1)
+    gaps = abs(roots[:, :, None] - roots[:, None]).reshape(len(roots), -1)
+    gaps[:, :: size + 1] = np.inf
+    condition = (1 + departure / ((size - 1) * gaps.min(axis=1) ** 2)) ** ((size - 1) / 2)
+    error = 2 * size * ROUNDING * np.sqrt(square) * condition
+    return roots, (error < RATE_TOLERANCE * abs(roots.imag).min(axis=1)) & (condition < 64) & (
+        square > 1e-250
+    )
+
+
+def refined_roots(wide: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Return the unordered roots of a stack of `clongdouble` matrices, and where they are trusted."""
     exponent = np.frexp(abs(wide).max(axis=(1, 2)))[1][:, None]
     wide = wide * np.ldexp(np.longdouble(1), -exponent)[:, None]
@@ -27,7 +48,7 @@ def dense_roots(wide: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     if not lossy.all():
         roots[~lossy] = np.linalg.eigvalsh(wide[~lossy].astype(complex))
     if lossy.any():
-        solve = _refined_roots if wide.shape[1] <= LARGEST_REFINED else _rayleigh_roots
+        solve = _newton_roots if wide.shape[1] <= LARGEST_REFINED else _rayleigh_roots
         roots[lossy], trusted[lossy] = solve(wide[lossy])
     roots.real, roots.imag = np.ldexp(roots.real, exponent), np.ldexp(roots.imag, exponent)
     return roots, trusted
@@ -48,7 +69,7 @@ def _rayleigh_roots(wide: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     return roots, np.zeros(len(wide), bool)
 
 
-def _refined_roots(wide: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def _newton_roots(wide: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Apply Newton's method to AX = XE, at each point until its roots are trusted."""
     values, vectors = np.linalg.eig(wide.astype(complex))
     roots, trusted, least = values.copy(), np.zeros(len(wide), bool), np.full(values.shape, 1e-9)
@@ -66,11 +87,12 @@ def _refined_roots(wide: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
         size = abs(x)
         rounding = abs(wide.astype(complex)) @ size + size * abs(values.astype(complex))[:, None]
         doubt = abs(mixing) + abs(inverse) @ (2 * _WIDE_ROUNDING * rounding + 4 * ROUNDING * abs(residual))
-        leak = np.minimum(
-            2 * doubt / np.maximum(abs(gaps), 1e-300), np.linalg.norm(inverse, axis=2)[..., None]
-        )
+        condition = np.linalg.norm(inverse, axis=2)
+        leak = np.minimum(2 * doubt / np.maximum(abs(gaps), 1e-300), condition[..., None])
         np.einsum("pjj->pj", leak)[...] = 0
         rates, error = _rates(wide, vectors, leak)
+        # Taking the leaks out of xⱼ can shorten it, and its squared length divides the Rayleigh quotient.
+        error /= np.maximum(1 - leak.sum(axis=1), 1 / condition) ** 2
         frequency_error = np.einsum("pij,pij->pj", doubt, leak) + _column_products(
             abs(inverse).swapaxes(1, 2), _WIDE_ROUNDING * rounding
         )

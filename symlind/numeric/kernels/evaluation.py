@@ -1,14 +1,16 @@
 """Run a rule's formula at float arguments, in the narrowest number type that loses no digits."""
 
 import decimal
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .compensated import Cancellation, Doubled, Watched, as_doubled
+from .cancellation import LOST, Signed, Watched
+from .doubled import Doubled, as_doubled
 from .tables import Entries, Rule
 
 _SINGULAR_FORMULA = (
@@ -17,12 +19,40 @@ _SINGULAR_FORMULA = (
 
 
 def evaluate_rule(rule: Rule, arguments: Sequence[Any]) -> tuple[Any, list[Any], Entries]:
-    """Return the first carrier, each carrier's excess over it, and the entries, as floats or arrays."""
+    """Return the first carrier, each carrier's excess over it, and the entries, as numbers or arrays."""
     try:
+        if arguments and np.ndarray not in map(type, arguments):
+            signs = [x if x.is_integer() and -1e7 < x < 1e7 else 0.5 if x > 0 else -0.5 for x in arguments]
+            if _cannot_cancel(rule.formula, *signs):
+                return _with_offsets(*rule.formula(1.0, *arguments))
         with np.errstate(all="raise"):
-            return _rounded(*rule.formula(Watched(1.0, True), *[Watched(x, True) for x in arguments]))
-    except (Cancellation, FloatingPointError, OverflowError, ZeroDivisionError):
-        return _rounded(*_evaluate_doubled(rule, arguments))
+            watched = _with_offsets(*rule.formula(Watched(1.0), *map(Watched, arguments)))
+        if _keeps_digits(*watched):
+            return _rounded(*watched)
+    except ArithmeticError:
+        pass
+    return _rounded(*_with_offsets(*_evaluate_doubled(rule, arguments)))
+
+
+@lru_cache(maxsize=4096)
+def _cannot_cancel(formula: Callable[..., Any], *signs: float) -> bool:
+    try:
+        return _keeps_digits(*_with_offsets(*formula(Signed(1.0), *map(Signed, signs))))
+    except ArithmeticError:
+        return False
+
+
+def _with_offsets(carriers: Sequence[Any], entries: Entries) -> tuple[Any, list[Any], Entries]:
+    return (
+        carriers[0] if carriers else 0,
+        [0 if x is carriers[0] else x - carriers[0] for x in carriers],
+        entries,
+    )
+
+
+def _keeps_digits(carrier: Any, offsets: list[Any], entries: Entries) -> bool:
+    """The carrier may cancel, since it reaches no rate and no difference within the sector."""
+    return all(type(x) is int or x.grade != LOST for pair in (offsets, *entries.values()) for x in pair)
 
 
 def evaluate_widely(rule: Rule, part: Sequence[int], arguments: Sequence[Any]) -> NDArray[Any]:
@@ -75,10 +105,9 @@ def _stacked(numbers: Sequence[Fraction]) -> Doubled:
     return Doubled(np.array([x.value for x in doubled]), np.array([x.tail for x in doubled]))
 
 
-def _rounded(carriers: Sequence[Any], entries: Entries) -> tuple[Any, list[Any], Entries]:
-    offsets = [0.0 if x is carriers[0] else _float_value(x - carriers[0]) for x in carriers]
+def _rounded(carrier: Any, offsets: list[Any], entries: Entries) -> tuple[Any, list[Any], Entries]:
     floats = {place: (_float_value(re), _float_value(im)) for place, (re, im) in entries.items()}
-    return _float_value(carriers[0]) if carriers else 0.0, offsets, floats
+    return _float_value(carrier), [_float_value(x) for x in offsets], floats
 
 
 def _float_value(x: Any) -> Any:

@@ -129,7 +129,10 @@ def _settled(
     """Run `compute` at rising precision. `uses` lists the matrices that it solves, with their sectors."""
 
     def evaluate(rule: Rule, *numbers: Fraction) -> tuple[Sequence[Any], Entries]:
-        return rule.formula(Fraction(1), *numbers, *arguments())
+        try:
+            return rule.formula(Fraction(1), *numbers, *arguments())
+        except ZeroDivisionError:
+            raise ValueError("at these parameters a coefficient of the model divides by zero") from None
 
     def at_precision(bits: int) -> list[Fraction]:
         with mpmath.workprec(bits):
@@ -137,7 +140,8 @@ def _settled(
 
     inputs = [] if uses else [Fraction(1), *arguments()]
     for rule, numbers in uses:
-        carriers, entries = evaluate(rule, *numbers)
+        with mpmath.extraprec(64):
+            carriers, entries = evaluate(rule, *numbers)
         inputs += [*carriers, *(x for entry in entries.values() for x in entry)]
     size = max((len(part) for rule, _ in uses for part in rule.parts), default=1)
     return [to_mpf(x) for x in settle(at_precision, inputs, size, mpmath.mp.prec)]

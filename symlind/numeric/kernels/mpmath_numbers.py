@@ -1,4 +1,4 @@
-"""Between mpmath's numbers and the exact fractions on which formulas run; the functions that formulas call."""
+"""Convert between mpmath's numbers and the fractions on which formulas run, and supply their functions."""
 
 from collections.abc import Callable
 from fractions import Fraction

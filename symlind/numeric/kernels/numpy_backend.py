@@ -47,10 +47,11 @@ def block_eigenvalues(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> 
     eigenvalues of iL. The roots E go part by part, and within a part ascend in Re E + (π/4096) Im E.
     """
     columns = real_columns(tables, (n, m), values)
-    if set(map(type, columns)) == {float}:
+    if np.ndarray not in map(type, columns):
         i, j = family_index(tables, columns[0]), family_index(tables, columns[1])
-        check_spins(tables, i, columns[2:])
-        check_spins(tables, j, columns[2:])
+        if tables.sectors[i].spins or tables.sectors[j].spins:
+            check_spins(tables, i, columns[2:])
+            check_spins(tables, j, columns[2:])
         kets, bras = _summands(tables, (i, j), columns)
         return np.array([left + right for left in kets for right in bras], complex)
 
@@ -78,8 +79,12 @@ def _summands(tables: Tables, families: tuple[int, ...], points: list[Any]) -> t
 
 def _turned(carrier: Any, offsets: list[Any], parts: list[Any]) -> list[Any]:
     """Return −i(carrier + offset + root) for each root."""
-    shifts = [-1j * (carrier + offset) for offset in offsets]
-    return [root * -1j + shift for shift, roots in zip(shifts, parts, strict=True) for root in roots]
+    turned = []
+    for k, roots in enumerate(parts):
+        shift = -1j * (carrier + offsets[k] if k else carrier)
+        for root in roots:
+            turned.append(root * -1j + shift)
+    return turned
 
 
 def block_matrix(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> NDArray[np.complex128]:

@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .compensated import TOLERATED_LOSS, Cancellation, Doubled, Watched, as_doubled
+from .cancellation import LOST, ROUNDED, Signed, Watched, has_cancelled
+from .doubled import Doubled, as_doubled
 from .rational import rational_function
 
 
 def _leading(x: Any) -> Any:
-    return x.value if isinstance(x, Watched | Doubled) else float(x) if type(x) is int else x
+    if isinstance(x, Watched):
+        return x.intact()
+    return x.value if type(x) is Doubled else float(x) if type(x) is int else x
 
 
 def _real_function(name: str) -> Callable[..., Any]:
@@ -26,13 +29,15 @@ def _real_function(name: str) -> Callable[..., Any]:
         if Doubled in kinds:
             wide = function(*(np.longdouble(x.value) + x.tail for x in map(as_doubled, arguments)))
             return Doubled(np.float64(wide), np.float64(wide - np.float64(wide)))
+        if Signed in kinds:
+            raise FloatingPointError("signs do not tell whether this function is near a zero")
         if Watched in kinds:
             value = function(*map(_leading, arguments))
+            grade = max(x.grade for x in arguments if type(x) is Watched)
             # Near a zero of sin or cos, the rounding of the angle is all that is left.
-            rounded_angle = name in ("sin", "cos") and not arguments[0].exact
-            if rounded_angle and np.any(abs(value) * TOLERATED_LOSS < abs(arguments[0].value)):
-                raise Cancellation
-            return Watched(value if value.ndim else float(value))
+            if name in ("sin", "cos") and grade and has_cancelled(value, arguments[0].value):
+                grade = LOST
+            return Watched(value if value.ndim else float(value), grade or ROUNDED)
         return function(*map(_leading, arguments))
 
     return apply
@@ -50,8 +55,10 @@ _any_arctan = _real_function("arctan")
 
 def sqrt(x: Any) -> Any:
     """Return √x for x ≥ 0."""
-    if type(x) is Watched and type(x.value) is float and x.value >= 0:
-        return Watched(math.sqrt(x.value))
+    if type(x) is float and x >= 0:
+        return math.sqrt(x)
+    if isinstance(x, Watched) and type(x.value) is float and not x.intact() < 0:
+        return type(x)(math.sqrt(x.value), x.grade or ROUNDED)
     if np.any(_leading(x) < 0):
         raise ValueError("these parameters put a negative number under a square root of the model")
     if type(x) is Doubled:

@@ -10,12 +10,17 @@ from numpy.typing import NDArray
 from .lookup import argument_index, check_spin, covers, family_index
 from .tables import Tables
 
+_PLAIN_REALS = frozenset({float, int, np.float64})
 _CHUNK_POINTS = 8192
 _CHUNK_NUMBERS = 2**18
 
 
 def real_columns(tables: Tables, numbers: Sequence[Any], values: Sequence[Any]) -> list[Any]:
     """Return the sector numbers and then the formulas' real arguments, each a float or an array."""
+    if not tables.complex_parameters and len(values) == len(tables.parameters):
+        columns = [float(x) for x in (*numbers, *values) if type(x) in _PLAIN_REALS]
+        if len(columns) == len(numbers) + len(values) and math.isfinite(sum(columns)):
+            return columns
     columns = [real_column("a sector number", n) for n in numbers]
     for name, value in zip(tables.parameters, values, strict=True):
         if name in tables.complex_parameters:
@@ -28,7 +33,7 @@ def real_columns(tables: Tables, numbers: Sequence[Any], values: Sequence[Any]) 
 
 def real_column(name: str, value: Any) -> Any:
     """Return a finite real argument as a float, or as an array if it has any axes."""
-    if type(value) in (float, int, np.float64) and math.isfinite(value):
+    if type(value) in _PLAIN_REALS and math.isfinite(value):
         return float(value)
     array = _numeric_array(name, value)
     if array.dtype.kind == "c" and array.imag.any():
@@ -91,6 +96,9 @@ def map_points(
     shape = np.broadcast_shapes(*(column.shape for column in columns if type(column) is not float))
     result: NDArray[Any] = np.empty((math.prod(shape), *axes), dtype)
     length = min(_CHUNK_POINTS, 1 + _CHUNK_NUMBERS // max(math.prod(axes), 1))
+    if len(result) > length:
+        # Once it has freed a block this large, glibc keeps its heap between chunks. That halves the time.
+        np.empty(2**24, np.uint8)
     with np.errstate(all="ignore"):
         for rows, chunk in _chunks(columns, shape, length):
             for families, chosen in _family_groups(tables, chunk[:sides]):

@@ -1,7 +1,7 @@
 """The roots of a rule at one point or many, each by the cheapest method that can vouch for its decay rate.
 
 1. Radicals, for tridiagonal parts up to size 4.
-2. LAPACK, refined with residuals in extended precision.
+2. LAPACK, refined where need be with residuals in extended precision.
 3. Big integers, on the formula evaluated in fractions. This takes milliseconds a point, and is needed at
    exceptional points and for rates that vanish by interference.
 """
@@ -14,11 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .dense import dense_roots
+from .dense import lapack_roots, refined_roots
 from .evaluation import evaluate_exactly, evaluate_rule, evaluate_widely
-from .lookup import ORDER_SLOPE
 from .numpy_points import select
-from .radicals import holds_everywhere, join_complex
+from .radicals import holds_everywhere, join_complex, order_key
 from .settle import rational_roots, settle
 from .tables import Entries, Rule
 from .tridiagonal import tridiagonal_roots
@@ -52,7 +51,7 @@ def _part_roots(rule: Rule, part: tuple[int, ...], entries: Entries, arguments: 
             for root, values in zip(roots, better.T, strict=True):
                 root[doubtful] = values
             return roots
-    table = _careful_roots(rule, part, arguments)
+    table = _lapack_first(rule, part, entries, arguments)
     return list(table.T if len(table) > 1 else table[0].tolist())
 
 
@@ -61,15 +60,51 @@ def _outside_band(part: tuple[int, ...]) -> set[tuple[int, int]]:
     return {(row, column) for i, row in enumerate(part) for j, column in enumerate(part) if abs(i - j) > 1}
 
 
+def _lapack_first(
+    rule: Rule, part: tuple[int, ...], entries: Entries, arguments: Sequence[Any]
+) -> NDArray[Any]:
+    """Return a row of ordered roots for each point, refining only the points that need it."""
+    if len(part) > LARGEST_EXACT:
+        return _careful_roots(rule, part, arguments)
+    position = {state: k for k, state in enumerate(part)}
+    inside = [
+        (position[row], position[column], join_complex(*entry))
+        for (row, column), entry in entries.items()
+        if row in position and column in position
+    ]
+    roots = np.empty((_point_count(arguments), len(part)), complex)
+    length = 1 + _DENSE_NUMBERS // len(part) ** 2
+    for start in range(0, len(roots), length):
+        rows = slice(start, start + length)
+        matrices = np.zeros((len(roots[rows]), len(part), len(part)), complex)
+        for row, column, entry in inside:
+            matrices[:, row, column] = select(entry, rows)
+        with np.errstate(all="ignore"):
+            found, trusted = lapack_roots(matrices)
+        roots[rows] = _sorted_rows(found)
+        if not trusted.all():
+            doubtful = start + np.flatnonzero(~trusted)
+            roots[doubtful] = _careful_roots(rule, part, [select(x, doubtful) for x in arguments])
+    return roots
+
+
+def _point_count(arguments: Sequence[Any]) -> int:
+    return next((len(x) for x in arguments if type(x) is np.ndarray), 1)
+
+
+def _sorted_rows(roots: NDArray[Any]) -> Any:
+    return roots[np.arange(len(roots))[:, None], order_key(roots).argsort()]
+
+
 def _careful_roots(rule: Rule, part: tuple[int, ...], arguments: Sequence[Any]) -> NDArray[Any]:
-    """Return a row of ordered roots for each point."""
-    roots = np.empty((max(map(np.size, arguments), default=1), len(part)), complex)
+    """Return a row of ordered roots for each point, from the formula evaluated beyond double precision."""
+    roots = np.empty((_point_count(arguments), len(part)), complex)
     length = 1 + _DENSE_NUMBERS // len(part) ** 2
     for start in range(0, len(roots), length):
         points = [select(x, slice(start, start + length)) for x in arguments]
         with np.errstate(all="ignore"):
-            found, trusted = dense_roots(evaluate_widely(rule, part, points))
-        found = np.take_along_axis(found, np.argsort(found.real + ORDER_SLOPE * found.imag), axis=1)
+            found, trusted = refined_roots(evaluate_widely(rule, part, points))
+        found = _sorted_rows(found)
         if len(part) <= LARGEST_EXACT:
             for k in np.flatnonzero(~trusted):
                 found[k] = _exact_roots(rule, part, [select(x, k) for x in points])

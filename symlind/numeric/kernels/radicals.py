@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,9 @@ from .lookup import ORDER_SLOPE
 
 def join_complex(re: Any, im: Any) -> Any:
     """Return re + i·im."""
-    if type(re) is float and type(im) is float:
+    if type(re) is not np.ndarray and type(im) is not np.ndarray:
         return complex(re, im)
-    z = np.empty(im.shape if type(re) is float else re.shape, complex)
+    z = np.empty(re.shape if type(re) is np.ndarray else im.shape, complex)
     z.real, z.imag = re, im
     return z
 
@@ -26,25 +27,24 @@ def holds_everywhere(condition: Any) -> bool:
 
 def largest(numbers: Sequence[Any]) -> Any:
     """Return the maximum at each point."""
-    result = numbers[0]
-    for x in numbers[1:]:
-        result = max(result, x) if type(x) is float and type(result) is float else np.maximum(result, x)
-    return result
+    return reduce(np.maximum, numbers) if np.ndarray in map(type, numbers) else max(numbers)
 
 
 def smallest(numbers: Sequence[Any]) -> Any:
     """Return the minimum at each point."""
-    result = numbers[0]
-    for x in numbers[1:]:
-        result = min(result, x) if type(x) is float and type(result) is float else np.minimum(result, x)
-    return result
+    return reduce(np.minimum, numbers) if np.ndarray in map(type, numbers) else min(numbers)
+
+
+def order_key(z: Any) -> Any:
+    """Return the number by which the roots of a part ascend."""
+    return z.real + ORDER_SLOPE * z.imag
 
 
 def in_order(roots: list[Any]) -> list[Any]:
     """Sort a few roots at each point. Along a sweep the order seldom changes, so swaps are mostly skipped."""
     if type(roots[0]) is complex:
-        return sorted(roots, key=lambda z: z.real + ORDER_SLOPE * z.imag)
-    keys = [z.real + ORDER_SLOPE * z.imag for z in roots]
+        return sorted(roots, key=order_key)
+    keys = [order_key(z) for z in roots]
     networks = {2: [(0, 1)], 3: [(0, 2), (0, 1), (1, 2)], 4: [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)]}
     for i, j in networks[len(roots)]:
         swap = keys[i] > keys[j]
@@ -71,7 +71,9 @@ def _plus_root(h: Any, square: Any) -> Any:
     """Return h ± √square, with the sign that does not cancel."""
     root = _square_root(square)
     overlap = (root * h.conjugate()).real
-    return h + root * (math.copysign(1, overlap) if type(overlap) is float else np.copysign(1.0, overlap))
+    if type(overlap) is float:
+        return h + root if overlap >= 0 else h - root
+    return h + root * np.copysign(1.0, overlap)
 
 
 def _cube_root(z: Any) -> Any:

@@ -33,11 +33,11 @@ def tridiagonal_roots(entries: Entries, part: Sequence[int]) -> tuple[list[Any],
     for k in range(1, len(part)):
         a, b = entries.get((part[k - 1], part[k]), (0.0, 0.0))
         c, d = entries.get((part[k], part[k - 1]), (0.0, 0.0))
-        real = type(b) is float and type(d) is float and b == d == 0
+        real = np.ndarray not in (type(b), type(d)) and b == d == 0
         re, im = (a * c, 0.0) if real else (a * c - b * d, a * d + b * c)
         products.append(join_complex(re, im))
         # With every bₖ ≥ 0 the couplings are Hermitian up to a similarity, and all loss is on the diagonal.
-        if not (holds_everywhere(re >= 0) and holds_everywhere(im == 0)):
+        if not (holds_everywhere(re >= 0) and (real or holds_everywhere(im == 0))):
             skew = skew + abs(products[-1]) ** 0.5 * ((re < 0) | (im != 0))
     solve = _two_roots if len(part) == 2 else _polished_roots
     roots, trusted = solve(diagonal, products, skew)
@@ -51,7 +51,7 @@ def _two_roots(diagonal: list[Any], products: list[Any], skew: Any) -> tuple[lis
     size, coupling = abs(discriminant), abs(product)
     # Near an exceptional point the square root magnifies rounding by √(coupling / size).
     trusted = (size > 1e-5 * coupling) & (size > 1e-250) & (size < 1e250)
-    if not holds_everywhere((skew == 0) & (a.imag * d.imag >= 0)):
+    if not (holds_everywhere(skew == 0) and holds_everywhere(a.imag * d.imag >= 0)):
         # Gain against loss, or a dissipative coupling, can cancel in the rate.
         terms = (abs(shift.imag) + (skew > 0) * abs(shift)) * (2 + (coupling / size) ** 0.5)
         slowest = smallest([abs(z.imag) for z in roots])
@@ -143,23 +143,31 @@ def _delicate_roots(roots: list[Any], diagonal: list[Any], products: list[Any]) 
     A Purcell rate is far below the other rates, yet well determined: rounding a real part reaches it only
     through Im wₖ, and rounding an imaginary part only through Re wₖ.
     """
-    before, _, _ = _newton_step(roots, diagonal, products)
-    roots, step, _ = _newton_step(before, diagonal, products)
+    for _ in range(3):
+        before, (roots, step, _) = roots, _newton_step(roots, diagonal, products)
+        noise = largest([abs(z) for z in roots]) * ROUNDING
+        if holds_everywhere(step <= 16 * noise):
+            break
     gap = smallest([abs(z - other) for k, z in enumerate(roots) for other in roots[:k]])
     sizes = [(abs(d.real), abs(d.imag)) for d in diagonal]
-    reach = largest([abs(z) for z in roots]) * ROUNDING / gap
-    second_order = 4 * largest([im for _, im in sizes]) * reach * reach
-    trusted = step < 1e-9 * gap
-    for z, earlier, slope in zip(roots, before, _slopes(roots), strict=True):
+    # What the last step leaves in a rate: its own imaginary part, and its real part turned by the losses.
+    drift = (step + noise) / gap
+    turned = largest([im for _, im in sizes]) * drift
+    remainder = (
+        4 * drift * (sum(abs(z.imag - old.imag) for z, old in zip(roots, before, strict=True)) + turned)
+    )
+    trusted = drift < 1e-9
+    for z, slope in zip(roots, _slopes(roots), strict=True):
         distances, inverse = [z - d for d in diagonal], 1 / slope
         above = [inverse, *(minor * inverse for minor in _leading_minors(distances[:-1], products))]
         below = _leading_minors(distances[:0:-1], products[::-1])[::-1]
         weights = [x * y for x, y in zip(above, below, strict=False)] + above[-1:]
         frequency, rate = abs(z.real), abs(z.imag)
-        sensitivity = sum(
-            abs(w.imag) * (re + frequency) + abs(w.real) * (im + rate)
-            for w, (re, im) in zip(weights, sizes, strict=True)
-        )
-        error = 4 * ROUNDING * sensitivity + abs(z.imag - earlier.imag) + second_order
-        trusted = trusted & (error <= RATE_TOLERANCE * rate)
+        sensitivity = condition = 0.0
+        for weight, (re, im) in zip(weights, sizes, strict=True):
+            along, across = abs(weight.real), abs(weight.imag)
+            sensitivity += across * (re + frequency) + along * (im + rate)
+            condition += along + across
+        error = 4 * ROUNDING * sensitivity + remainder
+        trusted = trusted & (error <= RATE_TOLERANCE * rate) & (condition < 16)
     return roots, trusted

@@ -1,74 +1,9 @@
-"""Number types that keep a formula right to rounding, even where its terms cancel.
-
-A detuning such as 3ω₁ − ω₂ loses digits in floating point, and the decay rates would inherit the loss. A
-formula therefore runs on `Watched` numbers, which notice cancellation, and if need be again on `Doubled`
-numbers, which carry 32 digits.
-"""
+"""Numbers of 32 digits, as pairs of floats or arrays, for formulas whose terms cancel."""
 
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-
-TOLERATED_LOSS = 8.0
-
-
-class Cancellation(ArithmeticError):
-    """A sum of rounded terms came out far smaller than the terms."""
-
-
-class Watched:
-    """A float or an array. It is `exact` if it is an argument or a literal, so that no rounding is in it."""
-
-    __slots__ = ("exact", "value")
-
-    def __init__(self, value: Any, exact: bool = False) -> None:
-        self.value = value
-        self.exact = exact
-
-    def _sum(self, total: Any, exact: bool) -> "Watched":
-        if not (exact and self.exact):
-            lost = abs(total) * TOLERATED_LOSS < abs(self.value)
-            if lost is True or (lost is not False and lost.any()):
-                raise Cancellation
-        return Watched(total)
-
-    def __add__(self, other: Any) -> "Watched":
-        if type(other) is Watched:
-            return self._sum(self.value + other.value, other.exact)
-        return self._sum(self.value + float(other), float(other) == other)
-
-    def __sub__(self, other: Any) -> "Watched":
-        if type(other) is Watched:
-            return self._sum(self.value - other.value, other.exact)
-        return self + -other
-
-    def __rsub__(self, other: int) -> "Watched":
-        return -self + other
-
-    def __neg__(self) -> "Watched":
-        return Watched(-self.value, self.exact)
-
-    def __pos__(self) -> "Watched":
-        return self
-
-    def __abs__(self) -> "Watched":
-        return Watched(abs(self.value), self.exact)
-
-    def __mul__(self, other: Any) -> "Watched":
-        return Watched(self.value * (other.value if type(other) is Watched else float(other)))
-
-    def __truediv__(self, other: Any) -> "Watched":
-        return Watched(self.value / (other.value if type(other) is Watched else float(other)))
-
-    def __rtruediv__(self, other: int) -> "Watched":
-        return Watched(float(other) / self.value)
-
-    def __pow__(self, exponent: int) -> "Watched":
-        return Watched(self.value**exponent)
-
-    __radd__ = __add__
-    __rmul__ = __mul__
 
 
 class Doubled:
