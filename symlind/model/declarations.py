@@ -1,0 +1,130 @@
+"""Reads the tables [modes] and [parameters]."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import sympy
+
+from symlind import limits
+from symlind.algebra import ladders
+from symlind.algebra.modes import Boson, Fermion, Mode, Qubit
+from symlind.algebra.scalars import Scalar, is_scalar, scalar
+from symlind.errors import ModelError, ParseError, SymlindError
+from symlind.model.document import Decimal
+from symlind.model.parser import parse_scalar
+from symlind.model.passage import printable
+from symlind.model.spelling import declared_name
+from symlind.model.vocabulary import Vocabulary, nearest
+from symlind.notation.names import label_of
+
+_PLAIN_KINDS = {"boson": Boson, "fermion": Fermion, "qubit": Qubit}
+_KINDS = (*_PLAIN_KINDS, "spin", "ensemble", "levels")
+_KIND_EXAMPLES = '"boson", "fermion", "qubit", "spin 3/2", "ensemble 3" or "levels g e f"'
+
+
+@contextmanager
+def heading(place: str) -> Iterator[None]:
+    """Put `place` before the message of any refusal, which keeps its class."""
+    try:
+        yield
+    except SymlindError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def known_keys(table: Mapping[Any, Any], allowed: Sequence[str]) -> dict[str, Any]:
+    """Return the table with its keys in lower case, and refuse a key that is unknown or repeated."""
+    result: dict[str, Any] = {}
+    for written, value in table.items():
+        key = str(written).strip().lower()
+        if key not in allowed:
+            raise ParseError(
+                f"the key {printable(str(written))} is unknown.{nearest(key, allowed)} "
+                f"The keys are {', '.join(allowed)}."
+            )
+        if key in result:
+            raise ParseError(f"the key {key} is given twice; remove one.")
+        result[key] = value
+    return result
+
+
+def named_entries(table: object, title: str, example: str) -> dict[str, Any]:
+    """Return the entries of [modes] or [parameters] under their identifiers, in the order given."""
+    if not isinstance(table, Mapping):
+        raise ParseError(f"{title} is a table: write [{title}], and under it lines such as {example}.")
+    (limits.MODES if title == "modes" else limits.PARAMETERS).check(len(table))
+    entries: dict[str, Any] = {}
+    for key, entry in table.items():
+        with heading(f"[{title}]"):
+            name = declared_name(str(key))
+            if name in entries:
+                raise ParseError(f"{name} is declared twice; remove one.")
+            if name.lower() in ("hamiltonian", "dissipator"):
+                raise ParseError(f"{name} has slipped into this table; move it above the first table.")
+        entries[name] = entry
+    return entries
+
+
+def check_distinct(names: Sequence[str]) -> None:
+    """Refuse two names that no reader of the results could tell apart."""
+    seen: dict[str, str] = {}
+    for name in names:
+        printed = label_of(name).latex()
+        if printed in seen:
+            shown = label_of(name).text()
+            raise ModelError(
+                f"{seen[printed]} and {name} name two different things, both {shown}; rename one."
+            )
+        seen[printed] = name
+
+
+def read_parameter(name: str, entry: object) -> tuple[sympy.Symbol, object]:
+    """Return the symbol, and its value as it was written, or None."""
+    fields = {"value": entry}
+    if isinstance(entry, Mapping):
+        fields = known_keys(entry, ("value", "assume"))
+    elif isinstance(entry, str) and _assumption(entry) in ladders.ASSUMPTIONS:
+        fields = {"assume": entry}
+    return ladders.parameters(name, _assumption(fields.get("assume", "real"))), fields.get("value")
+
+
+def _assumption(entry: object) -> str:
+    return printable(re.sub(r"[\s_-]", "", str(entry)).lower())
+
+
+def read_value(entry: object, vocabulary: Vocabulary, source: str) -> Scalar:
+    """Return the exact value of a number or a constant expression."""
+    if isinstance(entry, Decimal) and entry.lstrip("+-") in ("inf", "nan"):
+        raise ModelError(f"{source}: {entry} is not a finite number; give one that is.")
+    if isinstance(entry, str):
+        if suggestion := nearest(entry, ladders.ASSUMPTIONS) if re.fullmatch("[A-Za-z]{4,}", entry) else "":
+            raise ParseError(f"{source}: {printable(entry)} is no number and no assumption.{suggestion}")
+        return parse_scalar(entry, vocabulary, source)
+    with heading(source):
+        if isinstance(entry, bool) or not is_scalar(entry):
+            raise ParseError(
+                'give a number, an expression such as "2 pi 5e9", an assumption such as "positive", '
+                'or { value = 0.1, assume = "positive" }.'
+            )
+        return scalar(entry)
+
+
+def read_mode(name: str, entry: object, parameters: Vocabulary) -> Mode:
+    """Return the mode of the stated kind. The size of a spin may be one of `parameters`."""
+    words = (
+        re.fullmatch(r"\s*+([A-Za-z]++)(?:-(?=\d)|\s*+[:=]?)(.*)", entry, re.S)
+        if isinstance(entry, str)
+        else None
+    )
+    kind, rest = (words[1].lower(), words[2].strip()) if words else ("", "")
+    if kind in _PLAIN_KINDS and not rest:
+        return _PLAIN_KINDS[kind](name)
+    if kind == "levels":
+        return ladders.atom_mode(name, rest)
+    if kind == "spin" and rest:
+        return ladders.spin_mode(name, parse_scalar(rest, parameters, "the spin").expression())
+    if kind == "ensemble" and re.fullmatch("[0-9]{1,100}", rest):
+        return ladders.ensemble_mode(name, int(rest))
+    hint = "" if kind in _KINDS else nearest(kind, _KINDS)
+    raise ParseError(f'"{printable(str(entry))}" is not a kind of mode.{hint} Use {_KIND_EXAMPLES}.')

@@ -1,0 +1,94 @@
+"""Decides what a run of letters means: a declared name, a built-in one, or a product such as `ig` or `ωa`."""
+
+import re
+
+from symlind.errors import ParseError
+from symlind.model.passage import printable
+from symlind.model.spelling import Spelling
+from symlind.model.typography import BAR, DISSIPATOR, EULER, TILDE, UNIT
+from symlind.model.vocabulary import Meaning, Vocabulary, nearest
+from symlind.notation.names import GREEK
+
+FUNCTIONS = {
+    **{name: name for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt", "conj", "abs")},
+    **{"conjugate": "conj", "Abs": "abs", "Re": "re", "re": "re", "real": "re", "Im": "im", "imag": "im"},
+    **dict.fromkeys(("dag", "Dagger", "dagger", "adjoint"), "dag"),
+}
+BUILT_IN = {
+    **FUNCTIONS,
+    **dict.fromkeys(("i", "I", "im", UNIT), "i"),
+    **dict.fromkeys(("pi", "π"), "pi"),
+    **dict.fromkeys(("e", EULER, "ℯ"), "e"),
+    **dict.fromkeys(("D", DISSIPATOR, "lindblad_dissipator"), "D"),
+    **dict.fromkeys(("hc", "Hc", "HC"), "h.c."),
+}
+
+Reading = tuple[Meaning | str, ...]
+"""The factors that a run stands for. A string is a value of BUILT_IN."""
+
+_LONGEST_PRODUCT = 24
+_FACTOR = re.compile(rf"[^\W\d_][{TILDE}{BAR}]?[^\W\d_]?\d*(?:_[^\W_]+)*")
+_WORDS = {*GREEK, "hbar", "ell", "log", "ln", "inf", "nan", "sum"}
+_ADVICE = {
+    "hbar": "Here ħ = 1: leave it out, or declare hbar under [parameters].",
+    "j": "Write √−1 as 1j or i, or declare j under [parameters].",
+    "rho": "Write only the terms rate·D[jump], without ρ.",
+}
+
+
+def read(spelling: Spelling, vocabulary: Vocabulary) -> Reading | None:
+    """Return the one reading of a run, or None if it has none. Refuse it if it has several."""
+    if spelling.is_bare and spelling.run in (UNIT, EULER, DISSIPATOR):
+        return _built_in(spelling)
+    found: set[Reading] = {(meaning,) for meaning in vocabulary.meanings(spelling, is_firm=True)}
+    if not found and spelling.is_bare and spelling.run in BUILT_IN:
+        return _built_in(spelling)
+    # A word such as gamma is one name even where g, a and m are declared.
+    is_word = re.split(r"[\d_]", spelling.run)[0] in _WORDS
+    if not found and not (is_word and spelling.run.isalpha() and spelling.is_bare):
+        found = {(meaning,) for meaning in vocabulary.meanings(spelling, is_firm=False)}
+        if not is_word and "dag" not in spelling.run and len(spelling.run) <= _LONGEST_PRODUCT:
+            found |= _products(spelling, vocabulary)
+    if len(found) > 1:
+        first, second, *_ = sorted(" times ".join(map(str, reading)) for reading in found)
+        is_product = any(len(reading) > 1 for reading in found)
+        repair = "Put spaces between factors and _ before a subscript" if is_product else "Rename one of them"
+        raise ParseError(f"this name is ambiguous: it could be {first}, or {second}. {repair}.")
+    return found.pop() if found else None
+
+
+def _built_in(spelling: Spelling) -> Reading | None:
+    return None if spelling.daggers else (BUILT_IN[spelling.run],)
+
+
+def _products(spelling: Spelling, vocabulary: Vocabulary) -> set[Reading]:
+    """Return ways to cut the run into names of one or two letters; two are enough to refuse it."""
+    run = spelling.run
+    heads: dict[int, list[Reading]] = {0: [()]}
+    for start in range(len(run)):
+        for end in range(start + 1, len(run) + (start > 0)) if heads.get(start) else ():
+            piece = spelling._replace(run=run[start:end]) if end == len(run) else Spelling(run[start:end])
+            factors = _factors(piece, vocabulary, is_first=not start)
+            heads.setdefault(end, []).extend((*head, item) for head in heads[start][:2] for item in factors)
+    return set(heads.get(len(run), ()))
+
+
+def _factors(piece: Spelling, vocabulary: Vocabulary, is_first: bool) -> list[Meaning | str]:
+    if _FACTOR.fullmatch(piece.run):
+        found = vocabulary.meanings(piece, is_firm=True) or vocabulary.meanings(piece, is_firm=False)
+        if found:
+            return list(found)
+    leads = is_first and (piece.run == "i" or piece.run in FUNCTIONS) and piece.run not in ("re", "Re", "Im")
+    return list(_built_in(piece) or ()) if piece.is_bare and (leads or piece.run == "π") else []
+
+
+def undeclared(written: str, spelling: Spelling, vocabulary: Vocabulary) -> ParseError:
+    """Return the refusal of a name that has no reading."""
+    advice = _ADVICE.get(spelling.key().joined)
+    if advice is None:
+        stem = spelling.run.rpartition("_")[0] if spelling.is_bare else spelling.run
+        owner = next((mode for mode in vocabulary.modes if mode.name == stem), None)
+        hint = nearest(written, [*vocabulary.names, "sqrt", "exp", "conj"])
+        hint = f" {owner.name} ({owner.kind}) has no such operator." if owner else hint
+        advice = f"{hint} Names are declared under [modes] and [parameters].".strip()
+    return ParseError(f"{printable(written)} is not declared. {advice}")
