@@ -71,11 +71,15 @@ def _reduce_to_hessenberg(rows: list[list[Gaussian]], bits: int) -> None:
 
 
 def _corner_roots(rows: list[list[Gaussian]], k: int) -> list[Gaussian]:
-    """Return both eigenvalues of the 2×2 block at (k, k), the one nearer to its last entry first."""
-    (ar, ai), (br, bi) = rows[k][k : k + 2]
-    (cr, ci), (dr, di) = rows[k + 1][k : k + 2]
-    x = (ar - dr) ** 2 - (ai - di) ** 2 + 4 * (br * cr - bi * ci)
-    y = 2 * (ar - dr) * (ai - di) + 4 * (br * ci + bi * cr)
+    (br, bi), (cr, ci) = rows[k][k + 1], rows[k + 1][k]
+    return quadratic_roots(rows[k][k], rows[k + 1][k + 1], (br * cr - bi * ci, br * ci + bi * cr))
+
+
+def quadratic_roots(a: Gaussian, d: Gaussian, product: Gaussian) -> list[Gaussian]:
+    """Return the eigenvalues of [[a, b], [c, d]] given the product bc, the one nearer to d first."""
+    (ar, ai), (dr, di) = a, d
+    x = (ar - dr) ** 2 - (ai - di) ** 2 + 4 * product[0]
+    y = 2 * (ar - dr) * (ai - di) + 4 * product[1]
     larger = isqrt((isqrt(x * x + y * y) + abs(x)) // 2)
     smaller = y // (2 * larger) if larger else 0
     re, im = (larger, smaller) if x >= 0 else (smaller, larger)

@@ -2,7 +2,8 @@
 
 An argument may be an int, a float, a Fraction, a string such as "0.1" or "1/3", an mpmath number, or a
 function of no arguments, which is called at the working precision. Nested lists broadcast as in NumPy.
-Formulas run on exact fractions. The time for a part grows with the cube of its size.
+Formulas run on exact fractions. The time for a part grows with the cube of its size, or with the square if
+it is tridiagonal.
 """
 
 from collections.abc import Callable, Sequence

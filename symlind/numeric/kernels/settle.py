@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container, Iterable, Sequence
 from fractions import Fraction
 
+from .integer_lr import chain_eigenvalues
 from .integer_qr import integer_eigenvalues
 from .lookup import ORDER_SLOPE
 from .tables import Entries
@@ -10,6 +11,7 @@ from .tables import Entries
 RationalPair = tuple[Fraction, Fraction]
 
 _GUARD_BITS = 32
+_LARGEST_SHORT = 8
 _LONGEST_CHAIN = 16
 _MOST_DOUBLINGS = 12
 
@@ -33,7 +35,8 @@ def rational_roots(entries: Entries, part: Sequence[int], bits: int) -> list[Rat
     def fixed(x: Fraction) -> int:
         return (x.numerator << up) // (x.denominator << down)
 
-    roots = integer_eigenvalues([[(fixed(re), fixed(im)) for re, im in row] for row in matrix], bits)
+    rows = [[(fixed(re) if re else 0, fixed(im) if im else 0) for re, im in row] for row in matrix]
+    roots = (len(part) > _LARGEST_SHORT and chain_eigenvalues(rows, bits)) or integer_eigenvalues(rows, bits)
     rise, run = ORDER_SLOPE.as_integer_ratio()
     roots.sort(key=lambda root: run * root[0] + rise * root[1])
     return [(Fraction(re << down, 1 << up), Fraction(im << down, 1 << up)) for re, im in roots]

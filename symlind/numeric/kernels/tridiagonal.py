@@ -138,36 +138,48 @@ def _newton_step(roots: list[Any], diagonal: list[Any], products: list[Any]) -> 
 
 
 def _delicate_roots(roots: list[Any], diagonal: list[Any], products: list[Any]) -> tuple[list[Any], Any]:
-    """Polish further, and bound each rate's error by its own sensitivities wₖ = ∂z/∂dₖ.
-
-    A Purcell rate is far below the other rates, yet well determined: rounding a real part reaches it only
-    through Im wₖ, and rounding an imaginary part only through Re wₖ.
-    """
+    """Polish further, for a rate far below the others that is yet well determined, as Purcell's is."""
     for _ in range(3):
-        before, (roots, step, _) = roots, _newton_step(roots, diagonal, products)
-        noise = largest([abs(z) for z in roots]) * ROUNDING
-        if holds_everywhere(step <= 16 * noise):
+        steps, errors, conditions = zip(
+            *(
+                _delicate_step(z, slope, diagonal, products)
+                for z, slope in zip(roots, _slopes(roots), strict=True)
+            ),
+            strict=True,
+        )
+        roots = [z - step for z, step in zip(roots, steps, strict=True)]
+        length, noise = sum(map(abs, steps)), largest([abs(z) for z in roots]) * ROUNDING
+        if holds_everywhere(length <= 16 * noise):
             break
-    gap = smallest([abs(z - other) for k, z in enumerate(roots) for other in roots[:k]])
-    sizes = [(abs(d.real), abs(d.imag)) for d in diagonal]
     # What the last step leaves in a rate: its own imaginary part, and its real part turned by the losses.
-    drift = (step + noise) / gap
-    turned = largest([im for _, im in sizes]) * drift
-    remainder = (
-        4 * drift * (sum(abs(z.imag - old.imag) for z, old in zip(roots, before, strict=True)) + turned)
-    )
-    trusted = drift < 1e-9
-    for z, slope in zip(roots, _slopes(roots), strict=True):
-        distances, inverse = [z - d for d in diagonal], 1 / slope
-        above = [inverse, *(minor * inverse for minor in _leading_minors(distances[:-1], products))]
-        below = _leading_minors(distances[:0:-1], products[::-1])[::-1]
-        weights = [x * y for x, y in zip(above, below, strict=False)] + above[-1:]
-        frequency, rate = abs(z.real), abs(z.imag)
-        sensitivity = condition = 0.0
-        for weight, (re, im) in zip(weights, sizes, strict=True):
-            along, across = abs(weight.real), abs(weight.imag)
-            sensitivity += across * (re + frequency) + along * (im + rate)
-            condition += along + across
-        error = 4 * ROUNDING * sensitivity + remainder
-        trusted = trusted & (error <= RATE_TOLERANCE * rate) & (condition < 16)
+    drift = (length + noise) / smallest([abs(z - other) for k, z in enumerate(roots) for other in roots[:k]])
+    turned = largest([abs(d.imag) for d in diagonal]) * drift
+    remainder = 4 * drift * (sum(abs(step.imag) for step in steps) + turned)
+    trusted = (drift < 1e-9) & (largest(conditions) < 16)
+    for z, error in zip(roots, errors, strict=True):
+        trusted = trusted & (error + remainder <= RATE_TOLERANCE * abs(z.imag))
     return roots, trusted
+
+
+def _delicate_step(z: Any, slope: Any, diagonal: list[Any], products: list[Any]) -> tuple[Any, Any, Any]:
+    """Return Newton's step, a bound on the rounding in its imaginary part, and the condition number of z.
+
+    The determinant is the product of the pivots qₖ = z − dₖ − bₖ₋₁/qₖ₋₁. In this form all rounding amounts
+    to a change of each dₖ, its real and imaginary part separately. With wₖ = ∂z/∂dₖ, the first reaches the
+    rate only through Im wₖ, and the second only through Re wₖ.
+    """
+    distances = [z - d for d in diagonal]
+    below = _leading_minors(distances[:0:-1], products[::-1])
+    above, pivot = 1 / slope, distances[0]
+    error = condition = 0.0
+    for k, d in enumerate(diagonal):
+        re, im = abs(d.real) + abs(z.real), abs(d.imag) + abs(z.imag)
+        if k:
+            pull = products[k - 1] / pivot
+            pivot, re, im = distances[k] - pull, re + abs(pull.real), im + abs(pull.imag)
+        weight = above * below.pop() if below else above
+        along, across = abs(weight.real), abs(weight.imag)
+        error += across * re + along * im
+        condition += along + across
+        above = above * pivot
+    return above, 4 * ROUNDING * error, condition

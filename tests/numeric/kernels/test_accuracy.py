@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from symlind.numeric.kernels import numpy_backend, numpy_roots
+from symlind.numeric.kernels import dense, numpy_backend, numpy_roots
 from symlind.numeric.kernels.numpy_backend import block_eigenvalues, rule_roots
 from tests.numeric.kernels import hand_tables
 from tests.numeric.kernels.hand_tables import (
@@ -154,15 +154,35 @@ def test_matrices_without_any_symmetry(size, band):
         assert_accurate(-1j * np.array(rule_roots(rule, ())[0][1]), exact, np.linalg.norm(numbers))
 
 
-@pytest.mark.parametrize("size", [50, 210])
-def test_large_part_keeps_small_rates(size):
+@pytest.mark.parametrize("size", [3, 4])
+def test_chains_with_unrelated_scales(size):
+    """A loss behind a weak link gives rates that the plain three-term recurrence rounds away."""
+
+    def formula(one, *numbers):
+        entries = {(k, k): (numbers[k], -numbers[size + k]) for k in range(size)}
+        for k, coupling in enumerate(numbers[2 * size :]):
+            entries[k, k + 1] = entries[k + 1, k] = (coupling, 0)
+        return [0], entries
+
+    rng = np.random.default_rng(4)
+    for _ in range(100):
+        rates = 10 ** rng.uniform(0, 7, size) * (np.arange(size) == rng.integers(size))
+        numbers = [*10 ** rng.uniform(0, 9, size), *rates, *10 ** rng.uniform(2, 9, size - 1)]
+        with mpmath.workdps(120):
+            exact = [-1j * z for z in reference_roots(reference_matrix(whole(formula, size), *numbers))]
+        [(_, found)] = rule_roots(whole(formula, size), numbers)
+        assert_accurate(-1j * np.array(found), exact, 2 * max(numbers))
+
+
+@pytest.mark.parametrize("largest_refined", [50, 49])
+def test_large_part_keeps_small_rates(largest_refined, monkeypatch):
     """A chain with hopping 1e9 and loss 1 at one end has the rates 2 sin²(qₖ)/(size + 1), up to 1e-18."""
+    size = 50
+    monkeypatch.setattr(dense, "LARGEST_REFINED", largest_refined)
     rows = [[(10**9 * (abs(i - j) == 1), -int(i == j == 0)) for j in range(size)] for i in range(size)]
     q = np.pi * np.arange(size, 0, -1) / (size + 1)
     found = np.array(rule_roots(constant_rule(rows), ())[0][1])
-    np.testing.assert_allclose(
-        found.imag, -2 * np.sin(q) ** 2 / (size + 1), rtol=1e-11 if size == 50 else 1e-9
-    )
+    np.testing.assert_allclose(found.imag, -2 * np.sin(q) ** 2 / (size + 1), rtol=1e-11)
     np.testing.assert_allclose(found.real, 2e9 * np.cos(q), atol=1e-4, rtol=0)
 
 

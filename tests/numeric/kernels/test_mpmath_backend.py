@@ -27,6 +27,7 @@ from tests.numeric.kernels.hand_tables import (
         (partial(spin_cavity, twice_j=3), 10**6, 10**6 - 1, (7e9, 9e9, 1e2, 0.0, 3.0)),
         (partial(spin_cavity, twice_j=6), 7, 7, (1e-20, 2e-20, 1e-27, 0.0, 1e-29)),
         (partial(spin_cavity, twice_j=2), 3, 3, (5.0, 5.0, 1.0, 0.0, 0.0)),
+        (partial(spin_cavity, twice_j=10), 10, 10, (7e9, 9e9, 1e5, 1e3, 0.0)),
         (dephased, 2, 2, (7e9, 9e9, 1e3, 0.0, 0.0, 10.0)),
         (two_atoms, 1, 1, (5.0, 5.3, 1.0, 0.4, 0.0)),
         (complex_coupling, 3, 2, (5.0, 5.3, 1 + 2j, 0.4, 0.1)),
@@ -58,6 +59,26 @@ def test_jordan_blocks_with_irrational_entries():
             dephased(mpmath_backend), 2, 2, (5, 5, lambda: mpmath.sqrt(2) / 8, 1.5, 0.5, 0)
         )
     assert found == [-2.5] * 4
+
+
+def test_long_chain_with_an_exact_zero():
+    """A uniform chain has the roots 2 cos(kπ/62) − i/3, and its symmetry makes pivots vanish."""
+    rows = [[(int(abs(i - j) == 1), Fraction(-(i == j), 3)) for j in range(61)] for i in range(61)]
+    with mpmath.workdps(40):
+        [(_, found)] = rule_roots(constant_rule(rows), ())
+        exact = [mpmath.mpc(2 * mpmath.sinpi(mpmath.mpf(k) / 62), "-1/3") for k in range(-30, 31)]
+        assert max(abs(z - reference) for z, reference in zip(found, exact, strict=True)) < 1e-39
+    assert found[30].real == 0
+
+
+def test_long_chain_that_is_one_jordan_block():
+    """2J_x + 2iJ_z is nilpotent."""
+    rows = [
+        [(j * (9 - j) if j == i + 1 else int(i == j + 1), (2 * i - 8) * (i == j)) for j in range(9)]
+        for i in range(9)
+    ]
+    with mpmath.workdps(8):
+        assert rule_roots(constant_rule(rows), ()) == [(0, [0] * 9)]
 
 
 def test_repeated_and_defective_roots_in_a_dense_matrix():
