@@ -76,7 +76,7 @@ class Operator:
         return self * scalar(other).inverse() if is_scalar(other) else NotImplemented
 
     def __pow__(self, exponent: int) -> "Operator":
-        if int(exponent) != exponent or exponent < 0:
+        if getattr(exponent, "free_symbols", None) or int(exponent) != exponent or exponent < 0:
             raise ModelError(f"an operator's power is a whole number ≥ 0, not {exponent}.")
         limits.POWER.check(exponent)
         return reduce(_product, [self] * int(exponent), as_operator(1))

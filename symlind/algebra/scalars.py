@@ -189,6 +189,7 @@ class Scalar:
                 images[item] = scalar(values[item.atom])
             elif inside := _symbols(item) & values.keys():
                 replaced = {symbol: scalar(values[symbol]).expression() for symbol in inside}
+                _check_exponents(item.atom, replaced)
                 images[item] = scalar(item.atom.xreplace(replaced))
         return self._mapped(images)
 
@@ -227,6 +228,13 @@ class Scalar:
         return above if self.denominator is None else above / image(self.denominator)
 
 
+def _check_exponents(atom: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> None:
+    """Refuse values that turn a symbolic exponent into a huge one, which SymPy would multiply out."""
+    for node in sympy.postorder_traversal(atom):
+        if node.is_Pow and node.exp.free_symbols:
+            limits.POWER.check(abs(node.exp.xreplace(values).as_coeff_Add(rational=True)[0]))
+
+
 def times(first: Polynomial, second: Polynomial) -> Polynomial:
     """Multiply two polynomials of one ring, within the limit on the work."""
     if len(first) * len(second) > limits.COEFFICIENT_WORK.value:
@@ -244,8 +252,11 @@ def by_power(ring: Ring, polynomial: Polynomial, index: int) -> list[Polynomial]
 
 
 def total(values: Iterable[Scalar]) -> Scalar:
-    """Return the sum."""
-    return reduce(Scalar.__add__, values, ZERO)
+    """Return the sum, added in pairs so that a long one does not take quadratic time."""
+    parts = list(values) or [ZERO]
+    while len(parts) > 1:
+        parts = [reduce(Scalar.__add__, parts[start : start + 2]) for start in range(0, len(parts), 2)]
+    return parts[0]
 
 
 def product(values: Iterable[Scalar]) -> Scalar:
@@ -342,12 +353,19 @@ def _exponential(exponent: sympy.Expr) -> Scalar:
         if (atom_angle := rest / number.q / (sympy.I * sympy.pi)).is_Rational and atom_angle.q in (3, 4, 6):
             atom = atom.expand(complex=True)
         is_atom = atom is sympy.E or isinstance(atom, sympy.exp)
-        result *= (_variable(atom) if is_atom else scalar(atom)) ** int(number.p)
+        # exp(x/2) is a root of exp(x), so that its square has the same normal form.
+        square = _exponential(2 * rest / number.q) if is_atom and number.q in (2, 4, 8) else None
+        result *= (_variable(atom, square) if is_atom else scalar(atom)) ** int(number.p)
     return result
 
 
 def _power(base: sympy.Expr, exponent: Scalar) -> Scalar:
     value, number = scalar(base), exponent.rational()
+    if (number is None or number.denominator > 1) and _is_negative(value):
+        # The phase is taken out, since a power's conjugate is found as if its base were off the cut.
+        return _exponential(sympy.I * sympy.pi * exponent.expression()) * scalar(
+            (-base) ** exponent.expression()
+        )
     if number is None:
         return _variable(value.expression() ** exponent.expression())
     whole, rest = divmod(number.numerator, number.denominator)
@@ -355,10 +373,21 @@ def _power(base: sympy.Expr, exponent: Scalar) -> Scalar:
         return value**whole
     if (count := value.rational()) is not None and number.denominator == 2:
         return value**whole * _rational_root(count)
+    content, primitive = value.expression().as_content_primitive()
+    if content != 1 and number.denominator == 2 and primitive.is_Add:
+        return _power(content, exponent) * _power(primitive, exponent)
     atom = value.expression() ** sympy.Rational(1, number.denominator)
     if not (atom.is_Pow and atom.exp == sympy.Rational(1, number.denominator) and scalar(atom.base) == value):
         return value**whole * scalar(atom) ** rest
-    return value**whole * (_root(atom, value) if number.denominator == 2 else _variable(atom)) ** rest
+    if number.denominator not in (2, 4, 8):
+        return value**whole * _variable(atom) ** rest
+    return value**whole * _root(atom, _power(base, scalar(Fraction(2, number.denominator)))) ** rest
+
+
+def _is_negative(value: Scalar) -> bool:
+    """Say whether a value is plainly negative: by the signs of its terms, or because it is a number."""
+    is_plain = not value.symbols() or all(number < 0 for number in value.numerator.coeffs())
+    return is_plain and bool(value.expression().is_negative)
 
 
 def _rational_root(value: Fraction) -> Scalar:

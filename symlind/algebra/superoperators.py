@@ -12,6 +12,7 @@ from symlind.algebra.operators import (
     OperatorLike,
     as_operator,
     from_word,
+    modes_of,
     operator_sum,
     words_of,
     write,
@@ -119,7 +120,9 @@ class Superoperator:
         return self._write(Latex()).replace(BREAK, "")
 
     def __repr__(self) -> str:
-        return self._write(Text()).replace(BREAK, "")
+        operators = [operator for pair in self._pairs for operator in pair]
+        taken = [item.name for x in operators for item in (*x.free_symbols, *modes_of(x))]
+        return self._write(Text(taken=taken)).replace(BREAK, "")
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.latex()}$"

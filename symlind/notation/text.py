@@ -25,7 +25,8 @@ class Text(Layout):
     def __init__(self, labels: Mapping[sympy.Symbol, Label] | None = None, taken: Iterable[str] = ()) -> None:
         super().__init__(labels)
         names = set(taken)
-        self.imaginary_unit = next((unit for unit in "iI" if unit not in names), "1j")
+        units = {"i": "i", "I": "I", "j": "1j"}
+        self.imaginary_unit = next((unit for name, unit in units.items() if name not in names), "√(-1)")
 
     def name(self, label: Label) -> str:
         return label.text()
@@ -39,7 +40,7 @@ class Text(Layout):
         if exponent.is_Integer and exponent > 0:
             written = self.factor(base) if base.is_Function else self._operand(base)
             return written + superscript(str(exponent))
-        return f"{self._operand(base)}^({self(exponent)})"
+        return f"{self._operand(base)}^{self._operand(exponent)}"
 
     def _operand(self, base: sympy.Expr) -> str:
         bare = base.is_Symbol or base is sympy.pi or (base.is_Integer and base >= 0)
