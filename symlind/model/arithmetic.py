@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import prod
+from math import ceil, prod
 
 import sympy
 
@@ -50,9 +50,7 @@ def _spread(value: Scalar, variables: set[sympy.Symbol]) -> int:
 
 def _contracted(left: Shift, right: Mapping[Mode, int]) -> int:
     """Bound the number of terms that come from commuting two words."""
-    opposed = (
-        (mode, min(abs(step), abs(right[mode]))) for mode, step in left if step * right.get(mode, 0) < 0
-    )
+    opposed = ((mode, min(abs(step), abs(right[mode]))) for mode, step in left if step * right.get(mode, 0) < 0)
     return prod(count + 1 if isinstance(mode, Boson) else (count + 1) ** 2 for mode, count in opposed)
 
 
@@ -109,7 +107,7 @@ class Arithmetic:
         return operator_sum([as_operator(x), as_operator(y)])
 
     def times(self, x: Number, y: Number, is_typed: bool = True) -> Number:
-        """Return x·y. A product that `is_typed` has a factor of its own in the text, which pays for one pair."""
+        """Return x·y. If the factor `is_typed` in the text, one pair of terms is free."""
         left, right = _terms(x), _terms(y)
         self._charge(_PAIR * (len(left) * len(right) - is_typed))
         inner = [(dict(shift), self._weight(g)) for shift, g in right.items()]
@@ -139,7 +137,7 @@ class Arithmetic:
         """Return base^exponent."""
         number = exponent.rational()
         if number is not None:
-            limits.POWER.check(abs(number))
+            limits.POWER.check(ceil(abs(number)))
         if isinstance(base, Operator):
             if number is None or number.denominator != 1 or number < 0:
                 raise ModelError("the power of an operator is a whole number ≥ 0.")

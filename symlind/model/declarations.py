@@ -1,7 +1,7 @@
 """Reads the tables [modes] and [parameters]."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -19,7 +19,7 @@ from symlind.model.spelling import declared_name
 from symlind.model.vocabulary import Vocabulary, nearest
 from symlind.notation.names import label_of
 
-_PLAIN_KINDS = {"boson": Boson, "fermion": Fermion, "qubit": Qubit}
+_PLAIN_KINDS: dict[str, Callable[[str], Mode]] = {"boson": Boson, "fermion": Fermion, "qubit": Qubit}
 _KINDS = (*_PLAIN_KINDS, "spin", "ensemble", "levels")
 _KIND_EXAMPLES = '"boson", "fermion", "qubit", "spin 3/2", "ensemble 3" or "levels g e f"'
 
@@ -73,9 +73,7 @@ def check_distinct(names: Sequence[str]) -> None:
         printed = label_of(name).latex()
         if printed in seen:
             shown = label_of(name).text()
-            raise ModelError(
-                f"{seen[printed]} and {name} name two different things, both {shown}; rename one."
-            )
+            raise ModelError(f"{seen[printed]} and {name} name two different things, both {shown}; rename one.")
         seen[printed] = name
 
 
@@ -112,11 +110,7 @@ def read_value(entry: object, vocabulary: Vocabulary, source: str) -> Scalar:
 
 def read_mode(name: str, entry: object, parameters: Vocabulary) -> Mode:
     """Return the mode of the stated kind. The size of a spin may be one of `parameters`."""
-    words = (
-        re.fullmatch(r"\s*+([A-Za-z]++)(?:-(?=\d)|\s*+[:=]?)(.*)", entry, re.S)
-        if isinstance(entry, str)
-        else None
-    )
+    words = re.fullmatch(r"\s*+([A-Za-z]++)(?:-(?=\d)|\s*+[:=]?)(.*)", entry, re.S) if isinstance(entry, str) else None
     kind, rest = (words[1].lower(), words[2].strip()) if words else ("", "")
     if kind in _PLAIN_KINDS and not rest:
         return _PLAIN_KINDS[kind](name)

@@ -116,6 +116,5 @@ def _explained(message: str, text: str) -> ParseError:
         repair = "A decimal takes a point, as in 0.5."
     else:
         repair = 'Write key = "text" with double quotes, or """text""" for several lines.'
-    return ParseError(
-        f"line {number} is not valid TOML: {printable(cause)}. {repair}\n  {printable(lines[number - 1], 100)}"
-    )
+    line = printable(lines[number - 1], 100)
+    return ParseError(f"line {number} is not valid TOML: {printable(cause)}. {repair}\n  {line}")

@@ -11,8 +11,8 @@ from symlind.algebra.superoperators import Channel, Dissipator
 from symlind.errors import ParseError, SymlindError
 from symlind.model.arithmetic import Arithmetic, Number
 from symlind.model.grammar import Step
-from symlind.model.lexer import Token
 from symlind.model.passage import Passage
+from symlind.model.tokens import Token
 
 Value = Scalar | Operator | Dissipator
 
@@ -33,8 +33,8 @@ class Evaluation:
         try:
             for item in program:
                 if isinstance(item, Step):
-                    parts = stack[-item.count :]
-                    del stack[-item.count :]
+                    parts = stack[-item.arity :]
+                    del stack[-item.arity :]
                     self._position = parts[0].position
                     rule: Callable[..., _Result] = getattr(self, f"_{item.rule}")
                     value, kind = rule(*parts)
@@ -78,9 +78,7 @@ class Evaluation:
                 continue
             if part.kind == "HC" and terms:
                 if has_adjoints:
-                    raise self._refusal(
-                        part, "a second h.c. is ambiguous; give each its brackets: (… + h.c.)."
-                    )
+                    raise self._refusal(part, "a second h.c. is ambiguous; give each its brackets: (… + h.c.).")
                 terms += [self._mirrored(term, is_negative) for term in terms]
                 has_adjoints = True
             else:
@@ -98,12 +96,13 @@ class Evaluation:
 
     def _mirrored(self, term: Token, is_negative: bool) -> Token:
         mirrored = _adjoint(term.value)
-        image = -mirrored if is_negative else mirrored
+        image = _negative(mirrored) if is_negative else mirrored
         if _same(term.value, mirrored) or _same(term.value, image):
+            prefix = "" if _same(term.value, mirrored) else "anti-"
             raise self._refusal(
                 term,
-                f"this term is already {'' if _same(term.value, mirrored) else 'anti-'}Hermitian, so the h.c. "
-                "after it is ambiguous. Put brackets around the terms that it applies to: (… + h.c.).",
+                f"this term is already {prefix}Hermitian, so the h.c. after it is ambiguous. "
+                "Put brackets around the terms that it applies to: (… + h.c.).",
             )
         return term._replace(value=image)
 
@@ -117,18 +116,14 @@ class Evaluation:
             else:
                 self._check_joint(previous, link, part, is_below, isinstance(result, Scalar))
                 self._position, is_below = part.position, link == "OVER"
-                value = (
-                    self._arithmetic.inverse(self._scalar(part, "a denominator")) if is_below else part.value
-                )
+                value = self._arithmetic.inverse(self._scalar(part, "a denominator")) if is_below else part.value
                 result, previous, link = self._times(result, value), part, ""
-        return _Result(-result if is_negative else result)
+        return _Result(_negative(result) if is_negative else result)
 
     def _check_joint(self, left: Token, link: str, right: Token, is_below: bool, is_rate: bool) -> None:
         """Refuse a factor that might as well belong to the denominator, argument or exponent before it."""
         if not link and "\n" in right.gap and not is_rate:
-            raise self._refusal(
-                right, "it is ambiguous whether this line is a new term; begin it with + or *."
-            )
+            raise self._refusal(right, "it is ambiguous whether this line is a new term; begin it with + or *.")
         if link == "OVER" and left.kind == _OPEN_CALL:
             raise self._refusal(left, "it is ambiguous what is divided; put the argument in brackets.")
         if link or not isinstance(right.value, Scalar):
@@ -136,8 +131,7 @@ class Evaluation:
         if is_below:
             raise self._refusal(
                 right,
-                "it is ambiguous whether this factor is in the denominator. "
-                "Use brackets: 1/(2 m) or (1/2) m.",
+                "it is ambiguous whether this factor is in the denominator. Use brackets: 1/(2 m) or (1/2) m.",
             )
         is_function = right.kind in (_CALL, _OPEN_CALL, _OPEN_POWER)
         runs_on = left.kind in (_OPEN_CALL, _OPEN_POWER) or (left.kind == _OPEN_ROOT and not right.gap)
@@ -192,9 +186,7 @@ class Evaluation:
         return _Result(value, _OPEN_ROOT if radicand.kind == "PARAMETER" else "")
 
     def _fraction(self, command: Token, above: Token, below: Token) -> "_Result":
-        return _Result(
-            self._times(above.value, self._arithmetic.inverse(self._scalar(below, "a denominator")))
-        )
+        return _Result(self._times(above.value, self._arithmetic.inverse(self._scalar(below, "a denominator"))))
 
     def _dissipator(self, symbol: Token, bracket: Token, jump: Token, *rest: Token) -> "_Result":
         jumps = [self._number(part) for part in (jump, *rest[1:])]
@@ -220,6 +212,12 @@ class Evaluation:
 class _Result(NamedTuple):
     value: Value
     kind: str = ""
+
+
+def _negative(value: Value) -> Value:
+    if isinstance(value, Dissipator):
+        return Dissipator(channel._replace(rate=-channel.rate) for channel in value.channels)
+    return -value
 
 
 def _adjoint(value: Value) -> Value:

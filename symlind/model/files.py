@@ -46,7 +46,7 @@ def read_model(source: str | os.PathLike[str]) -> MasterEquation:
     if not os.path.exists(path) or os.path.isdir(path):
         if given in bundled_names():
             return _from_text(bundled_text(given), origin, given)
-        raise ParseError(f"{origin}: {_absence(path)}")
+        raise ParseError(f"{origin}: {_absence(given)}")
     with heading(origin):
         try:
             with path.open("rb") as file:
@@ -58,9 +58,10 @@ def read_model(source: str | os.PathLike[str]) -> MasterEquation:
     return _from_text(text, origin, path.stem)
 
 
-def _absence(path: Path) -> str:
-    if path.name and os.path.isdir(path):
+def _absence(given: str) -> str:
+    if os.path.isdir(given):
         return "this is a folder; name a model file in it."
+    path = Path(given)
     neighbours = [str(file) for file in path.parent.glob("*.toml")] if os.path.isdir(path.parent) else []
     hint = nearest(str(path), [*bundled_names(), *sorted(neighbours)])
     return f"there is no such file or bundled model.{hint} `symlind models` lists the bundled ones."
@@ -121,8 +122,8 @@ def _fields(mapping: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in mapping.items():
         if str(key).lower() == "format" and (type(value) is not int or value != _FORMAT):
             raise ParseError(
-                f"format = {printable(str(value))} is from a newer release; this one reads format = {_FORMAT}. "
-                "Upgrade symlind."
+                f"format = {printable(str(value))} is from a newer release; "
+                f"this one reads format = {_FORMAT}. Upgrade symlind."
             )
     fields = declarations.known_keys({key: item for key, item in mapping.items() if item is not None}, _KEYS)
     for key in ("name", "description"):

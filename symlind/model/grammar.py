@@ -3,8 +3,8 @@
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from symlind.model.lexer import Token
 from symlind.model.passage import Passage
+from symlind.model.tokens import Token
 
 if TYPE_CHECKING:
     import lark
@@ -36,16 +36,16 @@ group: OPEN sum (COMMA sum)? _CLOSE
 _DROPPED = {"POWER": "_POWER", "CLOSE": "_CLOSE"}
 _MISPLACED = {
     "HC": "h.c. is a term by itself; write (… + h.c.).",
-    "COMMA": "a comma belongs only in D[A, B], [A, B] or {A, B}. Terms are joined by +, and a decimal takes a point.",
+    "COMMA": "a comma belongs only in D[A, B], [A, B] or {A, B}. A sum takes +; a decimal takes a point.",
     "CLOSE": "a term is missing before this bracket.",
 }
 
 
 class Step(NamedTuple):
-    """Apply `rule` to the last `count` results."""
+    """Apply `rule` to the last `arity` results."""
 
     rule: str
-    count: int  # type: ignore[assignment]
+    arity: int
 
 
 @cache
@@ -68,7 +68,7 @@ def postfix(tokens: list[Token], passage: Passage) -> list[Token | Step]:
     """Return the syntax tree with children before parents, an order that needs no recursion to evaluate."""
     import lark
 
-    parser = _parser().parse_interactive("")
+    parser: Any = _parser().parse_interactive("")
     for index, token in enumerate(tokens):
         try:
             parser.feed_token(lark.Token(_DROPPED.get(token.kind, token.kind), "", index))

@@ -11,7 +11,13 @@ from symlind.notation.names import GREEK
 
 FUNCTIONS = {
     **{name: name for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt", "conj", "abs")},
-    **{"conjugate": "conj", "Abs": "abs", "Re": "re", "re": "re", "real": "re", "Im": "im", "imag": "im"},
+    "conjugate": "conj",
+    "Abs": "abs",
+    "Re": "re",
+    "re": "re",
+    "real": "re",
+    "Im": "im",
+    "imag": "im",
     **dict.fromkeys(("dag", "Dagger", "dagger", "adjoint"), "dag"),
 }
 BUILT_IN = {
@@ -28,7 +34,10 @@ Reading = tuple[Meaning | str, ...]
 
 _LONGEST_PRODUCT = 24
 _FACTOR = re.compile(rf"[^\W\d_][{TILDE}{BAR}]?[^\W\d_]?\d*(?:_[^\W_]+)*")
-_WORDS = {*GREEK, "hbar", "ell", "log", "ln", "inf", "nan", "sum"}
+_LEADING_FUNCTIONS = ("sinh", "cosh", "tanh", "sin", "cos", "tan", "exp")
+_LATIN_WORD = re.compile(rf"(?:{'|'.join(_LEADING_FUNCTIONS)}|i)?+[A-Za-z]{{3}}|.*dag")
+"""Three Latin letters in a row are a name, perhaps misspelt, and never a product."""
+_WORDS = {*GREEK, "ln", "inf"}
 _ADVICE = {
     "hbar": "Here ħ = 1: leave it out, or declare hbar under [parameters].",
     "j": "Write √−1 as 1j or i, or declare j under [parameters].",
@@ -43,11 +52,11 @@ def read(spelling: Spelling, vocabulary: Vocabulary) -> Reading | None:
     found: set[Reading] = {(meaning,) for meaning in vocabulary.meanings(spelling, is_firm=True)}
     if not found and spelling.is_bare and spelling.run in BUILT_IN:
         return _built_in(spelling)
-    # A word such as gamma is one name even where g, a and m are declared.
+    # A word such as nu is one name even where n and u, or n_u, are declared.
     is_word = re.split(r"[\d_]", spelling.run)[0] in _WORDS
     if not found and not (is_word and spelling.run.isalpha() and spelling.is_bare):
         found = {(meaning,) for meaning in vocabulary.meanings(spelling, is_firm=False)}
-        if not is_word and "dag" not in spelling.run and len(spelling.run) <= _LONGEST_PRODUCT:
+        if not is_word and not _LATIN_WORD.match(spelling.run) and len(spelling.run) <= _LONGEST_PRODUCT:
             found |= _products(spelling, vocabulary)
     if len(found) > 1:
         first, second, *_ = sorted(" times ".join(map(str, reading)) for reading in found)
@@ -78,8 +87,8 @@ def _factors(piece: Spelling, vocabulary: Vocabulary, is_first: bool) -> list[Me
         found = vocabulary.meanings(piece, is_firm=True) or vocabulary.meanings(piece, is_firm=False)
         if found:
             return list(found)
-    leads = is_first and (piece.run == "i" or piece.run in FUNCTIONS) and piece.run not in ("re", "Re", "Im")
-    return list(_built_in(piece) or ()) if piece.is_bare and (leads or piece.run == "π") else []
+    leads = is_first and (piece.run == "i" or piece.run in _LEADING_FUNCTIONS)
+    return list(_built_in(piece) or ()) if piece.is_bare and (leads or piece.run in ("π", "D")) else []
 
 
 def undeclared(written: str, spelling: Spelling, vocabulary: Vocabulary) -> ParseError:

@@ -103,9 +103,7 @@ def declared_name(text: str) -> str:
     """
     spelling = whole_name(text)
     if spelling is None or spelling.daggers or "#" in text:
-        raise ParseError(
-            f"'{printable(text)}' cannot be a name; use letters, digits and underscores, a letter first."
-        )
+        raise ParseError(f"'{printable(text)}' cannot be a name; use letters, digits and underscores, a letter first.")
     name = unicodedata.normalize("NFKC", text.strip().replace("ℓ", "ell"))
     if name.isidentifier() and not _ACCENTS.keys() & set(spelling.run):
         return checked_name(name)

@@ -21,9 +21,25 @@ _VARIANTS = ("phi", "epsilon", "theta", "kappa", "rho")
 _LETTERS = {**GREEK, **{f"var{word}": GREEK[word] for word in _VARIANTS}, "hbar": "ħ", "ell": "ℓ"}
 _FUNCTIONS = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "Re", "Im")
 _SIGNS = {
-    **{"dagger": "†", "dag": "†", "prime": "'", "ast": "*", "star": "*", "sqrt": "√", "div": "/"},
-    **{"cdot": "·", "times": "·", "otimes": "·", "langle": "⟨", "rangle": "⟩", "lbrack": "[", "rbrack": "]"},
-    **{"vert": "|", "lvert": "|", "rvert": "|", "lbrace": "{", "rbrace": "}"},
+    "dagger": "†",
+    "dag": "†",
+    "prime": "'",
+    "ast": "*",
+    "star": "*",
+    "sqrt": "√",
+    "div": "/",
+    "cdot": "·",
+    "times": "·",
+    "otimes": "·",
+    "langle": "⟨",
+    "rangle": "⟩",
+    "lbrack": "[",
+    "rbrack": "]",
+    "vert": "|",
+    "lvert": "|",
+    "rvert": "|",
+    "lbrace": "{",
+    "rbrace": "}",
     **dict.fromkeys(("dfrac", "tfrac", "nicefrac"), r"\frac"),
     **dict.fromkeys(("quad", "qquad", "nonumber", "notag", "displaystyle", "textstyle", "rm", "it"), " "),
 }
@@ -41,15 +57,26 @@ _LOOKALIKES = {
     **dict.fromkeys("×⋅∙•⊗∗", "·"),
     **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad" + _HAT, ""),
-    **{"″": "''", "∆": "Δ", "✝": "†", "〈": "⟨", "〉": "⟩", "∣": "|", "“": '"', "”": '"', "\u2062": " "},
-    **{"\u0305": BAR, "\u2028": "\n", "\u2029": "\n", RAISED: "�"},
+    "″": "''",
+    "∆": "Δ",
+    "✝": "†",
+    "〈": "⟨",
+    "〉": "⟩",
+    "∣": "|",
+    "“": '"',
+    "”": '"',
+    "\u2062": " ",
+    "\u0305": BAR,
+    "\u2028": "\n",
+    "\u2029": "\n",
+    RAISED: "�",
     **{char: char for char in (UNIT, EULER, DISSIPATOR, "ℓ")},
 }
 _SUBSCRIPTS = "₀-₉₊₋ₐ-ₜᵢ-ᵪⱼ"
 
 
 class Plain(NamedTuple):
-    """Rewritten text. `origins[k]` is the place of character k in the original, and one more marks the end."""
+    """Rewritten text. `origins[k]` is where character k stood in the original; one more marks the end."""
 
     text: str
     origins: Sequence[int]
@@ -107,7 +134,7 @@ def _character(char: str) -> str:
         return _LOOKALIKES[char]
     if unicodedata.decomposition(char).startswith(("<super>", "<sub>", "<fraction>", "<circle>")):
         return char
-    base, *marks = unicodedata.normalize("NFKD", char)
+    base, *marks = list(unicodedata.normalize("NFKD", char))
     if marks in ([TILDE], [BAR], [_HAT]):
         return base + marks[0].replace(_HAT, "")
     return _compatible(char)

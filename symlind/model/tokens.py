@@ -1,0 +1,57 @@
+"""The terminals of the grammar, and the list into which an expression is cut."""
+
+import re
+from typing import Any, NamedTuple
+
+from symlind.model.passage import Passage
+from symlind.model.typography import plain
+
+_SPACE = re.compile(r"\s*+")
+
+
+class Token(NamedTuple):
+    """A terminal. `position` is its place in the text as typed, and `gap` the white space before it."""
+
+    kind: str
+    value: Any
+    position: int
+    gap: str
+
+
+class Stream:
+    """An expression in the plain notation, the tokens found so far, and the `start` of the next one."""
+
+    def __init__(self, passage: Passage) -> None:
+        self.passage = passage
+        self.text, self._origins = plain(passage.text)
+        self.tokens: list[Token] = []
+        self.start, self.gap = 0, ""
+
+    @property
+    def position(self) -> int:
+        """The place of the next token in the text as typed."""
+        return self._origins[self.start]
+
+    def after_space(self, index: int) -> int:
+        """Return the first place from `index` on that holds no white space."""
+        space = _SPACE.match(self.text, index)
+        return space.end() if space else index
+
+    def advance(self, end: int) -> bool:
+        """Move to the first token after `end`, and say whether there is one."""
+        self.start = self.after_space(end)
+        self.gap = self.text[end : self.start]
+        return self.start < len(self.text)
+
+    def typed(self, end: int) -> str:
+        """Return what the user typed from the next token up to `end`."""
+        return self.passage.text[self.position : self._origins[end]].strip()
+
+    def emit(self, kind: str, value: object = None) -> None:
+        """Append a token."""
+        self.tokens.append(Token(kind, value, self.position, self.gap))
+        self.gap = ""
+
+    def follows(self, *kinds: str) -> bool:
+        """Say whether the last token is of one of these kinds."""
+        return bool(self.tokens) and self.tokens[-1].kind in kinds
