@@ -229,10 +229,15 @@ class Scalar:
 
 
 def _check_exponents(atom: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> None:
-    """Refuse values that turn a symbolic exponent into a huge one, which SymPy would multiply out."""
+    """Refuse values that make an exponent or an argument too large for SymPy ever to evaluate."""
     for node in sympy.postorder_traversal(atom):
         if node.is_Pow and node.exp.free_symbols:
             limits.POWER.check(abs(node.exp.xreplace(values).as_coeff_Add(rational=True)[0]))
+        argument = node.exp if node.is_Pow else node.args[0] if node.is_Function else sympy.S.Zero
+        if argument.atoms(sympy.Function) and (number := argument.xreplace(values)).is_number:
+            magnitude = abs(number.evalf(5))
+            if magnitude.is_Float and magnitude > 10**limits.NUMBER_DIGITS.value:
+                raise limits.NUMBER_DIGITS.error("Use smaller values.")
 
 
 def times(first: Polynomial, second: Polynomial) -> Polynomial:
@@ -363,11 +368,9 @@ def _power(base: sympy.Expr, exponent: Scalar) -> Scalar:
     value, number = scalar(base), exponent.rational()
     if (number is None or number.denominator > 1) and _is_negative(value):
         # The phase is taken out, since a power's conjugate is found as if its base were off the cut.
-        return _exponential(sympy.I * sympy.pi * exponent.expression()) * scalar(
-            (-base) ** exponent.expression()
-        )
+        return _exponential(sympy.I * sympy.pi * exponent.expression()) * scalar((-base) ** exponent.expression())
     if number is None:
-        return _variable(value.expression() ** exponent.expression())
+        return _symbolic_power(value.expression() ** exponent.expression())
     whole, rest = divmod(number.numerator, number.denominator)
     if not rest:
         return value**whole
@@ -384,6 +387,14 @@ def _power(base: sympy.Expr, exponent: Scalar) -> Scalar:
     return value**whole * _root(atom, _power(base, scalar(Fraction(2, number.denominator)))) ** rest
 
 
+def _symbolic_power(power: sympy.Expr) -> Scalar:
+    if not power.is_Pow or power.exp.is_Rational:
+        return scalar(power)
+    if power.exp.could_extract_minus_sign():
+        return scalar(power.base ** (-power.exp)).inverse()
+    return _variable(power)
+
+
 def _is_negative(value: Scalar) -> bool:
     """Say whether a value is plainly negative: by the signs of its terms, or because it is a number."""
     is_plain = not value.symbols() or all(number < 0 for number in value.numerator.coeffs())
@@ -395,7 +406,8 @@ def _rational_root(value: Fraction) -> Scalar:
     if value <= 0:
         return I * _rational_root(-value) if value else ZERO
     result = scalar(Fraction(1, value.denominator))
-    for prime, power in sympy.factorint(value.numerator * value.denominator, limit=10**4).items():
+    # Trial division alone: under a limit, SymPy's other methods fail on some large numbers.
+    for prime, power in sympy.Integer(value.numerator * value.denominator).factors(limit=10**4).items():
         result *= int(prime) ** (power // 2)
         if power % 2:
             result *= _variable(sympy.Pow(prime, sympy.S.Half, evaluate=False), scalar(int(prime)))
@@ -416,9 +428,7 @@ def _function(value: sympy.Expr) -> Scalar:
     if isinstance(value, sympy.Abs):
         inside = scalar(value.args[0])
         return _root(value, inside * inside.conjugate())
-    raise ModelError(
-        f"a coefficient may use sqrt, exp, trigonometric and hyperbolic functions, but not {value}."
-    )
+    raise ModelError(f"a coefficient may use sqrt, exp, trigonometric and hyperbolic functions, but not {value}.")
 
 
 def _cosine_sine(angle: sympy.Expr, circular: bool) -> tuple[Scalar, Scalar]:

@@ -21,13 +21,14 @@ _PIECE = re.compile(
     r"""(?P<comment>\#.*)
     | (?P<key>^[^\S\n]*+(?P<name>[^\s="'“”„‘’\#\[.][^\s="“”\#.]*+)(?=[^\S\n]*+=))
     | (?P<literal>'''[\s\S]*?(?:'{3,5}|\Z)|'[^'\n]*+')
-    | \"\"\"(?P<long>(?:\\[\s\S]|[^\\])*?)(?P<closing>"{3,5}|\Z)
+    | \"\"\"(?P<long>(?:\\[\s\S]?|[^\\])*?)(?P<closing>"{3,5}|\Z)
     | [“”„]{3}(?P<curly_long>[\s\S]*?)(?:["“”]{3}|\Z)
     | "(?P<short>(?:\\.|[^"\\\n])*+)"
-    | ["“”„](?P<curly>[^"“”„\n]*+)["“”]
-    | [‘’‚](?P<single>[^‘\n]{0,10000}?)[’‘](?=[^\S\n]*+(?:[,}\]=\#]|$))
+    | (?!"[^"“”„\n]*+")["“”„](?P<curly>[^"“”„\n]*+)["“”]
+    | [‘’‚](?P<single>[^‘\n]*?)[’‘](?=[^\S\n]*+(?:[,}\]=\#]|$))
+    | (?P<unclosed>["“”„‘’‚].*)
     | (?P<space>[^\S\n\t ]|[\ufeff\u200b]) | (?P<minus>[−–]) | (?P<bracket>[\[\]{}])
-    | (?P<dots>(?:\.[^\S\n]*+[\w"'-]++[^\S\n]*+){20}) | (?P<digits>\w{1001}) | \w++""",
+    | (?P<dots>(?:\.[^\S\n]*+[\w"'-]++[^\S\n]*+){20}) | (?P<digits>\d\w{1000}) | \w++""",
     re.VERBOSE | re.MULTILINE,
 )
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|[A-Za-z]+|[ \t]*\n|.)")
@@ -38,8 +39,8 @@ class Decimal(str):
     """The digits of a TOML float, kept as text so that 0.1 stays 1/10."""
 
 
-def decode(data: bytes) -> str:
-    """Return the text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
+def decode(data: bytes) -> tuple[str, bool]:
+    """Return the text of a Unicode or Windows-1252 file, and whether the latter was assumed."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:200]:
         encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
@@ -50,7 +51,7 @@ def decode(data: bytes) -> str:
             continue
         # The byte of a no-break space in Windows-1252 is the dagger of Mac Roman.
         if candidate != "cp1252" or not re.search(r"\w\xa0[ \])]", text):
-            return text
+            return text, candidate == "cp1252"
     raise ParseError("this is not text in a known encoding; save the file as UTF-8.")
 
 

@@ -54,8 +54,14 @@ def read_model(source: str | os.PathLike[str]) -> MasterEquation:
         except OSError as error:
             raise ParseError(f"the file cannot be read ({error.strerror}).") from None
         limits.FILE_SIZE.check(len(data))
-        text = document.decode(data)
-    return _from_text(text, origin, path.stem)
+        text, is_assumed = document.decode(data)
+    try:
+        return _from_text(text, origin, path.stem)
+    except ParseError as error:
+        if not is_assumed:
+            raise
+        hint = "The file is not UTF-8 and was read as Windows-1252; if that is wrong, save it as UTF-8."
+        raise ParseError(f"{error}\n{hint}") from None
 
 
 def _absence(given: str) -> str:

@@ -97,8 +97,9 @@ class Lexer:
         if unit and value == 1:
             stream.emit("CONSTANT", I)
             return unit.end()
-        after_exponent = len(stream.tokens) > 1 and stream.tokens[-2].kind == "POWER" and stream.gap
-        if stream.follows("NUMBER") and not after_exponent:
+        is_after_power = len(stream.tokens) > 1 and stream.tokens[-2].kind == "POWER"
+        is_base = match[0][0] != "0" and stream.text.startswith(("^", "**", RAISED), match.end())
+        if stream.follows("NUMBER") and not (stream.gap and (is_after_power or is_base)):
             raise ParseError("two numbers follow each other; join their digits, or put * or + between them.")
         if stream.follows("OPERATOR", "PARAMETER", "DAGGER") and not stream.gap:
             raise ParseError("this number could be a power, a subscript or a factor; put ^, _ or * before it.")

@@ -132,6 +132,9 @@ def test_substitution_is_simultaneous(pair):
         ([cosh(x) - sinh(x), cosh(x) + sinh(x)], 1),
         ([abs(z), abs(z)], z * conjugate(z)),
         ([0.1, 3], Rational(3, 10)),
+        ([2**x, 2**-x], 1),
+        ([(cos(x) ** 2 + sin(x) ** 2) ** y], 1),
+        pytest.param([sqrt(10**990 + 1)] * 2, 10**990 + 1, id="the root of a large number"),
     ],
     ids=str,
 )

@@ -120,6 +120,7 @@ REFUSED = [
     (small(more='hamiltonian = "0"'), ParseError, "line 2 is not valid TOML"),
     (small(more="format = 2\nnovelty = 1"), ParseError, "newer release"),
     (small(more="format = true"), ParseError, "newer release"),
+    (small(more='name = "unclosed'), ParseError, "line 2 is not valid TOML"),
     (small(more="name = 3"), ParseError, "name is text"),
     (small(more="dissipator = true"), ParseError, "in quotes"),
     (small(more="dissipator = D[a]"), ParseError, "double quotes"),
@@ -154,6 +155,7 @@ REFUSED = [
     (small(declared="g = 1e999999"), LimitError, "limit of 1000"),
     (small(declared="g = " + "9" * 5000), LimitError, "limit of 1000"),
     (small(declared="g = 9\nh = 1e9", more='dissipator = "g^h D[a]"'), LimitError, "limit of"),
+    (small(declared="g = 90", more='dissipator = "exp(exp(exp(g))) D[a]"'), LimitError, "limit of 1000"),
     (small(more="name = " + "[" * 5000), LimitError, "limit of 100"),
     (small(more="x" + ".x" * 5000 + " = 1"), ParseError, "too many dots"),
     (small(declared="\n".join(f"g{k} = 1" for k in range(1001))), LimitError, "limit of 1000"),
@@ -173,9 +175,10 @@ def test_a_refusal_names_the_file_once_and_the_cause(text, kind, cause):
     [
         (b"\x81\x8d\xff", "encoding"),
         (FILE.encode("mac_roman"), "encoding"),
+        (FILE.encode() + b"# \xe9", "read as Windows-1252"),
         (b"#" * 1_000_001, "limit of 1000000"),
     ],
-    ids=["binary", "Mac Roman", "large"],
+    ids=["binary", "Mac Roman", "stray byte", "large"],
 )
 def test_unreadable_bytes(tmp_path, data, cause):
     (tmp_path / "m.toml").write_bytes(data)

@@ -96,7 +96,7 @@ def test_a_damaged_file_is_a_model_or_a_refusal(start, length, insertion):
 @given(st.binary(max_size=30))
 def test_any_bytes_are_tables_or_a_refusal(data):
     with suppress(SymlindError):
-        assert isinstance(document.load(document.decode(data)), dict)
+        assert isinstance(document.load(document.decode(data)[0]), dict)
 
 
 @seeded(150)
