@@ -9,7 +9,7 @@ import sympy
 from symlind import limits
 from symlind.algebra.modes import Atom, Boson, Ensemble, Fermion, Letter, Mode, Qubit, Spin
 from symlind.algebra.operators import Operator, from_word, terms_of
-from symlind.algebra.scalars import HALF, I, ONE, scalar
+from symlind.algebra.scalars import HALF, ONE, I, scalar
 from symlind.errors import ModelError
 
 ASSUMPTIONS = ("real", "positive", "nonnegative", "complex")
@@ -45,9 +45,7 @@ class Levels:
     def __getitem__(self, pair: tuple[str, str]) -> Operator:
         names = self._mode.levels
         if not isinstance(pair, tuple) or len(pair) != 2 or not all(str(level) in names for level in pair):
-            raise ModelError(
-                f"{self._mode.name} has the levels {' '.join(names)}; name two of them, not {pair}."
-            )
+            raise ModelError(f"{self._mode.name} has the levels {' '.join(names)}; name two of them, not {pair}.")
         return from_word(((self._mode, Letter(names.index(str(pair[0])), names.index(str(pair[1])), z=1)),))
 
     def __repr__(self) -> str:

@@ -30,9 +30,7 @@ class ModeChange:
         self.images = {_mode_lowered_by(old): as_operator(new) for old, new in images.items()}
         for mode, image in self.images.items():
             _check_algebra(mode, image)
-        kept = [
-            (mode, operator) for mode in others if mode not in self.images for operator in _generators(mode)
-        ]
+        kept = [(mode, operator) for mode in others if mode not in self.images for operator in _generators(mode)]
         for (first, x), (second, y) in combinations([*self.images.items(), *kept], 2):
             if first in self.images:
                 bracket = anticommutator if first.anticommutes and second.anticommutes else commutator
@@ -68,9 +66,7 @@ def _generators(mode: Mode) -> list[Operator]:
 def _mode_lowered_by(operator: Operator) -> Mode:
     modes = modes_of(as_operator(operator))
     if len(modes) != 1 or isinstance(modes[0], Atom) or operator != lowering(modes[0]):
-        raise ModelError(
-            f"a change of modes replaces lowering operators, such as a or σ₋, and not {operator}."
-        )
+        raise ModelError(f"a change of modes replaces lowering operators, such as a or σ₋, and not {operator}.")
     return modes[0]
 
 
@@ -93,6 +89,4 @@ def _check_algebra(mode: Mode, down: Operator) -> None:
             rules["J ≤ N/2"] = reduce(Operator.__mul__, (casimir - j * (j + 1) for j in spins))
     for rule, excess in rules.items():
         if excess:
-            raise ModelError(
-                f"{down} cannot stand for the {mode.kind} {mode.name}: {rule} is off by {excess}."
-            )
+            raise ModelError(f"{down} cannot stand for the {mode.kind} {mode.name}: {rule} is off by {excess}.")

@@ -109,9 +109,7 @@ def _powers(shift: int, polynomial: Scalar, variable: sympy.Symbol, z: Scalar, c
     """Write a polynomial in k in powers of z, where k = `z` evaluated at the variable."""
     parts = polynomial.substitute({variable: z}).coefficients(variable)
     letters = (Letter(max(shift, 0), max(-shift, 0), power, casimir) for power in range(len(parts)))
-    return [
-        (letter if any(letter) else None, part) for letter, part in zip(letters, parts, strict=True) if part
-    ]
+    return [(letter if any(letter) else None, part) for letter, part in zip(letters, parts, strict=True) if part]
 
 
 @dataclass(frozen=True)
@@ -277,9 +275,7 @@ class Atom(Mode):
 
     def expand(self, shift: int, polynomial: Scalar, alternative: bool) -> Expansion:
         values = [polynomial.substitute({self.occupation: k}) for k in range(self.size - abs(shift))]
-        letters: list[Letter | None] = [
-            Letter(k + max(shift, 0), k + max(-shift, 0), z=1) for k in range(len(values))
-        ]
+        letters: list[Letter | None] = [Letter(k + max(shift, 0), k + max(-shift, 0), z=1) for k in range(len(values))]
         if not shift and not (alternative and polynomial.degree(self.occupation)):
             letters[0], values = None, [values[0], *(value - values[0] for value in values[1:])]
         return [(letter, value) for letter, value in zip(letters, values, strict=True) if value]

@@ -68,9 +68,7 @@ class Operator:
         if not is_scalar(other):
             return NotImplemented
         factor = scalar(other)
-        return Operator(
-            {shift: factor * polynomial for shift, polynomial in self._terms.items()}, self._space
-        )
+        return Operator({shift: factor * polynomial for shift, polynomial in self._terms.items()}, self._space)
 
     def __truediv__(self, other: ScalarLike) -> "Operator":
         return self * scalar(other).inverse() if is_scalar(other) else NotImplemented
@@ -97,9 +95,7 @@ class Operator:
         for shift, polynomial in self._terms.items():
             fermions = sum(mode.anticommutes for mode, _ in shift)
             mirrored = polynomial.conjugate()
-            adjoint[tuple((mode, -step) for mode, step in shift)] = (
-                -mirrored if fermions % 4 > 1 else mirrored
-            )
+            adjoint[tuple((mode, -step) for mode, step in shift)] = -mirrored if fermions % 4 > 1 else mirrored
         return Operator(adjoint, self._space)
 
     def subs(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Operator":
@@ -252,9 +248,7 @@ def _contract(left: Shift, right: Shift) -> _Contraction:
         if first + second:
             shift.append((mode, first + second))
     crossings = sum(
-        early.anticommutes and late.anticommutes and early.order < late.order
-        for late in outer
-        for early in inner
+        early.anticommutes and late.anticommutes and early.order < late.order for late in outer for early in inner
     )
     return _Contraction(tuple(shift), -factor if crossings % 2 else factor, left_offsets, right_offsets)
 

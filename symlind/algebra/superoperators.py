@@ -139,9 +139,7 @@ class Channel(NamedTuple):
         """Return the sign and the body of the written term."""
         jumps = [self.jump] if self.jump == self.partner else [self.jump, self.partner]
         inside = f",{BREAK} ".join(write(jump, layout) for jump in jumps)
-        return layout.term(
-            tidy(self.rate), [(r"\mathcal{D}" if isinstance(layout, Latex) else "D") + f"[{inside}]"]
-        )
+        return layout.term(tidy(self.rate), [(r"\mathcal{D}" if isinstance(layout, Latex) else "D") + f"[{inside}]"])
 
 
 class Dissipator(Superoperator):
@@ -197,9 +195,7 @@ class _DissipatorSymbol:
     """
 
     def __call__(self, jump: OperatorLike, partner: OperatorLike | None = None) -> Dissipator:
-        return Dissipator(
-            [Channel(ONE, as_operator(jump), as_operator(jump if partner is None else partner))]
-        )
+        return Dissipator([Channel(ONE, as_operator(jump), as_operator(jump if partner is None else partner))])
 
     def __getitem__(self, jumps: OperatorLike) -> Dissipator:
         return self(*jumps) if isinstance(jumps, tuple) else self(jumps)

@@ -8,7 +8,7 @@ import flint
 import sympy
 
 from symlind.algebra.rings import Polynomial, Ring, generator, ring_of
-from symlind.algebra.scalars import I, ONE, Scalar, by_power, scalar
+from symlind.algebra.scalars import ONE, Scalar, by_power, scalar
 
 _MOST_TERMS_TO_SEARCH = 400
 
@@ -38,6 +38,9 @@ def tidy(value: Scalar) -> sympy.Expr:
     4*z + (x - y)**2
     """
     above = min((_factored(value.ring, form) for form in _trigonometric_forms(value)), key=size)
+    roots = [item.atom for item in value.generators() if item.atom.is_Pow and item.atom.base.is_Add]
+    shorter = {root.base: tidy(scalar(root.base)) for root in roots if len(root.base.args) > 3}
+    above = above.xreplace(shorter) if shorter else above
     if value.denominator is None:
         return above
     number, below = _factored(value.ring, value.denominator, whole=True).as_coeff_Mul()
@@ -48,9 +51,7 @@ def spread(value: Scalar) -> sympy.Expr:
     """Return `value` as a term of a longer sum reads best: ω(n − ½) + ω′/2, not [ω(2n − 1) + ω′]/2."""
     factored = tidy(value)
     if value.denominator is None and factored.as_coeff_Mul()[1].is_Add:
-        return min(
-            _irreducible(value.ring, value.numerator), factored, key=lambda form: size(form) - 3 * form.is_Add
-        )
+        return min(_irreducible(value.ring, value.numerator), factored, key=lambda form: size(form) - 3 * form.is_Add)
     return factored
 
 
@@ -84,14 +85,27 @@ def _factored(ring: Ring, polynomial: Polynomial, whole: bool = False) -> sympy.
     number, written = _rational(content), []
     for factor, power in factors:
         expression = _irreducible(ring, factor)
-        if expression.is_Add and all(term.as_coeff_Mul()[0] < 0 for term in expression.args):
+        if expression.is_Add and _reads_backwards(expression):
             expression, number = -expression, number * (-1) ** int(power)
+        lead = _rational(factor.leading_coefficient())
+        is_count = len(factor) == 2 and factor.total_degree() == 1 and expression.is_integer
+        if is_count and not whole and power == 1 and abs(number * lead) == 1:
+            expression, number = expression / lead, number * lead  # n − ½ rather than (2n − 1)/2
         written.append(expression ** int(power))
     result = scaled(number, sympy.Mul(*written))
+    if len(polynomial) == 2 and sum(len(factor) > 1 for factor, _ in factors) > 1:
+        return min(result, ring.expression(polynomial), key=size)  # x² − y² stays
     if len(factors) == 1 and abs(number) != 1 and not whole and factors[0][1] == 1:
         # ω − iγ/2 is shorter than (2ω − iγ)/2.
         return min(_irreducible(ring, polynomial), result, key=lambda form: size(form) + form.is_Add)
     return result
+
+
+def _reads_backwards(expression: sympy.Expr) -> bool:
+    """Say whether a sum is all minus signs, or is m − n: the ket's number, last in the alphabet, comes first."""
+    if expression.is_integer and len(expression.free_symbols) == 2:
+        return bool(expression.coeff(max(expression.free_symbols, key=str)).is_negative)
+    return all(term.as_coeff_Mul()[0] < 0 for term in expression.args)
 
 
 def _irreducible(ring: Ring, polynomial: Polynomial) -> sympy.Expr:
@@ -132,18 +146,36 @@ def _collected(ring: Ring, key: _Key) -> sympy.Expr:
         return bool(ring.generators[index].atom.is_integer), cost
 
     def collect(index: int) -> sympy.Expr:
-        atom, terms = ring.generators[index].atom, []
-        for power, part in enumerate(splits[index]):
-            number, rest = _factored(ring, part).as_coeff_Mul()
-            if power and rest.is_Add and all(symbol.is_integer for symbol in rest.free_symbols):
-                counted = ring.expression(part / part.leading_coefficient())
-                if abs(number) != 1 and len(part) == 2 and abs(part.leading_coefficient()) == 1:
-                    number, rest = _rational(part.leading_coefficient()), counted
-            terms.append(scaled(number, rest * atom**power if power else rest))
-        return sympy.Add(*terms)
+        variable = ring.variables[index]
+        return sympy.Add(*(_factored(ring, part * variable**k) for k, part in enumerate(splits[index])))
 
     tried = sorted(splits, key=promise)[: 2 if len(polynomial) <= 12 else 1]
-    return min([ring.expression(polynomial), *map(collect, tried)], key=size)
+    candidates = [ring.expression(polynomial), *map(collect, tried), *_squares(ring, polynomial, splits)]
+    plain = polynomial.subs({index: 0 for index in present if ring.generators[index].atom.is_Function})
+    if plain and plain != polynomial:
+        candidates.insert(0, _factored(ring, plain) + _factored(ring, polynomial - plain))
+    return min(candidates, key=size)
+
+
+def _squares(ring: Ring, polynomial: Polynomial, splits: dict[int, list[Polynomial]]) -> Iterator[sympy.Expr]:
+    """Yield c(x + b)² + rest, if completing the square in some variable x removes most of the terms."""
+    rests = []
+    for index, parts in splits.items():
+        if len(parts) == 3 and parts[2].is_constant() and parts[1] and ring.generators[index].square is None:
+            lead = parts[2].leading_coefficient()
+            base = ring.variables[index] + parts[1] / (2 * lead)
+            rests.append((ring.reduce(polynomial - lead * base * base), lead, base))
+    if rests:
+        rest, lead, base = min(rests, key=lambda item: len(item[0]))
+        if 2 * len(rest) < len(polynomial):
+            if lead < 0 and sympy.I in ring.position and base.degrees()[ring.position[sympy.I]]:
+                lead, base = -lead, ring.reduce(base * ring.variables[ring.position[sympy.I]])
+            content, factors = base.factor()
+            if len(factors) != 1:
+                return
+            primitive = factors[0][0]
+            square = _irreducible(ring, primitive) ** 2
+            yield scaled(_rational(lead * content * content), square) + _factored(ring, rest)
 
 
 def _factored_size(polynomial: Polynomial) -> int:
@@ -188,26 +220,29 @@ def square_part(value: Scalar) -> tuple[Scalar, Scalar]:
     return outside * scalar(whole), inside * scalar(root**2 * sympy.sign(_rational(content)))
 
 
-def square_root(value: Scalar) -> Scalar:
-    """Return a square root of `value`: the positive one if all its factors are counts.
+def positive_root(value: Scalar) -> Scalar:
+    """Return the root of a polynomial that is known to be positive, with its numerical content split off."""
+    content, primitive = value.expression().as_content_primitive()
+    return scalar(sympy.sqrt(content)) * scalar(sympy.sqrt(primitive))
 
-    Counts are the polynomials in sector numbers and spins that ladder operators give, positive wherever the
-    sector exists. Each gets a root of its own, so that √(n(n − 1)) and √n·√(n − 1) have one normal form.
+
+def square_root(value: Scalar) -> Scalar:
+    """Return one of the two square roots of `value`.
+
+    Factors that are linear in a sector number get roots of their own, as the steps of a ladder do, so that
+    √(n(n − 1)) and √n·√(n − 1) have one normal form.
     """
-    if (number := value.rational()) is not None:
-        return scalar(sympy.sqrt(sympy.Rational(number.numerator, number.denominator)))
+    if not value:
+        return value
     outside, inside = square_part(value)
     content, factors = inside.numerator.factor()
-    rest = scalar(_rational(content))
+    outside *= positive_root(scalar(abs(_rational(content))))
+    rest = scalar(1 if content > 0 else -1)
     for factor in (Scalar(inside.ring, factor) for factor, _ in factors):
-        if factor.numerator.total_degree() == 1 and all(_is_count(item.atom) for item in factor.generators()):
-            outside *= scalar(sympy.sqrt(factor.expression()))
+        atoms = [item.atom for item in factor.generators()]
+        is_count = len(atoms) == 1 and atoms[0].is_integer and factor.degree(atoms[0]) == 1
+        if is_count or factor.expression().is_nonnegative:
+            outside *= positive_root(factor)
         else:
             rest *= factor
-    if rest.rational() is None and all(number < 0 for number in rest.numerator.coeffs()):
-        outside, rest = outside * I, -rest
     return outside * scalar(sympy.sqrt(rest.expression()))
-
-
-def _is_count(atom: sympy.Expr) -> bool:
-    return bool(atom.is_Symbol and (atom.is_integer or atom.is_nonnegative))

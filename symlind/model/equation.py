@@ -41,20 +41,15 @@ class MasterEquation:
     def __post_init__(self) -> None:
         acting = {mode for operator in self.operators for mode in modes_of(operator)} - set(self.modes)
         modes = (*self.modes, *sorted(acting, key=lambda mode: mode.order))
-        symbols = {symbol for operator in self.operators for symbol in operator.free_symbols}
-        symbols.update(symbol for channel in self.dissipator.channels for symbol in channel.rate.symbols())
-        symbols.update(symbol for mode in modes if isinstance(mode, Spin) for symbol in mode.j.free_symbols)
-        parameters = (*self.parameters, *sorted(symbols - set(self.parameters), key=str))
         object.__setattr__(self, "modes", modes)
+        parameters = (*self.parameters, *sorted(self.occurring - set(self.parameters), key=str))
         object.__setattr__(self, "parameters", parameters)
         if not modes:
             raise ModelError("the model has no mode; declare a boson, a qubit or another kind.")
         limits.MODES.check(len(modes))
         for name, count in Counter(python_name(checked_name(name)) for name in self.names).items():
             if count > 1:
-                raise ModelError(
-                    f"{name} names two different things; rename one, or give both one assumption."
-                )
+                raise ModelError(f"{name} names two different things; rename one, or give both one assumption.")
         validation.check_hermitian(self.hamiltonian, self.dissipator)
         validation.check_values(self.operators, self.dissipator, modes, self.values)
 
@@ -62,6 +57,13 @@ class MasterEquation:
     def operators(self) -> list[Operator]:
         """The Hamiltonian and every jump."""
         return [self.hamiltonian, *(jump for _, *jumps in self.dissipator.channels for jump in jumps)]
+
+    @cached_property
+    def occurring(self) -> set[sympy.Symbol]:
+        """The parameters on which the model depends."""
+        symbols = {symbol for operator in self.operators for symbol in operator.free_symbols}
+        symbols.update(symbol for channel in self.dissipator.channels for symbol in channel.rate.symbols())
+        return symbols.union(*(mode.j.free_symbols for mode in self.modes if isinstance(mode, Spin)))
 
     @property
     def names(self) -> list[str]:
@@ -86,9 +88,7 @@ class MasterEquation:
 
     def parameter(self, key: str | sympy.Symbol) -> sympy.Symbol:
         """Return the parameter with the given name."""
-        known = {
-            name: symbol for symbol in self.parameters for name in (python_name(symbol.name), symbol.name)
-        }
+        known = {name: symbol for symbol in self.parameters for name in (python_name(symbol.name), symbol.name)}
         if str(key) not in known:
             nearest = "".join(f" Did you mean {name}?" for name in get_close_matches(str(key), known, 1))
             listed = ", ".join(map(str, self.parameters)) or "none"

@@ -34,9 +34,7 @@ def check_hermitian(hamiltonian: Operator, dissipator: Dissipator) -> None:
     if odd := (hamiltonian - hamiltonian.dag()) * HALF:
         raise ModelError(
             f"the Hamiltonian is not Hermitian. Its odd part (H − H†)/2 is\n  {_clipped(odd)}\n"
-            + _repair(
-                odd.free_symbols, "Add the adjoint terms, or `+ h.c.`; losses belong in the dissipator."
-            )
+            + _repair(odd.free_symbols, "Add the adjoint terms, or `+ h.c.`; losses belong in the dissipator.")
         )
     rates = rate_matrix(dissipator)
     for (first, second), rate in rates.items():
@@ -61,7 +59,8 @@ def _shown(value: Scalar) -> str:
 
 def _repair(symbols: Iterable[sympy.Symbol], advice: str) -> str:
     if loose := sorted(symbol.name for symbol in symbols if not symbol.is_real):
-        return f"{advice} Here {', '.join(loose)} may be complex: declare it real, or write its conjugate."
+        repair = "declare it real, or bring it inside, as in (g σ₊ a + h.c.)."
+        return f"{advice} Here {', '.join(loose)} may be complex: {repair}"
     return advice
 
 
@@ -75,9 +74,7 @@ def number_of(value: Scalar) -> mpmath.mpc:
 def check_assumption(symbol: sympy.Symbol, value: Scalar) -> None:
     """Refuse a value that contradicts what was assumed of the symbol. A positive one may be set to 0."""
     if symbol.is_real and value != value.conjugate():
-        raise ModelError(
-            f'{symbol} is real and cannot be {_shown(value)}. Declare it with assume = "complex".'
-        )
+        raise ModelError(f'{symbol} is real and cannot be {_shown(value)}. Declare it with assume = "complex".')
     if symbol.is_nonnegative and value.expression().is_negative:
         raise ModelError(f"{symbol} is assumed not to be negative and cannot be {_shown(value)}.")
 

@@ -37,9 +37,7 @@ def fold(upper: sympy.Expr, lower: sympy.Expr, pairs: Pairs) -> sympy.Expr | Non
     return sympy.Mul(high, *([PLUS_MINUS] if high != low else []), *factors, evaluate=False)
 
 
-def _match(
-    uppers: tuple[sympy.Expr, ...], lowers: tuple[sympy.Expr, ...], pairs: Pairs
-) -> list[sympy.Expr] | None:
+def _match(uppers: tuple[sympy.Expr, ...], lowers: tuple[sympy.Expr, ...], pairs: Pairs) -> list[sympy.Expr] | None:
     if len(uppers) != len(lowers):
         return None
     common = set(uppers) & set(lowers)

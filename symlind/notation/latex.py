@@ -161,7 +161,7 @@ class Latex(Layout):
         rows = f"{spacing}\n".join("  " + " & ".join(row) for row in cells)
         if content + matrix.cols + 2 <= room and matrix.rows <= 24:
             return f"\\left(\\begin{{array}}{{{'c' * matrix.cols}}}\n{rows}\n\\end{{array}}\\right)"
-        if 0.8 * content + 0.3 * matrix.cols + 2 <= room and matrix.rows <= 40:
+        if 0.8 * content + 0.3 * matrix.cols + 2 <= room and matrix.cols > 4 and matrix.rows <= 40:
             return f"\\left(\\begin{{smallmatrix}}\n{rows}\n\\end{{smallmatrix}}\\right)"
         return None
 

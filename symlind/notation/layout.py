@@ -1,5 +1,6 @@
 """The order and grouping in which a physicist writes a formula, shared by LaTeX and the terminal."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
@@ -30,6 +31,11 @@ def _factors(term: sympy.Expr) -> list[sympy.Expr]:
     return [factor for argument in term.args for factor in _factors(argument)]
 
 
+def _ket_first(*parts: sympy.Expr) -> list[str]:
+    """Return the names in the parts as sorting keys, in which the bra's m follows the ket's n."""
+    return sorted(re.sub(r"(?<![a-z])m(?![a-z])", "o", symbol.name) for part in parts for symbol in part.free_symbols)
+
+
 def _factor_key(factor: sympy.Expr) -> tuple[int, str]:
     base = _base(factor)
     if factor is sympy.I:
@@ -42,23 +48,24 @@ def _factor_key(factor: sympy.Expr) -> tuple[int, str]:
         rank = 4
     else:
         rank = 6 if isinstance(base, sympy.exp) else 7
-    return rank, " ".join(sorted(map(str, base.free_symbols))) + str(base.func)
+    return rank, " ".join([*_ket_first(base), str(base.func)])
 
 
 def _term_key(term: sympy.Expr) -> tuple[object, ...]:
     factors = _factors(term)
-    names = sorted(str(symbol) for symbol in term.free_symbols if not symbol.is_integer)
+    names = _ket_first(*(symbol for symbol in term.free_symbols if not symbol.is_integer))
     return (
         PLUS_MINUS in factors,
         term.is_Number,
         any(is_radical(factor) and not factor.is_number for factor in factors),
-        sympy.I in factors and not any(_base(factor).is_Add for factor in factors),
-        not any(_base(factor).is_Add for factor in factors),
-        bool(term.as_coeff_Mul()[0] < 0),
         # Frequencies lead couplings and rates, and the ket's number leads the bra's.
         not any(name.startswith(("omega", "Delta", "E")) for name in names),
+        sympy.I in factors,
+        bool(term.as_coeff_Mul()[0] < 0),
+        not any(_base(factor).is_Add for factor in factors),
         names,
-        sorted((str(symbol) for symbol in term.free_symbols), reverse=True) != ["n"],
+        -sum(factor.exp if factor.is_Pow and factor.exp.is_Integer else 1 for factor in factors if factor.free_symbols),
+        _ket_first(term),
         sympy.default_sort_key(term),
     )
 
@@ -114,7 +121,7 @@ class Layout(ABC):
         for factor in _factors(term):
             if factor.is_Rational:
                 number *= factor
-            elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+            elif factor.is_Pow and factor.exp.as_coeff_Mul()[0] < 0:
                 below.append(factor.base ** (-factor.exp))
             else:
                 above.append(factor)
@@ -166,9 +173,7 @@ class Layout(ABC):
 def _arranged(factors: list[sympy.Expr]) -> list[sympy.Expr]:
     """Sort the factors, and put square roots of counts, such as √2 √n √(n + 1), under one sign."""
     counts = [
-        factor
-        for factor in factors
-        if is_radical(factor) and factor.exp == sympy.S.Half and factor.base.is_integer
+        factor for factor in factors if is_radical(factor) and factor.exp == sympy.S.Half and factor.base.is_integer
     ]
     if len(counts) > 1:
         radicand = sympy.Mul(*(factor.base for factor in counts), evaluate=False)

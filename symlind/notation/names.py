@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import sympy
 
+from symlind.errors import ModelError
+
 _LOWER = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
     "phi chi psi omega"
@@ -23,6 +25,17 @@ _LETTERS = {**GREEK, "varphi": "φ", "varepsilon": "ε", "vartheta": "θ", "hbar
 _COMMANDS = {"ħ": "hbar", "ℓ": "ell", **SPELLED}
 _ACCENTS = {"tilde": (r"\tilde", "\u0303"), "bar": (r"\bar", "\u0304"), "cal": (r"\mathcal", "")}
 _SUPERSCRIPTS = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
+_MATH = {"−": "-", "≥": r"\geq", "≤": r"\leq", "≠": r"\neq", "×": r"\times", "†": r"^\dagger", "±": r"\pm"}
+_MATH |= {
+    "…": r"\ldots",
+    "′": "'",
+    "→": r"\to",
+    "∞": r"\infty",
+    "⟨": r"\langle",
+    "⟩": r"\rangle",
+    "·": r"\cdot",
+}
+_MATH |= {"₊": "_+", "₋": "_-", "²": "^2", "⁺": "^+", "⁻": "^-", "√": r"\surd", "|": "|", "<": "<", ">": ">"}
 _SIGN_WORDS = {"+": "plus", "-": "minus"}
 
 
@@ -38,9 +51,19 @@ class Label(NamedTuple):
     accent: str = ""
     primes: int = 0
 
+    @staticmethod
+    def parse(text: str) -> "Label":
+        """Read a name such as `K_n^+`, `Gamma_{nm}^{0-}` or `cal B_n`."""
+        script = r"(?:\{([\w,+*()-]*)\}|([\w+*-]+))"
+        match = re.fullmatch(rf"(?:(tilde|bar|cal) )?([A-Za-z]+)('*)(?:_{script})?(?:\^{script})?", text, re.ASCII)
+        if not match:
+            raise ModelError(f"{text!r} cannot be a name; write it like K_n^+ or Gamma_{{nm}}^{{0-}}.")
+        sub, sup = match[4] or match[5] or "", match[6] or match[7] or ""
+        return Label(match[2], sub, sup, match[1] or "", len(match[3]))
+
     def identifier(self) -> str:
         """Spell the label as a Python identifier."""
-        sub = self.sub.replace("-", "m").replace("+", "p").replace(",", "_")
+        sub = "_".join(re.findall(r"\w+", self.sub.replace("-", "m").replace("+", "p")))
         sup = [_SIGN_WORDS.get(word, word) for word in re.findall(r"[+-]|\w+", self.sup)]
         parts = [self.base, sub, self.accent, *["prime"] * self.primes, *sup]
         return "_".join(part for part in parts if part)
@@ -79,6 +102,8 @@ def escape(text: str) -> str:
     """Make arbitrary text safe in LaTeX's text mode, with no package loaded."""
 
     def character(char: str) -> str:
+        if char in _MATH:
+            return f"\\ensuremath{{{_MATH[char]}}}"
         if char.isascii() and (char.isalnum() or char in " .,:;()+-=/!?'"):
             return char
         if char in _COMMANDS:
@@ -102,9 +127,16 @@ def _word_latex(word: str) -> str:
 
 
 def _script_latex(script: str) -> str:
-    marks = {"±": r"\pm ", "∓": r"\mp ", "*": r"\ast ", "+": "+", "-": "-", ",": ","}
-    words = re.findall(r"[-+±∓*,]|[^-+±∓*,]+", script)
-    return "".join(marks.get(word) or _word_latex(word) for word in words)
+    marks = {"±": r"\pm", "∓": r"\mp", "*": r"\ast", "+": "+", "-": "-", ",": ","}
+    words = re.findall(r"[-+±∓*,()]|[^-+±∓*,()]+", script)
+    written = " ".join(marks.get(word) or (word if _is_italic(word) else _word_latex(word)) for word in words)
+    # A space is needed only where a command would otherwise run into a letter.
+    return re.sub(r"(?<![A-Za-z]) | (?![A-Za-z])", "", written)
+
+
+def _is_italic(word: str) -> bool:
+    """Brackets, and runs of one or two indices such as the `nm` of B_nm, are mathematics rather than words."""
+    return word in "()" or (len(word) == 2 and word.isascii() and word.isalnum() and word not in _LETTERS)
 
 
 @lru_cache(maxsize=4096)

@@ -18,9 +18,7 @@ def follow_branches(values: ArrayLike, axis: int = 0) -> NDArray[Any]:
     """
     result = np.array(values)
     if not -result.ndim <= axis < result.ndim or axis % result.ndim == result.ndim - 1:
-        raise ValueError(
-            f"axis {axis} is no sweep axis of shape {result.shape}, whose last axis lists the roots"
-        )
+        raise ValueError(f"axis {axis} is no sweep axis of shape {result.shape}, whose last axis lists the roots")
     if not np.isfinite(result).all():
         raise ValueError("branches can be followed through finite values only")
     sweep = np.moveaxis(result, axis, 0)

@@ -40,9 +40,7 @@ class Watched:
 
     def _summed(self, total: Any, other: "Watched") -> "Watched":
         grade = max(self.grade, other.grade)
-        return Watched(
-            total, LOST if grade == ROUNDED and has_cancelled(total, self.value) else grade or ROUNDED
-        )
+        return Watched(total, LOST if grade == ROUNDED and has_cancelled(total, self.value) else grade or ROUNDED)
 
     def _scaled(self, value: Any, other: "Watched") -> "Watched":
         return Watched(value, max(self.grade, other.grade, ROUNDED))

@@ -33,9 +33,7 @@ def lapack_roots(matrices: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     gaps[:, :: size + 1] = np.inf
     condition = (1 + departure / ((size - 1) * gaps.min(axis=1) ** 2)) ** ((size - 1) / 2)
     error = 2 * size * ROUNDING * np.sqrt(square) * condition
-    return roots, (error < RATE_TOLERANCE * abs(roots.imag).min(axis=1)) & (condition < 64) & (
-        square > 1e-250
-    )
+    return roots, (error < RATE_TOLERANCE * abs(roots.imag).min(axis=1)) & (condition < 64) & (square > 1e-250)
 
 
 def refined_roots(wide: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:

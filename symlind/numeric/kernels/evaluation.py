@@ -13,9 +13,7 @@ from .cancellation import LOST, Signed, Watched
 from .doubled import Doubled, as_doubled
 from .tables import Entries, Rule
 
-_SINGULAR_FORMULA = (
-    "at these parameters a coefficient of the model divides by zero or exceeds the range of floats"
-)
+_SINGULAR_FORMULA = "at these parameters a coefficient of the model divides by zero or exceeds the range of floats"
 
 
 def evaluate_rule(rule: Rule, arguments: Sequence[Any]) -> tuple[Any, list[Any], Entries]:
@@ -86,9 +84,7 @@ def _evaluate_doubled(rule: Rule, arguments: Sequence[Any]) -> tuple[Sequence[An
         pass
     # A literal or an intermediate result is beyond the range of floats, though the entries may not be.
     points = np.broadcast(0.0, *arguments)
-    carriers, entries = zip(
-        *(evaluate_exactly(rule, point[1:] if arguments else ()) for point in points), strict=True
-    )
+    carriers, entries = zip(*(evaluate_exactly(rule, point[1:] if arguments else ()) for point in points), strict=True)
     return [_stacked(numbers) for numbers in zip(*carriers, strict=True)], {
         place: (_stacked([at[place][0] for at in entries]), _stacked([at[place][1] for at in entries]))
         for place in entries[0]

@@ -33,8 +33,9 @@ def family_index(tables: Tables, n: Any) -> int:
     raise ValueError(f"this model has no formula for sector {int(n)}; its sectors are {known}")
 
 
-def check_spin(name: str, least: int, j: Any) -> None:
-    """Refuse a spin that is no half-integer, or for which 2j is below `least`."""
+def check_spin(name: str, least: int, j: Any, family: Sectors, n: Any) -> None:
+    """Refuse a spin that is no half-integer, or that is too small for sector `n` of the family."""
+    least += int(n - family.first) // family.step if family.step else 0
     if not (j >= 0 and 2 * j % 1 == 0):
         raise ValueError(f"the spin {name} must be one of 0, 1/2, 1, 3/2, …; got {j}")
     if 2 * j < least:
@@ -89,9 +90,7 @@ def generator_entries(
                 before = entries.get(place, (0, 0))
                 entries[place] = (before[0] - re, before[1] + im)
         shifts = {
-            s * width + t: ket_carriers[ket_parts[s]] - bra_carriers[bra_parts[t]]
-            for s in ket_parts
-            for t in bra_parts
+            s * width + t: ket_carriers[ket_parts[s]] - bra_carriers[bra_parts[t]] for s in ket_parts for t in bra_parts
         }
     for state, shift in shifts.items():
         re, im = entries.get((state, state), (0, 0))

@@ -60,7 +60,7 @@ def block_eigenvalues(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> 
         sides = [(tables.sectors[i].damped, (n,)), (tables.sectors[j].damped, (m,))]
         return _paired(_settled(compute, lambda: _real_arguments(tables, point), sides))
 
-    return _broadcast(at_point, [n, m, *values])
+    return map_lists(at_point, [n, m, *values])
 
 
 def block_matrix(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> Any:
@@ -81,7 +81,7 @@ def block_matrix(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> Any:
             matrix[place] = number
         return matrix
 
-    return _broadcast(at_point, [n, m, *values])
+    return map_lists(at_point, [n, m, *values])
 
 
 def sector_energies(tables: Tables, n: Any, values: Sequence[Any]) -> Any:
@@ -96,7 +96,7 @@ def sector_energies(tables: Tables, n: Any, values: Sequence[Any]) -> Any:
 
         return _settled(compute, lambda: _real_arguments(tables, point), [(rule, (n,))])
 
-    return _broadcast(at_point, [n, *values])
+    return map_lists(at_point, [n, *values])
 
 
 def block_multiplicities(tables: Tables, n: Any, m: Any) -> Any:
@@ -106,7 +106,7 @@ def block_multiplicities(tables: Tables, n: Any, m: Any) -> Any:
         i, j = (family_index(tables, _real_fraction("a sector number", k)) for k in (n, m))
         return root_multiplicities(tables, i, j)
 
-    return _broadcast(at_point, [n, m])
+    return map_lists(at_point, [n, m])
 
 
 def rule_roots(rule: Rule, arguments: Sequence[Any]) -> list[tuple[Any, list[Any]]]:
@@ -181,7 +181,9 @@ def _sector(tables: Tables, n: Any, values: Sequence[Any]) -> tuple[Fraction, in
     number = _real_fraction("a sector number", n)
     index = family_index(tables, number)
     for name, least in tables.sectors[index].spins:
-        check_spin(name, least, _real_arguments(tables, values)[argument_index(tables, name)])
+        check_spin(
+            name, least, _real_arguments(tables, values)[argument_index(tables, name)], tables.sectors[index], number
+        )
     return number, index
 
 
@@ -191,7 +193,7 @@ def _nesting(value: Any) -> int:
     return 1 + max(map(_nesting, value), default=0)
 
 
-def _broadcast(function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+def map_lists(function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
     """Apply a function of scalars to nested lists, whose last axes are aligned."""
     arguments = [x.tolist() if hasattr(x, "tolist") else x for x in arguments]
     depths = [_nesting(x) for x in arguments]
@@ -201,4 +203,4 @@ def _broadcast(function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
     lengths = {len(axis) for axis in axes} - {1} or {1}
     if len(lengths) > 1:
         raise ValueError(f"arguments of lengths {sorted(lengths)} cannot be broadcast together")
-    return [_broadcast(function, [axis[k % len(axis)] for axis in axes]) for k in range(lengths.pop())]
+    return [map_lists(function, [axis[k % len(axis)] for axis in axes]) for k in range(lengths.pop())]

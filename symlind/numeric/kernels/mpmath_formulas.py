@@ -5,7 +5,7 @@ from typing import Any
 
 import mpmath
 
-from .mpmath_backend import _broadcast
+from .mpmath_backend import map_lists
 from .mpmath_numbers import to_fractions, to_mpf
 
 
@@ -42,4 +42,4 @@ def evaluate_formula(
             return mpmath.matrix([values[row * shape[1] : (row + 1) * shape[1]] for row in range(shape[0])])
         return values if shape else values[0]
 
-    return _broadcast(at_point, arguments) if arguments else at_point()
+    return map_lists(at_point, arguments) if arguments else at_point()

@@ -50,8 +50,8 @@ def block_eigenvalues(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> 
     if np.ndarray not in map(type, columns):
         i, j = family_index(tables, columns[0]), family_index(tables, columns[1])
         if tables.sectors[i].spins or tables.sectors[j].spins:
-            check_spins(tables, i, columns[2:])
-            check_spins(tables, j, columns[2:])
+            check_spins(tables, i, columns[0], columns[2:])
+            check_spins(tables, j, columns[1], columns[2:])
         kets, bras = _summands(tables, (i, j), columns)
         return np.array([left + right for left in kets for right in bras], complex)
 

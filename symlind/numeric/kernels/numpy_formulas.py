@@ -26,9 +26,7 @@ def evaluate_formula(
         require(kind == "c" or not number.imag.any(), "a real argument was given a complex value")
         is_count = kind != "i" or ((number.real >= 0) & (number.real % 1 == 0))
         require(is_count, "a sector number counts excitations, so it is 0, 1, 2, …")
-    values = formula(
-        *(number if kind == "c" else number.real for kind, number in zip(kinds, numbers, strict=True))
-    )
+    values = formula(*(number if kind == "c" else number.real for kind, number in zip(kinds, numbers, strict=True)))
     grid = np.broadcast_shapes(*(number.shape for number in numbers))
     result = np.stack([np.broadcast_to(np.asarray(value, complex), grid) for value in values], axis=-1)
     return (result.real if real else result).reshape(grid + shape)[()]

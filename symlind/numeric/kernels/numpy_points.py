@@ -72,12 +72,12 @@ def select(column: Any, chosen: Any) -> Any:
     return column[chosen] if chosen is not None and isinstance(column, np.ndarray) else column
 
 
-def check_spins(tables: Tables, index: int, arguments: Sequence[Any]) -> None:
+def check_spins(tables: Tables, index: int, n: Any, arguments: Sequence[Any]) -> None:
     """Refuse the spins for which the formula of `tables.sectors[index]` does not hold."""
     for name, least in tables.sectors[index].spins:
         spin = arguments[argument_index(tables, name)]
-        for j in [spin] if type(spin) is float else np.unique(spin):
-            check_spin(name, least, j)
+        for j, number in np.unique(np.column_stack(np.broadcast_arrays(spin, n)), axis=0).tolist():
+            check_spin(name, least, j, tables.sectors[index], number)
 
 
 def map_points(
@@ -103,8 +103,8 @@ def map_points(
         for rows, chunk in _chunks(columns, shape, length):
             for families, chosen in _family_groups(tables, chunk[:sides]):
                 points = [select(column, chosen) for column in chunk]
-                for index in families:
-                    check_spins(tables, index, points[sides:])
+                for index, numbers in zip(families, points, strict=False):
+                    check_spins(tables, index, numbers, points[sides:])
                 out = result[rows] if chosen is None else result[rows][chosen]
                 if out.size:
                     fill(out, families, points)

@@ -60,9 +60,7 @@ def _outside_band(part: tuple[int, ...]) -> set[tuple[int, int]]:
     return {(row, column) for i, row in enumerate(part) for j, column in enumerate(part) if abs(i - j) > 1}
 
 
-def _lapack_first(
-    rule: Rule, part: tuple[int, ...], entries: Entries, arguments: Sequence[Any]
-) -> NDArray[Any]:
+def _lapack_first(rule: Rule, part: tuple[int, ...], entries: Entries, arguments: Sequence[Any]) -> NDArray[Any]:
     """Return a row of ordered roots for each point, refining only the points that need it."""
     if len(part) > LARGEST_EXACT:
         return _careful_roots(rule, part, arguments)

@@ -28,7 +28,8 @@ class Sectors(NamedTuple):
 
     `hamiltonian` is H and `damped` is H̃ = H − (i/2) Σ rate·c†c, both in the orthonormal bare basis.
     `multiplicities` says for each basis state how often it occurs (more than once only in an ensemble).
-    `spins` pairs the name of each symbolic spin j with the least 2j for which the formula holds.
+    `spins` pairs the name of each symbolic spin j with the least 2j for which the formula holds in the first
+    sector; each further sector needs one more.
     """
 
     first: int

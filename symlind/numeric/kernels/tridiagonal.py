@@ -63,9 +63,7 @@ def _polished_roots(diagonal: list[Any], products: list[Any], skew: Any) -> tupl
     """Take the roots by radicals with the trace removed, and polish them with the trace in place."""
     mean = sum(diagonal[1:], diagonal[0]) * (1 / len(diagonal))
     centred = [d - mean for d in diagonal]
-    roots, step, slope = _newton_step(
-        [t + mean for t in _traceless_roots(centred, products)], diagonal, products
-    )
+    roots, step, slope = _newton_step([t + mean for t in _traceless_roots(centred, products)], diagonal, products)
 
     square = sum(abs(e) ** 2 for e in centred) + mean.real**2 + 2 * sum(map(abs, products))
     norm = square**0.5
@@ -130,8 +128,7 @@ def _newton_step(roots: list[Any], diagonal: list[Any], products: list[Any]) -> 
     """
     slopes = _slopes(roots)
     steps = [
-        _leading_minors([z - d for d in diagonal], products)[-1] / slope
-        for z, slope in zip(roots, slopes, strict=True)
+        _leading_minors([z - d for d in diagonal], products)[-1] / slope for z, slope in zip(roots, slopes, strict=True)
     ]
     better = [z - step for z, step in zip(roots, steps, strict=True)]
     return better, sum(map(abs, steps)), smallest([abs(slope) for slope in slopes])
@@ -141,10 +138,7 @@ def _delicate_roots(roots: list[Any], diagonal: list[Any], products: list[Any]) 
     """Polish further, for a rate far below the others that is yet well determined, as Purcell's is."""
     for _ in range(3):
         steps, errors, conditions = zip(
-            *(
-                _delicate_step(z, slope, diagonal, products)
-                for z, slope in zip(roots, _slopes(roots), strict=True)
-            ),
+            *(_delicate_step(z, slope, diagonal, products) for z, slope in zip(roots, _slopes(roots), strict=True)),
             strict=True,
         )
         roots = [z - step for z, step in zip(roots, steps, strict=True)]

@@ -146,10 +146,7 @@ def reference_eigenvalues(model, n, m, values, digits=90):
         arguments += [value.real, value.imag] if name in tables.complex_parameters else [value]
     with mpmath.workdps(digits):
         if (i, j) in tables.blocks:
-            return [
-                -1j * root
-                for root in reference_roots(reference_matrix(tables.blocks[i, j], n, m, *arguments))
-            ]
+            return [-1j * root for root in reference_roots(reference_matrix(tables.blocks[i, j], n, m, *arguments))]
         kets = reference_roots(reference_matrix(tables.sectors[i].damped, n, *arguments))
         bras = kets if n == m else reference_roots(reference_matrix(tables.sectors[j].damped, m, *arguments))
         return [-1j * (s - mpmath.conj(t)) for s in kets for t in bras]

@@ -61,9 +61,7 @@ def laboratory_points(name, count, seed):
 
     n = MODELS[name](numpy_backend).sectors[-1].first + decades(0, 6, 0.4).astype(int)
     omega_c = rng.uniform(5e9, 1e10, count)
-    omega_q = omega_c * (3 if name == "third_harmonic" else 1) + decades(0, 9.3, 0.2) * rng.choice(
-        [-1, 1], count
-    )
+    omega_q = omega_c * (3 if name == "third_harmonic" else 1) + decades(0, 9.3, 0.2) * rng.choice([-1, 1], count)
     g = decades(2, 9, 0) * (np.exp(6j * rng.random(count)) if name == "complex_coupling" else 1)
     rates = [decades(0, 7, 0.3) for _ in range(3 if name == "dephased" else 2)]
     return n, n + rng.integers(0, 2, count), [omega_c, omega_q, g, *rates]

@@ -21,9 +21,7 @@ def test_contested_roots_get_the_cheapest_assignment():
         assert np.array_equal(found, second[columns])
 
 
-@pytest.mark.parametrize(
-    ("values", "axis"), [([1, 2], 0), ([[1, 2]], -1), ([[1, 2]], 2), ([[1], [np.nan]], 0)]
-)
+@pytest.mark.parametrize(("values", "axis"), [([1, 2], 0), ([[1, 2]], -1), ([[1, 2]], 2), ([[1], [np.nan]], 0)])
 def test_bad_input_is_refused(values, axis):
     with pytest.raises(ValueError, match=r"sweep axis|finite"):
         follow_branches(values, axis)

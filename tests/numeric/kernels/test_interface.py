@@ -112,9 +112,7 @@ def test_multiplicities_of_a_listed_block(backend):
 
 def test_carrier_cancels_exactly(backend):
     tables = spin_cavity(backend, 3)
-    near, far = (
-        backend.block_eigenvalues(tables, 10**6, 10**6, (w, w + 0.5, 1, 0.4, 0.1)) for w in (1, 1e10)
-    )
+    near, far = (backend.block_eigenvalues(tables, 10**6, 10**6, (w, w + 0.5, 1, 0.4, 0.1)) for w in (1, 1e10))
     assert list(near) == list(far)
 
 
@@ -192,9 +190,7 @@ def test_formulas_keep_their_digits(backend, formula):
         expected = float(formula(mpmath_backend, mpmath.mpf(1), mpmath.mpf(0.1)))
     tables = one_level(lambda one, x: formula(backend, one, x), "x")
     for x in (0.1, [0.1, 0.1]):
-        np.testing.assert_allclose(
-            as_array(backend.block_eigenvalues(tables, 0, 0, (x,))), expected, rtol=1e-13
-        )
+        np.testing.assert_allclose(as_array(backend.block_eigenvalues(tables, 0, 0, (x,))), expected, rtol=1e-13)
 
 
 @pytest.mark.parametrize("x", [Fraction(1, 10**9), Fraction(7, 3), Fraction(50)])

@@ -55,9 +55,7 @@ def test_arguments_are_taken_exactly():
 
 def test_jordan_blocks_with_irrational_entries():
     with mpmath.workdps(30):
-        found = block_eigenvalues(
-            dephased(mpmath_backend), 2, 2, (5, 5, lambda: mpmath.sqrt(2) / 8, 1.5, 0.5, 0)
-        )
+        found = block_eigenvalues(dephased(mpmath_backend), 2, 2, (5, 5, lambda: mpmath.sqrt(2) / 8, 1.5, 0.5, 0))
     assert found == [-2.5] * 4
 
 
@@ -74,8 +72,7 @@ def test_long_chain_with_an_exact_zero():
 def test_long_chain_that_is_one_jordan_block():
     """2J_x + 2iJ_z is nilpotent."""
     rows = [
-        [(j * (9 - j) if j == i + 1 else int(i == j + 1), (2 * i - 8) * (i == j)) for j in range(9)]
-        for i in range(9)
+        [(j * (9 - j) if j == i + 1 else int(i == j + 1), (2 * i - 8) * (i == j)) for j in range(9)] for i in range(9)
     ]
     with mpmath.workdps(8):
         assert rule_roots(constant_rule(rows), ()) == [(0, [0] * 9)]

@@ -1,0 +1,144 @@
+"""Sparse matrices of exact coefficients."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from symlind.algebra.scalars import ONE, ZERO, Scalar, total
+
+Position = tuple[int, int]
+Vector = dict[int, Scalar]
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A matrix that stores its nonzero entries. Build one with `Matrix.of`."""
+
+    rows: int
+    columns: int
+    entries: Mapping[Position, Scalar]
+
+    @staticmethod
+    def of(rows: int, columns: int, entries: Iterable[tuple[Position, Scalar]]) -> "Matrix":
+        """Return the matrix in which entries at the same position add up."""
+        sums: dict[Position, Scalar] = {}
+        for position, value in entries:
+            sums[position] = sums[position] + value if position in sums else value
+        return Matrix(rows, columns, {position: sums[position] for position in sorted(sums) if sums[position]})
+
+    @staticmethod
+    def diagonal(values: Sequence[Scalar]) -> "Matrix":
+        """Return the square matrix with `values` on its diagonal."""
+        return Matrix.of(len(values), len(values), (((k, k), value) for k, value in enumerate(values)))
+
+    def __getitem__(self, position: Position) -> Scalar:
+        return self.entries.get(position, ZERO)
+
+    def __add__(self, other: "Matrix") -> "Matrix":
+        return Matrix.of(self.rows, self.columns, [*self.entries.items(), *other.entries.items()])
+
+    def __matmul__(self, other: "Matrix") -> "Matrix":
+        rows = other.row_vectors()
+        products = (((i, k), x * y) for (i, j), x in self.entries.items() for k, y in rows[j].items())
+        return Matrix.of(self.rows, other.columns, products)
+
+    def row_vectors(self) -> list[Vector]:
+        """Return each row as a sparse vector."""
+        rows: list[Vector] = [{} for _ in range(self.rows)]
+        for (i, j), value in self.entries.items():
+            rows[i][j] = value
+        return rows
+
+    def map(self, function: Callable[[Scalar], Scalar]) -> "Matrix":
+        """Apply a function that keeps zero to each entry."""
+        return Matrix.of(self.rows, self.columns, ((key, function(value)) for key, value in self.entries.items()))
+
+    def transpose(self) -> "Matrix":
+        """Return the transpose."""
+        return Matrix.of(self.columns, self.rows, (((j, i), value) for (i, j), value in self.entries.items()))
+
+    def dag(self) -> "Matrix":
+        """Return the conjugate transpose."""
+        return self.transpose().map(Scalar.conjugate)
+
+    def kronecker(self, other: "Matrix") -> "Matrix":
+        """Return self ⊗ other."""
+        products = (
+            ((i * other.rows + k, j * other.columns + l), x * y)
+            for (i, j), x in self.entries.items()
+            for (k, l), y in other.entries.items()  # noqa: E741
+        )
+        return Matrix.of(self.rows * other.rows, self.columns * other.columns, products)
+
+    def shifted(self, value: Scalar) -> "Matrix":
+        """Return self − value·1."""
+        return self + Matrix.diagonal([-value] * self.rows)
+
+    def trace(self) -> Scalar:
+        """Return the sum of the diagonal."""
+        return total(self[k, k] for k in range(self.rows))
+
+    def restricted(self, indices: Sequence[int]) -> "Matrix":
+        """Return the rows and columns `indices`, in that order."""
+        place = {old: new for new, old in enumerate(indices)}
+        inside = (((place[i], place[j]), x) for (i, j), x in self.entries.items() if i in place and j in place)
+        return Matrix.of(len(indices), len(indices), inside)
+
+    def parts(self) -> list[tuple[int, ...]]:
+        """Return the diagonal blocks of the block-triangular form, each ordered as a chain if it is one."""
+        neighbours: list[set[int]] = [set() for _ in range(self.rows)]
+        for i, j in self.entries:
+            if i != j:
+                neighbours[i].add(j)
+                neighbours[j].add(i)
+        graph = (list(range(self.rows)), list(self.entries))
+        components = sorted(map(sorted, sympy.utilities.iterables.strongly_connected_components(graph)))
+        return [_as_chain(component, neighbours) for component in components]
+
+    def null_space(self) -> list[Vector]:
+        """Return a basis of the kernel. The last nonzero entry of each vector is 1."""
+        pivots: dict[int, Vector] = {}
+        for row in self.row_vectors():
+            for column in sorted(pivots):
+                row = eliminated(row, pivots[column], column)
+            if row:
+                lead = min(row)
+                inverse = row[lead].inverse()
+                row = {column: value * inverse for column, value in row.items()}
+                pivots = {column: eliminated(other, row, lead) for column, other in pivots.items()}
+                pivots[lead] = row
+        return [
+            {**{lead: -row[free] for lead, row in pivots.items() if free in row}, free: ONE}
+            for free in range(self.columns)
+            if free not in pivots
+        ]
+
+    def written(self, write: Callable[[Scalar], sympy.Expr]) -> sympy.ImmutableMatrix:
+        """Return the SymPy matrix with each entry written by `write`."""
+        cells = [sympy.S.Zero] * (self.rows * self.columns)
+        for (i, j), value in self.entries.items():
+            cells[i * self.columns + j] = write(value)
+        return sympy.ImmutableMatrix(self.rows, self.columns, cells)
+
+
+def eliminated(row: Vector, pivot: Vector, column: int) -> Vector:
+    """Subtract the multiple of `pivot`, which is 1 at `column`, that clears that column of `row`."""
+    if column not in row:
+        return row
+    factor, result = row[column], dict(row)
+    for index, value in pivot.items():
+        result[index] = result.get(index, ZERO) - factor * value
+    return {index: value for index, value in result.items() if value}
+
+
+def _as_chain(component: list[int], neighbours: Sequence[set[int]]) -> tuple[int, ...]:
+    members = set(component)
+    inner = {index: neighbours[index] & members for index in component}
+    ends = [index for index in component if len(inner[index]) == 1]
+    if len(ends) != 2 or any(len(around) > 2 for around in inner.values()):
+        return tuple(component)
+    chain = [ends[0]]
+    while len(chain) < len(component):
+        chain.append((inner[chain[-1]] - set(chain[-2:])).pop())
+    return tuple(chain)

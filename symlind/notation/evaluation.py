@@ -1,0 +1,67 @@
+"""The value of a formula at a point, in mpmath.
+
+SymPy's `evalf` will not do: it marks a part that cancels to zero as a number of one bit, and then rounds
+whatever is added to that part to one bit too.
+"""
+
+from typing import Any
+
+import mpmath
+import sympy
+
+_RENAMED = {"Abs": "fabs", "conjugate": "conj"}
+
+
+class Point:
+    """Numbers for symbols, at mpmath's working precision.
+
+    A polynomial in exact numbers stays exact, so that a radicand on a branch cut or a vanishing
+    coefficient is seen as such.
+    """
+
+    def __init__(self, exact: dict[sympy.Symbol, sympy.Expr]) -> None:
+        self._exact = dict(exact)
+        self._rounded: dict[sympy.Symbol, Any] = {}
+
+    def knows(self, formula: sympy.Basic) -> bool:
+        """Say whether each symbol of the formula has a number."""
+        return bool(formula.free_symbols <= self._exact.keys() | self._rounded.keys())
+
+    def _exactly(self, formula: sympy.Expr) -> sympy.Expr | None:
+        is_polynomial = all(power.exp.is_Integer and power.exp > 0 for power in formula.atoms(sympy.Pow))
+        if is_polynomial and not formula.atoms(sympy.Function) and formula.free_symbols <= self._exact.keys():
+            return formula.xreplace(self._exact).expand()
+        return None
+
+    def define(self, name: sympy.Symbol, formula: sympy.Expr) -> None:
+        """Give a symbol the value of a formula."""
+        if (exact := self._exactly(formula)) is not None:
+            self._exact[name] = exact
+        else:
+            self._rounded[name] = self(formula)
+
+    def __call__(self, formula: sympy.Expr) -> Any:
+        exact = self._exactly(formula)
+        return self._walk(formula if exact is None else exact)
+
+    def _walk(self, formula: sympy.Expr) -> Any:
+        if formula.is_Symbol:
+            return self._rounded[formula] if formula in self._rounded else self._walk(self._exact[formula])
+        if formula.is_Atom:
+            return formula._to_mpmath(mpmath.mp.prec, allow_ints=False)
+        arguments = list(map(self._walk, formula.args))
+        if formula.is_Add or formula.is_Mul:
+            return (mpmath.fsum if formula.is_Add else mpmath.fprod)(arguments)
+        if formula.is_Pow:
+            return mpmath.sqrt(arguments[0]) if formula.exp == sympy.S.Half else mpmath.power(*arguments)
+        name = formula.func.__name__
+        if name == "atan2":
+            arguments = [argument.real for argument in arguments]
+        return (getattr(formula, "numerically", None) or getattr(mpmath, _RENAMED.get(name, name)))(*arguments)
+
+    def satisfies(self, condition: sympy.Basic) -> bool:
+        """Say whether a relation holds."""
+        if condition.free_symbols <= self._exact.keys():
+            return condition.xreplace(self._exact).doit().expand() is sympy.true
+        difference = self(condition.lhs - condition.rhs)
+        return bool(difference if condition.rel_op == "!=" else condition.func(float(difference.real), 0))

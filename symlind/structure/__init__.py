@@ -1,0 +1,1 @@
+"""The block structure of a Liouvillian: charges, sectors, blocks."""

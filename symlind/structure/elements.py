@@ -1,0 +1,91 @@
+"""Matrices of operators between sectors, and of superoperators between blocks."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+from symlind.algebra.matrices import Matrix, Position
+from symlind.algebra.modes import Ensemble, Mode, Spin
+from symlind.algebra.operators import Operator, modes_of, terms_of
+from symlind.algebra.scalars import ONE, Scalar, product, scalar
+from symlind.algebra.superoperators import Superoperator
+from symlind.algebra.tidy import positive_root
+from symlind.errors import ModelError
+from symlind.structure.sectors import Rung, Sector
+
+Block = tuple[Sector, Sector]
+"""The span of |ket⟩⟨bra|. The element |s⟩⟨t| has the index s·(size of the bra sector) + t."""
+
+Elements = Callable[[Operator, Sector, Sector], Matrix]
+
+
+def _variables(mode: Mode, rung: Rung) -> dict[object, Scalar]:
+    values: dict[object, Scalar] = {mode.occupation: rung.occupation}
+    if isinstance(mode, Ensemble) and rung.spin is not None:
+        values[mode.casimir] = scalar(rung.spin * (rung.spin + 1))
+    return values
+
+
+@lru_cache(maxsize=1 << 16)
+def _climb(mode: Mode, lower: Rung, steps: int, normalised: bool) -> Scalar:
+    """Return the product of the squared steps above `lower`, or its root."""
+    rungs = [lower.occupation + rung for rung in range(1, steps + 1)]
+    if isinstance(mode, Spin):
+        factors = [factor for k in rungs for factor in (k, 2 * scalar(mode.j) + 1 - k)]
+    else:
+        factors = [mode.step(k).substitute(_variables(mode, lower)) for k in rungs]
+    return product(map(positive_root, factors) if normalised else factors)
+
+
+def _entries(operator: Operator, target: Sector, source: Sector, normalised: bool) -> Iterator[tuple[Position, Scalar]]:
+    modes = source.modes
+    place = {mode: position for position, mode in enumerate(modes)}
+    if foreign := [mode.name for mode in modes_of(operator) if mode not in place]:
+        raise ModelError(f"{operator} acts on {', '.join(foreign)}, which is not a mode of this model.")
+    for shift, polynomial in terms_of(operator).items():
+        symbols = polynomial.symbols()
+        seen = [position for position, mode in enumerate(modes) if symbols.intersection(mode.variables)]
+        strings = [
+            place[other]
+            for mode, _ in shift
+            for other in modes
+            if mode.anticommutes and other.anticommutes and other.order < mode.order
+        ]
+        values: dict[tuple[Rung, ...], Scalar] = {}
+        for column, state in enumerate(source.states):
+            final, lower = list(state), list(state)
+            for mode, step in shift:
+                final[place[mode]] = state[place[mode]]._replace(occupation=state[place[mode]].occupation + step)
+                lower[place[mode]] = (state if step > 0 else final)[place[mode]]
+            if (row := target.index.get(tuple(final))) is None:
+                continue
+            if (key := tuple(lower[position] for position in seen)) not in values:
+                known = {
+                    name: x for position in seen for name, x in _variables(modes[position], lower[position]).items()
+                }
+                values[key] = polynomial.substitute(known)
+            value = values[key]
+            for mode, step in shift:
+                if normalised or step < 0:
+                    value *= _climb(mode, lower[place[mode]], abs(step), normalised)
+            yield (row, column), -value if sum(state[k].occupation == ONE for k in strings) % 2 else value
+
+
+@lru_cache(maxsize=4096)
+def bare(operator: Operator, target: Sector, source: Sector) -> Matrix:
+    """Return ⟨target|operator|source⟩ in the orthonormal bare states."""
+    return Matrix.of(target.size, source.size, _entries(operator, target, source, True))
+
+
+@lru_cache(maxsize=4096)
+def unnormalised(operator: Operator, target: Sector, source: Sector) -> Matrix:
+    """Return the matrix in the states (raise)ᵏ|0⟩. It is similar to the bare one, and free of square roots."""
+    return Matrix.of(target.size, source.size, _entries(operator, target, source, False))
+
+
+def block_matrix(superoperator: Superoperator, target: Block, source: Block, elements: Elements = bare) -> Matrix:
+    """Return the matrix of ρ ↦ Σ AρB from one block to another, which is Σ A ⊗ Bᵀ."""
+    entries: list[tuple[Position, Scalar]] = []
+    for left, right in superoperator.pairs():
+        if (ket := elements(left, target[0], source[0])).entries:
+            entries += ket.kronecker(elements(right, source[1], target[1]).transpose()).entries.items()
+    return Matrix.of(target[0].size * target[1].size, source[0].size * source[1].size, entries)
