@@ -1,5 +1,41 @@
-"""Closed forms for Lindblad master equations."""
+"""Closed forms for Lindblad master equations, as SymPy expressions, LaTeX, NumPy and mpmath."""
 
 from symlind.algebra.ladders import boson, ensemble, fermion, levels, parameters, qubit, spin
 from symlind.algebra.operators import Operator, anticommutator, commutator
 from symlind.algebra.superoperators import D, Superoperator, scommutator, spost, spre
+from symlind.api.model import Model, load, reduced, write_package
+from symlind.api.views import Block, Sector
+from symlind.errors import LimitError, ModelError, ParseError, SymlindError, UnsolvableError
+from symlind.notation.closed_form import ClosedForm
+from symlind.version import __version__
+
+__all__ = [
+    "Block",
+    "ClosedForm",
+    "D",
+    "LimitError",
+    "Model",
+    "ModelError",
+    "Operator",
+    "ParseError",
+    "Sector",
+    "Superoperator",
+    "SymlindError",
+    "UnsolvableError",
+    "__version__",
+    "anticommutator",
+    "boson",
+    "commutator",
+    "ensemble",
+    "fermion",
+    "levels",
+    "load",
+    "parameters",
+    "qubit",
+    "reduced",
+    "scommutator",
+    "spin",
+    "spost",
+    "spre",
+    "write_package",
+]

@@ -1,0 +1,275 @@
+"""The Model class, through which every result is asked for."""
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import sympy
+
+from symlind.algebra.operators import Operator, OperatorLike, as_operator
+from symlind.algebra.scalars import Scalar, ScalarLike, scalar
+from symlind.algebra.superoperators import Dissipator, Superoperator
+from symlind.algebra.tidy import spread
+from symlind.api.views import Block, Sector, same_model
+from symlind.emit import document, report
+from symlind.emit.derivation import Derivation
+from symlind.emit.files import write_files
+from symlind.emit.outputs import derivation_files, package_files
+from symlind.errors import ModelError, UnsolvableError
+from symlind.model.equation import MasterEquation
+from symlind.model.files import model_from_mapping, read_model
+from symlind.model.parser import parse_operator, parse_scalar
+from symlind.model.vocabulary import Vocabulary
+from symlind.notation.closed_form import ClosedForm
+from symlind.solve.check import Check, check
+from symlind.solve.eigenvalues import Solver
+from symlind.solve.spectrum import Eigenvalue, spectrum
+
+
+class Model:
+    """The master equation dρ/dt = −i[H, ρ] + Σ rate·D[c]ρ, with ħ = 1. It never changes once made.
+
+    Give H and the dissipator as operators, or as text together with `modes` and `parameters`, which are the
+    tables of a model file. With operators, `parameters` holds default values by name.
+
+    >>> from symlind import D, boson, parameters
+    >>> a, (omega, kappa) = boson("a"), parameters("omega kappa")
+    >>> model = Model(omega * a.dag() * a, kappa * D[a])
+    >>> model.block(model.n, model.m).eigenvalues()
+    λ_{n,m} = -i ω (n - m) - κ (n + m)/2
+    """
+
+    def __init__(
+        self,
+        hamiltonian: OperatorLike | str = 0,
+        dissipator: Superoperator | str | Literal[0] = 0,
+        *,
+        modes: Mapping[str, str] | None = None,
+        parameters: Mapping[Any, Any] | None = None,
+        charge: Operator | str | None = None,
+        name: str = "model",
+    ) -> None:
+        given = {"hamiltonian": hamiltonian, "dissipator": dissipator, "charge": charge, "modes": modes}
+        if modes is not None or any(isinstance(value, str) for value in given.values()):
+            fields = {key: value for key, value in {**given, "parameters": parameters}.items() if value}
+            self._equation = model_from_mapping(fields, name, name)
+            return
+        if dissipator != 0 and not isinstance(dissipator, Dissipator):
+            raise ModelError("the dissipator is a sum of terms rate * D[c] or rate * D[A, B].")
+        terms = dissipator if isinstance(dissipator, Dissipator) else Dissipator()
+        self._equation = MasterEquation(
+            as_operator(hamiltonian), terms, name, charge=None if charge is None else as_operator(charge)
+        )
+        if parameters:
+            self._equation = self._equation.with_values(self._scalars(parameters, "parameters"))
+
+    @classmethod
+    def _of(cls, equation: MasterEquation) -> "Model":
+        model = cls.__new__(cls)
+        model._equation = equation
+        return model
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return Solver(self._equation)
+
+    @cached_property
+    def _vocabulary(self) -> Vocabulary:
+        return Vocabulary(self._equation.modes, self._equation.parameters)
+
+    def _scalars(self, given: Mapping[Any, Any], source: str) -> dict[sympy.Symbol, Scalar]:
+        values = {}
+        for key, value in given.items():
+            symbol = self._vocabulary.parameter(str(key))
+            if symbol in values:
+                raise ModelError(f"{source} gives {symbol} twice.")
+            text = isinstance(value, str)
+            values[symbol] = parse_scalar(value, self._vocabulary, f"{source} {key}") if text else scalar(value)
+        return values
+
+    @property
+    def name(self) -> str:
+        """The name, which also names the generated files."""
+        return self._equation.name
+
+    @property
+    def hamiltonian(self) -> Operator:
+        """H."""
+        return self._equation.hamiltonian
+
+    @property
+    def dissipator(self) -> Superoperator:
+        """Σ rate·D[c]."""
+        return self._equation.dissipator
+
+    @property
+    def liouvillian(self) -> Superoperator:
+        """L = −i[H, ·] + Σ rate·D[c]."""
+        return self._equation.liouvillian
+
+    @property
+    def effective_hamiltonian(self) -> Operator:
+        """H̃ = H − (i/2) Σ rate·c†c."""
+        return self._equation.effective_hamiltonian
+
+    @property
+    def parameters(self) -> dict[str, sympy.Symbol]:
+        """The SymPy symbol of each parameter, by name."""
+        return {symbol.name: symbol for symbol in self._equation.parameters}
+
+    @property
+    def values(self) -> dict[str, sympy.Expr]:
+        """The exact default values, by name."""
+        return {symbol.name: value.expression() for symbol, value in self._equation.values.items()}
+
+    @property
+    def n(self) -> sympy.Symbol:
+        """The symbol for the ket's excitation number: n, or another letter if the model has taken that."""
+        return self._solver.n
+
+    @property
+    def m(self) -> sympy.Symbol:
+        """The symbol for the bra's excitation number."""
+        return self._solver.m
+
+    def operator(self, text: OperatorLike | str) -> Operator:
+        """Read an operator in the model's names. Every method that takes an operator takes such text too."""
+        return parse_operator(text, self._vocabulary, "operator") if isinstance(text, str) else as_operator(text)
+
+    def with_values(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Model":
+        """Return the model with other default values; its formulas stay the same."""
+        return self._of(self._equation.with_values(self._scalars({**(values or {}), **named}, "the value of")))
+
+    def where(self, replacements: Mapping[Any, Any] | None = None, /, **named: Any) -> "Model":
+        """Return an exact special case, such as `where(omega_q="omega_c")`, which is then derived afresh."""
+        exact = self._scalars({**(replacements or {}), **named}, "where")
+        # One replacement may use a parameter that another replaces.
+        for _ in range(len(exact)):
+            exact = {
+                key: value.substitute({k: v for k, v in exact.items() if k != key and k not in v.symbols()})
+                for key, value in exact.items()
+            }
+        return self._of(self._equation.where(exact))
+
+    def change_modes(self, images: Mapping[Operator, Operator]) -> "Model":
+        """Return the model in other modes: `{a: (b + d) / sqrt(2), …}`. The commutation rules are verified."""
+        return self._of(self._equation.change_modes(images))
+
+    @property
+    def is_triangular(self) -> bool:
+        """Whether L is block triangular with finite blocks. If not, `obstruction` says why."""
+        return not self.obstruction
+
+    @property
+    def obstruction(self) -> str:
+        """The term that breaks the triangular form, or the empty string."""
+        try:
+            self._solver.structure  # noqa: B018
+        except UnsolvableError as error:
+            return str(error)
+        return ""
+
+    @property
+    def charge(self) -> Operator:
+        """The excitation number, whose lowest value is 0."""
+        return self._solver.structure.charge.operator()
+
+    @property
+    def charges(self) -> tuple[Operator, ...]:
+        """The excitation number, then the further charges that label finer blocks."""
+        return (self.charge, *(charge.operator() for charge in self._solver.structure.finer_charges))
+
+    @property
+    def direction(self) -> str:
+        """What the jumps do to the excitation number: "lowering", "raising" or "conserving"."""
+        return self._solver.structure.direction_name
+
+    @property
+    def supersymmetry(self) -> sympy.Expr | None:
+        """The rate γ if Σ rate·c†c = γ·charge + constant, a dynamical supersymmetry; otherwise None."""
+        rate = self._solver.structure.supersymmetry()
+        return None if rate is None else rate.expression()
+
+    def sector(
+        self,
+        number: ScalarLike,
+        fixed: Mapping[Any, ScalarLike] | None = None,
+        *,
+        label: str | None = None,
+        remainder: int | None = None,
+    ) -> Sector:
+        """Return the sector with `number` excitations: 0, 1, …, or a symbolic `model.n`, `model.n + 1`.
+
+        `fixed` gives further charges their values. `label` is the subscript in formulas. `remainder` is n
+        modulo the boson's weight, needed only where that weight is above 1.
+        """
+        if label is not None and not all(char.isascii() and (char.isalnum() or char in "+-") for char in label):
+            raise ModelError(f"a sector's label is made of letters, digits, + and -, unlike {label!r}.")
+        further = [(self.operator(operator), value) for operator, value in (fixed or {}).items()]
+        return Sector(self._solver, self._solver.structure.sector(number, further, label, remainder), self.operator)
+
+    def block(self, ket: Sector | ScalarLike, bra: Sector | ScalarLike) -> Block:
+        """Return the block between two sectors, each given as a Sector or by its excitation number."""
+        return Block(
+            *(same_model(self._solver, side) if isinstance(side, Sector) else self.sector(side) for side in (ket, bra))
+        )
+
+    def spectrum(self, up_to: int | None = None, digits: int | None = None) -> list[Eigenvalue]:
+        """Return the eigenvalues of all blocks with at most `up_to` excitations, at the default values."""
+        return spectrum(self._equation, up_to, digits)
+
+    def check(self, seed: int = 0) -> Check:
+        """Compare the closed forms and their evaluation with brute force, at random parameters."""
+        return check(self._solver, seed)
+
+    def report(self, up_to: int | None = None) -> str:
+        """Return what `symlind derive` prints."""
+        return document.terminal(report.report(Derivation(self._solver, up_to)), self._equation.names)
+
+    def write(
+        self,
+        folder: str | os.PathLike[str],
+        functions: Mapping[str, ClosedForm] | None = None,
+        up_to: int | None = None,
+    ) -> list[Path]:
+        """Write NAME.py, NAME_mp.py and NAME.tex. `functions` adds closed forms to the modules, by name."""
+        files = derivation_files(Derivation(self._solver, up_to), functions or {})
+        return write_files({Path(folder) / name: text for name, text in files.items()})
+
+    def __repr__(self) -> str:
+        return document.terminal(report.model_as_read(self._equation), self._equation.names).rstrip()
+
+    def _repr_latex_(self) -> str:
+        terms = rf" + \left({self.dissipator.latex()}\right)\rho" if self._equation.dissipator.channels else ""
+        return rf"$$\dot\rho = -\mathrm{{i}}[H, \rho]{terms}, \qquad H = {self.hamiltonian.latex()}$$"
+
+
+def reduced(expression: Any) -> Any:
+    """Return a short normal form of a SymPy expression or matrix. `reduced(x - y) == 0` proves x = y.
+
+    It knows i² = −1, squares of roots, cos² + sin² = 1 and the addition theorems, and takes bounded time.
+
+    >>> from sympy import cos, sin, symbols
+    >>> x = symbols("x", real=True)
+    >>> reduced(sin(2 * x) - 2 * sin(x) * cos(x))
+    0
+    """
+    return expression.applyfunc(reduced) if isinstance(expression, sympy.MatrixBase) else spread(scalar(expression))
+
+
+def load(source: str | os.PathLike[str]) -> Model:
+    """Read a model file, or the bundled model of that name."""
+    return Model._of(read_model(source))
+
+
+def write_package(
+    folder: str | os.PathLike[str], models: Mapping[Model, Mapping[str, ClosedForm]], about: str = ""
+) -> list[Path]:
+    """Write a package with two modules for each model, which share one copy of the kernels.
+
+    Each model maps to its further functions, as in `Model.write`. `about` is the package's docstring.
+    """
+    files = package_files([(Derivation(model._solver), functions) for model, functions in models.items()], about)
+    return write_files({Path(folder) / name: text for name, text in files.items()})

@@ -1,0 +1,125 @@
+"""A model's sectors and blocks, as a user handles them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy
+
+from symlind.algebra.operators import Operator, OperatorLike, words_of
+from symlind.algebra.superoperators import Superoperator
+from symlind.errors import ModelError
+from symlind.notation.closed_form import ClosedForm
+from symlind.solve.eigenvalues import Solver
+from symlind.solve.representation import Basis, Representation
+from symlind.structure import sectors
+
+
+@dataclass(frozen=True, repr=False)
+class Sector:
+    """The states with one excitation number; `Model.sector` makes one.
+
+    Wherever a `basis` is asked for, it is "bare" or "dressed": the eigenstates of H, with a mixing angle θ
+    for two detuned states.
+    """
+
+    _solver: Solver
+    _sector: sectors.Sector
+    _operator: Callable[[OperatorLike], Operator]
+
+    @property
+    def size(self) -> int:
+        """The number of states. Each J of an ensemble counts once."""
+        return self._sector.size
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The bare states, each naming the modes in the model's order."""
+        return tuple(f"|{name}⟩" for name in self._sector.names)
+
+    @property
+    def multiplicities(self) -> tuple[int, ...]:
+        """How often each bare state occurs; more than once only in an ensemble."""
+        return self._sector.multiplicities
+
+    @property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        """For which values of its symbols the sector has these states."""
+        return self._sector.conditions
+
+    def energies(self) -> ClosedForm:
+        """Return the eigenvalues of H."""
+        return self._solver.energies(self._sector).form
+
+    def complex_energies(self) -> ClosedForm:
+        """Return the eigenvalues of H̃ = H − (i/2) Σ rate·c†c, counted from the energy of the lowest bare state."""
+        return self._solver.energies(self._sector, damped=True).form
+
+    def dressed_states(self) -> ClosedForm:
+        """Return the matrix whose rows are the eigenstates of H, in the order of `energies`."""
+        return Representation(self._solver, "dressed").states(self._sector)
+
+    def matrix(self, operator: OperatorLike, basis: Basis = "bare", to: "Sector | None" = None) -> ClosedForm:
+        """Return ⟨to|operator|self⟩. By default `to` is the sector into which the operator leads."""
+        acting = self._operator(operator)
+        return Representation(self._solver, basis).operator(acting, self._target(acting, to), self._sector)
+
+    def transition_rates(self, jump: OperatorLike, to: "Sector | None" = None) -> ClosedForm:
+        """Return |⟨t|jump|s⟩|² from each dressed state s of this sector to each t of `to`, t running fastest."""
+        acting = self._operator(jump)
+        return Representation(self._solver, "dressed").rates(acting, self._sector, self._target(acting, to))
+
+    def coefficients(self, jump: OperatorLike, basis: Basis = "dressed") -> ClosedForm:
+        """Return 𝓑, 𝓐 (the diagonal and the rest of c†c) and 𝓟, 𝓠 (those of c); f and g for a single state."""
+        return Representation(self._solver, basis).coefficients(self._operator(jump), self._sector)
+
+    def _target(self, operator: Operator, to: "Sector | None") -> sectors.Sector:
+        if to is not None:
+            return same_model(self._solver, to)._sector
+        structure = self._solver.structure
+        changes = {structure.charge.change(word) for word in words_of(operator)} or {0}
+        if len(changes) > 1:
+            raise ModelError(f"{operator} leads into several sectors; name the one that you mean with to=.")
+        return structure.neighbour(self._sector, changes.pop())
+
+    def __repr__(self) -> str:
+        return f"sector {self._sector.label}: {' '.join(self.states)}"
+
+
+@dataclass(frozen=True, repr=False)
+class Block:
+    """The span of |ket⟩⟨bra|; `Model.block` makes one. Element |s⟩⟨t| has the index s·bra.size + t."""
+
+    ket: Sector
+    bra: Sector
+
+    @property
+    def _pair(self) -> tuple[sectors.Sector, sectors.Sector]:
+        return self.ket._sector, self.bra._sector
+
+    @property
+    def size(self) -> int:
+        """The number of rows."""
+        return self.ket.size * self.bra.size
+
+    def matrix(self, basis: Basis = "bare", of: Superoperator | None = None, to: "Block | None" = None) -> ClosedForm:
+        """Return the matrix of L, or `of` another superoperator, on this block or from it `to` another."""
+        target = self if to is None else Block(*(same_model(self.ket._solver, side) for side in (to.ket, to.bra)))
+        return Representation(self.ket._solver, basis).block(target._pair, self._pair, of)
+
+    def eigenvalues(self) -> ClosedForm:
+        """Return the eigenvalues of L on this block."""
+        return self.ket._solver.eigenvalues(self._pair).form
+
+    def multiplicities(self) -> list[int]:
+        """Return how often each of the `eigenvalues` occurs; more than once only with an ensemble."""
+        return list(self.ket._solver.eigenvalues(self._pair).multiplicities)
+
+    def __repr__(self) -> str:
+        return f"block ({self.ket._sector.label}, {self.bra._sector.label}), {self.size}×{self.size}"
+
+
+def same_model(solver: Solver, sector: Sector) -> Sector:
+    """Return the sector, or refuse one of another model."""
+    if sector._solver is not solver:
+        raise ModelError("that sector belongs to another model; where(…) and with_values(…) make new ones.")
+    return sector

@@ -1,0 +1,47 @@
+"""The `symlind` command and its exit status: 0 for success, 1 for a failed check, 2 for refused input."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from symlind.cli import spectra
+from symlind.errors import SymlindError
+from symlind.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+for command in (spectra.models, spectra.derive, spectra.spectrum, spectra.check):
+    app.command()(command)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"symlind {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _symlind(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Closed forms for Lindblad master equations.
+
+    Example: symlind derive jaynes_cummings
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and exit with its status."""
+    for stream in (sys.stdout, sys.stderr):
+        # Reports are full of Greek, whatever the locale or a redirection would choose.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(arguments, prog_name="symlind")
+    except SymlindError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

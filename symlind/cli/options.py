@@ -1,0 +1,62 @@
+"""The options that the commands share, and how they become a model."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+from symlind.api.model import Model, load
+from symlind.errors import ParseError, SymlindError
+
+Source = Annotated[str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled model.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Replace a default value. Repeatable.")
+]
+Cases = Annotated[
+    list[str] | None,
+    typer.Option("--where", metavar="NAME=EXPRESSION", help="Specialise exactly, before deriving. Repeatable."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def assignments(option: str, texts: Sequence[str] | None) -> dict[Any, str]:
+    """Split each NAME=TEXT."""
+    pairs: dict[Any, str] = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise ParseError(f"{option} {text}: write a name, = and a value, as in {option} g=0.2.")
+        if name in pairs:
+            raise ParseError(f"{option} gives {name} twice; keep one.")
+        pairs[name] = value
+    return pairs
+
+
+@contextmanager
+def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | None) -> Iterator[Model]:
+    """Yield the model with the options applied. A refusal from within names the file."""
+    model = load(source)
+    try:
+        if cases:
+            model = model.where(assignments("--where", cases))
+        yield model.with_values(assignments("--set", settings)) if settings else model
+    except SymlindError as error:
+        raise type(error)(f"{source}: {error}") from error
+
+
+def progress(steps: Sequence[Any], description: str) -> Iterable[Any]:
+    """Show a bar on standard error while the steps pass, if that is a terminal."""
+    if not sys.stderr.isatty():
+        return steps
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(steps, description, console=Console(stderr=True), transient=True)
+
+
+def print_json(data: dict[str, Any]) -> None:
+    """Print one JSON object."""
+    print(json.dumps(data, allow_nan=False))

@@ -1,0 +1,1 @@
+"""Writing results: reports, LaTeX documents, Python modules, JSON, plots."""

@@ -1,0 +1,1 @@
+"""From matrices to closed forms and numbers."""
