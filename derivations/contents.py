@@ -1,14 +1,18 @@
 """The chapters, in the paper's order, and the files that they become."""
 
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
-from derivations import jaynes_cummings
 from derivations.chapter import Chapter
+from derivations.figures import draw_all
+from derivations.printed.comparison import Comparison
+from derivations.tables import comparison_table
 from derivations.typesetting import latex_files
 from symlind import write_package
 
-DERIVATIONS = [jaynes_cummings]
+_PAPER = ["algebras", "jaynes_cummings", "generalisations", "dissipators"]
+_PAPER += ["many_qubits", "two_qubits", "beyond_two_qubits", "general_systems"]
 
 _ABOUT = """The models of Coane and Iachello's paper, each as a NumPy module and its mpmath twin NAME_mp.
 
@@ -17,17 +21,36 @@ _ABOUT = """The models of Coane and Iachello's paper, each as a NumPy module and
 Each function's docstring holds its formula.
 """
 
+Announce = Callable[[str], object]
 
-def write_all(folder: Path, announce: Callable[[str], None]) -> None:
+
+def chapters(announce: Announce = str) -> dict[str, Chapter]:
+    """Run each derivation, and return its chapter under the script's name."""
+    derived = {}
+    for name in [*_PAPER, "beyond_the_paper"]:
+        announce(f"deriving {name}")
+        derived[name] = import_module(f"derivations.{name}").derive()
+    return derived
+
+
+def comparisons() -> list[Comparison]:
+    """Return every printed result beside the derived one."""
+    return [
+        item for name in [*_PAPER, "remarks"] for item in import_module(f"derivations.printed.{name}").comparisons()
+    ]
+
+
+def write_all(folder: Path, announce: Announce) -> None:
     """Derive everything into an empty folder."""
-    chapters: list[Chapter] = []
-    for module in DERIVATIONS:
-        announce(f"deriving {module.__name__}")
-        chapters.append(module.derive())
+    derived = list(chapters(announce).values())
     announce("writing symlind_formulas")
-    models = {model: functions for chapter in chapters for model, functions in chapter.models.items()}
+    models = {model: functions for chapter in derived for model, functions in chapter.models.items()}
     write_package(folder / "symlind_formulas", models, _ABOUT)
-    announce("writing latex")
-    (folder / "latex").mkdir()
-    for name, text in latex_files(chapters).items():
-        (folder / "latex" / name).write_bytes(text.encode())
+    announce("comparing with the printed formulas")
+    files = {"comparison.md": comparison_table(comparisons()).encode()}
+    files |= {f"latex/{name}": text.encode() for name, text in latex_files(derived).items()}
+    announce("drawing the figures")
+    files |= {f"figures/{name}": image for name, image in draw_all(folder / "symlind_formulas").items()}
+    for name, content in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(content)

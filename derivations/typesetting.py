@@ -41,13 +41,16 @@ def equation(result: Result) -> str:
 
 def latex_files(chapters: Sequence[Chapter]) -> dict[str, str]:
     """Return the text of every file, by name."""
-    files, body = {}, [MARK + _OPENING]
+    files: dict[str, str] = {}
+    body = [MARK + _OPENING]
     for chapter in chapters:
-        body.append(f"\\section{{{chapter.title}}}")
+        body.append(f"\\filbreak\\section{{{chapter.title}}}")
         for result in chapter.results:
             name = file_name(result.label)
             if name in files:
                 raise ValueError(f"two results have the label {result.label}")
             files[name] = MARK + equation(result)
-            body.append(f"\\medskip\\texttt{{{result.label}}}\\quad {result.caption}\\nopagebreak\n\\input{{{name}}}\n")
+            # \filbreak moves a result to a new page rather than split it.
+            start = "" if result is chapter.results[0] else "\\filbreak\\medskip"
+            body.append(f"{start}\\texttt{{{result.label}}}\\quad {result.caption}\\nopagebreak\n\\input{{{name}}}\n")
     return {**files, DOCUMENT: "\n".join([*body, "\\end{document}\n"])}

@@ -10,7 +10,7 @@ import sympy
 from symlind.algebra.rings import Polynomial, Ring, generator, ring_of
 from symlind.algebra.scalars import ONE, Scalar, by_power, scalar
 
-_MOST_TERMS_TO_SEARCH = 400
+_MOST_TERMS_TO_SEARCH = 150
 
 
 def size(expression: sympy.Expr) -> int:
@@ -37,7 +37,8 @@ def tidy(value: Scalar) -> sympy.Expr:
     >>> tidy(scalar(x**2 - 2*x*y + y**2 + 4*z))
     4*z + (x - y)**2
     """
-    above = min((_factored(value.ring, form) for form in _trigonometric_forms(value)), key=size)
+    is_quotient = value.denominator is not None
+    above = min((_factored(value.ring, form, is_quotient) for form in _trigonometric_forms(value)), key=size)
     roots = [item.atom for item in value.generators() if item.atom.is_Pow and item.atom.base.is_Add]
     shorter = {root.base: tidy(scalar(root.base)) for root in roots if len(root.base.args) > 3}
     above = above.xreplace(shorter) if shorter else above
@@ -103,7 +104,7 @@ def _factored(ring: Ring, polynomial: Polynomial, whole: bool = False) -> sympy.
 
 def _reads_backwards(expression: sympy.Expr) -> bool:
     """Say whether a sum is all minus signs, or is m − n: the ket's number, last in the alphabet, comes first."""
-    if expression.is_integer and len(expression.free_symbols) == 2:
+    if len(expression.args) <= 3 and expression.is_integer and len(expression.free_symbols) == 2:
         return bool(expression.coeff(max(expression.free_symbols, key=str)).is_negative)
     return all(term.as_coeff_Mul()[0] < 0 for term in expression.args)
 
