@@ -3,6 +3,7 @@
 from symlind.algebra.ladders import boson, ensemble, fermion, levels, parameters, qubit, spin
 from symlind.algebra.operators import Operator, anticommutator, commutator
 from symlind.algebra.superoperators import D, Superoperator, scommutator, spost, spre
+from symlind.algebra.sympy_quantum import from_sympy, to_sympy
 from symlind.api.model import Model, load, reduced, write_package
 from symlind.api.views import Block, Sector
 from symlind.errors import LimitError, ModelError, ParseError, SymlindError, UnsolvableError
@@ -28,6 +29,7 @@ __all__ = [
     "commutator",
     "ensemble",
     "fermion",
+    "from_sympy",
     "levels",
     "load",
     "parameters",
@@ -37,5 +39,6 @@ __all__ = [
     "spin",
     "spost",
     "spre",
+    "to_sympy",
     "write_package",
 ]

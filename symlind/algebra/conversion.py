@@ -22,8 +22,10 @@ def _from_expression(value: sympy.Expr) -> Scalar:
         return scalar(Fraction(int(value.p), int(value.q)))
     if value.is_Float:
         return scalar(float(value) if value._prec <= 53 else Fraction(str(value)))
-    if not value.is_commutative or value in (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
-        raise ModelError(f"{value} is not a finite, commuting coefficient; is there a division by zero?")
+    if not value.is_commutative:
+        raise ModelError(f"{value} does not commute, so it is no coefficient; convert it with symlind.from_sympy.")
+    if value in (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+        raise ModelError(f"{value} is not a finite coefficient; is there a division by zero?")
     if value.is_Add or value.is_Mul:
         return (total if value.is_Add else product)(map(scalar, value.args))
     if value is sympy.I:

@@ -86,6 +86,10 @@ class Operator:
         return self._terms == as_operator(other)._terms if _is_operator(other) else NotImplemented
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         value = scalar_value(self)
         return hash(frozenset(self._terms.items()) if value is None else value)
 

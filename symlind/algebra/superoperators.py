@@ -54,6 +54,10 @@ class Superoperator:
 
     def pairs(self) -> list[Pair]:
         """Return the canonical pairs (A, B) of Σ AρB; the B are linearly independent."""
+        return list(self._independent)
+
+    @cached_property
+    def _independent(self) -> list[Pair]:
         return [(left, from_word(word)) for word, left in self._canonical.items()]
 
     def __call__(self, operator: OperatorLike) -> Operator:

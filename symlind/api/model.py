@@ -17,6 +17,7 @@ from symlind.emit import document, report
 from symlind.emit.derivation import Derivation
 from symlind.emit.files import write_files
 from symlind.emit.outputs import derivation_files, package_files
+from symlind.emit.qutip_export import QutipModel
 from symlind.errors import ModelError, UnsolvableError
 from symlind.model.equation import MasterEquation
 from symlind.model.files import model_from_mapping, read_model
@@ -223,6 +224,13 @@ class Model:
     def check(self, seed: int = 0) -> Check:
         """Compare the closed forms and their evaluation with brute force, at random parameters."""
         return check(self._solver, seed)
+
+    def to_qutip(self, cutoff: int | Mapping[str, int] | None = None) -> QutipModel:
+        """Return H, the collapse operators and L for QuTiP, with `cutoff` Fock states (by name, if they differ).
+
+        It needs no charge, so it also serves the models that symlind cannot solve.
+        """
+        return QutipModel(self._equation, cutoff, self.operator)
 
     def report(self, up_to: int | None = None) -> str:
         """Return what `symlind derive` prints."""

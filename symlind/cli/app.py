@@ -1,18 +1,19 @@
 """The `symlind` command and its exit status: 0 for success, 1 for a failed check, 2 for refused input."""
 
 import io
+import signal
 import sys
 from typing import Annotated
 
 import typer
 
-from symlind.cli import spectra
+from symlind.cli import spectra, sweeps
 from symlind.errors import SymlindError
 from symlind.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for command in (spectra.models, spectra.derive, spectra.spectrum, spectra.check):
+for command in (spectra.models, spectra.derive, spectra.spectrum, spectra.check, sweeps.sweep):
     app.command()(command)
 
 
@@ -40,6 +41,8 @@ def main(arguments: list[str] | None = None) -> None:
         # Reports are full of Greek, whatever the locale or a redirection would choose.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Ending through an exception lets a half-written file be removed.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
         app(arguments, prog_name="symlind")
     except SymlindError as error:

@@ -1,6 +1,8 @@
 """The options that the commands share, and how they become a model."""
 
 import json
+import math
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,8 +10,12 @@ from typing import Annotated, Any
 
 import typer
 
+from symlind import limits
 from symlind.api.model import Model, load
 from symlind.errors import ParseError, SymlindError
+from symlind.model.parser import parse_scalar
+from symlind.model.vocabulary import Vocabulary
+from symlind.solve.sweep import Axis
 
 Source = Annotated[str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled model.")]
 Settings = Annotated[
@@ -33,6 +39,25 @@ def assignments(option: str, texts: Sequence[str] | None) -> dict[Any, str]:
             raise ParseError(f"{option} gives {name} twice; keep one.")
         pairs[name] = value
     return pairs
+
+
+def block_numbers(text: str) -> tuple[str, str]:
+    """Split N,M."""
+    if not (match := re.fullmatch(r"\s*(\w{1,15})\s*,\s*(\w{1,15})\s*", text, re.ASCII)):
+        raise ParseError(f"--block {text}: write the excitations of the ket and of the bra, as in --block 1,0.")
+    return match[1], match[2]
+
+
+def grid(option: str, text: str) -> Axis:
+    """Read A:B:COUNT, whose ends may be constant expressions."""
+    parts = text.split(":")
+    if len(parts) != 3 or not re.fullmatch(r"\s*[0-9]{1,30}\s*", parts[2]) or not int(parts[2]):
+        raise ParseError(f"{option} {text}: write the first value, the last and how many there are, as in 0:10:101.")
+    limits.GRID.check(int(parts[2]))
+    first, last = (parse_scalar(part, Vocabulary([], []), option).expression() for part in parts[:2])
+    if not all(end.is_real and math.isfinite(end) for end in (first, last)):
+        raise ParseError(f"{option} {text}: both ends must be finite real numbers.")
+    return Axis(float(first), float(last), int(parts[2]))
 
 
 @contextmanager

@@ -39,7 +39,6 @@ class Derivation:
     ) -> None:
         self.solver, self._progress = solver, progress
         self.families, self.shortfall = catalogue(solver, up_to)
-        limits.DERIVED_SECTORS.check(len(self.families), "`symlind spectrum` goes further, in numbers.")
         self.representation = Representation(solver, basis)
 
     @cached_property

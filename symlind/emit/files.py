@@ -1,6 +1,7 @@
 """Writing files whole or not at all, and never over a file that symlind did not write."""
 
 import os
+import re
 import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -9,7 +10,7 @@ from pathlib import Path
 from symlind.emit.document import MARK
 from symlind.errors import SymlindError
 
-_CSV_ENDINGS = (b"re,im,multiplicity,ket,bra", b"_im_lambda")
+_CSV_HEADER = re.compile(rb"re,im,multiplicity,ket,bra|.*,re_lambda_\d+,im_lambda_\d+")
 _WINDOW = 4096
 
 
@@ -23,7 +24,7 @@ def _is_ours(path: Path) -> bool:
         stream.seek(0)
         header = stream.readline(1 << 20).strip()
     if path.suffix.lower() == ".csv":
-        return header.endswith(_CSV_ENDINGS)
+        return bool(_CSV_HEADER.fullmatch(header))
     return MARK.encode() in (header if path.suffix in (".py", ".tex") else head)
 
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from symlind.emit.derivation import Derivation
 from symlind.emit.document import MARK, latex_body, latex_document
-from symlind.emit.python_module import ModuleWriter, docstring, kernel_package
+from symlind.emit.python_module import ModuleWriter, kernel_package
+from symlind.emit.python_source import docstring
 from symlind.emit.report import report
 from symlind.errors import ModelError
 from symlind.notation.closed_form import ClosedForm

@@ -1,5 +1,7 @@
 """SymPy expressions as Python source. Every global that it mentions starts with `_`, as no parameter can."""
 
+import textwrap
+from collections.abc import Iterable
 from typing import ClassVar, Literal
 
 import sympy
@@ -119,3 +121,20 @@ class ComplexSource(RealSource):
                 f"a formula with {name} cannot be written as a function; use the module's eigenvalues()."
             )
         return self._call(name, *call.args)
+
+
+def docstring(text: str, indent: int = 4) -> str:
+    """Return `text` as a docstring; whatever it holds stays text."""
+    safe = text.strip().replace("\\", "\\\\").replace('"""', '\\"\\"\\"')
+    return textwrap.indent(f'"""{safe}\n"""', " " * indent)
+
+
+def wrapped(head: str, items: Iterable[str], tail: str, indent: int = 0) -> str:
+    """Return a bracketed list on one line if it fits, and otherwise with one item a line."""
+    listed, margin = list(items), " " * indent
+    line = f"{margin}{head}{', '.join(listed)}{tail}"
+    return (
+        line
+        if len(line) <= 110
+        else "\n".join([margin + head, *(f"{margin}    {item}," for item in listed), margin + tail])
+    )

@@ -1,6 +1,7 @@
 """The master equation dρ/dt = −i[H, ρ] + Σ rate·D[c]ρ, with its modes and parameters."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -19,6 +20,10 @@ from symlind.algebra.superoperators import Channel, Dissipator, Superoperator, d
 from symlind.errors import ModelError
 from symlind.model import validation
 from symlind.notation.names import python_name
+
+# A generated module with one of these names would be imported in the place of a library that it needs.
+_LIBRARIES = {"cmath", "collections", "decimal", "fractions", "functools", "itertools", "math", "numbers", "operator"}
+_LIBRARIES |= {"mpmath", "numpy", "scipy", "symlind", "sympy", "typing"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +78,9 @@ class MasterEquation:
     @property
     def identifier(self) -> str:
         """The name as a Python module and a file may carry it."""
-        plain = re.sub(r"[^A-Za-z0-9]+", "_", self.name).strip("_")[:80] or "model"
-        return python_name(f"model_{plain}" if plain[0].isdigit() else plain)
+        letters = (char if f"a{char}".isidentifier() else "_" for char in unicodedata.normalize("NFKC", self.name))
+        plain = re.sub("_+", "_", "".join(letters))[:60].strip("_") or "model"
+        return python_name(plain if plain.isidentifier() and plain not in _LIBRARIES else f"model_{plain}")
 
     @cached_property
     def liouvillian(self) -> Superoperator:

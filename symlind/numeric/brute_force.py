@@ -6,6 +6,7 @@ Nothing here uses the operator product, the sectors or the closed forms: only th
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import cache, lru_cache
 from math import sqrt
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from symlind.algebra.modes import Atom, Boson, Ensemble, Fermion, Letter, Mode, Qubit
 from symlind.algebra.operators import Operator, words_of
+from symlind.algebra.words import Word
 from symlind.model.equation import MasterEquation
 
 Rung = tuple[float, float]
@@ -41,18 +43,23 @@ def _act(mode: Mode, letter: Letter, rung: Rung) -> tuple[Rung, float]:
     return (j, m), amplitude
 
 
+@lru_cache(maxsize=256)
+def _terms(operator: Operator) -> list[tuple[Word, complex]]:
+    return [(word, complex(coefficient.expression())) for word, coefficient in words_of(operator).items()]
+
+
 class BruteForce:
     """A model without symbols, split by the eigenvalues of `charge`. Each J of an ensemble occurs once."""
 
     def __init__(self, equation: MasterEquation, charge: Operator) -> None:
         self._equation, self._charge = equation, charge
         self._modes = sorted(equation.modes, key=lambda mode: mode.order)
+        self.states = cache(self._states)
 
     def apply(self, operator: Operator, vector: Mapping[State, complex]) -> dict[State, complex]:
         """Return the operator applied to a superposition."""
         result: dict[State, complex] = defaultdict(complex)
-        for word, coefficient in words_of(operator).items():
-            number = complex(coefficient.expression())
+        for word, number in _terms(operator):
             for start, weight in vector.items():
                 state, amplitude = list(start), number * weight
                 for mode, letter in reversed(word):
@@ -73,7 +80,7 @@ class BruteForce:
         spins = [top - d for d in range(int(top) + 1)] if isinstance(mode, Ensemble) else [top]
         return [(float(j), float(k - j)) for j in spins for k in range(int(2 * j) + 1)]
 
-    def states(self, number: int) -> list[State]:
+    def _states(self, number: int) -> list[State]:
         """Return the states in which the charge is `number`."""
         ladders = [self._rungs(mode, number) for mode in self._modes]
         origin = tuple(ladder[0] for ladder in ladders)

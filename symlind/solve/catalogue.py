@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import sympy
 
+from symlind import limits
 from symlind.algebra.modes import Boson, Spin
 from symlind.algebra.scalars import scalar
 from symlind.errors import LimitError
@@ -14,6 +15,7 @@ from symlind.structure.sectors import Sector
 _MOST_SECTORS = 12
 _LARGEST_SECTOR = 40
 _USUAL_REACH = 3
+_ADVICE = "`symlind spectrum` goes further, in numbers."
 
 
 class Family(NamedTuple):
@@ -49,10 +51,13 @@ def catalogue(solver: Solver, up_to: int | None = None) -> Catalogue:
             return Catalogue(families)
         reason = "The sectors become too large for formulas"
     families = []
-    for number in structure.numbers_up_to(_USUAL_REACH if up_to is None else up_to):
+    numbers = structure.numbers_up_to(_USUAL_REACH if up_to is None else up_to)
+    limits.DERIVED_SECTORS.check(len(numbers), _ADVICE)
+    for number in numbers:
         if up_to is None and number > 1 and families[-1].ket.size ** 2 > 2 * _LARGEST_SECTOR:
             break
         families.append(_particular(solver, number))
+        limits.DERIVED_STATES.check(sum(family.ket.size for family in families), _ADVICE)
     if not structure.endless and len(families) > structure.threshold:
         return Catalogue(families)
     return Catalogue(

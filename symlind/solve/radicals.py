@@ -1,6 +1,7 @@
 """The roots of a polynomial: radicals over named intermediates up to degree four, and numbered roots beyond."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import lcm
 from typing import Any, NamedTuple
 
@@ -18,20 +19,24 @@ from symlind.solve.frequencies import Frequencies
 _SIGNS = (("-", -1), ("+", 1))
 
 
+@lru_cache(maxsize=64)
+def _numeric_roots(coefficients: tuple[Any, ...], precision: int) -> list[Any]:
+    degree = len(coefficients) - 1
+    companion = mpmath.zeros(degree)
+    for row in range(degree):
+        companion[row, degree - 1] = -coefficients[row] / coefficients[-1]
+        if row:
+            companion[row, row - 1] = 1
+    return sorted(mpmath.eig(companion, left=False, right=False), key=lambda z: z.real + z.imag / 2**20)
+
+
 class polynomial_root(sympy.Function):  # type: ignore[misc]
     """polynomial_root(k, c₀, …, c_d) is root k = 0, 1, … of Σ cᵢxⁱ, by real and then imaginary part."""
 
     @staticmethod
     def numerically(index: Any, *coefficients: Any) -> Any:
         """Return the root for mpmath numbers."""
-        degree = len(coefficients) - 1
-        companion = mpmath.zeros(degree)
-        for row in range(degree):
-            companion[row, degree - 1] = -coefficients[row] / coefficients[-1]
-            if row:
-                companion[row, row - 1] = 1
-        roots = mpmath.eig(companion, left=False, right=False)
-        return sorted(roots, key=lambda z: z.real + z.imag / 2**20)[int(index)]
+        return _numeric_roots(coefficients, mpmath.mp.prec)[int(index)]
 
     def _eval_evalf(self, prec: int) -> Any:
         if not all(argument.is_number for argument in self.args):

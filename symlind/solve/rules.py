@@ -11,7 +11,7 @@ import sympy
 from symlind import limits
 from symlind.algebra.matrices import Matrix, Position
 from symlind.algebra.modes import Spin
-from symlind.algebra.scalars import I, Scalar, scalar
+from symlind.algebra.scalars import ZERO, I, Scalar, scalar
 from symlind.algebra.tidy import tidy
 from symlind.errors import UnsolvableError
 from symlind.notation.names import Label, python_name
@@ -85,6 +85,7 @@ class Numerics:
 
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
+        self._generator = solver.equation.liouvillian * I
         self.arguments: list[sympy.Symbol] = []
         self._split: dict[sympy.Symbol, sympy.Expr] = {}
         for symbol in solver.equation.parameters:
@@ -100,6 +101,9 @@ class Numerics:
     def real_imag(self, value: Scalar) -> tuple[Scalar, Scalar]:
         """Return the two parts in real functions of real arguments."""
         value = value.substitute(self._split)
+        if all(item.atom is sympy.I or item.atom.is_real for item in value.generators()):
+            real, imaginary = [*value.coefficients(sympy.I), ZERO][:2]
+            return real, imaginary
         if any(item.atom is not sympy.I and item.atom.has(sympy.I) for item in value.generators()):
             value = scalar(
                 value.expression().replace(lambda part: part.is_Function and part.has(sympy.I), sympy.expand_complex)
@@ -147,7 +151,7 @@ class Numerics:
         if not self.solver.structure.is_dephased(block):
             return None
         limits.BLOCK_SIZE.check(block[0].size * block[1].size, "Ask for lower sectors.")
-        return self.formulas(block_matrix(self.solver.equation.liouvillian * I, block, block))
+        return self.formulas(block_matrix(self._generator, block, block))
 
     def spins(self, family: Family) -> tuple[tuple[str, int], ...]:
         """Return the least 2j of each symbolic spin for which the family's first sector is complete."""

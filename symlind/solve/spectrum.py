@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from typing import Any, NamedTuple, TypeVar
 
 import mpmath
+import sympy
 
 from symlind import limits
 from symlind.algebra.modes import Spin
@@ -34,9 +35,10 @@ class Eigenvalue(NamedTuple):
     bra: int
 
 
-def with_numeric_spins(equation: MasterEquation) -> MasterEquation:
-    """Return the model with each symbolic spin at its default value."""
+def with_numeric_spins(equation: MasterEquation, kept: Iterable[sympy.Symbol] = ()) -> MasterEquation:
+    """Return the model with each symbolic spin at its default value, apart from those that are `kept`."""
     spins = {symbol for mode in equation.modes if isinstance(mode, Spin) for symbol in mode.j.free_symbols}
+    spins -= set(kept)
     return equation.where(equation.values_of(spins)) if spins else equation
 
 
@@ -67,9 +69,12 @@ def spectrum(
     largest = max(sectors, key=lambda sector: sector.size)
     if solver.structure.is_dephased((largest, largest)):
         limits.BLOCK_SIZE.check(largest.size**2, "Lower --up-to.")
+        if len(sectors) > 1:
+            limits.DENSE_WORK.check(sum(sector.size**3 for sector in sectors) ** 2, "Lower --up-to.")
     numerics, backend = Numerics(solver), numpy_backend if digits is None else mpmath_backend
 
     def roots(formulas: Formulas, counts: Sequence[int]) -> list[tuple[Any, Any, int]]:
+        limits.DENSE_WORK.check(sum(len(part) ** 3 for part in formulas.parts))
         if digits is not None:
             limits.EXACT_SIZE.check(max(map(len, formulas.parts), default=0), "Leave out --digits, or lower --up-to.")
         found = backend.rule_roots(formulas.rule([], backend), ())

@@ -1,11 +1,18 @@
 """The commands models, derive, spectrum and check."""
 
+import io
+import re
+
+import mpmath
 import numpy as np
 import pytest
 import sympy
 
+from symlind import __version__
+from symlind.cli.app import app
+from symlind.cli.options import progress
 from symlind.solve import radicals
-from tests.reference import distance
+from tests.reference import distance, jaynes_cummings_block
 from tests.running import imported, model_file, symlind
 from tests.solved_models import SOLVED, model_of, reference_of, repeated
 
@@ -117,3 +124,74 @@ def test_a_refused_model_names_the_file_and_the_term_and_touches_nothing(tmp_pat
     assert run.err.startswith(f"{path}: no excitation number is conserved")
     assert "g a† σ₊  changes  a† a + σ₊ σ₋  by 2" in run.err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_bundled_file_is_a_starting_point(tmp_path):
+    (tmp_path / "mine.toml").write_text(symlind("models", "jaynes_cummings").out, encoding="utf-8")
+    assert symlind("derive", tmp_path / "mine.toml").out == symlind("derive", "jaynes_cummings").out
+
+
+def test_version_and_help():
+    assert symlind("--version").out == f"symlind {__version__}\n"
+    for command in app.registered_commands:
+        name = command.callback.__name__
+        assert f"Example: symlind {name} " in symlind(name, "--help").out
+
+
+@pytest.mark.parametrize(("suffix", "magic"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
+def test_plot_and_csv(tmp_path, suffix, magic):
+    plot, table = tmp_path / f"a.{suffix}", tmp_path / "a.csv"
+    for _ in range(2):
+        run = symlind("spectrum", "jaynes_cummings", "--up-to", 2, "--plot", plot, "--out", table, "--csv")
+        assert (run.status, run.err) == (0, "")
+    assert plot.read_bytes().startswith(magic)
+    assert table.read_text() == run.out
+    rows = np.loadtxt(table, delimiter=",", skiprows=1)
+    assert list(rows[:, 0] + 1j * rows[:, 1]) == [item.value for item in model_of("jaynes_cummings").spectrum(2)]
+
+
+def test_a_foreign_plot_keeps_the_table_from_being_written_too(tmp_path):
+    (tmp_path / "a.png").write_bytes(b"\x89PNG mine")
+    run = symlind(
+        "spectrum", "jaynes_cummings", "--up-to", 1, "--plot", tmp_path / "a.png", "--out", tmp_path / "a.csv"
+    )
+    assert run.status == 2
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"\x89PNG mine"]
+
+
+def test_digits_are_right_even_for_a_tiny_rate():
+    values = {"omega_c": 7e9, "omega_q": 9e9, "g": 1e4, "gamma": 1, "gamma_prime": 0}
+    options = [text for name, value in values.items() for text in ("--set", f"{name}={value}")]
+    rows = symlind("spectrum", "jaynes_cummings", "--up-to", 1, "--digits", 30, "--json", *options).data["eigenvalues"]
+    with mpmath.workdps(90):
+        expected = mpmath.eig(jaynes_cummings_block(1, 1, *map(mpmath.mpf, values.values())), left=False, right=False)
+        slowest = max((row["re"] for row in rows if row["ket"] == row["bra"] == 1), key=float)
+        assert slowest == mpmath.nstr(max(value.real for value in expected), 30, strip_zeros=False)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["spectrum", "jaynes_cummings", "--up-to", 10**9],
+        ["spectrum", "isotropic_oscillator", "--up-to", 900],
+        ["spectrum", "jaynes_cummings", "--up-to", 1, "--digits", 10**6],
+        ["spectrum", "jaynes_cummings", "--up-to", 1, "--set", "g=9^9^9^9"],
+        ["derive", "isotropic_oscillator", "--up-to", 900],
+    ],
+)
+def test_limits_are_named_with_their_value(arguments):
+    run = symlind(*arguments)
+    assert run.status == 2
+    assert re.search(r"limit of \d+", run.err)
+
+
+def test_progress_goes_to_a_terminal_only(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setenv("TERM", "xterm")
+    for stream, shown in ((io.StringIO(), False), (Terminal(), True)):
+        monkeypatch.setattr("sys.stderr", stream)
+        assert list(progress(range(3), "blocks")) == [0, 1, 2]
+        assert ("blocks" in stream.getvalue()) == shown

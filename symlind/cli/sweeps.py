@@ -1,0 +1,60 @@
+"""The command sweep."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symlind.cli.options import (
+    AsJson,
+    Cases,
+    Settings,
+    Source,
+    assignments,
+    block_numbers,
+    grid,
+    opened,
+    print_json,
+    progress,
+)
+from symlind.emit.grids import write_sweep
+from symlind.errors import ParseError
+from symlind.solve.sweep import Sweep, on_cluster
+
+
+def sweep(
+    source: Source,
+    block: Annotated[str, typer.Option(metavar="N,M", help="The excitations of the ket and of the bra.")],
+    over: Annotated[list[str], typer.Option(metavar="NAME=A:B:COUNT", help="One axis of the grid. Repeatable.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .npy or .csv file.")],
+    more: Annotated[list[str] | None, typer.Argument(metavar="[NAME=A:B:COUNT]...", help="Further axes.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")
+    ] = None,
+    settings: Settings = None,
+    cases: Cases = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compute one block's eigenvalues on a grid of parameters, in bounded memory.
+
+    Example: symlind sweep jaynes_cummings --block 1,0 --over g=0:0.5:200 --over omega_q=0:2:300 --out grid.npy
+    """
+    with opened(source, settings, cases) as model:
+        if out.suffix.lower() not in (".npy", ".csv"):
+            raise ParseError(f"cannot tell the format of {out}; end its name with .npy or .csv.")
+        ket, bra = block_numbers(block)
+        if not (ket.isdigit() and bra.isdigit()):
+            raise ParseError(f"--block {block}: a sweep needs two numbers, as in --block 1,0.")
+        if more and len(over) > 1:
+            raise ParseError("the order of the axes is unclear; put --over before each of them.")
+        texts = assignments("--over", [*over, *(more or ())])
+        axes = {model._vocabulary.parameter(name): grid("--over", text) for name, text in texts.items()}
+        if len(axes) < len(texts):
+            raise ParseError("--over names one parameter twice; keep one.")
+        job = Sweep.of(model._equation, (int(ket), int(bra)), axes)
+        chunks = map(job.chunk, job.starts) if scheduler is None else on_cluster(job, scheduler)
+        write_sweep(out, job, zip(progress(job.starts, "sweeping"), chunks, strict=True))
+    if as_json:
+        print_json({"file": str(out), "axes": list(job.swept), "shape": list(job.shape)})
+    else:
+        print(f"Wrote {out}: {' × '.join(map(str, job.shape))} values, over {', '.join(job.swept)} and the block.")

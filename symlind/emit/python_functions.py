@@ -1,0 +1,98 @@
+"""The public functions of a generated module."""
+
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+
+import sympy
+
+from symlind.algebra.scalars import Scalar
+from symlind.algebra.tidy import tidy
+from symlind.emit.document import Item, terminal
+from symlind.emit.python_source import Backend, ComplexSource, docstring, wrapped
+from symlind.errors import ModelError
+from symlind.notation.closed_form import ClosedForm
+from symlind.notation.display import condition_text
+from symlind.notation.names import python_name
+from symlind.solve.eigenvalues import Solver
+
+STANDARD = ("block", "eigenvalues", "energies", "multiplicities")
+"""The functions of every module with blocks."""
+
+
+class FunctionWriter:
+    """Writes functions of one model's parameters for one back end."""
+
+    def __init__(self, solver: Solver, backend: Backend) -> None:
+        self._solver, self._equation, self._backend = solver, solver.equation, backend
+        self.complex = ComplexSource(backend)
+        self._names = [python_name(symbol.name) for symbol in self._equation.parameters]
+
+    def _default(self, value: Scalar) -> str:
+        exact = value.rational()
+        if self._backend == "numpy":
+            number = complex(value.expression())
+            return repr(number if number.imag else number.real)
+        return f"lambda: {self.complex(tidy(value))}" if exact is None else f'"{exact}"'
+
+    def signature(self, name: str, positional: Sequence[str]) -> str:
+        """Return the `def` line: the given arguments by position, then every parameter as a keyword."""
+        values = self._equation.values
+        keywords = [
+            text
+            + (
+                f"={self._default(values[symbol])}"
+                if symbol in values
+                else ""
+                if symbol in self._equation.occurring
+                else "=0"
+            )
+            for symbol, text in zip(self._equation.parameters, self._names, strict=True)
+        ]
+        return wrapped(f"def {name}(", [*positional, *["*"] * bool(keywords), *keywords], "):")
+
+    def _text(self, items: Iterable[Item]) -> str:
+        return terminal(items, self._equation.names)
+
+    def entry(self, name: str, kernel: str, positional: Sequence[str], summary: str, items: Iterable[Item]) -> str:
+        """Return a function that hands its arguments to a kernel, with the items in its docstring."""
+        call = f"    return _{kernel}(_MODEL, {', '.join(positional)}, [{', '.join(self._names)}])"
+        return "\n".join([self.signature(name, positional), docstring(f"{summary}\n\n{self._text(items)}"), call])
+
+    def formula(self, name: str, form: ClosedForm) -> str:
+        """Write any closed form as a function of its sector numbers and the model's parameters."""
+        if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or python_name(name) != name or name in STANDARD:
+            raise ModelError(f"{name!r} cannot name a generated function; use lower-case words joined by _.")
+        parts = [*(value for _, value in (*form.definitions, *form.equations)), *form.conditions]
+        free = {symbol for part in parts for symbol in part.free_symbols} - {symbol for symbol, _ in form.definitions}
+        order = {self._solver.n.name: 0, self._solver.m.name: 1}
+        indices = sorted(
+            free - set(self._equation.parameters), key=lambda s: (order.get(s.name.split("_")[0], 2), s.name)
+        )
+        used = [*indices, *(symbol for symbol in self._equation.parameters if symbol in free)]
+        write, names = self.complex, ", ".join(python_name(symbol.name) for symbol in used)
+        kinds = "".join("i" if symbol.is_integer else "r" if symbol.is_real else "c" for symbol in used)
+        lines = [f"def _formula({names}):"]
+        defined = {symbol for symbol, _ in form.definitions}
+        for condition in (item for item in form.conditions if not item.free_symbols & defined and item.rel_op != "!="):
+            sides = [
+                f"({write(side.args[0])}).real % {side.args[1]}"
+                if isinstance(side, sympy.Mod)
+                else f"({write(side)}).real"
+                for side in condition.args
+            ]
+            message = f"this formula holds only for {condition_text(condition, form)}"
+            lines.append(f"    _require({sides[0]} {condition.rel_op} {sides[1]}, {message!r})")
+        lines += [f"    {write(symbol)} = {write(value)}" for symbol, value in form.definitions]
+        cells = [cell for value in form.values for cell in (value if value.is_Matrix else [value])]
+        lines.append(wrapped("return [", map(write, cells), "]", 4))
+        shape = form.value.shape if len(form) == 1 and form.value.is_Matrix else (len(cells),) * (len(cells) != 1)
+        listed = f"The last axis holds {', '.join(symbol.name for symbol, _ in form.equations)}." * (len(form) > 1)
+        call = f'return _evaluate_formula(_formula, "{kinds}", [{names}], {tuple(shape)}, real={form._style.is_real})'
+        return "\n".join(
+            [
+                self.signature(name, [python_name(symbol.name) for symbol in indices]),
+                docstring(f"Evaluate this formula.\n\n{self._text([form, listed])}"),
+                textwrap.indent("\n" + "\n".join(lines) + "\n\n" + call, "    "),
+            ]
+        )

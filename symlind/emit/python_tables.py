@@ -1,0 +1,81 @@
+"""The part of a generated module that describes its matrices to the kernels."""
+
+from collections.abc import Sequence
+
+import sympy
+
+from symlind.emit.derivation import Derivation
+from symlind.emit.python_source import RealSource, wrapped
+from symlind.notation.names import python_name
+from symlind.solve.catalogue import Family
+from symlind.solve.rules import Formulas, Numerics
+
+
+class TablesWriter:
+    """Writes a model's `Tables`. `real.functions` then lists the kernel's functions that they call."""
+
+    def __init__(self, derivation: Derivation) -> None:
+        self._derivation, self._solver, self._equation = derivation, derivation.solver, derivation.solver.equation
+        self._numerics, self.real = Numerics(derivation.solver), RealSource()
+        self._names = [python_name(symbol.name) for symbol in self._equation.parameters]
+
+    def _rule(self, name: str, title: str, indices: Sequence[sympy.Symbol], formulas: Formulas) -> tuple[str, str]:
+        """Return the function that evaluates a matrix, and the expression that makes it a Rule."""
+        write = self.real
+        lines = [
+            wrapped(f"def {name}(", ["_one", *map(write, [*indices, *self._numerics.arguments])], "):"),
+            f'    """{title}: the carrier of each part, then each entry\'s real and imaginary part without it."""',
+            f"    return [{', '.join(map(write, formulas.carriers))}], {{",
+            *(
+                f"        {key}: ({write(real)}, {write(imaginary)}),"
+                for key, (real, imaginary) in formulas.entries.items()
+            ),
+            "    }",
+        ]
+        return "\n".join(lines), f"Rule({name}, {formulas.parts})"
+
+    def source(self) -> tuple[list[str], str]:
+        """Return the functions that evaluate the matrices, and the statement that makes `_MODEL` of them."""
+        n, m, families = self._solver.n, self._solver.m, self._derivation.families
+
+        def tag(family: Family) -> str:
+            return f"from_{family.first}" if family.step else str(family.first)
+
+        functions, sectors, blocks = [], [], []
+        for family in families:
+            where = f"in sector {family.ket.label}"
+            plain = self._rule(f"_hamiltonian_{tag(family)}", f"H {where}", [n], self._numerics.hamiltonian(family))
+            damped = self._rule(f"_damped_{tag(family)}", f"H̃ {where}", [n], self._numerics.damped(family))
+            functions += [plain[0], damped[0]]
+            fields = [
+                family.first,
+                family.step,
+                plain[1],
+                damped[1],
+                family.ket.multiplicities,
+                self._numerics.spins(family),
+            ]
+            sectors.append(wrapped("Sectors(", map(str, fields), ")", 8) + ",")
+        for i, ket in enumerate(families):
+            for j, bra in enumerate(families):
+                if (formulas := self._numerics.dephased((ket.ket, bra.bra))) is not None:
+                    title = f"iL on block ({ket.ket.label}, {bra.bra.label})"
+                    function, rule = self._rule(f"_dephased_{tag(ket)}_{tag(bra)}", title, [n, m], formulas)
+                    functions.append(function)
+                    blocks.append(f"        ({i}, {j}): {rule},")
+        complex_names = [
+            name for name, symbol in zip(self._names, self._equation.parameters, strict=True) if not symbol.is_real
+        ]
+        lines = [
+            "_MODEL = Tables(",
+            f"    parameters={tuple(self._names)},",
+            f"    complex_parameters=frozenset({complex_names or ''}),",
+        ]
+        lines += [
+            "    sectors=(",
+            *sectors,
+            "    ),",
+            *(["    blocks={", *blocks, "    },"] if blocks else ["    blocks={},"]),
+            ")",
+        ]
+        return functions, "\n".join(lines)
