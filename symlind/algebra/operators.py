@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from symlind import limits
-from symlind.algebra.modes import Mode
+from symlind.algebra.modes import Mode, Spin
 from symlind.algebra.rings import union
 from symlind.algebra.scalars import ONE, ZERO, Scalar, ScalarLike, is_scalar, product, scalar
 from symlind.algebra.tidy import tidy
@@ -104,7 +104,8 @@ class Operator:
 
     def subs(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Operator":
         """Replace parameters by numbers or expressions, all at once. A symbolic spin follows."""
-        exact = {symbol: scalar(value) for symbol, value in values.items()}
+        spins = (symbol for mode in self._space if isinstance(mode, Spin) for symbol in mode.j.free_symbols)
+        exact = by_name(values, {*self.free_symbols, *spins})
         if all(mode.substitute(exact) == mode for mode in self._space):
             return Operator({shift: f.substitute(exact) for shift, f in self._terms.items()}, self._space)
         return operator_sum(
@@ -130,12 +131,28 @@ class Operator:
         taken = [symbol.name for symbol in self.free_symbols] + [mode.name for mode in self._space]
         return write(self, Text(taken=taken)).replace(BREAK, "")
 
+    def _latex(self, printer: object) -> str:
+        return self.latex()
+
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.latex()}$"
 
     @cached_property
     def _words(self) -> dict[Word, Scalar]:
         return _expand(self, alternative=False)
+
+
+def by_name(values: Mapping[Any, ScalarLike], symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, Scalar]:
+    """Return exact values, in which a string or a symbol without assumptions means the parameter of that name."""
+    known = {symbol.name: symbol for symbol in symbols}
+    exact = {}
+    for key, value in values.items():
+        is_plain = isinstance(key, str) or key == sympy.Symbol(key.name)
+        if not is_plain:
+            exact[key] = scalar(value)
+        elif (name := key if isinstance(key, str) else key.name) in known:
+            exact[known[name]] = scalar(value)
+    return exact
 
 
 def _is_operator(value: object) -> bool:

@@ -11,6 +11,7 @@ from symlind.algebra.operators import (
     Operator,
     OperatorLike,
     as_operator,
+    by_name,
     from_word,
     modes_of,
     operator_sum,
@@ -128,6 +129,9 @@ class Superoperator:
         taken = [item.name for x in operators for item in (*x.free_symbols, *modes_of(x))]
         return self._write(Text(taken=taken)).replace(BREAK, "")
 
+    def _latex(self, printer: object) -> str:
+        return self.latex()
+
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.latex()}$"
 
@@ -167,7 +171,7 @@ class Dissipator(Superoperator):
 
     def subs(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Dissipator":
         return Dissipator(
-            Channel(rate.substitute(values), jump.subs(values), partner.subs(values))
+            Channel(rate.substitute(by_name(values, rate.symbols())), jump.subs(values), partner.subs(values))
             for rate, jump, partner in self.channels
         )
 

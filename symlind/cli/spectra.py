@@ -13,6 +13,7 @@ from symlind.emit.derivation import Derivation
 from symlind.emit.files import write_files
 from symlind.emit.outputs import derivation_files
 from symlind.emit.report import model_as_read, report
+from symlind.errors import LimitError
 from symlind.model.files import bundled_names, bundled_text
 from symlind.solve import check as checking
 from symlind.solve import spectrum as numbers
@@ -98,7 +99,12 @@ def spectrum(
         raise typer.BadParameter("choose one of --json and --csv.")
     with opened(source, settings, cases) as model:
         tables.check_suffixes(out, plot)
-        eigenvalues = numbers.spectrum(model._equation, up_to, digits, progress)
+        try:
+            eigenvalues = numbers.spectrum(model._equation, up_to, digits, progress)
+        except OverflowError:
+            raise LimitError(
+                "a number is past the limit of 1.8e308 for double precision. Use other units, or --digits 15."
+            ) from None
         rows = list(json_output.spectrum_rows(eigenvalues, digits))
         files: dict[Path, str | bytes] = {} if out is None else {out: tables.as_csv(rows)}
         if plot is not None:

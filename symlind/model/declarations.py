@@ -21,6 +21,8 @@ from symlind.notation.names import label_of
 
 _PLAIN_KINDS: dict[str, Callable[[str], Mode]] = {"boson": Boson, "fermion": Fermion, "qubit": Qubit}
 _KINDS = (*_PLAIN_KINDS, "spin", "ensemble", "levels")
+_SYNONYMS = {"h": "hamiltonian", "params": "parameters", "operators": "modes", "default": "value"}
+_SYNONYMS |= dict.fromkeys(("c_ops", "collapse_operators", "jumps", "jump_operators", "lindblad", "d"), "dissipator")
 _KIND_EXAMPLES = '"boson", "fermion", "qubit", "spin 3/2", "ensemble 3" or "levels g e f"'
 
 
@@ -39,10 +41,8 @@ def known_keys(table: Mapping[Any, Any], allowed: Sequence[str]) -> dict[str, An
     for written, value in table.items():
         key = str(written).strip().lower()
         if key not in allowed:
-            raise ParseError(
-                f"the key {printable(str(written))} is unknown.{nearest(key, allowed)} "
-                f"The keys are {', '.join(allowed)}."
-            )
+            hint = nearest(_SYNONYMS.get(key, key), allowed)
+            raise ParseError(f"the key {printable(str(written))} is unknown.{hint} The keys are {', '.join(allowed)}.")
         if key in result:
             raise ParseError(f"the key {key} is given twice; remove one.")
         result[key] = value

@@ -58,8 +58,11 @@ def _shown(value: Scalar) -> str:
 
 
 def _repair(symbols: Iterable[sympy.Symbol], advice: str) -> str:
+    symbols = list(symbols)
     if loose := sorted(symbol.name for symbol in symbols if not symbol.is_real):
         repair = "declare it real, or bring it inside, as in (g σ₊ a + h.c.)."
+        if any(symbol.is_complex is None for symbol in symbols):
+            repair = f'a plain SymPy symbol is not real. Use symlind.parameters("{" ".join(loose)}"), or real=True.'
         return f"{advice} Here {', '.join(loose)} may be complex: {repair}"
     return advice
 

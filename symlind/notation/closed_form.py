@@ -185,6 +185,9 @@ class ClosedForm:
     def __repr__(self) -> str:
         return display.text(self)
 
+    def _latex(self, printer: object) -> str:
+        return self.latex()
+
     def _repr_latex_(self) -> str:
         return display.notebook(self)
 
@@ -233,7 +236,11 @@ def _exact(number: Any) -> sympy.Expr:
         return number
     if isinstance(number, str):
         raise TypeError(f"a value is a number, not the text {number!r}")
+    if getattr(number, "shape", ()) or isinstance(number, (list, tuple)):
+        raise TypeError("a value is one number; for arrays, use the module that model.write(folder) generates")
     if hasattr(number, "denominator"):
         return sympy.Rational(int(number.numerator), int(number.denominator))
     value = complex(number)
+    if not mpmath.isfinite(value):
+        raise ModelError(f"{number} is not a finite number.")
     return sympy.Rational(repr(value.real)) + sympy.I * sympy.Rational(repr(value.imag))
