@@ -80,6 +80,20 @@ def _compiled(value: sympy.Expr, places: Mapping[sympy.Symbol, int], backend: Mo
     return lambda x: function(*(x[0] * part(x) for part in inner))
 
 
+def _by_parameter(value: Scalar) -> sympy.Expr:
+    """Return a short form that names a rate once: −γ(n − 2)/2, since −γn/2 + γ cancels in floating point."""
+    written = tidy(value)
+    if value.denominator is not None:
+        return written
+    for symbol in sorted(written.free_symbols, key=str):
+        if not symbol.is_integer and value.degree(symbol) == 1 and written.count(symbol) > 1:
+            rest, count = value.coefficients(symbol)
+            if all(item.atom.is_integer for item in count.generators()):
+                number, whole = count.expression().as_content_primitive()
+                return sympy.Mul(number, symbol, whole) + _by_parameter(rest)
+    return written
+
+
 class Numerics:
     """The formulas that evaluate one model. A complex parameter becomes two real arguments."""
 
@@ -132,7 +146,7 @@ class Numerics:
                 real, imaginary = split(matrix[index, index])
                 entries[index, index] = (real - carrier, imaginary)
         written = {
-            key: (tidy(real), tidy(imaginary))
+            key: (_by_parameter(real), _by_parameter(imaginary))
             for key, (real, imaginary) in sorted(entries.items())
             if real or imaginary
         }

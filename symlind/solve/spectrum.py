@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 import mpmath
+import numpy as np
 import sympy
 
 from symlind import limits
@@ -12,9 +14,12 @@ from symlind.algebra.modes import Spin
 from symlind.errors import ModelError
 from symlind.model.equation import MasterEquation
 from symlind.numeric.kernels import mpmath_backend, numpy_backend
-from symlind.solve.catalogue import Family
+from symlind.numeric.kernels.numpy_roots import solve_rule
+from symlind.numeric.kernels.tables import Rule
+from symlind.solve.catalogue import Family, catalogue
 from symlind.solve.eigenvalues import Solver
-from symlind.solve.rules import Formulas, Numerics
+from symlind.solve.rules import Numerics
+from symlind.structure.sectors import Sector
 
 Item = TypeVar("Item")
 Progress = Callable[[Sequence[Any], str], Iterable[Any]]
@@ -52,6 +57,28 @@ def at_values(equation: MasterEquation) -> Solver:
     return Solver(equation.where(equation.values_of(equation.occurring)), charge)
 
 
+def _families(solver: Solver, sectors: Sequence[Sector]) -> list[Family]:
+    """Return a family for each of the sectors 0, 1, …: the general one, where that spares deriving many blocks."""
+    own = [Family(sector, sector, number) for number, sector in enumerate(sectors)]
+    structure = solver.structure
+    if len(structure.endless) != 1 or len(sectors) < structure.threshold + 4 * structure.period:
+        return own
+    if structure.is_dephased((sectors[-1], sectors[-1])):
+        for family in catalogue(solver, 0).families:
+            if family.step:
+                own[family.first :: family.step] = [family] * len(own[family.first :: family.step])
+    return own
+
+
+def _roots_along(rule: Rule, n: int, bras: range) -> dict[int, list[tuple[Any, Any]]]:
+    """Return for each m what `rule_roots` gives for block (n, m), from one evaluation on arrays."""
+    with np.errstate(all="ignore"):
+        carrier, offsets, parts = solve_rule(rule, [float(n), np.array(bras, float)])
+    carriers = [np.broadcast_to(carrier + offset, len(bras)).tolist() for offset in offsets]
+    roots = [np.transpose([np.broadcast_to(root, len(bras)) for root in part]).tolist() for part in parts]
+    return {m: [(x[k], y[k]) for x, y in zip(carriers, roots, strict=True)] for k, m in enumerate(bras)}
+
+
 def spectrum(
     equation: MasterEquation, up_to: int | None, digits: int | None, progress: Progress = silently
 ) -> list[Eigenvalue]:
@@ -73,28 +100,42 @@ def spectrum(
             limits.DENSE_WORK.check(sum(sector.size**3 for sector in sectors) ** 2, "Lower --up-to.")
     numerics, backend = Numerics(solver), numpy_backend if digits is None else mpmath_backend
 
-    def roots(formulas: Formulas, counts: Sequence[int]) -> list[tuple[Any, Any, int]]:
-        limits.DENSE_WORK.check(sum(len(part) ** 3 for part in formulas.parts))
+    @lru_cache(maxsize=64)
+    def along_bras(rule: Rule, n: int, first: int, step: int) -> dict[int, list[tuple[Any, Any]]]:
+        return _roots_along(rule, n, range(first, len(sectors), step))
+
+    def roots(rule: Rule, counts: Sequence[int], *numbers: int) -> list[tuple[Any, Any, int]]:
+        limits.DENSE_WORK.check(sum(len(part) ** 3 for part in rule.parts))
         if digits is not None:
-            limits.EXACT_SIZE.check(max(map(len, formulas.parts), default=0), "Leave out --digits, or lower --up-to.")
-        found = backend.rule_roots(formulas.rule([], backend), ())
+            limits.EXACT_SIZE.check(max(map(len, rule.parts), default=0), "Leave out --digits, or lower --up-to.")
+        if numbers and digits is None and (family := families[numbers[1]]).step:
+            found = along_bras(rule, numbers[0], family.first, family.step)[numbers[1]]
+        else:
+            found = backend.rule_roots(rule, numbers)
         return [
             (carrier, root, counts[part[0]])
-            for part, (carrier, values) in zip(formulas.parts, found, strict=True)
+            for part, (carrier, values) in zip(rule.parts, found, strict=True)
             for root in values
         ]
+
+    @cache
+    def dephased(ket: Sector, bra: Sector) -> Rule | None:
+        formulas = numerics.dephased((ket, bra))
+        return None if formulas is None else formulas.rule([solver.n, solver.m], backend)
+
+    families = _families(solver, sectors)
 
     # Frequencies of ket and bra may cancel; the guard digits cover all that is not zero to this precision.
     with nullcontext() if digits is None else mpmath.workdps(2 * digits + 60):
         floor = 0 if digits is None else mpmath.mpf(10) ** (-digits - 50)
         levels = [
-            roots(numerics.damped(Family(sector, sector, 0)), sector.multiplicities)
+            roots(numerics.damped(Family(sector, sector, 0)).rule([], backend), sector.multiplicities)
             for sector in progress(sectors, "sectors")
         ]
         found = []
         for n in progress(range(len(sectors)), "blocks"):
             for m, bra in enumerate(sectors):
-                if (formulas := numerics.dephased((sectors[n], bra))) is None:
+                if (rule := dephased(families[n].ket, families[m].bra)) is None:
                     pairs = [
                         (c - d + (x.real - y.real), x.imag + y.imag, s * t, abs(c) + abs(x.real))
                         for c, x, s in levels[n]
@@ -102,7 +143,7 @@ def spectrum(
                     ]
                 else:
                     counts = [s * t for s in sectors[n].multiplicities for t in bra.multiplicities]
-                    pairs = [(c + x.real, x.imag, count, abs(c)) for c, x, count in roots(formulas, counts)]
+                    pairs = [(c + x.real, x.imag, count, abs(c)) for c, x, count in roots(rule, counts, n, m)]
                 kind: Any = complex if digits is None else mpmath.mpc
                 found += [
                     Eigenvalue(kind(decay + 0, 0 if abs(frequency) <= floor * scale else -frequency), count, n, m)

@@ -7,7 +7,9 @@ Larger parts have LAPACK's accuracy. Frequencies are right to a few units of rou
 """
 
 import itertools
+import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,10 +19,11 @@ from .branches import follow_branches
 from .evaluation import evaluate_exactly, evaluate_rule
 from .lookup import family_index, generator_entries, root_multiplicities
 from .numpy_functions import absolute, cos, cosh, exp, pi, power, sin, sinh, sqrt
-from .numpy_points import check_spins, map_points, real_column, real_columns, sector_size
+from .numpy_points import PLAIN_REALS, check_spins, map_points, real_column, real_columns, sector_size
 from .numpy_roots import solve_rule
 from .radicals import holds_everywhere
-from .tables import Entries, Rule, Tables
+from .single_point import point_exponents
+from .tables import Entries, Rule, Sectors, Tables
 
 __all__ = [
     "absolute",
@@ -40,6 +43,8 @@ __all__ = [
     "sqrt",
 ]
 
+_MOST_SECTORS = 2048
+
 
 def block_eigenvalues(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> NDArray[np.complex128]:
     """Return the eigenvalues of L on block (n, m).
@@ -47,6 +52,10 @@ def block_eigenvalues(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> 
     For a Kronecker sum, λ[s · (size of sector m) + t] = −i(Ẽₙˢ − Ẽₘᵗ*); otherwise λ = −iE, with E the
     eigenvalues of iL. The roots E go part by part, and within a part ascend in Re E + (π/4096) Im E.
     """
+    if not tables.blocks and (point := _plain_point(tables, values)) is not None:
+        solve = _at_point if type(n) in PLAIN_REALS and type(m) in PLAIN_REALS else _by_sector
+        if (found := solve(tables, n, m, point)) is not None:
+            return found
     columns = real_columns(tables, (n, m), values)
     if np.ndarray not in map(type, columns):
         i, j = family_index(tables, columns[0]), family_index(tables, columns[1])
@@ -62,6 +71,56 @@ def block_eigenvalues(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> 
 
     size = sector_size(tables, columns[0]) * sector_size(tables, columns[1])
     return map_points(fill, tables, columns, 2, (size,), complex)
+
+
+def _plain_point(tables: Tables, values: Sequence[Any]) -> list[float] | None:
+    """Return the parameters as floats if they suit `point_exponents`."""
+    if tables.complex_parameters or not PLAIN_REALS.issuperset(map(type, values)):
+        return None
+    point = [*map(float, values)]
+    return point if len(point) == len(tables.parameters) > 0 and min(point) >= 0 and sum(point) < math.inf else None
+
+
+def _at_point(tables: Tables, n: Any, m: Any, point: list[float]) -> NDArray[np.complex128] | None:
+    """Return the eigenvalues of one Kronecker sum at one point, if `point_exponents` vouches for both sides."""
+    if not (0 <= n < 1e7 and 0 <= m < 1e7):
+        return None
+    ket_family, bra_family = tables.sectors[family_index(tables, n)], tables.sectors[family_index(tables, m)]
+    if ket_family.spins or bra_family.spins or (ket := point_exponents(ket_family.damped, float(n), point)) is None:
+        return None
+    if (bra := ket if n == m else point_exponents(bra_family.damped, float(m), point)) is None:
+        return None
+    shift = (bra[0] - ket[0]) * 1j
+    return np.array([left + right.conjugate() + shift for left in ket[1] for right in bra[1]], complex)
+
+
+@lru_cache(maxsize=1)
+def _solved_sectors(sectors: tuple[Sectors, ...], *point: float) -> dict[float, list[complex]]:
+    """Return the store of carriers and exponents at the latest point, since a spectrum takes several calls."""
+    return {}
+
+
+def _by_sector(tables: Tables, n: Any, m: Any, point: list[float]) -> NDArray[np.complex128] | None:
+    """Return many Kronecker sums at one point, solving each sector once, if few sectors make up many blocks."""
+    n, m = (np.asarray(real_column("a sector number", side), float) for side in (n, m))
+    few = min(64 + np.broadcast(n, m).size // 256, _MOST_SECTORS)
+    if not (n.size and m.size) or n.size + m.size > few:
+        return None
+    kets, bras = n.ravel().tolist(), m.ravel().tolist()
+    rows = _solved_sectors(tables.sectors, *point)
+    for number in {*kets, *bras} - rows.keys():
+        family = tables.sectors[family_index(tables, number)]
+        if family.spins or (found := point_exponents(family.damped, number, point)) is None:
+            return None
+        rows[number] = [found[0], *found[1]]
+    try:
+        ket = np.array([rows[number] for number in kets]).reshape(*n.shape, -1, 1)
+        bra = np.array([rows[number] for number in bras]).reshape(*m.shape, 1, -1).conj()
+    except ValueError:  # sectors of different sizes, which the general code reports
+        return None
+    sums: NDArray[np.complex128] = ket[..., 1:, :] + bra[..., 1:]
+    sums.imag += bra.real[..., :1] - ket.real[..., :1, :]
+    return sums.reshape(*sums.shape[:-2], -1)
 
 
 def _summands(tables: Tables, families: tuple[int, ...], points: list[Any]) -> tuple[list[Any], list[Any]]:

@@ -1,6 +1,7 @@
 """Run a rule's formula at float arguments, in the narrowest number type that loses no digits."""
 
 import decimal
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -19,11 +20,12 @@ _SINGULAR_FORMULA = "at these parameters a coefficient of the model divides by z
 def evaluate_rule(rule: Rule, arguments: Sequence[Any]) -> tuple[Any, list[Any], Entries]:
     """Return the first carrier, each carrier's excess over it, and the entries, as numbers or arrays."""
     try:
-        if arguments and np.ndarray not in map(type, arguments):
-            signs = [x if x.is_integer() and -1e7 < x < 1e7 else 0.5 if x > 0 else -0.5 for x in arguments]
-            if _cannot_cancel(rule.formula, *signs):
-                return _with_offsets(*rule.formula(1.0, *arguments))
+        harmless = bool(arguments) and cannot_cancel(rule.formula, *map(_stand_in, arguments))
+        if harmless and np.ndarray not in map(type, arguments):
+            return _with_offsets(*rule.formula(1.0, *arguments))
         with np.errstate(all="raise"):
+            if harmless:
+                return _with_offsets(*rule.formula(1.0, *arguments))
             watched = _with_offsets(*rule.formula(Watched(1.0), *map(Watched, arguments)))
         if _keeps_digits(*watched):
             return _rounded(*watched)
@@ -32,11 +34,19 @@ def evaluate_rule(rule: Rule, arguments: Sequence[Any]) -> tuple[Any, list[Any],
     return _rounded(*_with_offsets(*_evaluate_doubled(rule, arguments)))
 
 
+def _stand_in(x: Any) -> float:
+    """Return the value of the `Signed` number that stands for an argument."""
+    if type(x) is np.ndarray:
+        return 0.5 if x.min() >= 0 else -0.5 if x.max() <= 0 else math.nan
+    return float(x) if x.is_integer() and -1e7 < x < 1e7 else 0.5 if x > 0 else -0.5
+
+
 @lru_cache(maxsize=4096)
-def _cannot_cancel(formula: Callable[..., Any], *signs: float) -> bool:
+def cannot_cancel(formula: Callable[..., Any], *signs: float) -> bool:
+    """Return whether the formula keeps its digits at all arguments with these `Signed` values."""
     try:
         return _keeps_digits(*_with_offsets(*formula(Signed(1.0), *map(Signed, signs))))
-    except ArithmeticError:
+    except (ArithmeticError, ValueError):
         return False
 
 

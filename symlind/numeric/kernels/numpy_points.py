@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .lookup import argument_index, check_spin, covers, family_index
 from .tables import Tables
 
-_PLAIN_REALS = frozenset({float, int, np.float64})
+PLAIN_REALS = frozenset({float, int, np.float64})
 _CHUNK_POINTS = 8192
 _CHUNK_NUMBERS = 2**18
 
@@ -18,7 +18,7 @@ _CHUNK_NUMBERS = 2**18
 def real_columns(tables: Tables, numbers: Sequence[Any], values: Sequence[Any]) -> list[Any]:
     """Return the sector numbers and then the formulas' real arguments, each a float or an array."""
     if not tables.complex_parameters and len(values) == len(tables.parameters):
-        columns = [float(x) for x in (*numbers, *values) if type(x) in _PLAIN_REALS]
+        columns = [float(x) for x in (*numbers, *values) if type(x) in PLAIN_REALS]
         if len(columns) == len(numbers) + len(values) and math.isfinite(sum(columns)):
             return columns
     columns = [real_column("a sector number", n) for n in numbers]
@@ -33,12 +33,12 @@ def real_columns(tables: Tables, numbers: Sequence[Any], values: Sequence[Any]) 
 
 def real_column(name: str, value: Any) -> Any:
     """Return a finite real argument as a float, or as an array if it has any axes."""
-    if type(value) in _PLAIN_REALS and math.isfinite(value):
+    if type(value) in PLAIN_REALS and math.isfinite(value):
         return float(value)
     array = _numeric_array(name, value)
     if array.dtype.kind == "c" and array.imag.any():
         raise ValueError(f"{name} must be real; got {array[array.imag != 0][0]}")
-    if not np.isfinite(array).all():
+    if array.dtype.kind in "fc" and not np.isfinite(array).all():
         raise ValueError(f"{name} must be finite; got {array[~np.isfinite(array)][0]}")
     return array.real if array.ndim else float(array.real)
 

@@ -8,7 +8,6 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from .numpy_points import select
 from .radicals import holds_everywhere, join_complex, order_key
 from .settle import rational_roots, settle
 from .tables import Entries, Rule
-from .tridiagonal import tridiagonal_roots
+from .tridiagonal import outside_band, tridiagonal_roots
 
 LARGEST_EXACT = 36
 _DENSE_NUMBERS = 2**15
@@ -38,7 +37,7 @@ def solve_rule(rule: Rule, arguments: Sequence[Any]) -> tuple[Any, list[Any], li
 def _part_roots(rule: Rule, part: tuple[int, ...], entries: Entries, arguments: Sequence[Any]) -> list[Any]:
     if len(part) == 1:
         return [join_complex(*entries.get((part[0], part[0]), (0.0, 0.0)))]
-    if len(part) <= 4 and _outside_band(part).isdisjoint(entries):
+    if len(part) <= 4 and outside_band(part).isdisjoint(entries):
         try:
             roots, trusted = tridiagonal_roots(entries, part)
         except (ZeroDivisionError, OverflowError):  # where arrays give NaN, Python's own numbers raise
@@ -53,11 +52,6 @@ def _part_roots(rule: Rule, part: tuple[int, ...], entries: Entries, arguments: 
             return roots
     table = _lapack_first(rule, part, entries, arguments)
     return list(table.T if len(table) > 1 else table[0].tolist())
-
-
-@lru_cache(maxsize=1024)
-def _outside_band(part: tuple[int, ...]) -> set[tuple[int, int]]:
-    return {(row, column) for i, row in enumerate(part) for j, column in enumerate(part) if abs(i - j) > 1}
 
 
 def _lapack_first(rule: Rule, part: tuple[int, ...], entries: Entries, arguments: Sequence[Any]) -> NDArray[Any]:

@@ -6,6 +6,7 @@ written so that NaN fails it.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,12 @@ from .tables import Entries
 
 RATE_TOLERANCE = 2e-12
 ROUNDING = 2.0**-52
+
+
+@lru_cache(maxsize=1024)
+def outside_band(part: tuple[int, ...]) -> set[tuple[int, int]]:
+    """Return the places at which a tridiagonal part has no entries."""
+    return {(row, column) for i, row in enumerate(part) for j, column in enumerate(part) if abs(i - j) > 1}
 
 
 def tridiagonal_roots(entries: Entries, part: Sequence[int]) -> tuple[list[Any], Any]:
