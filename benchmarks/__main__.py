@@ -7,7 +7,14 @@ import sys
 
 from benchmarks.measure import HEADER
 
-NAMES = ("deriving",)
+NAMES = (
+    "blocks",
+    "scalar",
+    "spectrum",
+    "ordering",
+    "scaling",
+    "deriving",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -1,14 +1,19 @@
 """Timing, and the rows of the report."""
 
+import math
 import subprocess
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable
 from typing import NamedTuple
 
 
 class Row(NamedTuple):
-    """One comparison: the peer's cost over symlind's, which should be at least `target`."""
+    """One comparison: the peer's cost over symlind's, which should be at least `target`.
+
+    `theirs` is NaN for a peer that gave no result; `peer` then says why.
+    """
 
     work: str
     peer: str
@@ -20,25 +25,48 @@ class Row(NamedTuple):
     def line(self) -> str:
         """Return the row of a Markdown table."""
         ratio = self.theirs / self.ours
-        verdict = "" if self.target is None else f"≥ {self.target:.3g}: {'met' if ratio >= self.target else 'MISSED'}"
-        costs = f"{self.ours:.3g} {self.unit} | {self.theirs:.3g} {self.unit}"
-        return f"| {self.work} | {self.peer} | {costs} | {ratio:.3g} | {verdict} |"
+        outcome = "not measured" if math.isnan(ratio) else "met" if ratio >= (self.target or 0) else "MISSED"
+        verdict = "" if self.target is None else f"≥ {self.target:g}: {outcome}"
+        cells = self.work, self.peer, self._cost(self.ours), self._cost(self.theirs), _rounded(ratio), verdict
+        return f"| {' | '.join(cells)} |"
+
+    def _cost(self, amount: float) -> str:
+        if self.unit == "s" and amount < 1:
+            return f"{_rounded(amount * 1e3)} ms" if amount >= 1e-3 else f"{_rounded(amount * 1e6)} µs"
+        return _rounded(amount) + ("" if math.isnan(amount) else f" {self.unit}")
 
 
 HEADER = "| Work | Peer | symlind | Peer's cost | Ratio | Target |\n|---|---|---|---|---|---|"
 
 
-def seconds(work: Callable[[], object], repeats: int = 5, calls: int = 1) -> float:
-    """Return the least time for one call, since noise only ever adds."""
+def _rounded(number: float) -> str:
+    return "–" if math.isnan(number) else f"{float(f'{number:.3g}'):g}"
+
+
+def seconds(
+    work: Callable[[], object], repeats: int = 5, calls: int = 1, clock: Callable[[], float] = time.process_time
+) -> float:
+    """Return the least time for one call, since noise only ever adds. By default it is this process's CPU time."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         for _ in range(calls):
             work()
-        times.append((time.perf_counter() - start) / calls)
+        times.append((clock() - start) / calls)
     return min(times)
 
 
 def process_seconds(*arguments: str, repeats: int = 5) -> float:
-    """Return the least time that a fresh Python takes with these arguments."""
-    return seconds(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), repeats)
+    """Return the least wall time that a fresh Python takes with these arguments."""
+    command = [sys.executable, *arguments]
+    return seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats, clock=time.perf_counter)
+
+
+def peak_megabytes(work: Callable[[], object]) -> float:
+    """Return the most memory that Python and NumPy hold at once for the work, its result included."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
