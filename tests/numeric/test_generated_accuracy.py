@@ -95,6 +95,16 @@ def test_laboratory_scales(modules, name):
     assert_points_accurate(modules(name)[0], name, *laboratory_points(name, 24, seed=1))
 
 
+def test_long_arrays_with_dephasing(modules):
+    """Only long arrays take radicals on a block that is not tridiagonal."""
+    n, m, values = laboratory_points("dephased", 600, seed=4)
+    found = modules("dephased")[0].eigenvalues(n, m, **values)
+    for k in range(0, 600, 10):
+        point = {key: x[k].item() for key, x in values.items()}
+        exact = exact_eigenvalues("dephased", int(n[k]), int(m[k]), point)
+        assert_accurate(found[k], exact, (n[k] != m[k]) * n[k] * point["omega_c"])
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_any_overall_scale(modules, name):
     n, m, values = laboratory_points(name, 4, seed=2)

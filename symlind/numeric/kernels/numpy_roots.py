@@ -1,6 +1,6 @@
 """The roots of a rule at one point or many, each by the cheapest method that can vouch for its decay rate.
 
-1. Radicals, for tridiagonal parts up to size 4.
+1. Radicals, for parts up to size 4. Unless the part is tridiagonal, they pay only for many points.
 2. LAPACK, refined where need be with residuals in extended precision.
 3. Big integers, on the formula evaluated in fractions. This takes milliseconds a point, and is needed at
    exceptional points and for rates that vanish by interference.
@@ -18,11 +18,13 @@ from .evaluation import evaluate_exactly, evaluate_rule, evaluate_widely
 from .numpy_points import select
 from .radicals import holds_everywhere, join_complex, order_key
 from .settle import rational_roots, settle
+from .small_dense import small_dense_roots
 from .tables import Entries, Rule
 from .tridiagonal import outside_band, tridiagonal_roots
 
 LARGEST_EXACT = 36
 _DENSE_NUMBERS = 2**15
+_FEWEST_FOR_RADICALS = 512
 
 
 def solve_rule(rule: Rule, arguments: Sequence[Any]) -> tuple[Any, list[Any], list[list[Any]]]:
@@ -37,21 +39,31 @@ def solve_rule(rule: Rule, arguments: Sequence[Any]) -> tuple[Any, list[Any], li
 def _part_roots(rule: Rule, part: tuple[int, ...], entries: Entries, arguments: Sequence[Any]) -> list[Any]:
     if len(part) == 1:
         return [join_complex(*entries.get((part[0], part[0]), (0.0, 0.0)))]
+    roots: list[Any] = []
+    trusted: Any = False
     if len(part) <= 4 and outside_band(part).isdisjoint(entries):
         try:
             roots, trusted = tridiagonal_roots(entries, part)
         except (ZeroDivisionError, OverflowError):  # where arrays give NaN, Python's own numbers raise
             trusted = False
-        if holds_everywhere(trusted):
-            return roots
-        if type(trusted) is not bool:
-            doubtful = np.flatnonzero(~trusted)
-            better = _careful_roots(rule, part, [select(x, doubtful) for x in arguments])
-            for root, values in zip(roots, better.T, strict=True):
-                root[doubtful] = values
-            return roots
+    elif len(part) <= 4 and _point_count(arguments) >= _FEWEST_FOR_RADICALS and _varies(entries, part):
+        roots, trusted = small_dense_roots(entries, part)
+    if holds_everywhere(trusted):
+        return roots
+    if type(trusted) is not bool:
+        doubtful = np.flatnonzero(~trusted)
+        better = _careful_roots(rule, part, [select(x, doubtful) for x in arguments])
+        for root, values in zip(roots, better.T, strict=True):
+            root[doubtful] = values
+        return roots
     table = _lapack_first(rule, part, entries, arguments)
     return list(table.T if len(table) > 1 else table[0].tolist())
+
+
+def _varies(entries: Entries, part: tuple[int, ...]) -> bool:
+    """Return whether an array reaches the characteristic polynomial's second coefficient."""
+    linked = [entry for (i, j), entry in entries.items() if i in part and j in part and (j, i) in entries]
+    return any(np.ndarray in map(type, entry) for entry in linked)
 
 
 def _lapack_first(rule: Rule, part: tuple[int, ...], entries: Entries, arguments: Sequence[Any]) -> NDArray[Any]:

@@ -9,6 +9,7 @@ import pytest
 
 from symlind.numeric.kernels import dense, numpy_backend, numpy_roots
 from symlind.numeric.kernels.numpy_backend import block_eigenvalues, rule_roots
+from symlind.numeric.kernels.small_dense import small_dense_roots
 from tests.numeric.kernels import hand_tables
 from tests.numeric.kernels.hand_tables import (
     constant_rule,
@@ -150,6 +151,19 @@ def test_matrices_without_any_symmetry(size, band):
         with mpmath.workdps(90):
             exact = [-1j * z for z in reference_roots(reference_matrix(rule))]
         assert_accurate(-1j * np.array(rule_roots(rule, ())[0][1]), exact, np.linalg.norm(numbers))
+
+
+@pytest.mark.parametrize("size", [3, 4])
+def test_radicals_on_full_matrices_are_right_where_trusted(size):
+    rng = np.random.default_rng(size)
+    numbers = rng.normal(size=(size, size, 2, 40)) * 10 ** rng.uniform(-9, 0, (size, size, 2, 40))
+    roots, trusted = small_dense_roots({place: numbers[place] for place in np.ndindex(size, size)}, range(size))
+    assert trusted.mean() > 0.8
+    for k in np.flatnonzero(trusted):
+        rule = constant_rule([[tuple(map(Fraction, entry)) for entry in row] for row in numbers[..., k]])
+        with mpmath.workdps(90):
+            exact = [-1j * z for z in reference_roots(reference_matrix(rule))]
+        assert_accurate(-1j * np.array(roots)[:, k], exact, np.linalg.norm(numbers[..., k]))
 
 
 @pytest.mark.parametrize("size", [3, 4])
