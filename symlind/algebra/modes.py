@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from math import comb
 from typing import ClassVar, NamedTuple
 
@@ -80,15 +80,18 @@ class Mode(ABC):
 
     def term(self, letter: Letter) -> tuple[int, Scalar]:
         """Return the shift and the polynomial f of a letter."""
-        pairs = min(letter.up, letter.down)
-        k = scalar(self.occupation)
-        return letter.up - letter.down, product(self.step(k - rung) for rung in range(pairs))
+        return letter.up - letter.down, _falling_steps(self, min(letter.up, letter.down))
 
     def expand(self, shift: int, polynomial: Scalar, alternative: bool) -> Expansion:
         """Write a term in letters. `alternative` asks for σ_z rather than σ₊σ₋, and all projectors."""
         up, down = max(shift, 0), max(-shift, 0)
         parts = enumerate(falling_coefficients(polynomial, self.occupation))
         return [(Letter(up + k, down + k) if k or shift else None, part) for k, part in parts if part]
+
+
+@lru_cache(maxsize=4096)
+def _falling_steps(mode: Mode, count: int) -> Scalar:
+    return product(mode.step(scalar(mode.occupation) - rung) for rung in range(count))
 
 
 @cache
