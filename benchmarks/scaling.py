@@ -1,9 +1,10 @@
 """Time and memory at ten times the usual size, beside the usual cost multiplied by the growth of the output.
 
-Each run has a fresh process, so nothing is cached. Start-up is not counted, since it would hide the growth.
+Each run has a fresh process, so nothing of its model is cached. Start-up would hide the growth, and is not counted.
 """
 
 import contextlib
+import io
 import multiprocessing
 import tempfile
 from collections.abc import Callable, Iterator
@@ -62,6 +63,8 @@ WORKS: dict[str, tuple[Work, int]] = {
 
 def _cost(work: Work, size: int, unit: str) -> tuple[float, int]:
     """Return the cost of the work, and how many bytes it has printed and written."""
+    with contextlib.redirect_stdout(io.StringIO()):
+        _command("derive", "anti_jaynes_cummings")  # loads what is loaded on first use
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         with open(folder / "printed", "w", encoding="utf-8") as printed, contextlib.redirect_stdout(printed):
