@@ -1,5 +1,8 @@
 """Bounds on the size of the work, so that symlind refuses at once instead of hanging."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from symlind.errors import LimitError
@@ -36,7 +39,8 @@ DENSE_WORK = Limit("the sum of the cubes of the sizes of the matrices to diagona
 EXACT_SIZE = Limit("the size of a matrix that is solved to a given number of digits", 64)
 SYMBOLIC_BLOCK = Limit("the size of a block written out in symbols", 256)
 SYMBOLIC_DEGREE = Limit("the degree of a characteristic polynomial in symbols", 16)
-SYMBOLIC_TERMS = Limit("the number of terms of a characteristic polynomial", 20_000)
+SYMBOLIC_TERMS = Limit("the number of terms of a characteristic polynomial", 5_000)
+DERIVED_TERMS = Limit("the number of terms in the long formulas of the smaller blocks", 2_000)
 EIGENVALUES = Limit("the number of eigenvalues in a spectrum", 5_000_000)
 GRID = Limit("the number of points of a grid", 10**10)
 QUTIP_STATES = Limit("the number of states exported to QuTiP", 100_000)
@@ -55,3 +59,30 @@ ARGUMENT_SIZE = Limit("the number of symbols in the argument of a root or a func
 DENOMINATOR_ROOTS = Limit("the number of different roots in a denominator", 6)
 TERMS = Limit("the number of terms of an expression, multiplied out,", 20_000)
 EXPRESSION_WORK = Limit("the number of steps that multiply out an expression", 2_000_000)
+SYSTEM_SIZE = Limit("the number of coupled quantities in a time evolution", 3000)
+EXACT_SYSTEM = Limit("the number of unknowns in an exact steady state", 400)
+CLOSED_SET = Limit("the number of operators in a closed set", 1100)
+FORMULA_ORDER = Limit("the number of coupled quantities in a formula for a time evolution", 48)
+FORMULA_LENGTH = Limit("the number of names and numbers in a formula", 30_000)
+FORMULA_WORK = Limit("the number of products of terms spent on one formula", 2_000_000)
+SAMPLES = Limit("the number of times or frequencies", 10_000_000)
+
+_allowance: ContextVar[list[int] | None] = ContextVar("allowance", default=None)
+
+
+@contextmanager
+def bounded_work() -> Iterator[None]:
+    """Within this, all exact arithmetic together stays below FORMULA_WORK. It is counted, so it is reproducible."""
+    token = _allowance.set([FORMULA_WORK.value])
+    try:
+        yield
+    finally:
+        _allowance.reset(token)
+
+
+def spend(work: int) -> None:
+    """Count products of terms against the allowance of `bounded_work`, if one is open."""
+    if (left := _allowance.get()) is not None:
+        left[0] -= work
+        if left[0] < 0:
+            raise FORMULA_WORK.error()

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from symlind import limits
 from symlind.errors import LimitError
 from symlind.notation.closed_form import ClosedForm
+from symlind.solve.budget import Budget
 from symlind.solve.catalogue import Family, catalogue, separated
 from symlind.solve.eigenvalues import Solver
 from symlind.solve.representation import Basis, Representation
 from symlind.solve.spectrum import Progress, silently
 
 _MOST_ROWS = 2500
-_MOST_REFUSALS = 2
 
 
 class DerivedBlock(NamedTuple):
@@ -54,17 +54,12 @@ class Derivation:
     def _derived(self, families: Sequence[Family]) -> list[DerivedBlock]:
         pairs = [(ket, bra) for ket in families for bra in families]
         results: dict[tuple[Family, Family], DerivedBlock] = {}
-        refusals: list[str] = []
+        budget = Budget(self.solver)
         for ket, bra in self._progress(sorted(pairs, key=lambda pair: pair[0].ket.size * pair[1].bra.size), "blocks"):
-            # Finding that a formula is too large takes time, and a larger block will not do better.
-            if len(refusals) >= _MOST_REFUSALS and self.solver.structure.is_dephased((ket.ket, bra.bra)):
-                results[ket, bra] = DerivedBlock(ket, bra, None, (), refusals[-1])
-                continue
             try:
-                results[ket, bra] = DerivedBlock(ket, bra, *self.solver.eigenvalues((ket.ket, bra.bra)), "")
+                results[ket, bra] = DerivedBlock(ket, bra, *budget.eigenvalues((ket.ket, bra.bra)), "")
             except LimitError as error:
-                refusals.append(f"No formula: {error}")
-                results[ket, bra] = DerivedBlock(ket, bra, None, (), refusals[-1])
+                results[ket, bra] = DerivedBlock(ket, bra, None, (), f"No formula: {error}")
         return [results[pair] for pair in pairs]
 
     def matrix(self, block: DerivedBlock) -> ClosedForm:

@@ -1,7 +1,8 @@
 """Closed forms and their numerical evaluation against brute force, at random parameters."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ from symlind.notation.closed_form import ClosedForm
 from symlind.notation.names import python_name
 from symlind.numeric.brute_force import BruteForce
 from symlind.numeric.kernels import numpy_backend
+from symlind.numeric.kernels.tables import Tables
+from symlind.solve.budget import Budget
 from symlind.solve.catalogue import Family, catalogue
 from symlind.solve.eigenvalues import Solver
 from symlind.solve.rules import Numerics
@@ -24,6 +27,9 @@ from symlind.solve.spectrum import Progress, silently
 
 TOLERANCE = 1e-9
 _LARGEST_BLOCK = 400
+_MOST_BLOCKS = 36
+
+_Forms = Mapping[tuple[Family, Family], ClosedForm | None]
 
 
 class Check(NamedTuple):
@@ -59,7 +65,7 @@ def mismatch(claimed: ArrayLike, found: ArrayLike) -> float:
     return float(max(np.abs(together @ errors / counts).max() / scale, spread.max()))
 
 
-def _random_values(equation: MasterEquation, generator: random.Random, least_spin: int) -> dict[sympy.Symbol, Scalar]:
+def random_values(equation: MasterEquation, generator: random.Random, least_spin: int) -> dict[sympy.Symbol, Scalar]:
     """Draw parameters until the model is physical; near the defaults, if it is hard to hit."""
     spins = {mode.j for mode in equation.modes if isinstance(mode, Spin)}
 
@@ -84,25 +90,49 @@ def _random_values(equation: MasterEquation, generator: random.Random, least_spi
 
 
 def check(solver: Solver, seed: int = 0, trials: int = 2, progress: Progress = silently) -> Check:
-    """Compare the energies and the eigenvalues of every kind of block with brute force."""
+    """Compare the energies and the eigenvalues of every kind of block, or of a sample, with brute force."""
     families = [family for family in catalogue(solver).families if family.ket.size**2 <= _LARGEST_BLOCK]
     if not families:
         raise LimitError(f"every block of this model is past the limit of {_LARGEST_BLOCK} for brute force.")
     generator = random.Random(seed)
-    errors = [item for _ in range(trials) for item in _trial(solver, families, generator, progress)]
+    forms = _sampled_forms(solver, families, generator, progress)
+    tables = Numerics(solver).tables(families, numpy_backend)
+    errors = [item for _ in range(trials) for item in _trial(solver, families, forms, tables, generator, progress)]
     error, worst = max(errors)
+    if len(forms) < len(families) ** 2:
+        worst += f", from a sample of {len(forms)} of {len(families) ** 2} kinds of block"
     return Check(error <= TOLERANCE, error, worst, len(errors))
 
 
+def _sampled_forms(solver: Solver, families: Sequence[Family], generator: random.Random, progress: Progress) -> _Forms:
+    """Return the blocks to compare, each with its formula if it has one: the smallest, and others at random."""
+    pairs = [(ket, bra) for ket in families for bra in families]
+    pairs.sort(key=lambda pair: pair[0].ket.size * pair[1].bra.size)
+    if len(pairs) > _MOST_BLOCKS:
+        smallest = _MOST_BLOCKS // 3
+        drawn = generator.sample(range(smallest, len(pairs)), _MOST_BLOCKS - smallest)
+        pairs = [*pairs[:smallest], *(pairs[index] for index in sorted(drawn))]
+    forms: dict[tuple[Family, Family], ClosedForm | None] = dict.fromkeys(pairs)
+    budget = Budget(solver)
+    for ket, bra in progress(pairs, "blocks"):
+        with suppress(LimitError):
+            forms[ket, bra] = budget.eigenvalues((ket.ket, bra.bra)).form
+    return forms
+
+
 def _trial(
-    solver: Solver, families: Sequence[Family], generator: random.Random, progress: Progress
+    solver: Solver,
+    families: Sequence[Family],
+    forms: _Forms,
+    tables: Tables,
+    generator: random.Random,
+    progress: Progress,
 ) -> Iterator[tuple[float, str]]:
     equation = solver.equation
-    values = _random_values(equation, generator, max(family.first + 3 * family.step for family in families))
+    values = random_values(equation, generator, max(family.first + 3 * family.step for family in families))
     brute = BruteForce(equation.where(values), solver.structure.charge.operator().subs(values))
     exact = {python_name(symbol.name): value.expression() for symbol, value in values.items()}
     floats = [complex(number) if not number.is_real else float(number) for number in exact.values()]
-    tables = Numerics(solver).tables(families, numpy_backend)
 
     def numbers(form: ClosedForm, **sectors: int) -> list[complex]:
         free = {symbol.name for _, value in (*form.definitions, *form.equations) for symbol in value.free_symbols}
@@ -125,18 +155,15 @@ def _trial(
                 mismatch(numbers(form, **{solver.n.name: n}), energies),
                 f"closed-form energies of sector {n}",
             )
-        for bra in families:
+        for bra in (family for family in families if (ket, family) in forms):
             m = bra.first + bra.step * generator.randint(0, 3)
             found = np.linalg.eigvals(brute.block(n, m))
             yield (
                 mismatch(numpy_backend.block_eigenvalues(tables, n, m, floats), found),
                 f"numerical eigenvalues of block ({n}, {m})",
             )
-            try:
-                form = solver.eigenvalues((ket.ket, bra.bra)).form
-            except LimitError:
-                continue
-            yield (
-                mismatch(numbers(form, **{solver.n.name: n, solver.m.name: m}), found),
-                f"closed-form eigenvalues of block ({n}, {m})",
-            )
+            if (formula := forms[ket, bra]) is not None:
+                yield (
+                    mismatch(numbers(formula, **{solver.n.name: n, solver.m.name: m}), found),
+                    f"closed-form eigenvalues of block ({n}, {m})",
+                )

@@ -17,10 +17,12 @@ from symlind.solve.characteristic import Factor
 from symlind.solve.frequencies import Frequencies
 
 _SIGNS = (("-", -1), ("+", 1))
+_MOST_TERMS_TO_SHORTEN = 100
 
 
 @lru_cache(maxsize=64)
-def _numeric_roots(coefficients: tuple[Any, ...], precision: int) -> list[Any]:
+def numeric_roots(coefficients: tuple[Any, ...], precision: int) -> list[Any]:
+    """Return the roots of Σ cᵢxⁱ in mpmath. The working `precision` is an argument for the sake of the cache."""
     degree = len(coefficients) - 1
     companion = mpmath.zeros(degree)
     for row in range(degree):
@@ -36,7 +38,7 @@ class polynomial_root(sympy.Function):  # type: ignore[misc]
     @staticmethod
     def numerically(index: Any, *coefficients: Any) -> Any:
         """Return the root for mpmath numbers."""
-        return _numeric_roots(coefficients, mpmath.mp.prec)[int(index)]
+        return numeric_roots(coefficients, mpmath.mp.prec)[int(index)]
 
     def _eval_evalf(self, prec: int) -> Any:
         if not all(argument.is_number for argument in self.args):
@@ -162,10 +164,12 @@ class RootWriter:
             f"are exact, lowest power first, and polynomial_root({k.name}, …) is its root number {k.name} = 0, 1, …, "
             "found numerically."
         )
+        # Nobody reads a polynomial of several pages, and the search for a shorter form costs more than finding it.
+        is_long = sum(map(len, coefficients)) > _MOST_TERMS_TO_SHORTEN
         names = [
             self._glossary.define(
                 Label("c", f"{self._sub},{power}".lstrip(","), self._sup, self._accent),
-                tidy(self._frequencies.shortest(value)),
+                value.expression() if is_long else tidy(self._frequencies.shortest(value)),
                 note,
             )
             if value
