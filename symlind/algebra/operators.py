@@ -93,6 +93,10 @@ class Operator:
         value = scalar_value(self)
         return hash(frozenset(self._terms.items()) if value is None else value)
 
+    def __getstate__(self) -> dict[str, Any]:
+        # The hash of a name differs from one process to the next.
+        return {key: value for key, value in vars(self).items() if key != "_hash"}
+
     def dag(self) -> "Operator":
         """Return the adjoint."""
         adjoint = {}

@@ -39,6 +39,7 @@ class Scalar:
         numerator = ring.reduce(numerator)
         if denominator is None:
             return Scalar(ring, numerator)
+        limits.spend(5 * (len(numerator) + len(denominator)))
         common = numerator.gcd(denominator)
         common *= (denominator / common).leading_coefficient()
         denominator /= common
@@ -131,6 +132,10 @@ class Scalar:
     def __len__(self) -> int:
         """Return the number of terms."""
         return len(self.numerator) + (0 if self.denominator is None else len(self.denominator))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # FLINT's polynomials cannot be pickled, and a ring's variables are numbered anew in each process.
+        return scalar, (self.expression(),)
 
     def __repr__(self) -> str:
         return str(self.expression())
@@ -244,6 +249,7 @@ def times(first: Polynomial, second: Polynomial) -> Polynomial:
     """Multiply two polynomials of one ring, within the limit on the work."""
     if len(first) * len(second) > limits.COEFFICIENT_WORK.value:
         raise limits.COEFFICIENT_WORK.error("Give some parameters exact values with --where.")
+    limits.spend(len(first) * len(second) + 2)
     return first * second
 
 

@@ -1,16 +1,17 @@
 """The Model class, through which every result is asked for."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any, Literal
 
 import sympy
 
 from symlind.algebra.operators import Operator, OperatorLike, as_operator
-from symlind.algebra.scalars import Scalar, ScalarLike, scalar
-from symlind.algebra.superoperators import Dissipator, Superoperator
+from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar, scalar
+from symlind.algebra.superoperators import D, Dissipator, Superoperator
 from symlind.algebra.tidy import spread
 from symlind.api.views import Block, Sector, same_model
 from symlind.emit import document, report
@@ -33,7 +34,8 @@ class Model:
     """The master equation dρ/dt = −i[H, ρ] + Σ rate·D[c]ρ, with ħ = 1. It never changes once made.
 
     Give H and the dissipator as operators, or as text together with `modes` and `parameters`, which are the
-    tables of a model file. With operators, `parameters` holds default values by name.
+    tables of a model file. With operators, `parameters` holds default values by name. The dissipator may be a
+    list of terms, in which a collapse operator c stands for D[c].
 
     >>> from symlind import D, boson, parameters
     >>> a, (omega, kappa) = boson("a"), parameters("omega kappa")
@@ -45,7 +47,7 @@ class Model:
     def __init__(
         self,
         hamiltonian: OperatorLike | str = 0,
-        dissipator: Superoperator | str | Literal[0] = 0,
+        dissipator: Superoperator | Sequence[Superoperator | Operator | str] | str | Literal[0] | None = 0,
         *,
         modes: Mapping[str, str] | None = None,
         parameters: Mapping[Any, Any] | None = None,
@@ -53,13 +55,22 @@ class Model:
         name: str = "model",
     ) -> None:
         given = {"hamiltonian": hamiltonian, "dissipator": dissipator, "charge": charge, "modes": modes}
-        if modes is not None or any(isinstance(value, str) for value in given.values()):
+        pieces = [piece for value in given.values() for piece in _listed(value)]
+        if parameters is not None and not isinstance(parameters, Mapping):
+            raise ModelError(
+                'parameters maps names to default values, as in parameters={"g": 0.1}. '
+                "With operators it may be left out."
+            )
+        if modes is not None or any(isinstance(piece, str) for piece in pieces):
+            if any(isinstance(piece, (Operator, Superoperator)) for piece in pieces):
+                raise ModelError(
+                    "operators and text cannot be mixed. Give H, the dissipator and the charge all as operators, "
+                    "without modes=, or all as text, with modes= and parameters=."
+                )
             fields = {key: value for key, value in {**given, "parameters": parameters}.items() if value}
             self._equation = model_from_mapping(fields, name, name)
             return
-        if dissipator != 0 and not isinstance(dissipator, Dissipator):
-            raise ModelError("the dissipator is a sum of terms rate * D[c] or rate * D[A, B].")
-        terms = dissipator if isinstance(dissipator, Dissipator) else Dissipator()
+        terms = _as_dissipator(dissipator)
         self._equation = MasterEquation(
             as_operator(hamiltonian), terms, name, charge=None if charge is None else as_operator(charge)
         )
@@ -72,6 +83,9 @@ class Model:
         model._equation = equation
         return model
 
+    def __getstate__(self) -> dict[str, MasterEquation]:
+        return {"_equation": self._equation}
+
     @cached_property
     def _solver(self) -> Solver:
         return Solver(self._equation)
@@ -82,7 +96,12 @@ class Model:
 
     def _scalars(self, given: Mapping[Any, Any], source: str) -> dict[sympy.Symbol, Scalar]:
         values = {}
+        known, keys = self.parameters, set(map(str, given))
         for key, value in given.items():
+            if isinstance(value, sympy.Expr):
+                # A parameter that is being replaced may come back under its name with another assumption.
+                meant = (x for x in value.free_symbols if x.name not in keys or x == sympy.Symbol(x.name))
+                value = value.xreplace({x: known[x.name] for x in meant if x.name in known})
             symbol = self._vocabulary.parameter(str(key))
             if symbol in values:
                 raise ModelError(f"{source} gives {symbol} twice.")
@@ -146,6 +165,12 @@ class Model:
     def where(self, replacements: Mapping[Any, Any] | None = None, /, **named: Any) -> "Model":
         """Return an exact special case, such as `where(omega_q="omega_c")`, which is then derived afresh."""
         exact = self._scalars({**(replacements or {}), **named}, "where")
+        uses = {key: value.symbols() - {key} for key, value in exact.items()}
+        try:
+            TopologicalSorter(uses).prepare()
+        except CycleError as error:
+            circle = " and ".join(sorted(set(map(str, error.args[1]))))
+            raise ModelError(f"where replaces {circle} by one another, in a circle; leave one of them out.") from None
         # One replacement may use a parameter that another replaces.
         for _ in range(len(exact)):
             exact = {
@@ -206,6 +231,11 @@ class Model:
         `fixed` gives further charges their values. `label` is the subscript in formulas. `remainder` is n
         modulo the boson's weight, needed only where that weight is above 1.
         """
+        if not is_scalar(number):
+            raise ModelError(
+                f"an excitation number is 0, 1, … or a symbol, not {number!r}; "
+                "for the general block write model.block(model.n, model.m)."
+            )
         if label is not None and not all(char.isascii() and (char.isalnum() or char in "+-") for char in label):
             raise ModelError(f"a sector's label is made of letters, digits, + and -, unlike {label!r}.")
         further = [(self.operator(operator), value) for operator, value in (fixed or {}).items()]
@@ -243,6 +273,7 @@ class Model:
         up_to: int | None = None,
     ) -> list[Path]:
         """Write NAME.py, NAME_mp.py and NAME.tex. `functions` adds closed forms to the modules, by name."""
+        _check_functions(functions)
         files = derivation_files(Derivation(self._solver, up_to), functions or {})
         return write_files({Path(folder) / name: text for name, text in files.items()})
 
@@ -252,6 +283,33 @@ class Model:
     def _repr_latex_(self) -> str:
         terms = rf" + \left({self.dissipator.latex()}\right)\rho" if self._equation.dissipator.channels else ""
         return rf"$$\dot\rho = -\mathrm{{i}}[H, \rho]{terms}, \qquad H = {self.hamiltonian.latex()}$$"
+
+
+def _listed(value: Any) -> Sequence[Any]:
+    return value if isinstance(value, (list, tuple)) else [value]
+
+
+def _as_dissipator(given: Any) -> Dissipator:
+    """Add up the terms. Only in a list does an operator c stand for D[c]: alone, it may be a sum of several."""
+    terms = [D[c] if isinstance(c, Operator) and c is not given else c for c in _listed(given)]
+    terms = [term for term in terms if term is not None and not (is_scalar(term) and term == 0)]
+    if not all(isinstance(term, Dissipator) for term in terms):
+        raise ModelError(
+            "the dissipator is a sum of terms rate * D[c] or rate * D[A, B], or a list of such terms "
+            "or of collapse operators."
+        )
+    return Dissipator(channel for term in terms for channel in term.channels)
+
+
+def _check_functions(functions: Mapping[str, ClosedForm] | None) -> None:
+    if not isinstance(functions or {}, Mapping):
+        raise ModelError('functions maps names to results, as in functions={"levels": model.sector(1).energies()}.')
+    for name, form in (functions or {}).items():
+        if not isinstance(form, ClosedForm):
+            raise ModelError(
+                f"the function {name} is no ClosedForm; "
+                f'wrap an expression of your own as ClosedForm.of({{"{name}": expression}}).'
+            )
 
 
 def reduced(expression: Any) -> Any:
@@ -279,5 +337,7 @@ def write_package(
 
     Each model maps to its further functions, as in `Model.write`. `about` is the package's docstring.
     """
+    for functions in models.values():
+        _check_functions(functions)
     files = package_files([(Derivation(model._solver), functions) for model, functions in models.items()], about)
     return write_files({Path(folder) / name: text for name, text in files.items()})

@@ -103,6 +103,11 @@ class Block:
 
     def matrix(self, basis: Basis = "bare", of: Superoperator | None = None, to: "Block | None" = None) -> ClosedForm:
         """Return the matrix of L, or `of` another superoperator, on this block or from it `to` another."""
+        if of is not None and not isinstance(of, Superoperator):
+            raise ModelError(
+                "of= takes a superoperator, such as spre(A), spost(A) or D[A]; "
+                "sector.matrix(A) gives the matrix of an operator."
+            )
         target = self if to is None else Block(*(same_model(self.ket._solver, side) for side in (to.ket, to.bra)))
         return Representation(self.ket._solver, basis).block(target._pair, self._pair, of)
 

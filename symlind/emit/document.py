@@ -81,7 +81,7 @@ def latex_document(title: str, body: str) -> str:
 
 
 def latex_body(items: Iterable[Item]) -> str:
-    """Write the items as LaTeX. A definition is printed where it is first used."""
+    """Write the items as LaTeX. A definition is printed where it is first used, and a newline ends a paragraph."""
     pieces = []
     seen: set[display.Equation] = set()
     for item in items:
@@ -93,7 +93,7 @@ def latex_body(items: Iterable[Item]) -> str:
         elif isinstance(item, ClosedForm):
             pieces.append(display.latex(item, None, PAGE, seen) + "\n")
         else:
-            pieces.append(_breakable(item) + "\n")
+            pieces.append(_breakable(item) + ("\n\n" if item.endswith("\n") else "\n"))
     return "".join(pieces)
 
 

@@ -11,7 +11,7 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.modes import Spin
-from symlind.errors import ModelError
+from symlind.errors import LimitError, ModelError
 from symlind.model.equation import MasterEquation
 from symlind.numeric.kernels import mpmath_backend, numpy_backend
 from symlind.numeric.kernels.numpy_roots import solve_rule
@@ -83,7 +83,19 @@ def spectrum(
     equation: MasterEquation, up_to: int | None, digits: int | None, progress: Progress = silently
 ) -> list[Eigenvalue]:
     """Return the eigenvalues block by block: Python complex numbers, or mpmath numbers of `digits` digits."""
+    try:
+        return _spectrum(equation, up_to, digits, progress)
+    except OverflowError:
+        raise LimitError(
+            "a number is past the limit of 1.8e308 for double precision. "
+            "Use other units, or --digits 15 (in Python, digits=15)."
+        ) from None
+
+
+def _spectrum(equation: MasterEquation, up_to: int | None, digits: int | None, progress: Progress) -> list[Eigenvalue]:
     if digits is not None:
+        if not hasattr(digits, "__index__"):
+            raise ModelError(f"the number of digits is a whole number, such as digits=30, not {digits!r}.")
         if digits < 1:
             raise ModelError(f"the number of digits is at least 1, not {digits}.")
         limits.DIGITS.check(digits)

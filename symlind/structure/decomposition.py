@@ -134,6 +134,8 @@ class Decomposition:
                 f"{self.endless[0].name} has no highest state, so the spectrum is infinite. Say how many "
                 "excitations to include, with --up-to K."
             )
+        if most is not None and not hasattr(most, "__index__"):
+            raise ModelError(f"the number of excitations is a whole number, such as up_to=2, not {most!r}.")
         if most is not None and most < 0:
             raise ModelError(f"the number of excitations (--up-to) is at least 0, not {most}.")
         last = self.threshold if most is None else most if self.endless else min(most, self.threshold)
