@@ -4,15 +4,18 @@ from symlind.algebra.ladders import boson, ensemble, fermion, levels, parameters
 from symlind.algebra.operators import Operator, anticommutator, commutator
 from symlind.algebra.superoperators import D, Superoperator, scommutator, spost, spre
 from symlind.algebra.sympy_quantum import from_sympy, to_sympy
+from symlind.api.curves import Curve
 from symlind.api.model import Model, load, reduced, write_package
 from symlind.api.views import Block, Sector
 from symlind.errors import LimitError, ModelError, ParseError, SymlindError, UnsolvableError
+from symlind.model.preparations import mixture, superposition
 from symlind.notation.closed_form import ClosedForm
 from symlind.version import __version__
 
 __all__ = [
     "Block",
     "ClosedForm",
+    "Curve",
     "D",
     "LimitError",
     "Model",
@@ -32,6 +35,7 @@ __all__ = [
     "from_sympy",
     "levels",
     "load",
+    "mixture",
     "parameters",
     "qubit",
     "reduced",
@@ -39,6 +43,7 @@ __all__ = [
     "spin",
     "spost",
     "spre",
+    "superposition",
     "to_sympy",
     "write_package",
 ]

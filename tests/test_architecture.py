@@ -16,6 +16,7 @@ LAYERS = [
     "numeric",
     "structure",
     "solve",
+    "dynamics",
     "emit",
     "api",
     "cli",

@@ -114,7 +114,7 @@ def _damped_from_1(_one, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
         (0, 0): (0, -gamma * n / 2),
         (0, 1): (g_prime * _sqrt(n), 0),
         (1, 0): (g_prime * _sqrt(n), 0),
-        (1, 1): (omega_c - omega_q, -(gamma * n + gamma + gamma_prime) / 2),
+        (1, 1): (omega_c - omega_q, gamma * (-n - 1) / 2 - gamma_prime / 2),
     }
 
 

@@ -78,47 +78,23 @@ def eigenvalues(n, m, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gam
 
     Block (3, 0)
     ────────────
-    λ_{3,0}^s = -i Ẽ_3^s
-    where
-      Ẽ_3^{(1±)} = 5 ω̃_b/2 + ω̃_f/2 + h/2 ± √((ω̃_f - ω̃_b + h)² + 12 g²)/2
-      Ẽ_3^{(2±)} = 5 ω̃_b/2 + ω̃_f/2 - h/2 ± √((ω̃_b - ω̃_f + h)² + 12 g²)/2
-      p̃_3^{(3)} = -(ω̃_b - ω̃_f)² - 6 g² - h²
-      r̃_3^{(3)} = h² (ω̃_b - ω̃_f)² - 2 g² h (ω̃_b - ω̃_f) + 9 g⁴
-      S̃_3^{(3)} = √(p̃_3^{(3)}² - 4 r̃_3^{(3)})
-      Ẽ_3^{(3-±)} = 2 ω̃_b + ω̃_f ± √(-S̃_3^{(3)}/2 - p̃_3^{(3)}/2)
-      Ẽ_3^{(3+±)} = 2 ω̃_b + ω̃_f ± √(S̃_3^{(3)}/2 - p̃_3^{(3)}/2)
-      p̃_3^{(4)} = -(ω̃_b - ω̃_f)² - 6 g² - h²
-      r̃_3^{(4)} = 2 g² h (ω̃_b - ω̃_f) + h² (ω̃_b - ω̃_f)² + 9 g⁴
-      S̃_3^{(4)} = √(p̃_3^{(4)}² - 4 r̃_3^{(4)})
-      Ẽ_3^{(4-±)} = 2 ω̃_b + ω̃_f ± √(-S̃_3^{(4)}/2 - p̃_3^{(4)}/2)
-      Ẽ_3^{(4+±)} = 2 ω̃_b + ω̃_f ± √(S̃_3^{(4)}/2 - p̃_3^{(4)}/2)
+    No formula: the number of terms of a characteristic polynomial is past the limit of 5000. `symlind
+    spectrum` gives the eigenvalues as numbers; --where may shorten the formulas.
 
     Block (3, 1)
     ────────────
-    λ_{3,1}^{s,t} = -i (Ẽ_3^s - conj(Ẽ_1^t))
+    No formula: the number of terms of a characteristic polynomial is past the limit of 5000. `symlind
+    spectrum` gives the eigenvalues as numbers; --where may shorten the formulas.
 
     Block (3, 2)
     ────────────
-    λ_{3,2}^{s,t} = -i (Ẽ_3^s - conj(Ẽ_2^t))
+    No formula: the number of terms of a characteristic polynomial is past the limit of 5000. `symlind
+    spectrum` gives the eigenvalues as numbers; --where may shorten the formulas.
 
     Block (3, 3)
     ────────────
-    λ_{3,3}^{s,t} = -i (Ẽ_3^s - conj(Ẽ_3^t))
-    where
-      ω̃_b = ω_b - i γ/2
-      ω̃_f = ω_f - i γ′/2
-      Ẽ_3^{(1±)} = 5 ω̃_b/2 + ω̃_f/2 + h/2 ± √((ω̃_f - ω̃_b + h)² + 12 g²)/2
-      Ẽ_3^{(2±)} = 5 ω̃_b/2 + ω̃_f/2 - h/2 ± √((ω̃_b - ω̃_f + h)² + 12 g²)/2
-      p̃_3^{(3)} = -(ω̃_b - ω̃_f)² - 6 g² - h²
-      r̃_3^{(3)} = h² (ω̃_b - ω̃_f)² - 2 g² h (ω̃_b - ω̃_f) + 9 g⁴
-      S̃_3^{(3)} = √(p̃_3^{(3)}² - 4 r̃_3^{(3)})
-      Ẽ_3^{(3-±)} = 2 ω̃_b + ω̃_f ± √(-S̃_3^{(3)}/2 - p̃_3^{(3)}/2)
-      Ẽ_3^{(3+±)} = 2 ω̃_b + ω̃_f ± √(S̃_3^{(3)}/2 - p̃_3^{(3)}/2)
-      p̃_3^{(4)} = -(ω̃_b - ω̃_f)² - 6 g² - h²
-      r̃_3^{(4)} = 2 g² h (ω̃_b - ω̃_f) + h² (ω̃_b - ω̃_f)² + 9 g⁴
-      S̃_3^{(4)} = √(p̃_3^{(4)}² - 4 r̃_3^{(4)})
-      Ẽ_3^{(4-±)} = 2 ω̃_b + ω̃_f ± √(-S̃_3^{(4)}/2 - p̃_3^{(4)}/2)
-      Ẽ_3^{(4+±)} = 2 ω̃_b + ω̃_f ± √(S̃_3^{(4)}/2 - p̃_3^{(4)}/2)
+    No formula: the number of terms of a characteristic polynomial is past the limit of 5000. `symlind
+    spectrum` gives the eigenvalues as numbers; --where may shorten the formulas.
     """
     return _block_eigenvalues(_MODEL, n, m, [omega_b, omega_f, g, h, gamma, gamma_prime])
 

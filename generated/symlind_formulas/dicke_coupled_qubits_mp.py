@@ -73,7 +73,7 @@ def eigenvalues(
       p̃_2 = (3 i (ω̃_c - ω̃_q) + 2 γ′ + 4 i g′)²/12 - ((ω̃_c - ω̃_q)² + 8 g² (4 j - 1))/4
       q̃_2 = ((6 g′ (ω̃_c - ω̃_q) + 4 g′² - 3 γ′²) (3 ω̃_c - 3 ω̃_q + 4 g′) - 18 g² (3 ω̃_c - 3 ω̃_q + 2 g′ + 4
             g′ j) + i γ′ (-36 g′ (ω̃_c - ω̃_q) - 9 (ω̃_c - ω̃_q)² + 18 g² (2 j + 1) + 2 γ′² - 24 g′²))/27
-      ũ_2 = (-q̃_2/2 + √(p̃_2³/27 + q̃_2²/4))^(1/3)
+      ũ_2 = (√(p̃_2³/27 + q̃_2²/4) - q̃_2/2)^(1/3)
       ζ = exp(2 i π/3)
       Ẽ_2^{(k)} = c̃_2 + ũ_2 ζ^k - p̃_2/(3 ũ_2 ζ^k)
     for j ≥ 1, p̃_2 ≠ 0
@@ -164,9 +164,9 @@ def block(
         + g′ j) + i γ′ (j + 1))/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,-j⟩
-    sector 1: |0,-j+1⟩ |1,-j⟩
-    sector 2: |0,-j+2⟩ |1,-j+1⟩ |2,-j⟩
-    sector 3: |0,-j+3⟩ |1,-j+2⟩ |2,-j+1⟩ |3,-j⟩
+    sector 1: |0,1-j⟩ |1,-j⟩
+    sector 2: |0,2-j⟩ |1,1-j⟩ |2,-j⟩
+    sector 3: |0,3-j⟩ |1,2-j⟩ |2,1-j⟩ |3,-j⟩
     """
     return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
@@ -186,7 +186,7 @@ def energies(
 
     E_0 = -j ω_q
 
-    E_1^± = (-ω_q + g′) (2 j - 1)/2 + ω_c/2 ± √((ω_q - ω_c + g′ (2 j - 1))² + 8 g² j)/2
+    E_1^± = (g′ - ω_q) (2 j - 1)/2 + ω_c/2 ± √((ω_q - ω_c + g′ (2 j - 1))² + 8 g² j)/2
     for j ≥ 1/2
 
     E_2^{(k)} = 2 R_2 cos((2 π (k + 1) + φ_2)/3) + c_2
@@ -211,7 +211,7 @@ def energies(
       V_3 = p_3³ + 27 q_3²/2 - 36 p_3 r_3
       u_3 = (V_3 + √(V_3² - U_3³))^(1/3)
       S_3 = √((U_3/u_3 + u_3 - 2 p_3)/3)
-      c_3 = j (-ω_q + 3 g′) + 3 ω_c/2 + 3 ω_q/2 - 7 g′/2
+      c_3 = j (3 g′ - ω_q) + 3 ω_c/2 + 3 ω_q/2 - 7 g′/2
     for j ≥ 3/2, U_3 ≠ 0, q_3 ≠ 0
     """
     return _sector_energies(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])

@@ -59,7 +59,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       c̃_n = ω̃_c (n - 1) + ω̃_q + i γ′/3
       p̃_n = -(ω̃_c - ω̃_q)² + i γ′ (ω̃_c - ω̃_q) + γ′²/3 - 2 g² (2 n - 1)
       q̃_n = (-9 (6 g² + γ′²) (ω̃_c - ω̃_q) + i γ′ (-9 (ω̃_c - ω̃_q)² + 18 g² (n + 1) + 2 γ′²))/27
-      ũ_n = (-q̃_n/2 + √(p̃_n³/27 + q̃_n²/4))^(1/3)
+      ũ_n = (√(p̃_n³/27 + q̃_n²/4) - q̃_n/2)^(1/3)
       ζ = exp(2 i π/3)
       Ẽ_n^{(1,k)} = c̃_n + ũ_n ζ^k - p̃_n/(3 ũ_n ζ^k)
       Ẽ_n^{(2)} = ω̃_c (n - 1) + ω̃_q + i γ′
@@ -81,7 +81,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       c̃_n = ω̃_c (n - 1) + ω̃_q + i γ′/3
       p̃_n = -(ω̃_c - ω̃_q)² + i γ′ (ω̃_c - ω̃_q) + γ′²/3 - 2 g² (2 n - 1)
       q̃_n = (-9 (6 g² + γ′²) (ω̃_c - ω̃_q) + i γ′ (-9 (ω̃_c - ω̃_q)² + 18 g² (n + 1) + 2 γ′²))/27
-      ũ_n = (-q̃_n/2 + √(p̃_n³/27 + q̃_n²/4))^(1/3)
+      ũ_n = (√(p̃_n³/27 + q̃_n²/4) - q̃_n/2)^(1/3)
       ζ = exp(2 i π/3)
       Ẽ_n^{(1,k)} = c̃_n + ũ_n ζ^k - p̃_n/(3 ũ_n ζ^k)
       Ẽ_n^{(2)} = ω̃_c (n - 1) + ω̃_q + i γ′
@@ -177,7 +177,7 @@ def _hamiltonian_from_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
 def _damped_from_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
     """H̃ in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
     return [omega_c * (n - 2) + 2 * omega_q, omega_c * (n - 1) + omega_q], {
-        (0, 0): (0, -gamma * n / 2 + gamma - gamma_prime),
+        (0, 0): (0, gamma * (2 - n) / 2 - gamma_prime),
         (0, 1): (_sqrt(2 * _one) * g * _sqrt(n - 1), 0),
         (1, 0): (_sqrt(2 * _one) * g * _sqrt(n - 1), 0),
         (1, 1): (omega_c - omega_q, -gamma * (n - 1) / 2 - gamma_prime),

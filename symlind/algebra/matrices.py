@@ -2,10 +2,15 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
+import flint
+import numpy as np
 import sympy
+from numpy.typing import NDArray
 
-from symlind.algebra.scalars import ONE, ZERO, Scalar, total
+from symlind import limits
+from symlind.algebra.scalars import ONE, ZERO, I, Scalar, total
 
 Position = tuple[int, int]
 Vector = dict[int, Scalar]
@@ -98,21 +103,39 @@ class Matrix:
 
     def null_space(self) -> list[Vector]:
         """Return a basis of the kernel. The last nonzero entry of each vector is 1."""
-        pivots: dict[int, Vector] = {}
-        for row in self.row_vectors():
-            for column in sorted(pivots):
-                row = eliminated(row, pivots[column], column)
-            if row:
-                lead = min(row)
-                inverse = row[lead].inverse()
-                row = {column: value * inverse for column, value in row.items()}
-                pivots = {column: eliminated(other, row, lead) for column, other in pivots.items()}
-                pivots[lead] = row
+        pivots = _rational_echelon(self) if self.columns > 12 else None
+        if pivots is None:
+            span = Span()
+            for row in self.row_vectors():
+                span.add(row)
+            pivots = span.rows
         return [
             {**{lead: -row[free] for lead, row in pivots.items() if free in row}, free: ONE}
             for free in range(self.columns)
             if free not in pivots
         ]
+
+    def apply(self, vector: Vector) -> Vector:
+        """Return the product with a column."""
+        products = (((i, 0), x * vector[j]) for (i, j), x in self.entries.items() if j in vector)
+        return {i: value for (i, _), value in Matrix.of(self.rows, 1, products).entries.items()}
+
+    @staticmethod
+    def of_rows(rows: Sequence[Vector], columns: int) -> "Matrix":
+        """Return the matrix with these rows."""
+        return Matrix.of(len(rows), columns, (((i, j), x) for i, row in enumerate(rows) for j, x in row.items()))
+
+    def components(self) -> list[tuple[int, ...]]:
+        """Return the sets of indices that no entry links in either direction."""
+        links = {position: ONE for i, j in self.entries for position in ((i, j), (j, i))}
+        return [tuple(sorted(part)) for part in Matrix(self.rows, self.columns, links).parts()]
+
+    def numbers(self) -> NDArray[np.complex128]:
+        """Return a matrix without symbols as an array."""
+        array = np.zeros((self.rows, self.columns), complex)
+        for position, value in self.entries.items():
+            array[position] = complex(value.expression())
+        return array
 
     def written(self, write: Callable[[Scalar], sympy.Expr]) -> sympy.ImmutableMatrix:
         """Return the SymPy matrix with each entry written by `write`."""
@@ -122,7 +145,48 @@ class Matrix:
         return sympy.ImmutableMatrix(self.rows, self.columns, cells)
 
 
-def eliminated(row: Vector, pivot: Vector, column: int) -> Vector:
+class Span:
+    """A growing set of rows in reduced echelon form, keyed by their first column."""
+
+    def __init__(self) -> None:
+        self.rows: dict[int, Vector] = {}
+
+    def add(self, row: Vector) -> Scalar | None:
+        """Take in a row. Return the pivot that it was divided by, or None if it was in the span already."""
+        for column in row.keys() & self.rows.keys():
+            row = _eliminated(row, self.rows[column], column)
+        if not row:
+            return None
+        lead = min(row)
+        pivot, inverse = row[lead], row[lead].inverse()
+        row = {column: value * inverse for column, value in row.items()}
+        self.rows = {column: _eliminated(other, row, lead) for column, other in self.rows.items()} | {lead: row}
+        return pivot
+
+
+def _rational_echelon(matrix: Matrix) -> dict[int, Vector] | None:
+    """Leave Gaussian rationals to FLINT, with each x + iy as the real matrix [[x, −y], [y, x]]."""
+    if any(item.atom is not sympy.I for value in matrix.entries.values() for item in value.generators()):
+        return None
+    limits.EXACT_SYSTEM.check(matrix.columns)
+    real = flint.fmpq_mat(2 * matrix.rows, 2 * matrix.columns)
+    for (i, j), value in matrix.entries.items():
+        parts = [part.rational() or Fraction(0) for part in [*value.coefficients(sympy.I), ZERO]]
+        x, y = (flint.fmpq(part.numerator, part.denominator) for part in parts[:2])
+        real[2 * i, 2 * j], real[2 * i, 2 * j + 1], real[2 * i + 1, 2 * j], real[2 * i + 1, 2 * j + 1] = x, -y, y, x
+    reduced, rank = real.rref()
+
+    def entry(x: flint.fmpq, minus_y: flint.fmpq) -> Scalar:
+        return Fraction(int(x.p), int(x.q)) - I * Fraction(int(minus_y.p), int(minus_y.q))
+
+    rows = (
+        {j: entry(x, y) for j, (x, y) in enumerate(zip(row[::2], row[1::2], strict=True)) if x or y}
+        for row in reduced.tolist()[:rank:2]
+    )
+    return {min(row): row for row in rows}
+
+
+def _eliminated(row: Vector, pivot: Vector, column: int) -> Vector:
     """Subtract the multiple of `pivot`, which is 1 at `column`, that clears that column of `row`."""
     if column not in row:
         return row

@@ -94,8 +94,8 @@ def _factored(ring: Ring, polynomial: Polynomial, whole: bool = False) -> sympy.
             expression, number = expression / lead, number * lead  # n − ½ rather than (2n − 1)/2
         written.append(expression ** int(power))
     result = scaled(number, sympy.Mul(*written))
-    if len(polynomial) == 2 and sum(len(factor) > 1 for factor, _ in factors) > 1:
-        return min(result, ring.expression(polynomial), key=size)  # x² − y² stays
+    if len(polynomial) <= 4 and polynomial.total_degree() == 2 and sum(len(factor) > 1 for factor, _ in factors) > 1:
+        return min(result, _irreducible(ring, polynomial), key=size)  # x² − (y − z)² stays
     if len(factors) == 1 and abs(number) != 1 and not whole and factors[0][1] == 1:
         # ω − iγ/2 is shorter than (2ω − iγ)/2.
         return min(_irreducible(ring, polynomial), result, key=lambda form: size(form) + form.is_Add)

@@ -13,13 +13,16 @@ from symlind.algebra.operators import Operator, OperatorLike, as_operator
 from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar, scalar
 from symlind.algebra.superoperators import D, Dissipator, Superoperator
 from symlind.algebra.tidy import spread
+from symlind.api.dynamics import Dynamics
 from symlind.api.views import Block, Sector, same_model
+from symlind.dynamics.methods import obstruction
 from symlind.emit import document, report
 from symlind.emit.derivation import Derivation
 from symlind.emit.files import write_files
 from symlind.emit.outputs import derivation_files, package_files
+from symlind.emit.quadratic_output import QuadraticOutput
 from symlind.emit.qutip_export import QutipModel
-from symlind.errors import ModelError, UnsolvableError
+from symlind.errors import ModelError
 from symlind.model.equation import MasterEquation
 from symlind.model.files import model_from_mapping, read_model
 from symlind.model.parser import parse_operator, parse_scalar
@@ -30,7 +33,7 @@ from symlind.solve.eigenvalues import Solver
 from symlind.solve.spectrum import Eigenvalue, spectrum
 
 
-class Model:
+class Model(Dynamics):
     """The master equation dρ/dt = −i[H, ρ] + Σ rate·D[c]ρ, with ħ = 1. It never changes once made.
 
     Give H and the dissipator as operators, or as text together with `modes` and `parameters`, which are the
@@ -191,11 +194,7 @@ class Model:
     @property
     def obstruction(self) -> str:
         """The term that breaks the triangular form, or the empty string."""
-        try:
-            self._solver.structure  # noqa: B018
-        except UnsolvableError as error:
-            return str(error)
-        return ""
+        return obstruction(self._solver)
 
     @property
     def charge(self) -> Operator:
@@ -249,11 +248,13 @@ class Model:
 
     def spectrum(self, up_to: int | None = None, digits: int | None = None) -> list[Eigenvalue]:
         """Return the eigenvalues of all blocks with at most `up_to` excitations, at the default values."""
+        if quadratic := self._quadratic():
+            return quadratic.spectrum(up_to, digits)
         return spectrum(self._equation, up_to, digits)
 
     def check(self, seed: int = 0) -> Check:
         """Compare the closed forms and their evaluation with brute force, at random parameters."""
-        return check(self._solver, seed)
+        return quadratic.check() if (quadratic := self._quadratic()) else check(self._solver, seed)
 
     def to_qutip(self, cutoff: int | Mapping[str, int] | None = None) -> QutipModel:
         """Return H, the collapse operators and L for QuTiP, with `cutoff` Fock states (by name, if they differ).
@@ -264,7 +265,9 @@ class Model:
 
     def report(self, up_to: int | None = None) -> str:
         """Return what `symlind derive` prints."""
-        return document.terminal(report.report(Derivation(self._solver, up_to)), self._equation.names)
+        quadratic = self._quadratic()
+        items = QuadraticOutput(quadratic).report() if quadratic else report.report(Derivation(self._solver, up_to))
+        return document.terminal(items, self._equation.names)
 
     def write(
         self,
@@ -274,7 +277,10 @@ class Model:
     ) -> list[Path]:
         """Write NAME.py, NAME_mp.py and NAME.tex. `functions` adds closed forms to the modules, by name."""
         _check_functions(functions)
-        files = derivation_files(Derivation(self._solver, up_to), functions or {})
+        if quadratic := self._quadratic():
+            files = QuadraticOutput(quadratic).files(functions or {})
+        else:
+            files = derivation_files(Derivation(self._solver, up_to), functions or {})
         return write_files({Path(folder) / name: text for name, text in files.items()})
 
     def __repr__(self) -> str:

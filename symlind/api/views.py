@@ -8,9 +8,13 @@ import sympy
 from symlind.algebra.operators import Operator, OperatorLike, words_of
 from symlind.algebra.superoperators import Superoperator
 from symlind.errors import ModelError
+from symlind.model.vocabulary import Vocabulary
 from symlind.notation.closed_form import ClosedForm
+from symlind.solve.eigenmatrices import Chain, Eigenmatrix, numeric_eigenmatrices, symbolic_eigenmatrix
 from symlind.solve.eigenvalues import Solver
+from symlind.solve.exceptional import ExceptionalPoints, exceptional_points
 from symlind.solve.representation import Basis, Representation
+from symlind.solve.spectrum import at_values
 from symlind.structure import sectors
 
 
@@ -118,6 +122,35 @@ class Block:
     def multiplicities(self) -> list[int]:
         """Return how often each of the `eigenvalues` occurs; more than once only with an ensemble."""
         return list(self.ket._solver.eigenvalues(self._pair).multiplicities)
+
+    def _chain(self, solver: Solver, up_to: int | None) -> Chain:
+        numbers = [side.number.rational() for side in self._pair]
+        if (
+            numbers[0] is None
+            or numbers[1] is None
+            or any(solver.structure.sector(k).size != side.size for k, side in zip(numbers, self._pair, strict=True))
+        ):
+            raise ModelError("eigenmatrices belong to one whole block; give both of its excitation numbers alone.")
+        return Chain(solver, (int(numbers[0]), int(numbers[1])), up_to)
+
+    def eigenmatrix(self, index: int, up_to: int | None = None) -> ClosedForm:
+        """Return one eigenvalue λ with its right and left eigenmatrices R and Λ, block by block, in symbols.
+
+        R reaches down the chain. Λ reaches up, and is given on the blocks with at most `up_to` excitations.
+        """
+        return symbolic_eigenmatrix(self._chain(Solver(self.ket._solver.equation), up_to), index)
+
+    def eigenmatrices(self, up_to: int | None = None) -> list[Eigenmatrix]:
+        """Return all the block's eigenvalues with their eigenmatrices, as numbers at the default values."""
+        return numeric_eigenmatrices(self._chain(at_values(self.ket._solver.equation), up_to))
+
+    def exceptional_points(self, solve_for: str | sympy.Symbol | None = None) -> ExceptionalPoints:
+        """Return where the block is defective, solved for one parameter if it is named."""
+        solver = self.ket._solver
+        vocabulary = Vocabulary(solver.equation.modes, solver.equation.parameters)
+        return exceptional_points(
+            solver, self._pair, None if solve_for is None else vocabulary.parameter(str(solve_for))
+        )
 
     def __repr__(self) -> str:
         return f"block ({self.ket._sector.label}, {self.bra._sector.label}), {self.size}×{self.size}"

@@ -7,13 +7,24 @@ from typing import Annotated
 
 import typer
 
-from symlind.cli import spectra, sweeps
+from symlind.cli import dynamics, spectra, sweeps
 from symlind.errors import SymlindError
 from symlind.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for command in (spectra.models, spectra.derive, spectra.spectrum, spectra.check, sweeps.sweep):
+for command in (
+    spectra.models,
+    spectra.derive,
+    spectra.spectrum,
+    spectra.check,
+    dynamics.evolve,
+    dynamics.steady,
+    dynamics.emission,
+    dynamics.exceptional,
+    dynamics.equations,
+    sweeps.sweep,
+):
     app.command()(command)
 
 

@@ -12,6 +12,7 @@ from symlind.emit import document, json_output, tables
 from symlind.emit.derivation import Derivation
 from symlind.emit.files import write_files
 from symlind.emit.outputs import derivation_files
+from symlind.emit.quadratic_output import QuadraticOutput
 from symlind.emit.report import model_as_read, report
 from symlind.errors import LimitError
 from symlind.model.files import bundled_names, bundled_text
@@ -64,14 +65,16 @@ def derive(
     Example: symlind derive jaynes_cummings --where gamma_prime=gamma --out formulas
     """
     with opened(source, settings, cases) as model:
-        derivation = Derivation(model._solver, up_to, basis, progress)
-        data = json_output.derivation_data(derivation) if as_json else {}
-        text = "" if as_json else document.terminal(report(derivation), model._equation.names)
-        written = (
-            []
-            if out is None
-            else write_files({out / name: text for name, text in derivation_files(derivation, {}).items()})
-        )
+        if quadratic := model._quadratic():
+            output = QuadraticOutput(quadratic)
+            data, items = (output.data(), []) if as_json else ({}, output.report())
+            files = {} if out is None else output.files({})
+        else:
+            derivation = Derivation(model._solver, up_to, basis, progress)
+            data, items = (json_output.derivation_data(derivation), []) if as_json else ({}, report(derivation))
+            files = {} if out is None else derivation_files(derivation, {})
+        text = document.terminal(items, model._equation.names)
+        written = write_files({(out or Path()) / name: content for name, content in files.items()})
     if as_json:
         print_json({**data, "files": list(map(str, written))})
     else:
@@ -100,7 +103,11 @@ def spectrum(
     with opened(source, settings, cases) as model:
         tables.check_suffixes(out, plot)
         try:
-            eigenvalues = numbers.spectrum(model._equation, up_to, digits, progress)
+            eigenvalues = (
+                quadratic.spectrum(up_to, digits)
+                if (quadratic := model._quadratic())
+                else numbers.spectrum(model._equation, up_to, digits, progress)
+            )
         except OverflowError:
             raise LimitError(
                 "a number is past the limit of 1.8e308 for double precision. Use other units, or --digits 15."
@@ -133,7 +140,11 @@ def check(
     Example: symlind check my_model.toml
     """
     with opened(source, settings, cases) as model:
-        result = checking.check(model._solver, seed, progress=progress)
+        result = (
+            quadratic.check()
+            if (quadratic := model._quadratic())
+            else checking.check(model._solver, seed, progress=progress)
+        )
     if as_json:
         print_json({**result._asdict(), "largest_error": min(result.largest_error, sys.float_info.max)})
     else:

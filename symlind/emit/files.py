@@ -10,7 +10,7 @@ from pathlib import Path
 from symlind.emit.document import MARK
 from symlind.errors import SymlindError
 
-_CSV_HEADER = re.compile(rb"re,im,multiplicity,ket,bra|.*,re_lambda_\d+,im_lambda_\d+")
+_CSV_HEADER = re.compile(rb"re,im,multiplicity,ket,bra|times,re,im|frequencies,values|.*,re_lambda_\d+,im_lambda_\d+")
 _WINDOW = 4096
 
 

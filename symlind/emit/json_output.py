@@ -75,6 +75,7 @@ def derivation_data(derivation: Derivation) -> dict[str, Any]:
     rate = structure.supersymmetry()
     return {
         "name": solver.equation.name,
+        "method": structure.method,
         "hamiltonian": repr(solver.equation.hamiltonian),
         "dissipator": repr(solver.equation.dissipator),
         "charge": repr(structure.charge.operator()),

@@ -4,12 +4,18 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+import sympy
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
 from symlind.emit.document import MARK
+from symlind.model.equation import MasterEquation
+from symlind.numeric.kernels.branches import follow_branches
 from symlind.solve.spectrum import Eigenvalue
+from symlind.solve.sweep import Axis, Sweep
 
 
 def _axes(title: str, horizontal: str, vertical: str) -> tuple[Figure, Axes]:
@@ -31,6 +37,35 @@ def spectrum(eigenvalues: Sequence[Eigenvalue], title: str) -> Figure:
     )
     if max(levels):
         figure.colorbar(dots, label="excitations of the block", ticks=MaxNLocator(integer=True))
+    return figure
+
+
+def curve(axis: ArrayLike, values: ArrayLike, title: str, horizontal: str, vertical: str) -> Figure:
+    """Draw a function of time or frequency; a complex one as its two parts."""
+    figure, axes = _axes(title, horizontal, "")
+    axes.set_ylabel(vertical, parse_math=False)
+    axes.plot(axis, np.real(values), label="real part")
+    if np.iscomplexobj(values):
+        axes.plot(axis, np.imag(values), label="imaginary part")
+        axes.legend()
+    return figure
+
+
+def branches(equation: MasterEquation, block: tuple[int, int], symbol: sympy.Symbol, points: Sequence[float]) -> Figure:
+    """Draw a block's eigenvalues against one parameter, from near zero to past the farthest of the marked points."""
+    farthest = max(points, key=lambda point: (point > 0, abs(point))) or 1.0
+    sweep = Sweep.of(equation, block, {symbol: Axis(farthest / 200, 2 * farthest, 400)})
+    axis = np.linspace(farthest / 200, 2 * farthest, 400)
+    values = follow_branches(np.concatenate([sweep.chunk(start) for start in sweep.starts]))
+    figure = Figure(figsize=(6.4, 5.2), layout="constrained")
+    for axes, part, label in zip(
+        figure.subplots(2, sharex=True), (values.real, values.imag), ("Re", "Im"), strict=True
+    ):
+        axes.plot(axis, part)
+        axes.vlines([x for x in points if x * farthest > 0], part.min(), part.max(), "grey", "dotted")
+        axes.set_ylabel(rf"{label} $\lambda$")
+    figure.supxlabel(symbol.name, parse_math=False, fontsize="medium")
+    figure.suptitle(f"{equation.name}, block {block}", parse_math=False)
     return figure
 
 

@@ -35,7 +35,7 @@ class FunctionWriter:
             return repr(number if number.imag else number.real)
         return f"lambda: {self.complex(tidy(value))}" if exact is None else f'"{exact}"'
 
-    def signature(self, name: str, positional: Sequence[str]) -> str:
+    def signature(self, name: str, positional: Sequence[str], needed: Iterable[sympy.Symbol] = ()) -> str:
         """Return the `def` line: the given arguments by position, then every parameter as a keyword."""
         values = self._equation.values
         keywords = [
@@ -44,7 +44,7 @@ class FunctionWriter:
                 f"={self._default(values[symbol])}"
                 if symbol in values
                 else ""
-                if symbol in self._equation.occurring
+                if symbol in {*self._equation.occurring, *needed}
                 else "=0"
             )
             for symbol, text in zip(self._equation.parameters, self._names, strict=True)
@@ -59,9 +59,13 @@ class FunctionWriter:
         call = f"    return _{kernel}(_MODEL, {', '.join(positional)}, [{', '.join(self._names)}])"
         return "\n".join([self.signature(name, positional), docstring(f"{summary}\n\n{self._text(items)}"), call])
 
-    def formula(self, name: str, form: ClosedForm) -> str:
+    def formula(self, name: str, form: ClosedForm, is_alone: bool = False) -> str:
         """Write any closed form as a function of its sector numbers and the model's parameters."""
-        if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or python_name(name) != name or name in STANDARD:
+        if (
+            not re.fullmatch(r"[a-z][a-z0-9_]*", name)
+            or python_name(name) != name
+            or (name in STANDARD and not is_alone)
+        ):
             raise ModelError(f"{name!r} cannot name a generated function; use lower-case words joined by _.")
         parts = [*(value for _, value in (*form.definitions, *form.equations)), *form.conditions]
         free = {symbol for part in parts for symbol in part.free_symbols} - {symbol for symbol, _ in form.definitions}
@@ -86,12 +90,16 @@ class FunctionWriter:
         lines += [f"    {write(symbol)} = {write(value)}" for symbol, value in form.definitions]
         cells = [cell for value in form.values for cell in (value if value.is_Matrix else [value])]
         lines.append(wrapped("return [", map(write, cells), "]", 4))
-        shape = form.value.shape if len(form) == 1 and form.value.is_Matrix else (len(cells),) * (len(cells) != 1)
+        shape = (
+            form.value.shape
+            if len(form) == 1 and form.value.is_Matrix
+            else (len(cells),) * (len(cells) != 1 or name == "eigenvalues")
+        )
         listed = f"The last axis holds {', '.join(symbol.name for symbol, _ in form.equations)}." * (len(form) > 1)
         call = f'return _evaluate_formula(_formula, "{kinds}", [{names}], {tuple(shape)}, real={form._style.is_real})'
         return "\n".join(
             [
-                self.signature(name, [python_name(symbol.name) for symbol in indices]),
+                self.signature(name, [python_name(symbol.name) for symbol in indices], free),
                 docstring(f"Evaluate this formula.\n\n{self._text([form, listed])}"),
                 textwrap.indent("\n" + "\n".join(lines) + "\n\n" + call, "    "),
             ]

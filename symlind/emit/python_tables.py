@@ -11,6 +11,23 @@ from symlind.solve.catalogue import Family
 from symlind.solve.rules import Formulas, Numerics
 
 
+def rule_source(
+    name: str, title: str, arguments: Sequence[sympy.Symbol], formulas: Formulas, write: RealSource
+) -> tuple[str, str]:
+    """Return the function that evaluates a matrix, and the expression that makes it a Rule."""
+    lines = [
+        wrapped(f"def {name}(", ["_one", *map(write, arguments)], "):"),
+        f'    """{title}: the carrier of each part, then each entry\'s real and imaginary part without it."""',
+        f"    return [{', '.join(map(write, formulas.carriers))}], {{",
+        *(
+            f"        {key}: ({write(real)}, {write(imaginary)}),"
+            for key, (real, imaginary) in formulas.entries.items()
+        ),
+        "    }",
+    ]
+    return "\n".join(lines), f"Rule({name}, {formulas.parts})"
+
+
 class TablesWriter:
     """Writes a model's `Tables`. `real.functions` then lists the kernel's functions that they call."""
 
@@ -20,19 +37,7 @@ class TablesWriter:
         self._names = [python_name(symbol.name) for symbol in self._equation.parameters]
 
     def _rule(self, name: str, title: str, indices: Sequence[sympy.Symbol], formulas: Formulas) -> tuple[str, str]:
-        """Return the function that evaluates a matrix, and the expression that makes it a Rule."""
-        write = self.real
-        lines = [
-            wrapped(f"def {name}(", ["_one", *map(write, [*indices, *self._numerics.arguments])], "):"),
-            f'    """{title}: the carrier of each part, then each entry\'s real and imaginary part without it."""',
-            f"    return [{', '.join(map(write, formulas.carriers))}], {{",
-            *(
-                f"        {key}: ({write(real)}, {write(imaginary)}),"
-                for key, (real, imaginary) in formulas.entries.items()
-            ),
-            "    }",
-        ]
-        return "\n".join(lines), f"Rule({name}, {formulas.parts})"
+        return rule_source(name, title, [*indices, *self._numerics.arguments], formulas, self.real)
 
     def source(self) -> tuple[list[str], str]:
         """Return the functions that evaluate the matrices, and the statement that makes `_MODEL` of them."""

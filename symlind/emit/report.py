@@ -49,6 +49,7 @@ def _number(value: sympy.Expr, write: Text) -> str:
 def _charges(solver: Solver) -> Iterator[Item]:
     structure = solver.structure
     yield Heading("Charge")
+    yield f"Method: {structure.method}."
     if not structure.charge.weights:
         yield "No excitation number makes L triangular, but the model is finite: all its states form one sector."
     else:

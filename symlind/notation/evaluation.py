@@ -4,6 +4,7 @@ SymPy's `evalf` will not do: it marks a part that cancels to zero as a number of
 whatever is added to that part to one bit too.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import mpmath
@@ -19,9 +20,11 @@ class Point:
     coefficient is seen as such.
     """
 
-    def __init__(self, exact: dict[sympy.Symbol, sympy.Expr]) -> None:
+    def __init__(
+        self, exact: dict[sympy.Symbol, sympy.Expr], rounded: Mapping[sympy.Symbol, Any] | None = None
+    ) -> None:
         self._exact = dict(exact)
-        self._rounded: dict[sympy.Symbol, Any] = {}
+        self._rounded = dict(rounded or {})
 
     def knows(self, formula: sympy.Basic) -> bool:
         """Say whether each symbol of the formula has a number."""

@@ -85,7 +85,7 @@ class Latex(Layout):
         conjugated = isinstance(base, sympy.conjugate) and base.args[0].is_Symbol
         if base.is_Symbol or conjugated:
             label = self.label(base.args[0] if conjugated else base)
-            if not label.sup and exponent.is_Integer:
+            if not label.sup and (exponent.is_Integer or exponent.is_Symbol):
                 return label.latex(r"\ast " * conjugated + raised)
         elif isinstance(base, (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)) and exponent.is_Integer:
             return self._applied(rf"\{base.func.__name__}^{{{raised}}}", base.args[0])

@@ -103,6 +103,12 @@ class Layout(ABC):
     def marked(self, expression: sympy.Expr) -> str:
         """Write `expression` with a break mark wherever a line may end."""
         terms = sorted(sympy.Add.make_args(expression), key=_term_key)
+        if (
+            len(terms) == 2
+            and terms[0].as_coeff_Mul()[0] < 0 < terms[1].as_coeff_Mul()[0]
+            and not expression.has(sympy.I, PLUS_MINUS)
+        ):
+            terms.reverse()
         return self.signed_sum(self.term(term) for term in terms)
 
     def signed_sum(self, terms: Iterable[tuple[str, str]]) -> str:

@@ -131,9 +131,9 @@ class Numerics:
                 )
         return parts
 
-    def formulas(self, matrix: Matrix) -> Formulas:
-        """Return the formulas of a matrix, with the real part of its first diagonal entry off each part."""
-        parts = tuple(matrix.parts())
+    def formulas(self, matrix: Matrix, given: Sequence[tuple[int, ...]] | None = None) -> Formulas:
+        """Return a matrix's formulas. Each part, or each `given` one, loses the real part of its first entry."""
+        parts = tuple(matrix.parts() if given is None else given)
         known: dict[Scalar, tuple[Scalar, Scalar]] = {}
 
         def split(value: Scalar) -> tuple[Scalar, Scalar]:

@@ -36,6 +36,11 @@ class Decomposition:
         return self.search.others(self.charge)
 
     @property
+    def method(self) -> str:
+        """The name of the method, for a report."""
+        return "triangular blocks" if self.endless else "finite model"
+
+    @property
     def direction_name(self) -> str:
         """What the jumps do to the excitation number."""
         return {-1: "lowering", 0: "conserving", 1: "raising"}[self.direction]

@@ -10,7 +10,7 @@ from symlind.algebra.scalars import ONE, Scalar, product, scalar
 from symlind.algebra.superoperators import Superoperator
 from symlind.algebra.tidy import positive_root
 from symlind.errors import ModelError
-from symlind.structure.sectors import Rung, Sector
+from symlind.structure.sectors import Rung, Sector, State, exists
 
 Block = tuple[Sector, Sector]
 """The span of |ket⟩⟨bra|. The element |s⟩⟨t| has the index s·(size of the bra sector) + t."""
@@ -36,38 +36,51 @@ def _climb(mode: Mode, lower: Rung, steps: int, normalised: bool) -> Scalar:
     return product(map(positive_root, factors) if normalised else factors)
 
 
-def _entries(operator: Operator, target: Sector, source: Sector, normalised: bool) -> Iterator[tuple[Position, Scalar]]:
-    modes = source.modes
-    place = {mode: position for position, mode in enumerate(modes)}
-    if foreign := [mode.name for mode in modes_of(operator) if mode not in place]:
+@lru_cache(maxsize=1 << 14)
+def _value(polynomial: Scalar, rungs: tuple[tuple[Mode, Rung], ...]) -> Scalar:
+    return polynomial.substitute({name: x for mode, rung in rungs for name, x in _variables(mode, rung).items()})
+
+
+@lru_cache(maxsize=1024)
+def _placed(operator: Operator, modes: tuple[Mode, ...]) -> list[tuple[Scalar, dict[int, int], list[int], list[int]]]:
+    """Return for each term its polynomial, its steps, the modes that it reads and its Jordan-Wigner strings."""
+    if foreign := [mode.name for mode in modes_of(operator) if mode not in modes]:
         raise ModelError(f"{operator} acts on {', '.join(foreign)}, which is not a mode of this model.")
-    for shift, polynomial in terms_of(operator).items():
-        symbols = polynomial.symbols()
-        seen = [position for position, mode in enumerate(modes) if symbols.intersection(mode.variables)]
-        strings = [
-            place[other]
-            for mode, _ in shift
-            for other in modes
-            if mode.anticommutes and other.anticommutes and other.order < mode.order
-        ]
-        values: dict[tuple[Rung, ...], Scalar] = {}
-        for column, state in enumerate(source.states):
-            final, lower = list(state), list(state)
-            for mode, step in shift:
-                final[place[mode]] = state[place[mode]]._replace(occupation=state[place[mode]].occupation + step)
-                lower[place[mode]] = (state if step > 0 else final)[place[mode]]
-            if (row := target.index.get(tuple(final))) is None:
-                continue
-            if (key := tuple(lower[position] for position in seen)) not in values:
-                known = {
-                    name: x for position in seen for name, x in _variables(modes[position], lower[position]).items()
-                }
-                values[key] = polynomial.substitute(known)
-            value = values[key]
-            for mode, step in shift:
+    fermions = [(place, mode) for place, mode in enumerate(modes) if mode.anticommutes]
+    return [
+        (
+            polynomial,
+            {modes.index(mode): step for mode, step in shift},
+            [place for place, mode in enumerate(modes) if polynomial.symbols().intersection(mode.variables)],
+            [place for mode, _ in shift for place, other in fermions if mode.anticommutes and other.order < mode.order],
+        )
+        for shift, polynomial in terms_of(operator).items()
+    ]
+
+
+def act(operator: Operator, modes: tuple[Mode, ...], state: State, normalised: bool = True) -> dict[State, Scalar]:
+    """Return the amplitude of each state in operator|state⟩."""
+    result = {}
+    for polynomial, steps, seen, strings in _placed(operator, modes):
+        final, lower = list(state), list(state)
+        for place, step in steps.items():
+            final[place] = state[place]._replace(occupation=state[place].occupation + step)
+            lower[place] = (state if step > 0 else final)[place]
+        if all(exists(modes[place], final[place]) for place in steps):
+            value = _value(polynomial, tuple((modes[place], lower[place]) for place in seen))
+            for place, step in steps.items():
                 if normalised or step < 0:
-                    value *= _climb(mode, lower[place[mode]], abs(step), normalised)
-            yield (row, column), -value if sum(state[k].occupation == ONE for k in strings) % 2 else value
+                    value *= _climb(modes[place], lower[place], abs(step), normalised)
+            if value:
+                result[tuple(final)] = -value if sum(state[place].occupation == ONE for place in strings) % 2 else value
+    return result
+
+
+def _entries(operator: Operator, target: Sector, source: Sector, normalised: bool) -> Iterator[tuple[Position, Scalar]]:
+    for column, state in enumerate(source.states):
+        for final, value in act(operator, source.modes, state, normalised).items():
+            if (row := target.index.get(final)) is not None:
+                yield (row, column), value
 
 
 @lru_cache(maxsize=4096)

@@ -58,8 +58,8 @@ class Sector:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """Each state as text: occupations, g or e for a qubit, M for a spin, the level of an atom."""
-        return tuple(",".join(map(_rung_name, self.modes, state)) for state in self.states)
+        """Each state as text."""
+        return tuple(state_name(self.modes, state) for state in self.states)
 
 
 def _rung_name(mode: Mode, rung: Rung) -> str:
@@ -80,6 +80,21 @@ def compact(value: Scalar) -> str:
 
 def _top(mode: Mode) -> Scalar:
     return scalar_value(top_of(mode)) or ZERO
+
+
+def exists(mode: Mode, rung: Rung) -> bool:
+    """Say whether a rung is on its ladder; a symbolic occupation is, under its sector's conditions."""
+    k = rung.occupation.rational()
+    if isinstance(mode, Ensemble) and k is not None and rung.spin is not None:
+        return abs(k - Fraction(mode.count, 2)) <= rung.spin
+    if k is not None:
+        return k >= 0 and (mode.size is None or k < mode.size)
+    return not isinstance(mode, Spin) or ((2 * scalar(mode.j) - rung.occupation).rational() or 0) >= 0
+
+
+def state_name(modes: Sequence[Mode], state: State) -> str:
+    """Write a state: occupations, g or e for a qubit, M for a spin, the level of an atom."""
+    return ",".join(map(_rung_name, modes, state))
 
 
 def count_of(charge: Charge, mode: Mode, rung: Rung) -> Scalar:

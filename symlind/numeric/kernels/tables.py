@@ -52,3 +52,34 @@ class Tables(NamedTuple):
     complex_parameters: frozenset[str]
     sectors: tuple[Sectors, ...]
     blocks: Mapping[tuple[int, int], Rule]
+
+
+class Linear(NamedTuple):
+    """x′ = Mx with `size` components, read as readout·x with `outputs` rows. The formulas take no sector numbers.
+
+    `generator` is iM, and its parts are not linked in either direction. `start` is a column; it and `readout`
+    have no parts.
+    """
+
+    generator: Rule
+    start: Rule
+    readout: Rule
+    size: int
+    outputs: int
+
+
+class Signal(NamedTuple):
+    """A function of time or frequency, and the model's parameters in calling order.
+
+    The readouts of `first` start `second`, if there is one. They are taken as `passage` says: at a time t
+    ("time"), as t → ∞ ("limit"), or integrated over t ("integral"). The last system is then read as `reading`
+    says: at a time ("time"), or through F(ω) = ∫₀^∞ e^{−iωτ} y(τ) dτ as Re F/π ("spectrum") or |F|² ("response").
+    """
+
+    parameters: tuple[str, ...]
+    complex_parameters: frozenset[str]
+    first: Linear
+    second: Linear | None
+    passage: str
+    reading: str
+    is_real: bool

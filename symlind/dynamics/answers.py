@@ -1,0 +1,189 @@
+"""The answers to a question: a formula, a table of lines, and what the kernels evaluate."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from symlind import limits
+from symlind.algebra.matrices import Matrix
+from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar, total
+from symlind.algebra.tidy import size, tidy
+from symlind.dynamics.laplace import Inverter, transforms
+from symlind.dynamics.methods import has_values, reference_point
+from symlind.dynamics.numbers import require_limit
+from symlind.dynamics.questions import Question
+from symlind.dynamics.steady import stability
+from symlind.dynamics.systems import System, combined, matrix_of, reach
+from symlind.errors import LimitError, UnsolvableError
+from symlind.notation.closed_form import ClosedForm
+from symlind.notation.display import Equation
+from symlind.notation.names import Label
+from symlind.solve.eigenvalues import Solver
+from symlind.structure.elements import act
+
+_LEAST_WEIGHT = 1e-25
+
+
+class Line(NamedTuple):
+    """A pole of a spectrum: its frequency, its full width at half maximum, and its complex weight.
+
+    A simple pole adds Re[weight/(i(ω − position) + width/2)]/π to S(ω), so that Re weight is its area. A pole of
+    higher `order`, at an exceptional point, adds further terms without area.
+    """
+
+    position: float
+    width: float
+    weight: complex
+    order: int
+
+
+def variables(question: Question, solver: Solver) -> list[sympy.Symbol]:
+    """Return the symbols for the time, both times, or the frequency."""
+    letter = solver.glossary.namer.letter
+    if question.reading != "time":
+        return [letter(["omega", "nu", "Omega", "f"], real=True)]
+    times = [letter(["t", "s", "tau", "T"], nonnegative=True)] if question.passage == "time" else []
+    return times + ([] if question.second is None else [letter(["tau", "s", "u"], nonnegative=True)])
+
+
+def _handed_over(question: Question) -> tuple[System, Scalar]:
+    """Return the second system, started from the limit or the integral of the first; and its own stationary readout."""
+    first, second = question.systems
+    lasting = first.readout.apply(first.limit())
+    if question.passage == "integral" and lasting:
+        raise UnsolvableError("the emission does not die out, so its total is infinite; leave out --initial.")
+    second = second.starting(first.readout.apply(first.integral()) if question.passage == "integral" else lasting)
+    if question.reading == "time":
+        return second, ZERO
+    rest = second.limit()
+    return second.starting(combined((1, second.start), (-1, rest))), second.readout.apply(rest).get(0, ZERO)
+
+
+def _in_time(system: System, inverter: Inverter, t: sympy.Symbol) -> sympy.Expr:
+    return sympy.Add(*(inverter.inverse(transform, t) for transform in transforms(system)))
+
+
+def _from_amplitudes(question: Question, inverter: Inverter, t: sympy.Symbol) -> sympy.Expr | None:
+    """Where no jump feeds a diagonal observable, return it as Σ O_ss |ψ_s(t)|² for the wave function under H̃."""
+    if question.initial is None or question.observable is None or question.method.startswith("closed"):
+        return None
+    equation, structure = question.solver.equation, question.solver.structure
+    (weight, start), *others = question.initial.kets()
+    lowest = structure.sector(0)
+    if others or structure.keeping_jumps or lowest.size != 1 or not start.keys() <= structure.sector(1).index.keys():
+        return None
+    states = reach(start, lambda state: act(equation.effective_hamiltonian, equation.modes, state))
+    images = {state: act(question.observable, equation.modes, state) for state in [*lowest.states, *states]}
+    if len(states) > 2 or any(image.keys() - {state} for state, image in images.items()):
+        return None
+    matrix = matrix_of([act(equation.effective_hamiltonian, equation.modes, state) for state in states], states)
+    matrix = matrix.transpose().shifted((matrix.trace() / len(states)).real_imag()[0]).map((-I).__mul__)
+    offset = images[lowest.states[0]].get(lowest.states[0], ZERO)
+    terms = [tidy(offset)]
+    for index, state in enumerate(states):
+        if factor := weight * (images[state].get(state, ZERO) - offset):
+            system = System(
+                matrix, dict(enumerate(start.values())), Matrix.of(1, len(states), [((0, index), ONE)]), states
+            )
+            terms.append(tidy(factor) * _squared_modulus(system, inverter, t))
+    return sympy.Add(*terms)
+
+
+def _squared_modulus(system: System, inverter: Inverter, t: sympy.Symbol) -> sympy.Expr:
+    found = list(transforms(system))
+    for unit in (ONE, I):
+        turned = [transform._replace(numerator=transform.numerator * unit) for transform in found]
+        if not any(
+            value.degree(sympy.I) or not all(x.is_real for x in value.symbols() if x.name.isidentifier())
+            for item in turned
+            for value in (item.origin, item.numerator, *item.factors)
+        ):
+            return sympy.Add(*(inverter.inverse(transform, t) for transform in turned)) ** 2
+    return sympy.Abs(sympy.Add(*(inverter.inverse(transform, t) for transform in found)), evaluate=False) ** 2
+
+
+def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, list[sympy.Basic]]:
+    inverter, axes, first = Inverter(solver), variables(question, solver), question.first
+    if question.second is None:
+        value = _from_amplitudes(question, inverter, axes[0])
+        return _in_time(first, inverter, axes[0]) if value is None else value, []
+    if question.passage == "time":
+        names = {}
+        for index, row in enumerate(first.readout.row_vectors()):
+            if value := _in_time(replace(first, readout=Matrix.of_rows([row], first.size)), inverter, axes[0]):
+                names[index] = scalar(solver.glossary.define(Label("x", str(index + 1)), value))
+        return _in_time(question.second.starting(names), inverter, axes[1]), []
+    limits.FORMULA_ORDER.check(max(first.size, question.second.size))
+    second, _ = _handed_over(question)
+    conditions = stability(solver, first, question.method)
+    if question.reading == "time":
+        return _in_time(second, inverter, axes[0]), conditions
+    value = total(transform.at(I * axes[0]) for transform in transforms(second))
+    if question.reading == "spectrum":
+        return tidy(value.real_imag()[0]) / sympy.pi, conditions
+    return tidy(value * value.conjugate()), conditions
+
+
+def formula(question: Question) -> ClosedForm:
+    """Return the closed form, or raise LimitError soon if it would be too large to read."""
+    solver = Solver(question.solver.equation)
+    if question.passage != "time" and (has_values(solver.equation) or not question.method.startswith("closed")):
+        point = reference_point(solver.equation)
+        require_limit(solver, question.first.at(point))
+    try:
+        with limits.bounded_work():
+            value, conditions = _formula(question, solver)
+        notes = ["At special parameters a denominator may vanish; the numbers and the generated function stay right."]
+        is_special = (
+            any(power.exp.is_negative and power.free_symbols for power in value.atoms(sympy.Pow))
+            and question.reading == "time"
+        )
+        equation = Equation(solver.glossary.namer.symbol(Label(question.name)), value)
+        form = solver.glossary.form(
+            [equation],
+            [*conditions, *solver.assumptions],
+            [*question.notes, *notes * is_special],
+            is_real=question.is_real,
+        )
+        limits.FORMULA_LENGTH.check(sum(size(part) for _, part in (*form.definitions, equation)))
+    except LimitError as error:
+        raise LimitError(f"The formula would be too large to read: {error}") from None
+    return form
+
+
+def _at_values(question: Question) -> Question:
+    equation = question.solver.equation
+    values = equation.values_of(symbol for system in question.systems for symbol in system.symbols())
+    first, second = (system.at(values) for system in question.systems)
+    require_limit(question.solver, first)
+    return replace(question, first=first, second=second)
+
+
+def coherent_weight(question: Question) -> float:
+    """Return |⟨A⟩|², the weight of a steady spectrum's delta peak, at the default values."""
+    with limits.bounded_work():
+        return complex(_handed_over(_at_values(question))[1].expression()).real
+
+
+def lines(question: Question) -> list[Line]:
+    """Return the poles of a spectrum at the default values, by rising frequency."""
+    solver = Solver(question.solver.equation)
+    inverter, found = Inverter(solver), []
+    limits.FORMULA_ORDER.check(question.systems[1].size, "That is too many lines for a table.")
+    with limits.bounded_work():
+        for transform in transforms(_handed_over(_at_values(question))[0]):
+            for value, weights in (pole for factor in transform.factors for pole in inverter.poles(transform, factor)):
+                numbers = [Equation(sympy.Dummy(), part) for part in (value, *weights)]
+                pole, *amounts = solver.glossary.form(numbers).evaluate()
+                if max(map(abs, amounts)) > _LEAST_WEIGHT:
+                    found.append(Line(pole.imag, -2 * pole.real, amounts[0], len(amounts)))
+    return sorted(found, key=lambda line: (line.position, line.width))
+
+
+def settling_time(question: Question) -> float:
+    """Return six lifetimes of the slowest mode that decays, at the default values."""
+    system = question.first.at(question.solver.equation.values_of(question.first.symbols()))
+    rates = -np.linalg.eigvals(system.generator.numbers()).real
+    return 6 / float(min(rates[rates > 1e-12 * rates.max(initial=0)], default=1))

@@ -1,0 +1,58 @@
+"""The sectors that hold states from which no jump leads down. Every steady state lives in those."""
+
+from math import inf
+
+from symlind.algebra.ladders import lowering
+from symlind.algebra.matrices import Span
+from symlind.algebra.operators import operator_sum, words_of
+from symlind.algebra.scalars import Scalar
+from symlind.algebra.superoperators import damping
+from symlind.solve.eigenvalues import Solver
+from symlind.structure.elements import unnormalised
+from symlind.structure.sectors import Sector
+
+
+def _pivots(solver: Solver, sector: Sector) -> list[Scalar]:
+    """Span the states from which H and the dephasing lead to a loss. With fewer pivots than states, some never do."""
+    equation, keeping = solver.equation, solver.structure.keeping_jumps
+    loss = damping(equation.dissipator) - operator_sum(right * left for left, right in keeping)
+    movers = [
+        unnormalised(x, sector, sector).transpose() for x in (equation.effective_hamiltonian, *(a for a, _ in keeping))
+    ]
+    span, pivots, waiting = Span(), [], unnormalised(loss, sector, sector).row_vectors()
+    for row in waiting:
+        if (pivot := span.add(row)) is not None:
+            pivots.append(pivot)
+            waiting += [mover.apply(row) for mover in movers]
+    return pivots
+
+
+def highest_dark_sector(solver: Solver) -> float | None:
+    """Return the highest sector with a dark state: infinity if there is no highest, None if it cannot be told."""
+    structure = solver.structure
+    candidates = set(range(structure.threshold + 1))
+    alone = {
+        next(iter(words))
+        for _, a, b in solver.equation.dissipator.channels
+        if a == b and len(words := words_of(a)) == 1
+    }
+    losses = [
+        lowering(mode) if structure.charge.weight(mode) > 0 else lowering(mode).dag() for mode in structure.endless
+    ]
+    if not all(next(iter(words_of(loss))) in alone for loss in losses):
+        if len(structure.endless) > 1:
+            return None
+        for remainder in range(structure.period):
+            sector = structure.sector(solver.n, remainder=remainder)
+            if len(pivots := _pivots(solver, sector)) < sector.size:
+                return inf
+            # The general sector can lose rank only at an n for which a pivot vanishes or is undefined.
+            for polynomial in (
+                part for pivot in pivots for part in ((pivot * pivot.conjugate()).numerator, pivot.below)
+            ):
+                for factor, _ in polynomial.factor()[1]:
+                    constant, slope = factor.coeffs()[-1] * (len(factor) == 2), factor.coeffs()[0]
+                    if factor.total_degree() == 1 and (root := -constant / slope).q == 1 and root >= 0:
+                        candidates.add(int(root.p))
+    sectors = ((number, structure.sector(number)) for number in sorted(candidates, reverse=True))
+    return next(number for number, sector in sectors if len(_pivots(solver, sector)) < sector.size)

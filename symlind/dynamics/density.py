@@ -1,0 +1,101 @@
+"""Following the matrix elements of ρ, of which only finitely many are reached if jumps lower or the model is finite."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+
+from symlind import limits
+from symlind.algebra.matrices import Matrix
+from symlind.algebra.operators import Operator, words_of
+from symlind.algebra.scalars import ZERO, Scalar, total
+from symlind.algebra.superoperators import Superoperator
+from symlind.dynamics.states import InitialState
+from symlind.dynamics.systems import Regression, System, combined, matrix_of, reach
+from symlind.structure.decomposition import Decomposition
+from symlind.structure.elements import act
+from symlind.structure.sectors import State, count_of
+
+Element = tuple[State, State]
+"""|ket⟩⟨bra|."""
+
+Image = Callable[[Element], dict[Element, Scalar]]
+
+
+class DensityPicture:
+    """Builds systems whose components are the elements of ρ in the orthonormal bare states."""
+
+    def __init__(self, structure: Decomposition) -> None:
+        self.structure, self._modes = structure, structure.equation.modes
+        self._act = cache(lambda operator, state: act(operator, self._modes, state))
+        self.number = cache(self._number)
+        self._evolved = self._image(structure.equation.liouvillian)
+
+    def _number(self, state: State) -> Scalar:
+        return total(count_of(self.structure.charge, *item) for item in zip(self._modes, state, strict=True))
+
+    def _image(self, superoperator: Superoperator) -> Image:
+        pairs = [(left, right.dag()) for left, right in superoperator.pairs()]
+
+        @cache
+        def image(element: Element) -> dict[Element, Scalar]:
+            products = (
+                (x, {(ket, bra): y.conjugate()})
+                for left, mirrored in pairs
+                for bra, y in self._act(mirrored, element[1]).items()
+                for ket, x in self._act(left, element[0]).items()
+            )
+            return combined(*products)
+
+        return image
+
+    def _changes(self, operator: Operator) -> set[int]:
+        return {self.structure.charge.change(word) for word in words_of(operator)}
+
+    def _start(self, state: InitialState, offsets: set[int] | None) -> dict[Element, Scalar]:
+        """Return the elements whose bra has one of the `offsets` more excitations than their ket; L keeps that."""
+        terms = []
+        for weight, vector in state.kets():
+            groups: dict[Scalar, list[State]] = {}
+            for bra in vector:
+                groups.setdefault(self.number(bra), []).append(bra)
+            for ket, x in vector.items():
+                near = (
+                    vector
+                    if offsets is None
+                    else [b for d in sorted(offsets) for b in groups.get(self.number(ket) + d, ())]
+                )
+                terms.append((weight * x, {(ket, bra): vector[bra].conjugate() for bra in near}))
+        return combined(*terms)
+
+    def evolution(
+        self, start: dict[Element, Scalar], observables: Sequence[Operator], seeds: Iterable[Element] = ()
+    ) -> System:
+        """Return the system of all that `start` and `seeds` lead to, with one readout for each observable."""
+        count = 0
+
+        def step(element: Element) -> Iterable[Element]:
+            nonlocal count
+            count += 1
+            limits.SYSTEM_SIZE.check(count, "Start from fewer excitations, or use model.to_qutip().")
+            return self._evolved(element)
+
+        keys = reach([*start, *seeds], step)
+        traces = [
+            {(ket, bra): self._act(operator, ket).get(bra, ZERO) for ket, bra in keys} for operator in observables
+        ]
+        generator = matrix_of([self._evolved(key) for key in keys], keys).transpose()
+        return System(generator, dict(enumerate(start.values())), matrix_of(traces, keys), keys)
+
+    def system(self, state: InitialState, observable: Operator | None) -> System:
+        """Return the system for ⟨observable⟩(t); without one, for all of ρ."""
+        if observable is None:
+            return self.evolution(self._start(state, None), [])
+        return self.evolution(self._start(state, self._changes(observable)), [observable])
+
+    def regression(self, state: InitialState, link: Superoperator, observable: Operator) -> Regression:
+        """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]."""
+        read = self._changes(observable)
+        offsets = {x + y + z for a, b in link.pairs() for x in self._changes(a) for y in self._changes(b) for z in read}
+        first, linked = self.evolution(self._start(state, offsets), []), self._image(link)
+        second = self.evolution({}, [observable], (element for key in first.keys for element in linked(key)))
+        readout: Matrix = matrix_of([linked(key) for key in first.keys], second.keys).transpose()
+        return Regression(System(first.generator, first.start, readout, first.keys), second)

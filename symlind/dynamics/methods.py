@@ -1,0 +1,75 @@
+"""Choosing how to follow a model in time, and refusing the models that no exact method covers."""
+
+import random
+from collections.abc import Callable
+from typing import TypeVar
+
+import sympy
+
+from symlind.algebra.operators import Operator
+from symlind.algebra.scalars import Scalar
+from symlind.dynamics.density import DensityPicture
+from symlind.dynamics.moments import MomentPicture, OpenSet
+from symlind.errors import UnsolvableError
+from symlind.model.equation import MasterEquation
+from symlind.solve.check import random_values
+from symlind.solve.eigenvalues import Solver
+
+Built = TypeVar("Built")
+Picture = DensityPicture | MomentPicture
+
+_LARGE_SPIN = 40
+WAYS_OUT = (
+    "`symlind equations MODEL --observe OP` gives the equations of motion, and model.to_qutip(cutoff) exports "
+    "the model for a numerical solution."
+)
+
+
+def obstruction(solver: Solver) -> str:
+    """Return why the model has no triangular form, or the empty string."""
+    try:
+        solver.structure  # noqa: B018
+    except UnsolvableError as error:
+        return str(error)
+    return ""
+
+
+def only_gains(solver: Solver) -> bool:
+    """Say whether a triangular model's jumps lead up a chain without end."""
+    return not obstruction(solver) and solver.structure.direction > 0 and bool(solver.structure.endless)
+
+
+def open_set_error(solver: Solver, observable: Operator, error: OpenSet) -> UnsolvableError:
+    """Return the refusal for a model that is neither triangular, with jumps that lower, nor closed."""
+    reason = obstruction(solver) or "the jumps only add excitations, so every state spreads up a chain without end."
+    closing = f"The equations of motion of {observable} form a set that does not close: {error}."
+    return UnsolvableError(f"{reason}\n{closing} There is no exact solution here. {WAYS_OUT}")
+
+
+def by_best_method(solver: Solver, observable: Operator, build: Callable[[Picture], Built]) -> tuple[Built, str]:
+    """Return what `build` makes in the picture that suits the model, and the name of that method.
+
+    A closed set comes first where there is an endless mode, since its size does not grow with the excitations.
+    """
+    if any(mode.size is None for mode in solver.equation.modes):
+        try:
+            return build(MomentPicture(solver.equation)), "closed set of operators"
+        except OpenSet as error:
+            if obstruction(solver) or only_gains(solver):
+                raise open_set_error(solver, observable, error) from None
+    return build(DensityPicture(solver.structure)), solver.structure.method
+
+
+def has_values(equation: MasterEquation) -> bool:
+    """Say whether every parameter that matters has a default value."""
+    return equation.occurring <= equation.values.keys()
+
+
+def generic_point(equation: MasterEquation) -> dict[sympy.Symbol, Scalar]:
+    """Return random physical values, at which what holds for all but special parameters can be seen."""
+    return random_values(equation, random.Random(0), _LARGE_SPIN)
+
+
+def reference_point(equation: MasterEquation) -> dict[sympy.Symbol, Scalar]:
+    """Return the default values, with random ones where there are none."""
+    return {**generic_point(equation), **equation.values} if has_values(equation) else generic_point(equation)

@@ -1,0 +1,50 @@
+"""Systems prepared for the kernels."""
+
+from collections.abc import Sequence
+from types import ModuleType
+from typing import NamedTuple
+
+import sympy
+
+from symlind.algebra.matrices import Matrix
+from symlind.algebra.scalars import I
+from symlind.dynamics.systems import System
+from symlind.errors import UnsolvableError
+from symlind.numeric.kernels import numpy_backend
+from symlind.numeric.kernels.tables import Linear
+from symlind.solve.eigenvalues import Solver
+from symlind.solve.rules import Formulas, Numerics
+
+
+class LinearFormulas(NamedTuple):
+    """A kernel's `Linear` in symbols."""
+
+    generator: Formulas
+    start: Formulas
+    readout: Formulas
+    size: int
+    outputs: int
+
+    @staticmethod
+    def of(system: System, numerics: Numerics) -> "LinearFormulas":
+        """Return the formulas of a system, with a common frequency taken out of each set of linked components."""
+        generator = numerics.formulas(system.generator.map(I.__mul__), system.generator.components())
+        start = numerics.formulas(Matrix.of_rows([system.start], system.size).transpose(), ())
+        return LinearFormulas(generator, start, numerics.formulas(system.readout, ()), system.size, system.readout.rows)
+
+    def linear(self, arguments: Sequence[sympy.Symbol], backend: ModuleType = numpy_backend) -> Linear:
+        """Return what the kernel takes."""
+        rules = [formulas.rule(arguments, backend) for formulas in (self.generator, self.start, self.readout)]
+        return Linear(rules[0], rules[1], rules[2], self.size, self.outputs)
+
+
+def require_limit(solver: Solver, system: System, advice: str = "") -> None:
+    """Refuse a system without symbols whose readouts grow or oscillate for ever."""
+    # Imported here because it loads SciPy, which most commands do not need.
+    from symlind.numeric.kernels.numpy_signals import stationary_readouts
+
+    linear = LinearFormulas.of(system, Numerics(solver)).linear([])
+    try:
+        stationary_readouts(linear, [])
+    except ValueError as error:
+        raise UnsolvableError(f"{error}. {advice if 'oscillates' in str(error) else ''}".rstrip()) from None

@@ -1,0 +1,121 @@
+"""An initial state in the two forms that evolution needs: its matrix elements, and its expectation values."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import product as combinations_of
+from math import factorial, perm, prod
+
+import mpmath
+import sympy
+
+from symlind import limits
+from symlind.algebra.modes import Boson, Ensemble, Letter, Mode
+from symlind.algebra.operators import from_word
+from symlind.algebra.scalars import ONE, ZERO, Scalar, product, scalar, total
+from symlind.algebra.tidy import positive_root
+from symlind.algebra.words import Word
+from symlind.errors import ModelError
+from symlind.model.preparations import Ket, Local, Mixture, Product
+from symlind.model.validation import number_of
+from symlind.structure.elements import act
+from symlind.structure.sectors import Rung, State
+
+NEGLECTED = 1e-15
+"""The most weight that is lost where a coherent state is cut."""
+
+
+def _rung(mode: Mode, occupation: Scalar) -> Rung:
+    return Rung(occupation, Fraction(mode.count, 2) if isinstance(mode, Ensemble) else None)
+
+
+def _damping(amplitude: Scalar) -> Scalar:
+    return scalar(sympy.exp((-amplitude * amplitude.conjugate() / 2).expression()))
+
+
+def _fock_amplitude(amplitude: Scalar, k: int) -> Scalar:
+    """⟨k|α⟩."""
+    return _damping(amplitude) * amplitude**k / positive_root(scalar(factorial(k)))
+
+
+def _lowered(local: Local, times: int) -> tuple[Scalar, Local]:
+    if local.is_coherent:
+        return local.value**times, local
+    k = int(local.value.rational() or 0)
+    return (positive_root(scalar(perm(k, times))), Local(scalar(k - times))) if times <= k else (ZERO, local)
+
+
+def _boson_element(bra: Local, letter: Letter, ket: Local) -> Scalar:
+    """⟨bra|a†ᵖ aᵠ|ket⟩, with both powers acting as annihilators."""
+    (left, bra), (right, ket) = _lowered(bra, letter.up), _lowered(ket, letter.down)
+    if bra == ket:
+        overlap = ONE
+    elif bra.is_coherent and ket.is_coherent:
+        cross = scalar(sympy.exp((bra.value.conjugate() * ket.value).expression()))
+        overlap = _damping(bra.value) * _damping(ket.value) * cross
+    elif ket.is_coherent or bra.is_coherent:
+        coherent, fock = (ket, bra) if ket.is_coherent else (bra, ket)
+        overlap = _fock_amplitude(coherent.value, int(fock.value.rational() or 0))
+        overlap = overlap if ket.is_coherent else overlap.conjugate()
+    else:
+        overlap = ZERO
+    return left.conjugate() * right * overlap
+
+
+class InitialState:
+    """A mixture on the modes of a model."""
+
+    def __init__(self, mixture: Mixture, modes: Sequence[Mode]) -> None:
+        self._modes = tuple(modes)
+        norms = [self._in_ket((), ket) for _, ket in mixture]
+        if not all(norms):
+            raise ModelError("the amplitudes of a superposition cancel, so it is no state.")
+        self._parts = [(weight / norm, ket) for (weight, ket), norm in zip(mixture, norms, strict=True)]
+        self.is_coherent = any(local.is_coherent for _, ket in mixture for _, state in ket for local in state)
+
+    def _element(self, bra: Product, word: Word, ket: Product) -> Scalar:
+        letters, places = dict(word), list(enumerate(self._modes))
+        others = tuple(mode for mode in self._modes if not isinstance(mode, Boson))
+        start, end = (tuple(_rung(mode, side[k].value) for k, mode in places if mode in others) for side in (ket, bra))
+        rest = act(from_word(tuple(item for item in word if item[0] in others)), others, start).get(end, ZERO)
+        bosons = (
+            _boson_element(bra[k], letters.get(mode, Letter()), ket[k]) for k, mode in places if mode not in others
+        )
+        return rest * product(bosons) if rest else rest
+
+    def _in_ket(self, word: Word, ket: Ket) -> Scalar:
+        return total(x.conjugate() * y * self._element(bra, word, state) for x, bra in ket for y, state in ket)
+
+    def expectation(self, word: Word) -> Scalar:
+        """Return ⟨word⟩, exactly."""
+        return total(weight * self._in_ket(word, ket) for weight, ket in self._parts)
+
+    def kets(self) -> Iterator[tuple[Scalar, dict[State, Scalar]]]:
+        """Yield weights and vectors with ρ = Σ weight·|vector⟩⟨vector|. Coherent states are cut."""
+        for weight, ket in self._parts:
+            vector: dict[State, Scalar] = {}
+            for amplitude, state in ket:
+                ladders = [_expansion(mode, local, len(state)) for mode, local in zip(self._modes, state, strict=True)]
+                limits.SYSTEM_SIZE.check(prod(map(len, ladders)))
+                for choice in combinations_of(*ladders):
+                    key = tuple(rung for rung, _ in choice)
+                    vector[key] = vector.get(key, ZERO) + amplitude * product(value for _, value in choice)
+            yield weight, {state: value for state, value in vector.items() if value}
+
+
+def _expansion(mode: Mode, local: Local, sharing: int) -> list[tuple[Rung, Scalar]]:
+    if not local.is_coherent:
+        return [(_rung(mode, local.value), ONE)]
+    if local.value.symbols():
+        raise ModelError(f"here the coherent state of {mode.name} has to be cut, so give its amplitude as a number.")
+    # The amplitudes are rounded to 40 digits, far below the cut, which keeps their roots out of the algebra.
+    with mpmath.workdps(50):
+        alpha = number_of(local.value)
+        amplitude, left = mpmath.exp(-(abs(alpha) ** 2) / 2), mpmath.mpf(1)
+        amplitudes: list[Scalar] = []
+        while left > NEGLECTED / sharing:
+            limits.SECTOR_NUMBER.check(len(amplitudes), "Use a smaller coherent amplitude.")
+            real, imaginary = (Fraction(mpmath.nstr(part, 40)) for part in (amplitude.real, amplitude.imag))
+            amplitudes.append(scalar(real) + scalar(sympy.I) * imaginary)
+            left -= abs(amplitude) ** 2
+            amplitude *= alpha / mpmath.sqrt(len(amplitudes))
+    return [(Rung(scalar(k)), value) for k, value in enumerate(amplitudes)]

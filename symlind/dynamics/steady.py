@@ -1,0 +1,219 @@
+"""Steady states and steady values."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import inf, prod
+
+import sympy
+
+from symlind import limits
+from symlind.algebra.matrices import Matrix, Span, Vector
+from symlind.algebra.modes import Spin
+from symlind.algebra.operators import Operator, as_operator
+from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar
+from symlind.algebra.tidy import tidy
+from symlind.dynamics.darkness import highest_dark_sector
+from symlind.dynamics.density import DensityPicture
+from symlind.dynamics.methods import Picture, by_best_method, has_values, obstruction, only_gains, reference_point
+from symlind.dynamics.moments import MomentPicture
+from symlind.dynamics.numbers import require_limit
+from symlind.dynamics.quadratic import Quadratic, is_quadratic
+from symlind.dynamics.stability import stability_conditions
+from symlind.dynamics.states import InitialState
+from symlind.dynamics.systems import System
+from symlind.errors import LimitError, ModelError, UnsolvableError
+from symlind.model.preparations import Local
+from symlind.notation.closed_form import ClosedForm
+from symlind.notation.display import Equation
+from symlind.notation.names import Label
+from symlind.solve.eigenvalues import Solver
+from symlind.structure.sectors import State, state_name
+
+_DEPENDS = "Say where it starts, with --initial STATE."
+
+
+def lowest_state(solver: Solver) -> InitialState:
+    """Return the state with every mode at its bottom."""
+    modes = solver.equation.modes
+    return InitialState([(ONE, [(ONE, (Local(ZERO),) * len(modes))])], modes)
+
+
+def refuse_unsteady(solver: Solver) -> None:
+    """Refuse a model that only gains, or a quadratic one that is unstable at its default values."""
+    if only_gains(solver):
+        raise UnsolvableError("the jumps only add excitations, without end, so there is no steady state.")
+    if is_quadratic(solver.equation):
+        Quadratic(solver).require_stable(strictly=False)
+
+
+def _dark_states(solver: Solver, beyond: int = 0) -> tuple[float | None, list[State]]:
+    """Return the highest dark sector at the reference point, and the states up to `beyond` above it."""
+    equation, structure = solver.equation, solver.structure
+    spins = {mode.j for mode in equation.modes if isinstance(mode, Spin)}
+    point = {symbol: value for symbol, value in reference_point(equation).items() if symbol not in spins}
+    top = highest_dark_sector(Solver(equation.where(point), structure.charge))
+    if top is None or top == inf:
+        return top, []
+    return top, [
+        state for number in structure.numbers_up_to(int(top) + beyond) for state in structure.sector(number).states
+    ]
+
+
+def _whole(solver: Solver, states: Sequence[State], observables: Sequence[Operator]) -> System:
+    return DensityPicture(solver.structure).evolution({}, observables, ((ket, bra) for ket in states for bra in states))
+
+
+def require_independence(solver: Solver, picture: Picture, observables: Sequence[Operator] | None) -> None:
+    """Refuse unless the observables, or else all of ρ, have the same limit from every start."""
+    read = [as_operator(1), *(observables or ())]
+    if isinstance(picture, MomentPicture):
+        system = picture.closed(read)
+    else:
+        top, states = _dark_states(solver)
+        if not states:
+            known = (
+                "States of every excitation number escape the losses" if top else "Higher sectors may hold dark states"
+            )
+            raise ModelError(f"{known}, so the answer may depend on the initial state. {_DEPENDS}")
+        system = _whole(solver, states, read)
+    system = system.at(reference_point(solver.equation))
+    if observables is not None:
+        system = system.restricted(system.relevant(range(system.size)))
+    stationary, span = system.generator.null_space(), Span()
+    for vector in stationary:
+        span.add(system.readout.apply(vector) if observables is not None else vector)
+    if len(span.rows) > 1:
+        raise ModelError(f"there are several steady states, and the answer depends on the initial state. {_DEPENDS}")
+    if has_values(solver.equation) or isinstance(picture, DensityPicture):
+        draw = random.Random(0)
+        require_limit(solver, system.starting({k: scalar(draw.randint(1, 99)) for k in range(system.size)}), _DEPENDS)
+
+
+def stability(solver: Solver, system: System, method: str) -> list[sympy.Basic]:
+    """Return the conditions under which a closed set decays. Elements of ρ cannot grow, so they need none."""
+    if not method.startswith("closed") or not obstruction(solver):
+        return []
+    return Quadratic(solver).conditions if is_quadratic(solver.equation) else stability_conditions(system.generator)
+
+
+@dataclass(frozen=True)
+class SteadyValue:
+    """⟨O⟩ as t → ∞: the formula, and its exact value at the default values if there are any."""
+
+    form: ClosedForm
+    number: Scalar | None
+    method: str
+
+
+def steady_value(solver: Solver, observable: Operator, initial: InitialState | None) -> SteadyValue:
+    """Return the limit of ⟨observable⟩(t). If the formula is too large, the form holds the number, and says so."""
+    refuse_unsteady(solver)
+
+    def build(picture: Picture) -> System:
+        if initial is None:
+            require_independence(solver, picture, [observable])
+        return picture.system(initial or lowest_state(solver), observable).pruned()
+
+    system, method = by_best_method(solver, observable, build)
+    number, notes = None, []
+    if system.symbols() <= solver.equation.values.keys():
+        numeric = system.at(solver.equation.values)
+        require_limit(solver, numeric)
+        with limits.bounded_work():
+            number = numeric.readout.apply(numeric.limit()).get(0, ZERO)
+    elif not method.startswith("closed"):
+        require_limit(solver, system.at(reference_point(solver.equation)))
+    try:
+        with limits.bounded_work():
+            value, conditions = system.readout.apply(system.limit()).get(0, ZERO), stability(solver, system, method)
+            limits.FORMULA_LENGTH.check(10 * len(value))
+        if number is not None and not _agrees(value, number, solver):
+            value, conditions = number, []
+            notes.append("The default values are a special case of the general formula; this is the value there.")
+    except LimitError as error:
+        if number is None:
+            raise LimitError(f"{error} Give every parameter a value, to get a number.") from None
+        value, conditions = number, []
+        notes.append(f"No formula: {error} This is the exact value at the default values.")
+    equation = Equation(solver.glossary.namer.symbol(Label("O", "ss")), tidy(value))
+    is_real = observable == observable.dag()
+    return SteadyValue(
+        solver.glossary.form([equation], [*conditions, *solver.assumptions], notes, is_real=is_real), number, method
+    )
+
+
+def _agrees(value: Scalar, number: Scalar, solver: Solver) -> bool:
+    try:
+        return value.substitute(solver.equation.values) == number
+    except ModelError:
+        return False
+
+
+def _matrices(solver: Solver, base: str, system: System, vectors: Sequence[Vector]) -> ClosedForm:
+    """Write vectors of elements as matrices over the states that occur in them."""
+    used = {state for vector in vectors for index in vector for state in system.keys[index]}
+    states = [state for state in dict.fromkeys(state for key in system.keys for state in key) if state in used]
+    limits.SYMBOLIC_BLOCK.check(len(states))
+    place, equations = {state: k for k, state in enumerate(states)}, []
+    for count, vector in enumerate(vectors, 1):
+        entries = (((place[system.keys[index][0]], place[system.keys[index][1]]), x) for index, x in vector.items())
+        name = solver.glossary.namer.symbol(Label(base, str(count) if len(vectors) > 1 else ""))
+        equations.append(Equation(name, Matrix.of(len(states), len(states), entries).written(tidy)))
+    names = [f"|{state_name(solver.equation.modes, state)}⟩" for state in states]
+    form = solver.form(equations, [])
+    return replace(form, _style=replace(form._style, axes={name: (names, names) for name, _ in equations}))
+
+
+def state_reached(solver: Solver, initial: InitialState) -> ClosedForm:
+    """Return ρ as t → ∞."""
+    refuse_unsteady(solver)
+    system = DensityPicture(solver.structure).system(initial, None)
+    everything = replace(system, readout=Matrix.diagonal([ONE] * system.size))
+    require_limit(solver, everything.at(reference_point(solver.equation)))
+    with limits.bounded_work():
+        vector = system.limit()
+    if has_values(solver.equation):
+        numeric = system.at(solver.equation.values).limit()
+        if not all(_agrees(vector.get(k, ZERO), numeric.get(k, ZERO), solver) for k in {*vector, *numeric}):
+            vector = numeric
+    return _matrices(solver, "rho", system, [vector])
+
+
+@dataclass(frozen=True)
+class SteadyStates:
+    """The kernel of L at the default values, or at general ones where there are none.
+
+    `states` is a basis of it, not of density matrices in general. `conserved` has as many matrices Q with constant
+    Tr Q†ρ, shown on the sectors up to two above the highest steady one. Both are None if `dimension` is infinite.
+    """
+
+    dimension: float
+    states: ClosedForm | None
+    conserved: ClosedForm | None
+
+
+def steady_states(solver: Solver) -> SteadyStates:
+    """Return all the steady states of a triangular or finite model."""
+    refuse_unsteady(solver)
+    top, states = _dark_states(solver, beyond=2)
+    if top is None:
+        raise UnsolvableError("the sectors grow, and dark states cannot be ruled out in all of them; use --initial.")
+    if top == inf:
+        return SteadyStates(inf, None, None)
+    system = _whole(solver, states, [])
+    numeric = system.at(reference_point(solver.equation))
+    with limits.bounded_work():
+        right, left = numeric.generator.null_space(), numeric.generator.dag().null_space()
+    try:
+        with limits.bounded_work():
+            if len(general := system.generator.null_space()) == len(right):
+                right, left = general, system.generator.dag().null_space()
+    except LimitError:
+        if not has_values(solver.equation):
+            raise
+    if len(right) == 1:
+        trace = sum((x for index, x in right[0].items() if system.keys[index][0] == system.keys[index][1]), ZERO)
+        right = [{index: value / trace for index, value in right[0].items()}]
+    dimension = sum(prod(rung.multiplicity for state in system.keys[max(vector)] for rung in state) for vector in right)
+    return SteadyStates(dimension, _matrices(solver, "rho", system, right), _matrices(solver, "Q", system, left))

@@ -1,0 +1,133 @@
+"""Finite linear systems x′ = Mx with readouts: what every method reduces a question to."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import sympy
+
+from symlind.algebra.matrices import Matrix, Vector
+from symlind.algebra.scalars import Scalar
+from symlind.errors import UnsolvableError
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def reach(seeds: Iterable[Key], step: Callable[[Key], Iterable[Key]]) -> list[Key]:
+    """Return the seeds and all that repeated steps lead to, in the order of discovery."""
+    found = list(dict.fromkeys(seeds))
+    seen = set(found)
+    for key in found:
+        fresh = [other for other in step(key) if other not in seen]
+        seen.update(fresh)
+        found += fresh
+    return found
+
+
+@dataclass(frozen=True)
+class System:
+    """x′ = generator·x from x(0) = start, read as readout·x. `keys` says what each component is."""
+
+    generator: Matrix
+    start: Vector
+    readout: Matrix
+    keys: Sequence[Any]
+
+    @property
+    def size(self) -> int:
+        """The number of components."""
+        return self.generator.rows
+
+    def restricted(self, indices: Sequence[int]) -> "System":
+        """Return the system of some components alone."""
+        place = {old: new for new, old in enumerate(indices)}
+        columns = (((i, place[j]), value) for (i, j), value in self.readout.entries.items() if j in place)
+        return System(
+            self.generator.restricted(indices),
+            {place[index]: value for index, value in self.start.items() if index in place},
+            Matrix.of(self.readout.rows, len(indices), columns),
+            [self.keys[index] for index in indices],
+        )
+
+    def relevant(self, fed: Iterable[int]) -> list[int]:
+        """Return the components that those in `fed` reach and that in turn reach a readout."""
+        rows, columns = self.generator.row_vectors(), self.generator.transpose().row_vectors()
+        read = reach((j for _, j in self.readout.entries), rows.__getitem__)
+        return sorted(set(reach(fed, columns.__getitem__)).intersection(read))
+
+    def pruned(self) -> "System":
+        """Return the system without the components that stay zero or are never read."""
+        return self.restricted(self.relevant(self.start))
+
+    def symbols(self) -> set[sympy.Symbol]:
+        """Return the parameters that occur."""
+        values = (*self.generator.entries.values(), *self.start.values(), *self.readout.entries.values())
+        return {symbol for value in values for symbol in value.symbols()}
+
+    def at(self, values: Mapping[sympy.Symbol, Scalar]) -> "System":
+        """Return the system with numbers for its parameters."""
+        generator, readout = (matrix.map(lambda x: x.substitute(values)) for matrix in (self.generator, self.readout))
+        start = combined((1, {index: x.substitute(values) for index, x in self.start.items()}))
+        return System(generator, start, readout, self.keys)
+
+    def starting(self, start: Vector) -> "System":
+        """Return the system with another start."""
+        return System(self.generator, start, self.readout, self.keys)
+
+    def limit(self) -> Vector:
+        """Return the part of the start that is stationary, which is x(∞) if the rest decays."""
+        right = Matrix.of_rows(self.generator.null_space(), self.size).transpose()
+        if not right.columns:
+            return {}
+        left = Matrix.of_rows(self.generator.transpose().null_space(), self.size)
+        overlaps = left @ right
+        if overlaps.null_space():
+            raise UnsolvableError("there is no steady state: an expectation value grows in proportion to the time.")
+        return right.apply(solved(overlaps, left.apply(self.start)))
+
+    def integral(self) -> Vector:
+        """Return ∫₀^∞ (x(t) − x(∞)) dt."""
+        conserved = self.generator.transpose().null_space()
+        rows = Matrix.of_rows([*self.generator.row_vectors(), *conserved], self.size)
+        return solved(rows, combined((1, self.limit()), (-1, self.start)))
+
+
+@dataclass(frozen=True)
+class Regression:
+    """Two systems in a row: the readouts of `first` are the start of `second`."""
+
+    first: System
+    second: System
+
+    def pruned(self) -> "Regression":
+        """Return both systems without what cannot matter."""
+        first = self.first.pruned()
+        kept = self.second.relevant(i for i, _ in first.readout.entries)
+        rows = first.readout.row_vectors()
+        readout = Matrix.of_rows([rows[index] for index in kept], first.size)
+        return Regression(
+            System(first.generator, first.start, readout, first.keys).pruned(), self.second.restricted(kept)
+        )
+
+
+def solved(matrix: Matrix, right_side: Vector) -> Vector:
+    """Return the only x with matrix·x = right_side."""
+    last = matrix.columns
+    extra = (((row, last), -value) for row, value in right_side.items())
+    (solution,) = Matrix.of(matrix.rows, last + 1, [*matrix.entries.items(), *extra]).null_space()
+    return {index: value for index, value in solution.items() if index != last}
+
+
+def combined(*terms: tuple[Any, Mapping[Key, Scalar]]) -> dict[Key, Scalar]:
+    """Return Σ factor·vector, without its zeros."""
+    result: dict[Key, Scalar] = {}
+    for factor, vector in terms:
+        for key, value in vector.items():
+            result[key] = result[key] + value * factor if key in result else value * factor
+    return {key: value for key, value in result.items() if value}
+
+
+def matrix_of(rows: Sequence[Mapping[Key, Scalar]], keys: Sequence[Key]) -> Matrix:
+    """Return the matrix whose rows are given by key."""
+    place = {key: index for index, key in enumerate(keys)}
+    return Matrix.of_rows([{place[key]: value for key, value in row.items()} for row in rows], len(keys))

@@ -1,0 +1,80 @@
+"""Modules and a document for results other than blocks: curves in time or frequency, and plain formulas."""
+
+from collections.abc import Mapping, Sequence
+
+from symlind.dynamics.answers import variables
+from symlind.dynamics.numbers import LinearFormulas
+from symlind.dynamics.questions import Question
+from symlind.emit import kernel_source
+from symlind.emit.document import MARK, Item, latex_body, latex_document, terminal
+from symlind.emit.python_functions import FunctionWriter
+from symlind.emit.python_source import Backend, RealSource, docstring, wrapped
+from symlind.emit.python_tables import rule_source
+from symlind.emit.report import model_as_read
+from symlind.notation.closed_form import ClosedForm
+from symlind.notation.names import python_name
+from symlind.solve.eigenvalues import Solver
+from symlind.solve.rules import Numerics
+
+_FUNCTIONS = {"numpy": "numpy_functions", "mpmath": "mpmath_numbers"}
+_METHOD = "The numbers come from the linear system behind the formula, so they stay right where it divides by zero."
+
+
+def _curve(
+    name: str, question: Question, items: Sequence[Item], writer: FunctionWriter, real: RealSource
+) -> tuple[list[str], str]:
+    """Return the functions of a curve, and the statement that describes it to the kernel."""
+    equation = question.solver.equation
+    numerics = Numerics(Solver(equation))
+    axes = [axis.name for axis in variables(question, numerics.solver)]
+    names = [python_name(symbol.name) for symbol in equation.parameters]
+    needed = {symbol for system in question.systems for symbol in system.symbols()}
+    text = docstring(f"Return {question.title}. {_METHOD}\n\n{terminal(items, equation.names)}")
+    call = f"    return _evaluate_signal(_SIGNAL, [{', '.join(axes)}], [{', '.join(names)}])"
+    functions, stages = ["\n".join([writer.signature(name, axes, needed), text, call])], []
+    for stage, system in zip(("first", "second"), question.systems, strict=False):
+        linear, rules = LinearFormulas.of(system, numerics), []
+        for part, formulas in (("generator", linear.generator), ("start", linear.start), ("readout", linear.readout)):
+            function, rule = rule_source(f"_{stage}_{part}", f"The {part}", numerics.arguments, formulas, real)
+            functions.append(function)
+            rules.append(rule)
+        stages.append(f"Linear({', '.join(rules)}, {linear.size}, {linear.outputs})")
+    complex_names = [text for text, symbol in zip(names, equation.parameters, strict=True) if not symbol.is_real]
+    fields = [str(tuple(names)), f"frozenset({complex_names or ''})", *[*stages, "None"][:2]]
+    return functions, wrapped(
+        "_SIGNAL = Signal(", [*fields, *map(repr, (question.passage, question.reading, question.is_real))], ")"
+    )
+
+
+def _module(
+    solver: Solver, backend: Backend, items: Sequence[Item], results: Mapping[str, ClosedForm | Question]
+) -> str:
+    writer, real = FunctionWriter(solver, backend), RealSource()
+    functions, tables, used = [], [], dict[str, list[str]]()
+    for name, result in results.items():
+        if isinstance(result, Question):
+            written, table = _curve(name, result, items, writer, real)
+            functions += written
+            tables.append(table)
+            used |= {f"{backend}_signals": ["evaluate_signal"], _FUNCTIONS[backend]: sorted(real.functions)}
+        else:
+            functions.append(writer.formula(name, result, is_alone=True))
+            used[f"{backend}_formulas"] = ["evaluate_formula", "require"]
+    imports, carried = kernel_source.inlined(*used)
+    about = terminal(model_as_read(solver.equation), solver.equation.names)
+    head = [docstring(f"{MARK}: formulas for {backend}. Derive again rather than edit.\n\n{about}", 0), imports]
+    head += [f"import {backend} as {writer.complex.module}", f"__all__ = {sorted(results)}"]
+    aliases = "\n".join(f"_{name} = {name}" for names in used.values() for name in names)
+    return "\n\n\n".join(["\n\n".join(head), *functions, carried.strip(), aliases, *tables]) + "\n"
+
+
+def standalone_files(
+    solver: Solver, stem: str, items: Sequence[Item], results: Mapping[str, ClosedForm | Question]
+) -> dict[str, str]:
+    """Return STEM.py and STEM_mp.py with one function for each result, at most one a curve, and STEM.tex."""
+    body = latex_body([*model_as_read(solver.equation), *items])
+    return {
+        f"{stem}.py": _module(solver, "numpy", items, results),
+        f"{stem}_mp.py": _module(solver, "mpmath", items, results),
+        f"{stem}.tex": latex_document(f"Closed forms of {solver.equation.name}", body),
+    }

@@ -1,0 +1,108 @@
+"""Initial states as a user states them: product states in text, and superpositions and mixtures of those."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from symlind import limits
+from symlind.algebra.modes import Atom, Boson, Mode, Qubit, Spin
+from symlind.algebra.scalars import ONE, ZERO, Scalar, ScalarLike, scalar, total
+from symlind.errors import ModelError, ParseError
+from symlind.model.parser import parse_scalar
+from symlind.model.vocabulary import Vocabulary
+
+
+class Local(NamedTuple):
+    """One mode's state: an occupation above its lowest state, or the amplitude of a coherent state."""
+
+    value: Scalar
+    is_coherent: bool = False
+
+
+Product = tuple[Local, ...]
+Ket = Sequence[tuple[Scalar, Product]]
+Mixture = Sequence[tuple[Scalar, Ket]]
+"""Probabilities that add up to 1, each with a superposition that is not yet normalised."""
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """A superposition or a mixture, before it meets a model."""
+
+    parts: tuple[tuple[Any, Scalar], ...]
+    is_mixed: bool
+
+
+Initial = str | Preparation
+
+
+def superposition(amplitudes: Mapping[str, ScalarLike]) -> Preparation:
+    """Return Σ amplitude·|state⟩, normalised: `superposition({"a=1": 1, "sigma=e": 1j})`."""
+    return Preparation(tuple((state, scalar(value)) for state, value in amplitudes.items()), False)
+
+
+def mixture(weights: Mapping[Any, ScalarLike]) -> Preparation:
+    """Return Σ weight·|state⟩⟨state|, normalised. A state is text, a superposition or a mixture."""
+    return Preparation(tuple((state, scalar(value)) for state, value in weights.items()), True)
+
+
+def prepared(initial: Initial, modes: Sequence[Mode], vocabulary: Vocabulary) -> Mixture:
+    """Return any initial state as a mixture of superpositions of product states."""
+    if isinstance(initial, str):
+        return [(ONE, [(ONE, _product(initial, modes, vocabulary))])]
+    if not isinstance(initial, Preparation):
+        raise TypeError(f'an initial state is text such as "a=1", a superposition or a mixture, not {initial!r}')
+    if not initial.is_mixed:
+        if not all(isinstance(state, str) for state, _ in initial.parts):
+            raise ModelError("a superposition is made of product states, each written as text.")
+        return [(ONE, [(amplitude, _product(state, modes, vocabulary)) for state, amplitude in initial.parts])]
+    weights = [weight for _, weight in initial.parts]
+    if not total(weights) or any(weight != weight.conjugate() or weight.expression().is_negative for weight in weights):
+        raise ModelError("the weights of a mixture are real, not negative, and not all zero.")
+    return [
+        (weight * inner / total(weights), ket)
+        for state, weight in initial.parts
+        for inner, ket in prepared(state, modes, vocabulary)
+    ]
+
+
+def _product(text: str, modes: Sequence[Mode], vocabulary: Vocabulary) -> Product:
+    limits.FILE_SIZE.check(len(text))
+    given: dict[Mode, Local] = {}
+    for piece in filter(None, map(str.strip, text.split(","))):
+        name, equals, value = map(str.strip, piece.partition("="))
+        if not (name and equals and value):
+            raise ParseError(
+                f"the state {piece!r}: write a mode, = and its state, as in a=2, sigma=e or a=coherent(3)."
+            )
+        mode = vocabulary.mode(name)
+        if mode in given:
+            raise ParseError(f"the state gives {mode.name} twice; keep one.")
+        given[mode] = _local(mode, value, vocabulary)
+    return tuple(given.get(mode, Local(ZERO)) for mode in modes)
+
+
+def _local(mode: Mode, text: str, vocabulary: Vocabulary) -> Local:
+    names = mode.levels if isinstance(mode, Atom) else ("g", "e") if isinstance(mode, Qubit) else ()
+    if text in names:
+        return Local(scalar(names.index(text)))
+    if coherent := re.fullmatch(r"coherent\s*\((.*)\)", text, re.DOTALL | re.IGNORECASE):
+        if not isinstance(mode, Boson):
+            raise ModelError(f"only a boson has coherent states, and {mode.name} is a {mode.kind}.")
+        return Local(parse_scalar(coherent[1], vocabulary, f"the state of {mode.name}"), True)
+    allowed = f"0 to {mode.size - 1}" if mode.size else "0, 1, 2, …"
+    problem = f"{mode.name}={text}: the occupation of {mode.name} above its lowest state is {allowed}"
+    try:
+        value = parse_scalar(text, vocabulary)
+    except ParseError:
+        raise ParseError(problem + "".join(f", or {name}" for name in names) + ".") from None
+    # A symbolic spin may also be counted from its top, as in J=2j.
+    count = (
+        value.rational()
+        if not (isinstance(mode, Spin) and value.symbols())
+        else (2 * scalar(mode.j) - value).rational()
+    )
+    if count is None or count.denominator != 1 or not 0 <= count < (mode.size or count + 1):
+        raise ModelError(problem + ".")
+    return Local(value)
