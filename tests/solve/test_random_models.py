@@ -15,7 +15,7 @@ from tests.reference import Reference, distance, embed, with_strings
 COMPANIONS = [["qubit"], ["qubit"], ["spin"], ["atom"], ["fermion", "fermion"], ["qubit", "qubit"], ["boson"], []]
 
 
-def _lowering_pairs(kinds, cutoff):
+def lowering_pairs(kinds, cutoff):
     sizes = {"boson": qutip.destroy(cutoff), "spin": qutip.jmat(1, "-"), "atom": qutip.qdiags([2, 1], 1)}
     matrices = embed(*(sizes.get(kind, qutip.destroy(2)) for kind in kinds))
     numbers = embed(*(qutip.num(m.shape[0]) for m in (sizes.get(kind, qutip.destroy(2)) for kind in kinds)))
@@ -32,7 +32,7 @@ def _lowering_pairs(kinds, cutoff):
     return [operator(k, kind) for k, kind in enumerate(kinds)], matrices, sum(spin_order)
 
 
-def _recipe(seed, lower, number):
+def recipe(seed, lower, number, may_gain=True):
     """Return H and the jumps; `number` turns a pair of fractions into the library's kind of number."""
     generator = random.Random(seed)
 
@@ -45,7 +45,7 @@ def _recipe(seed, lower, number):
         return reduce(mul, factors)
 
     h = sum(coefficient() * x.dag() * y for x in lower for y in lower) + coefficient() * word(2, 2)
-    flip = generator.random() < 0.25
+    flip = generator.random() < 0.25 and may_gain
     jumps = [sum(coefficient() * x for x in lower), word(0, generator.randint(1, 2)), word(1, 2)]
     jumps = [jump.dag() if flip else jump for jump in jumps]
     if generator.random() < 0.4:
@@ -56,10 +56,10 @@ def _recipe(seed, lower, number):
 @pytest.mark.parametrize("seed", range(32))
 def test_random_model_against_brute_force(seed):
     kinds = ["boson", *COMPANIONS[seed % len(COMPANIONS)]]
-    operators, matrices, charge = _lowering_pairs(kinds, cutoff=8)
-    h, jumps = _recipe(seed, operators, lambda re, im: sympy.Rational(re) + sympy.I * sympy.Rational(im))
+    operators, matrices, charge = lowering_pairs(kinds, cutoff=8)
+    h, jumps = recipe(seed, operators, lambda re, im: sympy.Rational(re) + sympy.I * sympy.Rational(im))
     model = symlind.Model(h, sum(rate * symlind.D[jump] for rate, jump in jumps))
-    h, jumps = _recipe(seed, matrices, complex)
+    h, jumps = recipe(seed, matrices, complex)
     reference = Reference(h, [(rate.real, jump) for rate, jump in jumps], charge)
     spectrum = model.spectrum(3)
     for n, m in ((0, 0), (1, 0), (1, 1), (1, 2), (3, 2)):

@@ -1,0 +1,108 @@
+"""The commands evolve, steady, emission, exceptional and equations."""
+
+import pytest
+import sympy
+
+from tests.running import compile_latex, imported, model_file, needs_tex, symlind
+
+JC = ["jaynes_cummings", "--where", "omega_q=omega_c", "--set", "g=1", "--set", "gamma=0.4", "--set", "gamma_prime=0.1"]
+RABI = ["evolve", *JC, "--initial", "sigma=e", "--observe", "sigma_+ sigma_-"]
+VALUES = {"g": 1, "gamma": 0.4, "gamma_prime": 0.1, "omega_c": 1}
+
+
+def value_of(data, **known):
+    for name, formula in data["definitions"]:
+        known[name] = sympy.sympify(formula, known)
+    return complex(sympy.sympify(data["value"], known))
+
+
+@pytest.fixture
+def driven(tmp_path):
+    return model_file(tmp_path, "Omega s_x / 2", "gamma D[s]", {"s": "qubit"}, Omega=1, gamma=1)
+
+
+def test_evolve(tmp_path):
+    assert value_of(symlind(*RABI, "--json").data, t=2, **VALUES) == pytest.approx(0.07113035507)
+    data = symlind(*RABI, "--times", "0:2:3", "--out", tmp_path, "--plot", tmp_path / "a.png", "--json").data
+    assert (data["times"], data["im"], data["re"][2]) == ([0, 1, 2], [0, 0, 0], pytest.approx(0.07113035507))
+    assert imported(tmp_path / "jaynes_cummings_evolve.py").evolve(2) == pytest.approx(0.07113035507)
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    for _ in range(2):
+        assert symlind(*RABI, "--times", "0:2:3", "--out", tmp_path / "a.csv").status == 0
+    assert (tmp_path / "a.csv").read_text().startswith("times,re,im\n0.0,1.0,0.0\n")
+
+
+def test_a_formula_that_is_too_large_points_to_numbers():
+    run = symlind("evolve", "jaynes_cummings", "--initial", "a=coherent(2)", "--observe", "sigma_z")
+    assert run.status == 2
+    assert "--times" in run.err
+
+
+def test_steady(driven, tmp_path):
+    data = symlind(
+        "steady", driven, "--observe", "s_+ s_-", "--json", "--out", tmp_path, "--plot", tmp_path / "a.svg"
+    ).data
+    assert [
+        data["re"],
+        value_of(data, Omega=1, gamma=1),
+        imported(tmp_path / "mine_steady.py").steady(),
+    ] == pytest.approx([1 / 3] * 3)
+    survey = symlind("steady", driven, "--json").data
+    assert (survey["dimension"], survey["gap"]) == (1, 0.5)
+    assert "dimension 2" in symlind("steady", "dicke_two_qubits").out
+    run = symlind("steady", "dicke_two_qubits", "--observe", "J_z")
+    assert (run.status, "--initial" in run.err) == (2, True)
+
+
+def test_emission(driven):
+    data = symlind("emission", driven, "--operator", "s", "--json").data
+    numbers = symlind("emission", driven, "--operator", "s", "--frequencies", "0:1:2", "--json").data
+    assert value_of(data, omega=1, Omega=1, gamma=1) == pytest.approx(numbers["values"][1])
+    assert data["coherent"] == numbers["coherent"] == pytest.approx(1 / 9)
+    doublet = symlind("emission", *JC, "--operator", "a", "--initial", "sigma=e", "--json").data["lines"]
+    assert [line["width"] for line in doublet] == pytest.approx([0.25, 0.25])
+    assert "transmission" in symlind("emission", *JC, "--operator", "a", "--transmission").out
+
+
+def test_exceptional(driven, tmp_path):
+    data = symlind(
+        "exceptional", *JC, "--block", "1,1", "--solve-for", "g", "--json", "--plot", tmp_path / "a.png"
+    ).data
+    assert (data["values"], data["jordan_blocks"]) == ([0.075], [[3, 1]])
+    assert sympy.sympify(data["condition"], {**VALUES, "g": 0.075}) == pytest.approx(0, abs=1e-15)
+    assert symlind("exceptional", driven, "--block", "0,0", "--solve-for", "gamma", "--json").data["values"] == [-4, 4]
+
+
+def test_equations(driven):
+    data = symlind("equations", driven, "--observe", "s_z", "--json").data
+    assert data["closed"]
+    assert "d⟨s_z⟩/dt" in symlind("equations", driven, "--observe", "s_z").out
+
+
+def test_the_commands_of_the_spectrum_take_a_warm_oscillator(tmp_path):
+    path = model_file(tmp_path, "omega a† a", "2 kappa D[a] + kappa D[a†]", {"a": "boson"}, omega=3, kappa=1)
+    data = symlind("derive", path, "--json").data
+    (block,) = data["blocks"]
+    assert data["method"] == "quadratic bosons"
+    assert value_of({**block, "value": block["eigenvalues"][0]}, n=2, m=1, omega=3, kappa=1) == -1.5 - 3j
+    assert len(symlind("spectrum", path, "--up-to", 2, "--json").data["eigenvalues"]) == 9
+    assert symlind("check", path, "--json").data["passed"]
+    assert symlind("steady", path, "--json").data["covariance"] == [[["3/2", "0"], ["0", "3/2"]]]
+
+
+@needs_tex
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["steady"],
+        ["emission", "--operator", "s"],
+        ["exceptional", "--block", "0,0", "--solve-for", "gamma"],
+        ["equations", "--observe", "s_z"],
+    ],
+)
+def test_each_document_compiles(driven, tmp_path, arguments):
+    assert symlind(arguments[0], driven, *arguments[1:], "--out", tmp_path / "out").status == 0
+    (document,) = (tmp_path / "out").glob("*.tex")
+    compile_latex(document)
+    for module in (tmp_path / "out").glob("*.py"):
+        assert imported(module).__doc__.startswith("Generated by symlind")
