@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from symlind.cli import dynamics, spectra, sweeps
+from symlind.cli import curves, equations, exceptional, spectra, steady, sweeps
 from symlind.errors import SymlindError
 from symlind.version import __version__
 
@@ -18,11 +18,11 @@ for command in (
     spectra.derive,
     spectra.spectrum,
     spectra.check,
-    dynamics.evolve,
-    dynamics.steady,
-    dynamics.emission,
-    dynamics.exceptional,
-    dynamics.equations,
+    curves.evolve,
+    steady.steady,
+    curves.emission,
+    exceptional.exceptional,
+    equations.equations,
     sweeps.sweep,
 ):
     app.command()(command)

@@ -14,7 +14,6 @@ from symlind.emit.files import write_files
 from symlind.emit.outputs import derivation_files
 from symlind.emit.quadratic_output import QuadraticOutput
 from symlind.emit.report import model_as_read, report
-from symlind.errors import LimitError
 from symlind.model.files import bundled_names, bundled_text
 from symlind.solve import check as checking
 from symlind.solve import spectrum as numbers
@@ -102,16 +101,10 @@ def spectrum(
         raise typer.BadParameter("choose one of --json and --csv.")
     with opened(source, settings, cases) as model:
         tables.check_suffixes(out, plot)
-        try:
-            eigenvalues = (
-                quadratic.spectrum(up_to, digits)
-                if (quadratic := model._quadratic())
-                else numbers.spectrum(model._equation, up_to, digits, progress)
-            )
-        except OverflowError:
-            raise LimitError(
-                "a number is past the limit of 1.8e308 for double precision. Use other units, or --digits 15."
-            ) from None
+        if quadratic := model._quadratic():
+            eigenvalues = quadratic.spectrum(up_to, digits)
+        else:
+            eigenvalues = numbers.spectrum(model._equation, up_to, digits, progress)
         rows = list(json_output.spectrum_rows(eigenvalues, digits))
         files: dict[Path, str | bytes] = {} if out is None else {out: tables.as_csv(rows)}
         if plot is not None:

@@ -91,7 +91,7 @@ def transforms(system: System) -> Iterator[Transform]:
         origin = I * (piece.generator.trace() / piece.size).real_imag()[1]
         matrix, found = piece.generator.shifted(origin), dict[Scalar, int]()
         for factor in (factor for part in matrix.parts() for factor in factors_of(matrix.restricted(part))):
-            polynomial = _polynomial(factor.coefficients).substitute({X: scalar(X) - factor.centre})
+            polynomial = factor.polynomial(X)
             found[polynomial] = found.get(polynomial, 0) + factor.power
         # Horner's scheme for adj(X − M)·start, whose coefficients are those of the characteristic polynomial.
         vector, readings = dict[int, Scalar](), []

@@ -16,7 +16,7 @@ def stability_conditions(matrix: Matrix) -> list[sympy.Basic]:
     """Return the inequalities under which each mode decays, leaving out the modes that never do or grow."""
     conditions: list[sympy.Basic] = []
     for factor in (factor for part in matrix.parts() for factor in factors_of(matrix.restricted(part))):
-        polynomial = total(value * (scalar(X) - factor.centre) ** k for k, value in enumerate(factor.coefficients))
+        polynomial = factor.polynomial(X)
         real, imaginary = (
             total(value.real_imag()[side] * scalar(X) ** k for k, value in enumerate(polynomial.coefficients(X)))
             for side in (0, 1)

@@ -29,6 +29,10 @@ class Factor(NamedTuple):
         """The number of roots."""
         return len(self.coefficients) - 1
 
+    def polynomial(self, variable: sympy.Symbol) -> Scalar:
+        """Return the polynomial in the eigenvalue itself."""
+        return total(value * (scalar(variable) - self.centre) ** k for k, value in enumerate(self.coefficients))
+
     def scaled(self, unit: Scalar) -> "Factor":
         """Return the factor whose roots are `unit` times these."""
         coefficients = (value * unit ** (self.degree - k) for k, value in enumerate(self.coefficients))

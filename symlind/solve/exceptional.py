@@ -11,7 +11,7 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import Scalar, by_power, scalar, total
+from symlind.algebra.scalars import Scalar, by_power, scalar
 from symlind.algebra.tidy import tidy
 from symlind.errors import UnsolvableError
 from symlind.model.validation import number_of
@@ -51,9 +51,7 @@ def _collisions(matrix: Matrix) -> Iterator[Scalar]:
     """Yield the factors of the discriminant of the distinct eigenvalues: at their zeros two of them meet."""
     for component in map(matrix.restricted, matrix.components()):
         found = (factor for part in component.parts() for factor in factors_of(component.restricted(part)))
-        polynomials = list(
-            dict.fromkeys(total(c * (scalar(_X) - f.centre) ** k for k, c in enumerate(f.coefficients)) for f in found)
-        )
+        polynomials = list(dict.fromkeys(factor.polynomial(_X) for factor in found))
         for first, second in [*((p, p) for p in polynomials if p.degree(_X) > 1), *combinations(polynomials, 2)]:
             ring = (first + second).ring
             x, y = first.within(ring).numerator, second.within(ring).numerator
