@@ -211,7 +211,8 @@ def text(form: Form, seen: set[Equation] | None = None) -> str:
     if likewise := sheet.likewise(layout):
         lines.append(f"  and {likewise}")
     if form.conditions:
-        lines.append("for " + ", ".join(_condition(condition, layout) for condition in form.conditions))
+        conditions = ", ".join(_condition(condition, layout) for condition in form.conditions)
+        lines += textwrap.wrap(f"for {conditions}", LINE, subsequent_indent="    ")
     return "\n".join([*lines, *form.notes])
 
 
