@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: derive test lint fresh pdf bench constraints clean
+.PHONY: derive test lint fresh pdf figures bench constraints clean
 
 derive: $(VENV)/runtime.stamp
 	@$(BIN)/python -m derivations
@@ -34,6 +34,9 @@ pdf:
 	done
 	@! grep -E 'Overfull|undefined' build/paper.log
 	@echo "Wrote build/paper.pdf"
+
+figures: $(VENV)/dev.stamp
+	$(BIN)/python docs/draw.py
 
 bench: $(VENV)/dev.stamp
 	$(BIN)/python -m benchmarks

@@ -1,0 +1,125 @@
+"""Draw the figures of the manual into docs/figures. `make figures` runs this."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from symlind import Model, load
+
+
+def _panels(figure: Figure, *labels: tuple[str, str, str]) -> list[Any]:
+    """Return one panel for each title, x label and y label."""
+    figure.set_size_inches(max(5.5, 3.7 * len(labels)), 3)
+    return [
+        figure.add_subplot(1, len(labels), k, title=title, xlabel=x, ylabel=y)
+        for k, (title, x, y) in enumerate(labels, 1)
+    ]
+
+
+def _resonant(**values: float) -> Model:
+    return load("jaynes_cummings").where(omega_q="omega_c").with_values({"omega_c": 0, "g": 1, **values})
+
+
+def eigenmatrices(figure: Figure) -> None:
+    """The diagonals of R and Λ for the populations of a damped cavity."""
+    cavity = Model("omega a† a", "kappa D[a]", modes={"a": "boson"}, parameters={"omega": 1, "kappa": 0.1})
+    right, left = _panels(figure, ("Right: down the chain", "k", "⟨k|R|k⟩"), ("Left: up the chain", "k", "⟨k|Λ|k⟩"))
+    for n in (1, 2, 3):
+        (found,) = cavity.block(n, n).eigenmatrices(up_to=5)
+        for panel, pieces in ((right, found.right), (left, found.left)):
+            panel.plot([k for k, _ in pieces], [x[0, 0].real for x in pieces.values()], "o-", label=f"λ/κ = −{n}")
+            panel.set_xticks(range(6))
+    left.legend()
+
+
+def dynamics(figure: Figure) -> None:
+    """Damped vacuum Rabi oscillations, and collapse and revival."""
+    rabi, revival = _panels(figure, ("From |0, e⟩, γ′ = 0", "gt", "⟨σ₊σ₋⟩"), ("From |α = 5, e⟩", "gt", r"⟨$\sigma_z$⟩"))
+    excited, times = _resonant(gamma_prime=0).evolve("sigma_+ sigma_-", "sigma=e"), np.linspace(0, 12, 400)
+    for gamma, label in ((0.3, "γ = 0.3g"), (4, "γ = 4g (W = 0)"), (12, "γ = 12g")):
+        rabi.plot(times, excited(times, gamma=gamma), label=label)
+    rabi.legend()
+    inversion = _resonant(gamma=0.002, gamma_prime=0.001).evolve("sigma_z", "a=coherent(5), sigma=e")
+    times = np.linspace(0, 50, 2001)
+    revival.plot(times, inversion(times), linewidth=0.6)
+
+
+def steady_states(figure: Figure) -> None:
+    """Two-photon loss remembers the parity of its start."""
+    pairs = Model("0", "kappa D[a²]", modes={"a": "boson"}, parameters={"kappa": 1})
+    (panel,), times = _panels(figure, ("Two-photon loss; dotted: the steady values", "κt", "⟨a†a⟩")), np.linspace(0, 3)
+    for start in ("a=3", "a=4", "a=coherent(1.5)"):
+        (line,) = panel.plot(times, pairs.evolve("a† a", start)(times), label=start)
+        panel.axhline(pairs.steady("a† a", start).evaluate()[0].real, color=line.get_color(), linestyle=":")
+    panel.legend()
+
+
+def spectra(figure: Figure) -> None:
+    """The vacuum Rabi doublet, the √n ladder and the transmission."""
+    model, axis, x = _resonant(gamma=0.06, gamma_prime=0.02), np.linspace(-4, 4, 2001), r"$(\omega - \omega_c)/g$"
+    doublet, ladder, probe = _panels(
+        figure, ("From |0, e⟩", x, "S"), ("From |2, e⟩: the √n ladder", x, "S"), ("Transmission", x, "T")
+    )
+    doublet.plot(axis, model.emission("a", "sigma=e")(axis))
+    ladder.semilogy(axis, model.emission("a", "a=2, sigma=e")(axis))
+    for position in {s * n**0.5 + t * (n - 1) ** 0.5 for n in (1, 2, 3) for s in (1, -1) for t in (1, -1)}:
+        ladder.axvline(position, color="grey", linestyle=":", linewidth=0.7)
+    through = model.transmission("a")
+    probe.plot(axis, through(axis), label="with the qubit")
+    probe.plot(axis, through(axis, g=0), label="empty")
+    probe.legend(fontsize="small", loc="upper right")
+
+
+def exceptional_points(figure: Figure) -> None:
+    """The eigenvalues of block (1, 1) as the coupling passes its exceptional point."""
+    block, couplings = _resonant().block(1, 1), np.linspace(0.001, 0.35, 140)
+    form, (point,) = block.eigenvalues(), block.exceptional_points("g").values
+    values = np.array([form.evaluate(g=g) for g in couplings])
+    panels = _panels(figure, ("Decay rates", "g", "−Re λ"), ("Frequencies", "g", "−Im λ"))
+    for panel, part in zip(panels, (-values.real, -values.imag), strict=True):
+        panel.plot(couplings, np.sort(part), color="C0")
+        panel.axvline(point, color="grey", linestyle=":")
+
+
+def drives_and_baths(figure: Figure) -> None:
+    """A driven warm cavity, and the Mollow triplet."""
+    warm = Model(
+        "Delta a† a + F (a + a†)",
+        "kappa (n_th + 1) D[a] + kappa n_th D[a†]",
+        modes={"a": "boson"},
+        parameters={"Delta": 1, "F": 0.5, "kappa": 0.2, "n_th": 0.3},
+    )
+    atom = Model("Omega sigma_x/2", "gamma D[sigma_-]", modes={"sigma": "qubit"}, parameters={"Omega": 5, "gamma": 1})
+    cavity, triplet = _panels(figure, ("Driven warm cavity", "Δt", "⟨a†a⟩"), ("Mollow triplet", "ω/γ", "S"))
+    times, axis, mollow = np.linspace(0, 50, 500), np.linspace(-12, 12, 800), atom.emission("sigma_-")
+    cavity.plot(times, warm.evolve("a† a", "a=0")(times))
+    cavity.axhline(warm.steady("a† a").evaluate()[0].real, color="grey", linestyle=":")
+    for drive in (5, 9):
+        triplet.plot(axis, mollow(axis, Omega=drive), label=f"Ω = {drive}γ")
+    triplet.legend()
+
+
+FIGURES: tuple[Callable[[Figure], None], ...] = (
+    eigenmatrices,
+    dynamics,
+    steady_states,
+    spectra,
+    exceptional_points,
+    drives_and_baths,
+)
+
+
+def draw(folder: Path) -> None:
+    """Write one PNG for each page, named as the page is."""
+    folder.mkdir(exist_ok=True)
+    for paint in FIGURES:
+        figure = Figure(layout="constrained")
+        paint(figure)
+        figure.savefig(folder / f"{paint.__name__.replace('_', '-')}.png", dpi=90, metadata={"Software": None})
+
+
+if __name__ == "__main__":
+    draw(Path(__file__).parent / "figures")
