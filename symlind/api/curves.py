@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import sympy
 
 from symlind.dynamics import answers
@@ -78,6 +79,9 @@ class Curve:
         defaults = {
             key: complex(value.expression()) for key, value in self._equation.values_of(needed - given.keys()).items()
         }
+        for fit in self._question.initial.conditions if self._question.initial else ():
+            if fit.lhs in given and np.any(np.real(given[fit.lhs]) < float(fit.rhs)):
+                raise ModelError(f"the initial state needs {fit}.")
         try:
             return evaluate_signal(
                 signal, arguments, [given.get(key, defaults.get(key, 0)) for key in self._equation.parameters]

@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 
+import sympy
+
 from symlind.algebra.operators import Operator, OperatorLike, modes_of
 from symlind.api.curves import Curve
 from symlind.dynamics import questions, steady
@@ -38,7 +40,12 @@ class Dynamics(ABC):
 
     def _state(self, initial: Initial) -> InitialState:
         modes = self._equation.modes
-        return InitialState(prepared(initial, modes, Vocabulary(modes, self._equation.parameters)), modes)
+        state = InitialState(prepared(initial, modes, Vocabulary(modes, self._equation.parameters)), modes)
+        values = {symbol: value.expression() for symbol, value in self._equation.values.items()}
+        for condition in state.conditions:
+            if condition.subs(values) is sympy.false:
+                raise ModelError(f"the initial state needs {condition}, which the default value breaks.")
+        return state
 
     def _start(self, initial: Initial | None) -> InitialState | None:
         return None if initial is None else self._state(initial)

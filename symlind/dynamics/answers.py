@@ -11,10 +11,9 @@ from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar, total
 from symlind.algebra.tidy import size, tidy
 from symlind.dynamics.laplace import Inverter, transforms
-from symlind.dynamics.methods import has_values, reference_point
 from symlind.dynamics.numbers import require_limit
 from symlind.dynamics.questions import Question
-from symlind.dynamics.steady import stability
+from symlind.dynamics.steady import agrees, at_defaults, require_settling, stability
 from symlind.dynamics.systems import System, combined, matrix_of, reach
 from symlind.errors import LimitError, UnsolvableError
 from symlind.notation.closed_form import ClosedForm
@@ -55,7 +54,7 @@ def _handed_over(question: Question) -> tuple[System, Scalar]:
     if question.passage == "integral" and lasting:
         raise UnsolvableError("the emission does not die out, so its total is infinite; leave out --initial.")
     second = second.starting(first.readout.apply(first.integral()) if question.passage == "integral" else lasting)
-    if question.reading == "time":
+    if question.reading != "spectrum":
         return second, ZERO
     rest = second.limit()
     return second.starting(combined((1, second.start), (-1, rest))), second.readout.apply(rest).get(0, ZERO)
@@ -104,6 +103,20 @@ def _squared_modulus(system: System, inverter: Inverter, t: sympy.Symbol) -> sym
     return sympy.Abs(sympy.Add(*(inverter.inverse(transform, t) for transform in found)), evaluate=False) ** 2
 
 
+def _special_case(question: Question, general: System) -> System | None:
+    """Return the second system at the default values, if the limit t → ∞ taken in general is not the one there."""
+    solver = question.solver
+    if not all(system.symbols() <= solver.equation.values.keys() for system in question.systems):
+        return None
+    with limits.bounded_work():
+        special, _ = _handed_over(_at_values(question))
+        if all(agrees(general.start.get(k, ZERO), special.start.get(k, ZERO), solver) for k in range(general.size)):
+            return None
+        s = scalar(sympy.Symbol("s[Laplace]", positive=True))
+        value, number = (total(transform.at(s) for transform in transforms(system)) for system in (general, special))
+    return None if agrees(value, number, solver) else special
+
+
 def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, list[sympy.Basic]]:
     inverter, axes, first = Inverter(solver), variables(question, solver), question.first
     if question.second is None:
@@ -117,7 +130,10 @@ def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, list[sympy
         return _in_time(question.second.starting(names), inverter, axes[1]), []
     limits.FORMULA_ORDER.check(max(first.size, question.second.size))
     second, _ = _handed_over(question)
-    conditions = stability(solver, first, question.method)
+    if (special := _special_case(question, second)) is None:
+        conditions = stability(solver, first, question.method)
+    else:
+        second, conditions = special, at_defaults(solver, question.systems)
     if question.reading == "time":
         return _in_time(second, inverter, axes[0]), conditions
     value = total(transform.at(I * axes[0]) for transform in transforms(second))
@@ -129,9 +145,8 @@ def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, list[sympy
 def formula(question: Question) -> ClosedForm:
     """Return the closed form, or raise LimitError soon if it would be too large to read."""
     solver = Solver(question.solver.equation)
-    if question.passage != "time" and (has_values(solver.equation) or not question.method.startswith("closed")):
-        point = reference_point(solver.equation)
-        require_limit(solver, question.first.at(point))
+    if question.passage != "time":
+        require_settling(solver, question.first)
     try:
         with limits.bounded_work():
             value, conditions = _formula(question, solver)
@@ -143,7 +158,7 @@ def formula(question: Question) -> ClosedForm:
         equation = Equation(solver.glossary.namer.symbol(Label(question.name)), value)
         form = solver.glossary.form(
             [equation],
-            [*conditions, *solver.assumptions],
+            [*conditions, *(question.initial.conditions if question.initial else ()), *solver.assumptions],
             [*question.notes, *notes * is_special],
             is_real=question.is_real,
         )

@@ -10,9 +10,12 @@ from symlind.algebra.scalars import ZERO, Scalar, total
 from symlind.algebra.superoperators import Superoperator
 from symlind.dynamics.states import InitialState
 from symlind.dynamics.systems import Regression, System, combined, matrix_of, reach
+from symlind.errors import UnsolvableError
 from symlind.structure.decomposition import Decomposition
 from symlind.structure.elements import act
 from symlind.structure.sectors import State, count_of
+
+_MOST_SYMBOLIC = 48
 
 Element = tuple[State, State]
 """|ket⟩⟨bra|."""
@@ -76,6 +79,8 @@ class DensityPicture:
             nonlocal count
             count += 1
             limits.SYSTEM_SIZE.check(count, "Start from fewer excitations, or use model.to_qutip().")
+            if count > _MOST_SYMBOLIC and self.number(element[0]).symbols():
+                raise UnsolvableError("the state runs down a ladder of symbolic length; fix the spin with --where.")
             return self._evolved(element)
 
         keys = reach([*start, *seeds], step)

@@ -65,11 +65,11 @@ def has_values(equation: MasterEquation) -> bool:
     return equation.occurring <= equation.values.keys()
 
 
-def generic_point(equation: MasterEquation) -> dict[sympy.Symbol, Scalar]:
+def generic_point(equation: MasterEquation, seed: int = 0) -> dict[sympy.Symbol, Scalar]:
     """Return random physical values, at which what holds for all but special parameters can be seen."""
-    return random_values(equation, random.Random(0), _LARGE_SPIN)
+    return random_values(equation, random.Random(seed), _LARGE_SPIN)
 
 
 def reference_point(equation: MasterEquation) -> dict[sympy.Symbol, Scalar]:
     """Return the default values, with random ones where there are none."""
-    return {**generic_point(equation), **equation.values} if has_values(equation) else generic_point(equation)
+    return {**generic_point(equation), **equation.values}

@@ -22,7 +22,7 @@ from symlind.algebra.tidy import tidy
 from symlind.dynamics.methods import WAYS_OUT, generic_point, has_values, obstruction, open_set_error
 from symlind.dynamics.moments import MomentPicture, OpenSet
 from symlind.dynamics.stability import stability_conditions
-from symlind.errors import ModelError, UnsolvableError
+from symlind.errors import LimitError, ModelError, UnsolvableError
 from symlind.model.equation import MasterEquation
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.names import Label, python_name
@@ -132,9 +132,17 @@ class Quadratic:
     def covariance(self) -> ClosedForm:
         """Return ½⟨{δqᵢ, δqⱼ}⟩ in the steady state, for q = (x₁, p₁, x₂, …) and a = (x + ip)/√2."""
         self.require_stable(strictly=True)
+        try:
+            return self._covariance({})
+        except LimitError:
+            if not has_values(self.solver.equation):
+                raise
+            return self._covariance(self.solver.equation.values_of(self.solver.equation.occurring))
+
+    def _covariance(self, point: dict[sympy.Symbol, Scalar]) -> ClosedForm:
         axes = [x * scalar(sympy.sqrt(2) / 2) for a in self._lowering for x in (a + a.dag(), (a.dag() - a) * I)]
         with limits.bounded_work():
-            system = self._picture.closed([*axes, *(anticommutator(x, y) / 2 for x in axes for y in axes)])
+            system = self._picture.closed([*axes, *(anticommutator(x, y) / 2 for x in axes for y in axes)]).at(point)
             if len(system.generator.null_space()) > 1:
                 raise UnsolvableError("a mode is not damped, so the covariance depends on the initial state.")
             values, size = system.readout.apply(system.starting({0: ONE}).limit()), len(axes)
@@ -144,7 +152,10 @@ class Quadratic:
                 for j in range(size)
             )
             equation = self.solver.glossary.equation(Label("V"), Matrix.of(size, size, entries).written(tidy))
-        return self.solver.glossary.form([equation], [*self.conditions, *self.solver.assumptions], is_real=True)
+        conditions = [sympy.Eq(symbol, point[symbol].expression()) for symbol in sorted(point, key=str)]
+        notes = ["The formula would be too large; this is the exact value at the default values."] * bool(point)
+        conditions = conditions or [*self.conditions, *self.solver.assumptions]
+        return self.solver.glossary.form([equation], conditions, notes, is_real=True)
 
     def spectrum(self, up_to: int | None, digits: int | None) -> list[Eigenvalue]:
         """Return the eigenvalues with at most `up_to` excitations on each side."""

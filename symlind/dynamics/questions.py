@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from symlind.algebra.operators import Operator, as_operator, words_of
+from symlind.algebra.operators import Operator, commutator, words_of
 from symlind.algebra.scalars import total
-from symlind.algebra.superoperators import Superoperator, damping, spost, spre
+from symlind.algebra.superoperators import Superoperator, spost, spre
 from symlind.dynamics.density import DensityPicture
 from symlind.dynamics.methods import Picture, by_best_method
 from symlind.dynamics.moments import heisenberg
@@ -86,6 +86,7 @@ def correlation(solver: Solver, later: Operator, earlier: Operator, initial: Ini
         both.second,
         "time" if initial else "limit",
         notes=_notes(initial, method),
+        initial=initial,
     )
 
 
@@ -96,24 +97,24 @@ def emission(solver: Solver, operator: Operator, initial: InitialState | None) -
         f"the {'' if initial else 'steady '}emission spectrum of {operator}",
         "integral" if initial else "limit",
     )
-    return Question(
-        solver, title, "S", method, both.first, both.second, passage, "spectrum", True, _notes(initial, method)
-    )
+    question = Question(solver, title, "S", method, both.first, both.second, passage, "spectrum", True)
+    return replace(question, notes=_notes(initial, method), initial=initial)
 
 
 def transmission(solver: Solver, operator: Operator) -> Question:
     """Ask for |(κ/2) ∫₀^∞ e^{iωτ} ⟨[A(τ), A†]⟩ dτ|², which is 1 at the peak of an empty cavity.
 
-    The average is in the state that the lowest one reaches, and κ is the rate at which A†|lowest⟩ decays.
+    The average is in the state that the lowest one reaches, and κ/2 is the rate at which the jumps damp ⟨A⟩
+    near the lowest state.
     """
     start = lowest_state(solver)
     norm, loss = (
-        total(x * start.expectation(word) for word, x in words_of(operator * middle * operator.dag()).items())
-        for middle in (as_operator(1), damping(solver.equation.dissipator))
+        total(x * start.expectation(word) for word, x in words_of(commutator(left, operator.dag())).items())
+        for left in (operator, -heisenberg(solver.equation.dissipator)(operator))
     )
-    if not loss:
+    if not (norm and loss):
         raise UnsolvableError(f"{operator} has no loss of its own through which a probe could pass.")
-    link = (spost(operator) - spre(operator)) * (loss / (2 * norm * norm))
+    link = (spost(operator) - spre(operator)) * (loss / (norm * norm))
     both, method = _regression(solver, link, operator.dag(), None, start)
     return Question(
         solver, f"the transmission through {operator}", "T", method, both.first, both.second, "limit", "response", True

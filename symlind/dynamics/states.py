@@ -9,7 +9,7 @@ import mpmath
 import sympy
 
 from symlind import limits
-from symlind.algebra.modes import Boson, Ensemble, Letter, Mode
+from symlind.algebra.modes import Boson, Ensemble, Letter, Mode, Spin
 from symlind.algebra.operators import from_word
 from symlind.algebra.scalars import ONE, ZERO, Scalar, product, scalar, total
 from symlind.algebra.tidy import positive_root
@@ -71,6 +71,18 @@ class InitialState:
             raise ModelError("the amplitudes of a superposition cancel, so it is no state.")
         self._parts = [(weight / norm, ket) for (weight, ket), norm in zip(mixture, norms, strict=True)]
         self.is_coherent = any(local.is_coherent for _, ket in mixture for _, state in ket for local in state)
+        products = [state for _, ket in mixture for _, state in ket]
+        fits = (
+            sympy.Ge(
+                mode.j,
+                (local.value if not local.value.symbols() else 2 * scalar(mode.j) - local.value).expression() / 2,
+            )
+            for state in products
+            for mode, local in zip(modes, state, strict=True)
+            if isinstance(mode, Spin) and local.value
+        )
+        self.conditions = [fit for fit in dict.fromkeys(fits) if fit is not sympy.true]
+        """That each symbolic spin is large enough to have these states."""
 
     def _element(self, bra: Product, word: Word, ket: Product) -> Scalar:
         letters, places = dict(word), list(enumerate(self._modes))

@@ -15,7 +15,15 @@ from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar
 from symlind.algebra.tidy import tidy
 from symlind.dynamics.darkness import highest_dark_sector
 from symlind.dynamics.density import DensityPicture
-from symlind.dynamics.methods import Picture, by_best_method, has_values, obstruction, only_gains, reference_point
+from symlind.dynamics.methods import (
+    Picture,
+    by_best_method,
+    generic_point,
+    has_values,
+    obstruction,
+    only_gains,
+    reference_point,
+)
 from symlind.dynamics.moments import MomentPicture
 from symlind.dynamics.numbers import require_limit
 from symlind.dynamics.quadratic import Quadratic, is_quadratic
@@ -31,6 +39,7 @@ from symlind.solve.eigenvalues import Solver
 from symlind.structure.sectors import State, state_name
 
 _DEPENDS = "Say where it starts, with --initial STATE."
+_DRAWS = 8
 
 
 def lowest_state(solver: Solver) -> InitialState:
@@ -45,6 +54,29 @@ def refuse_unsteady(solver: Solver) -> None:
         raise UnsolvableError("the jumps only add excitations, without end, so there is no steady state.")
     if is_quadratic(solver.equation):
         Quadratic(solver).require_stable(strictly=False)
+
+
+def require_settling(solver: Solver, system: System, advice: str = "") -> None:
+    """Refuse readouts without a limit. Where values are missing, growth may be left to the conditions of stability."""
+    equation = solver.equation
+    if system.symbols() <= equation.values.keys():
+        return require_limit(solver, system.at(reference_point(equation)), advice)
+    for seed in range(_DRAWS):
+        try:
+            return require_limit(solver, system.at({**generic_point(equation, seed), **equation.values}), advice)
+        except UnsolvableError as error:
+            if "oscillates" in str(error):
+                raise
+    with limits.bounded_work():
+        if not stability_conditions(system.generator):
+            raise UnsolvableError("there is no steady state: the signal grows for ever.")
+    return None
+
+
+def at_defaults(solver: Solver, systems: Sequence[System]) -> list[sympy.Basic]:
+    """Return the conditions of a result that holds at the default values alone."""
+    symbols = sorted({symbol for system in systems for symbol in system.symbols()}, key=str)
+    return [sympy.Eq(symbol, solver.equation.values[symbol].expression()) for symbol in symbols]
 
 
 def _dark_states(solver: Solver, beyond: int = 0) -> tuple[float | None, list[State]]:
@@ -77,17 +109,16 @@ def require_independence(solver: Solver, picture: Picture, observables: Sequence
             )
             raise ModelError(f"{known}, so the answer may depend on the initial state. {_DEPENDS}")
         system = _whole(solver, states, read)
-    system = system.at(reference_point(solver.equation))
     if observables is not None:
         system = system.restricted(system.relevant(range(system.size)))
+    general, system = system, system.at(reference_point(solver.equation))
     stationary, span = system.generator.null_space(), Span()
     for vector in stationary:
         span.add(system.readout.apply(vector) if observables is not None else vector)
     if len(span.rows) > 1:
         raise ModelError(f"there are several steady states, and the answer depends on the initial state. {_DEPENDS}")
-    if has_values(solver.equation) or isinstance(picture, DensityPicture):
-        draw = random.Random(0)
-        require_limit(solver, system.starting({k: scalar(draw.randint(1, 99)) for k in range(system.size)}), _DEPENDS)
+    draw = random.Random(0)
+    require_settling(solver, general.starting({k: scalar(draw.randint(1, 99)) for k in range(system.size)}), _DEPENDS)
 
 
 def stability(solver: Solver, system: System, method: str) -> list[sympy.Basic]:
@@ -117,24 +148,22 @@ def steady_value(solver: Solver, observable: Operator, initial: InitialState | N
 
     system, method = by_best_method(solver, observable, build)
     number, notes = None, []
+    require_settling(solver, system)
     if system.symbols() <= solver.equation.values.keys():
         numeric = system.at(solver.equation.values)
-        require_limit(solver, numeric)
         with limits.bounded_work():
             number = numeric.readout.apply(numeric.limit()).get(0, ZERO)
-    elif not method.startswith("closed"):
-        require_limit(solver, system.at(reference_point(solver.equation)))
     try:
         with limits.bounded_work():
             value, conditions = system.readout.apply(system.limit()).get(0, ZERO), stability(solver, system, method)
             limits.FORMULA_LENGTH.check(10 * len(value))
-        if number is not None and not _agrees(value, number, solver):
-            value, conditions = number, []
+        if number is not None and not agrees(value, number, solver):
+            value, conditions = number, at_defaults(solver, [system])
             notes.append("The default values are a special case of the general formula; this is the value there.")
     except LimitError as error:
         if number is None:
             raise LimitError(f"{error} Give every parameter a value, to get a number.") from None
-        value, conditions = number, []
+        value, conditions = number, at_defaults(solver, [system])
         notes.append(f"No formula: {error} This is the exact value at the default values.")
     equation = Equation(solver.glossary.namer.symbol(Label("O", "ss")), tidy(value))
     is_real = observable == observable.dag()
@@ -143,7 +172,8 @@ def steady_value(solver: Solver, observable: Operator, initial: InitialState | N
     )
 
 
-def _agrees(value: Scalar, number: Scalar, solver: Solver) -> bool:
+def agrees(value: Scalar, number: Scalar, solver: Solver) -> bool:
+    """Say whether a general value is defined at the default values, and equals the number there."""
     try:
         return value.substitute(solver.equation.values) == number
     except ModelError:
@@ -175,8 +205,9 @@ def state_reached(solver: Solver, initial: InitialState) -> ClosedForm:
         vector = system.limit()
     if has_values(solver.equation):
         numeric = system.at(solver.equation.values).limit()
-        if not all(_agrees(vector.get(k, ZERO), numeric.get(k, ZERO), solver) for k in {*vector, *numeric}):
-            vector = numeric
+        if not all(agrees(vector.get(k, ZERO), numeric.get(k, ZERO), solver) for k in {*vector, *numeric}):
+            form = _matrices(solver, "rho", system, [numeric])
+            return replace(form, conditions=(*form.conditions, *at_defaults(solver, [system])))
     return _matrices(solver, "rho", system, [vector])
 
 

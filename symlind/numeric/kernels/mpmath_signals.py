@@ -77,7 +77,7 @@ def _at_point(signal: Signal, axes: Sequence[Any], arguments: Sequence[Any], tin
         start = handed
     if signal.reading == "time":
         return (readout * _later(matrix, start, axes[-1]))[0]
-    value = transformed(axes[0], signal.passage == "limit")[0]
+    value = transformed(axes[0], (signal.passage, signal.reading) == ("limit", "spectrum"))[0]
     return mpmath.re(value) / mpmath.pi if signal.reading == "spectrum" else abs(value) ** 2
 
 

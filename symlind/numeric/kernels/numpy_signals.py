@@ -166,7 +166,7 @@ def _at_point(signal: Signal, arguments: Sequence[float], axes: Sequence[NDArray
     )
     if signal.reading == "time":
         return _in_time(second, start, axes[0])[:, 0]
-    values = _transformed(second, start, axes[0], is_limit)[:, 0]
+    values = _transformed(second, start, axes[0], is_limit and signal.reading == "spectrum")[:, 0]
     return np.asarray(values.real / np.pi if signal.reading == "spectrum" else np.abs(values) ** 2)
 
 

@@ -1,0 +1,112 @@
+"""Special values, missing values and undamped modes, where a general formula would mislead."""
+
+import numpy as np
+import pytest
+from scipy.linalg import solve_continuous_lyapunov
+
+from symlind import Model, ModelError, UnsolvableError
+
+CAVITY = {"a": "boson"}
+ATOM_IN_CAVITY = {"a": "boson", "s": "qubit"}
+QUBITS = {"s": "qubit", "r": "qubit"}
+
+
+def model(hamiltonian, dissipator, modes, **parameters):
+    return Model(hamiltonian, dissipator, modes=modes, parameters=parameters)
+
+
+@pytest.mark.parametrize(
+    ("hamiltonian", "observable", "initial"),
+    [
+        ("u a† a + g (a† b + h.c.)", "a† a", "a=1"),
+        ("u a† a + g (a + a†)", "a", "a=0"),
+        ("u a† a + g (a + a†)", "a", None),
+        ("u a† a + g b† b", "a", None),
+        ("u a† a + g (a^2 + a†^2)", "a† a", "a=0"),
+    ],
+)
+def test_a_time_average_is_no_steady_value(hamiltonian, observable, initial):
+    undamped = model(hamiltonian, "", {"a": "boson", "b": "boson"}, u="positive", g="positive")
+    with pytest.raises(UnsolvableError, match="no steady state"):
+        undamped.steady(observable, initial)
+
+
+def test_a_model_that_is_seldom_stable_keeps_its_formula():
+    steady = model("", "k D[a] + 1000 u D[a†]", CAVITY, k="positive", u="positive").steady("a† a")
+    assert steady.evaluate(k=3000, u=1) == pytest.approx([0.5], abs=1e-14)
+    with pytest.raises(ModelError, match="holds only"):
+        steady.evaluate(k=1, u=1)
+
+
+def test_a_default_counts_when_another_is_missing():
+    frozen = model("u a† a", "y D[s] + D[a]", ATOM_IN_CAVITY, y=0, u="positive")
+    with pytest.raises(ModelError, match="depends on the initial state"):
+        frozen.steady("s† s")
+
+
+@pytest.mark.parametrize(
+    "dissipator", ["k D[a]", "3 k D[a] + 2 k D[a†]", "k D[a] + D[s_z]", "k D[a] + D[s†]", "k D[a] + D[a^2]"]
+)
+def test_an_empty_cavity_transmits_a_lorentzian_of_height_one(dissipator):
+    curve = model("2 a† a", dissipator, ATOM_IN_CAVITY, k=0.4).transmission("a")
+    assert curve([2.0, 2.2]) == pytest.approx([1, 0.5], abs=1e-12)
+    assert curve.formula.evaluate(omega=2.2) == pytest.approx([0.5], abs=1e-12)
+
+
+def test_transmission_keeps_the_pole_of_a_dark_state():
+    curve = model("", "D[s + r]", QUBITS).transmission("s")
+    assert curve.formula.evaluate(omega=0.3) == pytest.approx([abs(1 / 0.3j + 1 / (1 + 0.3j)) ** 2 / 16], abs=1e-12)
+    with pytest.raises(UnsolvableError, match="does not decay"):
+        curve(0.3)
+
+
+def test_an_atom_that_never_decays_has_no_total_emission():
+    jc = model("g (a† s + h.c.)", "D[a] + y D[s]", ATOM_IN_CAVITY, g=0, y=0)
+    with pytest.raises(UnsolvableError, match="does not die out"):
+        _ = jc.emission("s", "s=e").formula
+
+
+def test_a_steady_spectrum_at_special_values_is_not_the_general_one():
+    """The qubit r shifts the line of s. Any pump takes it up in the end, but without one it stays down."""
+    curve = model("r† r s† s", "D[s] + y D[r†]", QUBITS, y=0).transmission("s")
+    assert curve(0.0) == pytest.approx(1, abs=1e-12)
+    assert curve.formula.evaluate(omega=0.0) == pytest.approx([1], abs=1e-12)
+    with pytest.raises(ModelError, match="holds only"):
+        curve.formula.evaluate(omega=0.0, y=1)
+
+
+def test_a_special_steady_value_is_not_offered_at_other_values():
+    steady = model("d s† s", "D[s + r]", QUBITS, d=0).steady("s† s", "s=e")
+    assert steady.evaluate() == pytest.approx([0.25], abs=1e-14)
+    with pytest.raises(ModelError, match="holds only"):
+        steady.evaluate(d=1)
+
+
+def test_a_symbolic_spin_must_have_room_for_its_state():
+    spin = model("", "D[J]", {"J": "spin j"}, j=2)
+    curve = spin.evolve("J_z", "J=2")
+    for ask in (
+        lambda: spin.evolve("J_z", "J=5"),
+        lambda: curve(0.3, j=0.5),
+        lambda: curve.formula.evaluate(t=0.3, j=0.5),
+    ):
+        with pytest.raises(ModelError, match=r"j [>≥]"):
+            ask()
+    with pytest.raises(UnsolvableError, match="symbolic length"):
+        spin.evolve("J_z", "J=2j")
+
+
+def test_a_special_steady_state_is_not_offered_at_other_values():
+    state = model("d s† s", "D[s + r]", QUBITS, d=0).steady_state("s=e")
+    assert sorted(np.diag(state.evaluate()[0]).real) == pytest.approx([0.25, 0.25, 0.5], abs=1e-14)
+    with pytest.raises(ModelError, match="holds only"):
+        state.evaluate(d=1)
+
+
+def test_the_covariance_of_coupled_squeezed_modes_at_the_default_values():
+    values = {"d": 0.7, "G": 0.3, "g": 0.5, "k": 1, "u": 0.4}
+    hamiltonian = "d a† a + G (a^2 + a†^2) / 2 + g (a† b + h.c.)"
+    covariance = model(hamiltonian, "k D[a] + u D[b]", {"a": "boson", "b": "boson"}, **values).covariance()
+    drift = np.array([[-0.5, 0.4, 0, 0.5], [-1, -0.5, -0.5, 0], [0, 0.5, -0.2, 0], [-0.5, 0, 0, -0.2]])
+    expected = solve_continuous_lyapunov(drift, -np.diag([0.5, 0.5, 0.2, 0.2]))
+    assert np.abs(covariance.evaluate()[0] - expected).max() < 1e-12
