@@ -11,6 +11,7 @@ NAMES = (
     "blocks",
     "scalar",
     "spectrum",
+    "dynamics",
     "ordering",
     "scaling",
     "deriving",
