@@ -36,7 +36,7 @@ def _agree(ours: Any, theirs: Any) -> bool:
 
 
 def _fastest(peer: Callable[[Options], Any], ours: Any, repeats: int) -> tuple[str, float]:
-    """Return QuTiP's fastest integrator and its time, each at the loosest tolerance at which the results agree."""
+    """Return QuTiP's fastest integrator and its time, each at the first tolerance from 1e-7 down that agrees."""
     times = {}
     for method in METHODS:
         for digits in range(7, 14):
