@@ -143,9 +143,9 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
         + g′ j) + i γ′ (j + 1))/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,-j⟩
-    sector 1: |0,1-j⟩ |1,-j⟩
-    sector 2: |0,2-j⟩ |1,1-j⟩ |2,-j⟩
-    sector 3: |0,3-j⟩ |1,2-j⟩ |2,1-j⟩ |3,-j⟩
+    sector 1: |0,-j+1⟩ |1,-j⟩
+    sector 2: |0,-j+2⟩ |1,-j+1⟩ |2,-j⟩
+    sector 3: |0,-j+3⟩ |1,-j+2⟩ |2,-j+1⟩ |3,-j⟩
     """
     return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 

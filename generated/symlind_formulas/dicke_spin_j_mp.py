@@ -146,9 +146,9 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
         + 1))/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,-j⟩
-    sector 1: |0,1-j⟩ |1,-j⟩
-    sector 2: |0,2-j⟩ |1,1-j⟩ |2,-j⟩
-    sector 3: |0,3-j⟩ |1,2-j⟩ |2,1-j⟩ |3,-j⟩
+    sector 1: |0,-j+1⟩ |1,-j⟩
+    sector 2: |0,-j+2⟩ |1,-j+1⟩ |2,-j⟩
+    sector 3: |0,-j+3⟩ |1,-j+2⟩ |2,-j+1⟩ |3,-j⟩
     """
     return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, j])
 
@@ -195,7 +195,7 @@ def doublet_states(*, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_pri
     ψ_1 =
       [ cos(θ_1)   sin(θ_1) ]
       [ -sin(θ_1)  cos(θ_1) ]
-    with the rows |1,-⟩ |1,+⟩ and the columns |0,1-j⟩ |1,-j⟩
+    with the rows |1,-⟩ |1,+⟩ and the columns |0,-j+1⟩ |1,-j⟩
     where
       θ_1 = atan2(-2 g √2 √j, ω_c - ω_q)/2
     for j ≥ 1/2

@@ -5,7 +5,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import sympy
 
 from symlind.dynamics import answers
@@ -18,7 +17,7 @@ from symlind.emit.standalone import standalone_files
 from symlind.errors import LimitError, ModelError, UnsolvableError
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.names import python_name
-from symlind.numeric.kernels.tables import Signal
+from symlind.numeric.kernels.tables import NoAnswer, Signal
 from symlind.solve.eigenvalues import Solver
 from symlind.solve.rules import Numerics
 
@@ -27,7 +26,8 @@ class Curve:
     """An exact function of time or frequency. Call it for numbers; `formula` is its closed form.
 
     The numbers come from the linear system behind the formula. They need no formula, and stay right at
-    exceptional points, where it would divide by zero.
+    exceptional points, where it would divide by zero. A steady curve that is called with parameters at which
+    there are several steady states uses the one that the lowest state reaches.
     """
 
     def __init__(self, question: Question, function: str) -> None:
@@ -63,10 +63,17 @@ class Curve:
         first, *second = (LinearFormulas.of(system, numerics).linear(numerics.arguments) for system in question.systems)
         names = {symbol: python_name(symbol.name) for symbol in self._equation.parameters}
         complex_names = frozenset(name for symbol, name in names.items() if not symbol.is_real)
-        stages = (first, second[0] if second else None, question.passage, question.reading, question.is_real)
+        stages = (
+            first,
+            second[0] if second else None,
+            question.passage,
+            question.reading,
+            question.is_real,
+            question.spins,
+        )
         return Signal(tuple(names.values()), complex_names, *stages), {
             x for system in question.systems for x in system.symbols()
-        }
+        } | {self._equation.parameter(name) for name, _ in question.spins}
 
     def __call__(self, /, *arguments: Any, **parameters: Any) -> Any:
         """Return the values. Parameters that are left out take the model's defaults, and everything broadcasts."""
@@ -79,15 +86,13 @@ class Curve:
         defaults = {
             key: complex(value.expression()) for key, value in self._equation.values_of(needed - given.keys()).items()
         }
-        for fit in self._question.initial.conditions if self._question.initial else ():
-            if fit.lhs in given and np.any(np.real(given[fit.lhs]) < float(fit.rhs)):
-                raise ModelError(f"the initial state needs {fit}.")
         try:
             return evaluate_signal(
                 signal, arguments, [given.get(key, defaults.get(key, 0)) for key in self._equation.parameters]
             )
         except (ValueError, ZeroDivisionError) as error:
-            raise UnsolvableError(f"{str(error).rstrip('.')}.") from None
+            kind = UnsolvableError if isinstance(error, NoAnswer) else ModelError
+            raise kind(f"{str(error).rstrip('.')}.") from None
 
     def lines(self) -> list[Line]:
         """Return a spectrum's lines at the default values: position, width (FWHM) and weight."""

@@ -103,6 +103,11 @@ def transforms(system: System) -> Iterator[Transform]:
         for polynomial in factors:
             while factors[polynomial] and not (division := divided(numerator, polynomial))[1]:
                 numerator, factors[polynomial] = division[0], factors[polynomial] - 1
+        # A simple pole and its conjugate read best together, as a cosine and a sine.
+        for pole in [polynomial for polynomial in factors if polynomial.degree(X) == 1]:
+            twin = _polynomial([value.conjugate() for value in pole.coefficients(X)])
+            if twin != pole and factors[pole] == factors.get(twin) == 1:
+                factors |= {pole: 0, twin: 0, pole * twin: 1}
         if numerator:
             yield Transform(origin, numerator, {polynomial: power for polynomial, power in factors.items() if power})
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator, commutator, words_of
 from symlind.algebra.scalars import total
 from symlind.algebra.superoperators import Superoperator, spost, spre
@@ -12,6 +13,7 @@ from symlind.dynamics.states import NEGLECTED, InitialState
 from symlind.dynamics.steady import lowest_state, refuse_unsteady, require_independence
 from symlind.dynamics.systems import Regression, System
 from symlind.errors import UnsolvableError
+from symlind.notation.names import python_name
 from symlind.solve.eigenvalues import Solver
 
 
@@ -31,6 +33,15 @@ class Question:
     notes: tuple[str, ...] = ()
     observable: Operator | None = None
     initial: InitialState | None = None
+
+    @property
+    def spins(self) -> tuple[tuple[str, int], ...]:
+        """The name of each symbolic spin, with the least 2j that the initial state needs."""
+        fits = self.initial.conditions if self.initial else []
+        symbols = [mode.j for mode in self.solver.equation.modes if isinstance(mode, Spin) and mode.size is None]
+        return tuple(
+            (python_name(j.name), max((int(2 * fit.rhs) for fit in fits if fit.lhs == j), default=0)) for j in symbols
+        )
 
     @property
     def systems(self) -> list[System]:

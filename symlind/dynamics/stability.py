@@ -23,7 +23,10 @@ def stability_conditions(matrix: Matrix) -> list[sympy.Basic]:
         )
         if imaginary and factor.degree > 1:
             real = real * real + imaginary * imaginary
-        positives = (sympy.Gt(tidy(square_part(value)[1]), 0) for value in _routh_column(real.coefficients(X)[::-1]))
+        positives = (
+            sympy.Gt(tidy(square_part(value)[1]).as_content_primitive()[1], 0)
+            for value in _routh_column(real.coefficients(X)[::-1])
+        )
         conditions += [condition for condition in positives if condition is not sympy.true]
     if sympy.false in conditions:
         raise UnsolvableError("the model is unstable whatever its parameters, so there is no steady state.")

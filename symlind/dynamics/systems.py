@@ -1,5 +1,6 @@
 """Finite linear systems x′ = Mx with readouts: what every method reduces a question to."""
 
+import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -7,7 +8,7 @@ from typing import Any, TypeVar
 import sympy
 
 from symlind.algebra.matrices import Matrix, Vector
-from symlind.algebra.scalars import Scalar
+from symlind.algebra.scalars import Scalar, scalar
 from symlind.errors import UnsolvableError
 
 Key = TypeVar("Key", bound=Hashable)
@@ -76,10 +77,10 @@ class System:
 
     def limit(self) -> Vector:
         """Return the part of the start that is stationary, which is x(∞) if the rest decays."""
-        right = Matrix.of_rows(self.generator.null_space(), self.size).transpose()
+        right = Matrix.of_rows(_kernel(self.generator), self.size).transpose()
         if not right.columns:
             return {}
-        left = Matrix.of_rows(self.generator.transpose().null_space(), self.size)
+        left = Matrix.of_rows(_kernel(self.generator.transpose()), self.size)
         overlaps = left @ right
         if overlaps.null_space():
             raise UnsolvableError("there is no steady state: an expectation value grows in proportion to the time.")
@@ -87,7 +88,7 @@ class System:
 
     def integral(self) -> Vector:
         """Return ∫₀^∞ (x(t) − x(∞)) dt."""
-        conserved = self.generator.transpose().null_space()
+        conserved = _kernel(self.generator.transpose())
         rows = Matrix.of_rows([*self.generator.row_vectors(), *conserved], self.size)
         return solved(rows, combined((1, self.limit()), (-1, self.start)))
 
@@ -108,6 +109,24 @@ class Regression:
         return Regression(
             System(first.generator, first.start, readout, first.keys).pruned(), self.second.restricted(kept)
         )
+
+
+def _kernel(matrix: Matrix) -> list[Vector]:
+    """Return a basis of the kernel, without eliminating in symbols if it is free of them, as the trace is.
+
+    The kernel is no larger in general than at any one point, so a basis found there that holds in general is whole.
+    """
+    symbols = sorted({symbol for value in matrix.entries.values() for symbol in value.symbols()}, key=str)
+    draw = random.Random(0)
+    point = {symbol: scalar(draw.randint(100, 999) ** 2) for symbol in symbols}
+    is_plain = all(
+        item.atom.is_Symbol or not item.atom.free_symbols for x in matrix.entries.values() for item in x.generators()
+    )
+    if symbols and is_plain:
+        trial = matrix.map(lambda value: value.substitute(point)).null_space()
+        if not any(map(matrix.apply, trial)):
+            return trial
+    return matrix.null_space()
 
 
 def solved(matrix: Matrix, right_side: Vector) -> Vector:

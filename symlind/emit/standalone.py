@@ -42,7 +42,9 @@ def _curve(
     complex_names = [text for text, symbol in zip(names, equation.parameters, strict=True) if not symbol.is_real]
     fields = [str(tuple(names)), f"frozenset({complex_names or ''})", *[*stages, "None"][:2]]
     return functions, wrapped(
-        "_SIGNAL = Signal(", [*fields, *map(repr, (question.passage, question.reading, question.is_real))], ")"
+        "_SIGNAL = Signal(",
+        [*fields, *map(repr, (question.passage, question.reading, question.is_real, question.spins))],
+        ")",
     )
 
 

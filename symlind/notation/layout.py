@@ -106,7 +106,7 @@ class Layout(ABC):
         if (
             len(terms) == 2
             and terms[0].as_coeff_Mul()[0] < 0 < terms[1].as_coeff_Mul()[0]
-            and not expression.has(sympy.I, PLUS_MINUS)
+            and not (terms[1].is_Number or expression.has(sympy.I, PLUS_MINUS))
         ):
             terms.reverse()
         return self.signed_sum(self.term(term) for term in terms)

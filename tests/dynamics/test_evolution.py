@@ -160,7 +160,23 @@ def test_other_refusals():
         JC.evolve("a", superposition({"a=1": 1, "a = 1": -1}))
     with pytest.raises(ModelError, match="not negative"):
         JC.evolve("a", mixture({"a=1": 2, "a=2": -1}))
-    with pytest.raises(UnsolvableError, match="at least 0"):
+    with pytest.raises(ModelError, match="at least 0"):
         JC.evolve("a† a", "a=1")(-1)
     with pytest.raises(ModelError, match="no value for g"):
         Model("g s_x", modes=CAVITY, parameters={"g": "real"}).evolve("s_z", "")(1)
+
+
+def test_equal_rates_at_resonance_give_a_plain_damped_cosine():
+    curve, p = RESONANT.where(gamma="kappa").evolve("s_+ s_-", "s=e"), RESONANT.parameters
+    (t,) = curve.variables
+    assert reduced(curve.formula.value - exp(-p["kappa"] * t) * cos(p["g"] * t) ** 2) == 0
+    assert not curve.formula.value.has(sympy.I, sympy.Abs)
+
+
+def test_generated_code_refuses_a_spin_that_cannot_hold_the_state(tmp_path):
+    curve = Model("0", "D[J]", modes={"J": "spin j"}, parameters={"j": 2}).evolve("J_z", "J=3")
+    for function in (curve, *(imported(path).evolve for path in curve.write(tmp_path)[:2])):
+        assert float(function(0, j=1.5)) == 1.5
+        for j in (0.5, 2.3):
+            with pytest.raises(ValueError, match="needs j >= 3/2"):
+                function(1, j=j)

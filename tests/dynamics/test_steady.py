@@ -116,3 +116,8 @@ def test_random_finite_models_against_qutip(seed):
         exported.hamiltonian, times + 0.1, exported.collapse_operators, observable.dag(), observable, "pi"
     )
     assert np.abs(2 * np.pi * model.emission(letters[0])(times + 0.1) - expected).max() < 1e-9
+
+
+def test_a_limit_that_is_free_of_the_parameters_needs_no_symbolic_elimination():
+    form = load("dicke_two_qubits").steady("J_z", "J=2")
+    assert (form.value, form.notes) == (-1, ())

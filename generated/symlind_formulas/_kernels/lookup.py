@@ -2,9 +2,10 @@
 """Which formula serves a sector, and in which order its roots are listed."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
-from .tables import Rule, Sectors, Tables
+from .tables import Rule, Sectors, Signal, Tables
 
 # Within a part, roots ascend in Re E + ORDER_SLOPE · Im E. The tilt decides between equal frequencies, where
 # rounding would otherwise decide, and it is irrational so that round parameter values make no new ties.
@@ -44,6 +45,15 @@ def check_spin(name: str, least: int, j: Any, family: Sectors, n: Any) -> None:
             f"the formula for this sector holds for {name} ≥ {least / 2:g}; got {j}. "
             "Derive the model with that spin as a number."
         )
+
+
+def check_prepared_spin(signal: Signal, name: str, j: Any) -> None:
+    """Refuse a symbolic spin that is no half-integer, or too small to have the signal's initial state."""
+    for least in (least for spin, least in signal.spins if spin == name):
+        if not (2 * j >= least and 2 * j % 1 == 0):
+            raise ValueError(
+                f"the initial state needs {name} >= {Fraction(least, 2)}, a whole or half-whole number; got {j}"
+            )
 
 
 def argument_index(tables: Tables, name: str) -> int:

@@ -9,9 +9,10 @@ from typing import Any
 
 import mpmath
 
+from .lookup import check_prepared_spin
 from .mpmath_backend import map_lists
 from .mpmath_numbers import to_fractions, to_mpf
-from .tables import Linear, Signal
+from .tables import Linear, NoAnswer, Signal
 
 
 def _matrices(system: Linear, arguments: Sequence[Any]) -> list[Any]:
@@ -50,10 +51,10 @@ def _stationary(matrix: Any, start: Any, readout: Any, tiny: Any) -> Any:
         if value.real > -tiny * scale and abs(value) > mpmath.sqrt(tiny) * scale:
             residue = readout * _laplace(matrix, start, value + tiny * scale) * tiny * scale
             if mpmath.norm(residue) > mpmath.sqrt(tiny):
-                raise ValueError("there is no steady state: the signal grows or oscillates for ever")
+                raise NoAnswer("there is no steady state: the signal grows or oscillates for ever")
     limit = _laplace(matrix, start, tiny * scale) * tiny * scale
     if mpmath.norm(readout * matrix * limit) > mpmath.sqrt(tiny) * scale:
-        raise ValueError("there is no steady state: the signal grows for ever")
+        raise NoAnswer("there is no steady state: the signal grows for ever")
     return limit
 
 
@@ -63,7 +64,7 @@ def _at_point(signal: Signal, axes: Sequence[Any], arguments: Sequence[Any], tin
     def transformed(frequency: Any, may_last: bool) -> Any:
         lasting = _stationary(matrix, start, readout, tiny**2)
         if not may_last and mpmath.norm(readout * lasting) > tiny:
-            raise ValueError("the signal does not decay")
+            raise NoAnswer("the signal does not decay")
         return readout * _laplace(matrix, start - lasting, 1j * frequency + tiny * (mpmath.mnorm(matrix, 1) or 1))
 
     if signal.second is not None:
@@ -93,6 +94,7 @@ def evaluate_signal(signal: Signal, axes: Sequence[Any], values: Sequence[Any]) 
                 re, im = map(to_mpf, to_fractions(name, value))
                 if im and name not in signal.complex_parameters:
                     raise ValueError(f"{name} must be real")
+                check_prepared_spin(signal, name, re)
                 numbers += [re, im] if name in signal.complex_parameters else [re]
             value = mpmath.mpc(_at_point(signal, numbers[: len(axes)], numbers[len(axes) :], mpmath.mpf(10) ** -digits))
         return +value.real if signal.is_real else +value

@@ -11,7 +11,8 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
 
-from .tables import Linear, Rule, Signal
+from .lookup import check_prepared_spin
+from .tables import Linear, NoAnswer, Rule, Signal
 
 _LONGEST_PHASE = 1e9
 _UNDAMPED = 1e-13
@@ -50,7 +51,7 @@ def _numbers(system: Linear, arguments: Sequence[float]) -> _Numbers:
 def _orbit(matrix: NDArray[Any], start: NDArray[Any], times: NDArray[Any]) -> NDArray[Any]:
     """Return e^{matrix·t}·start as one row for each of the ascending times."""
     if np.abs(matrix).max() * times[-1] > _LONGEST_PHASE:
-        raise ValueError(f"double precision cannot follow these frequencies for so long a time. {_USE_THE_TWIN}")
+        raise NoAnswer(f"double precision cannot follow these frequencies for so long a time. {_USE_THE_TWIN}")
     rows = np.empty((len(times), len(start)), complex)
     rows[0] = scipy.linalg.expm(matrix * times[0]) @ start if times[0] else start
     if len(times) == 1:
@@ -116,8 +117,8 @@ def _splits(system: _Numbers, start: NDArray[Any]) -> list[_Split]:
             moving = (matrix @ moving - 1j * carrier * moving) / (scale + abs(carrier))
             if np.abs(readout @ moving).max(initial=0) > visible:
                 growing = np.diag(triangle).real.max() > _UNSEEN * scale
-                raise ValueError(
-                    f"there is no steady state: the signal {'grows' if growing else 'oscillates'} for ever"
+                raise NoAnswer(
+                    f"there is no steady state: the signal {'grows' if growing else 'oscillates or drifts'} for ever"
                 )
         splits.append(_Split(triangle[:count, :count], basis[:, :count], decaying, lasting, readout, carrier))
     return splits
@@ -130,7 +131,7 @@ def _transformed(system: _Numbers, start: NDArray[Any], frequencies: NDArray[Any
         if not may_last and np.abs(readout @ lasting).max(initial=0) > _UNSEEN * np.abs(start).max() * np.abs(
             readout
         ).max(initial=0):
-            raise ValueError(f"the signal does not decay, or too slowly for double precision. {_USE_THE_TWIN}")
+            raise NoAnswer(f"the signal does not decay, or too slowly for double precision. {_USE_THE_TWIN}")
         for first in range(0, len(frequencies), 2**14):
             s = 1j * (frequencies[first : first + 2**14] + carrier)
             solution = np.empty((len(amounts), len(s)), complex)
@@ -186,6 +187,8 @@ def evaluate_signal(signal: Signal, axes: Sequence[Any], values: Sequence[Any]) 
         ]
         if not np.isfinite(columns[-1]).all():
             raise ValueError(f"{name} must be finite")
+        for j in np.unique(columns[-1]) if name in dict(signal.spins) else ():
+            check_prepared_spin(signal, name, j)
     grid = np.broadcast_arrays(*columns)
     result = np.empty(grid[0].shape, complex)
     sweep = np.broadcast_shapes((1,) * result.ndim, *(column.shape for column in columns[len(axes) :]))

@@ -74,6 +74,7 @@ class Signal(NamedTuple):
     The readouts of `first` start `second`, if there is one. They are taken as `passage` says: at a time t
     ("time"), as t → ∞ ("limit"), or integrated over t ("integral"). The last system is then read as `reading`
     says: at a time ("time"), or through F(ω) = ∫₀^∞ e^{−iωτ} y(τ) dτ as Re F/π ("spectrum") or |F|² ("response").
+    `spins` pairs the name of each symbolic spin j with the least 2j that the initial state needs.
     """
 
     parameters: tuple[str, ...]
@@ -83,3 +84,8 @@ class Signal(NamedTuple):
     passage: str
     reading: str
     is_real: bool
+    spins: tuple[tuple[str, int], ...] = ()
+
+
+class NoAnswer(ValueError):
+    """The arguments are valid, but the signal has no value there, or none within the working precision."""
