@@ -74,6 +74,8 @@ class Scalar:
         return Scalar.quotient(x.ring, total, times(x.below, left))
 
     def __mul__(self, other: ScalarLike) -> "Scalar":
+        if type(other) is int and other:
+            return Scalar(self.ring, self.numerator * other, self.denominator)
         x, y = self._beside(other)
         plain = x.denominator is None and y.denominator is None
         product = times(x.numerator, y.numerator)
