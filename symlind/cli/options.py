@@ -4,10 +4,12 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Annotated, Any
 
+import sympy
 import typer
 
 from symlind import limits
@@ -60,14 +62,35 @@ def grid(option: str, text: str) -> Axis:
     return Axis(float(first), float(last), int(parts[2]))
 
 
+def _specialised(model: Model, cases: Mapping[str, str], values: Mapping[str, str]) -> Model:
+    """Apply --where, whose expressions may use new real parameters to which --set gives a value."""
+    unknown = {}
+    for name in filter(str.isidentifier, values):
+        try:
+            model._vocabulary.parameter(name)
+        except ParseError as error:
+            unknown[sympy.Symbol(name, real=True)] = error
+    wider = Model._of(replace(model._equation, parameters=(*model._equation.parameters, *unknown)))
+    try:
+        special = wider.where(cases)
+    except ParseError as error:
+        advice = "\nA new parameter needs a value, as in --where omega_q=omega_c+delta --set delta=0.1."
+        raise ParseError(f"{error}{advice * ('is not declared' in str(error))}") from None
+    for symbol, refusal in unknown.items():
+        if symbol not in special._equation.occurring:
+            raise refusal
+    return special
+
+
 @contextmanager
 def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | None) -> Iterator[Model]:
     """Yield the model with the options applied. A refusal from within names the file."""
     model = load(source)
     try:
+        values = assignments("--set", settings)
         if cases:
-            model = model.where(assignments("--where", cases))
-        yield model.with_values(assignments("--set", settings)) if settings else model
+            model = _specialised(model, assignments("--where", cases), values)
+        yield model.with_values(values) if values else model
     except SymlindError as error:
         raise type(error)(f"{source}: {error}") from error
 

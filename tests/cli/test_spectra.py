@@ -67,6 +67,18 @@ def test_a_model_that_is_not_in_the_paper_goes_from_a_file_to_functions(tmp_path
     assert distance(imported(tmp_path / "out" / "mine.py").eigenvalues(2, 1), values) < 1e-14
 
 
+def test_where_brings_in_a_parameter_that_set_gives():
+    detuned = ["jaynes_cummings", "--where", "omega_q=omega_c+delta"]
+    assert "δ = 0.25" in symlind("derive", *detuned, "--set", "delta=0.25").out
+    numbers = ["--up-to", 2, "--json"]
+    assert (
+        symlind("spectrum", *detuned, "--set", "delta=0.25", *numbers).data["eigenvalues"]
+        == symlind("spectrum", "jaynes_cummings", "--set", "omega_q=1.25", *numbers).data["eigenvalues"]
+    )
+    assert "--set delta=0.1" in symlind("derive", *detuned).err
+    assert "Did you mean gamma?" in symlind("derive", *detuned, "--set", "delta=1", "--set", "gama=1").err
+
+
 def test_set_and_where():
     def spectrum(*options):
         return symlind("spectrum", "jaynes_cummings", "--up-to", 1, "--json", *options).data
