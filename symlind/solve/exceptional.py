@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -19,6 +20,7 @@ from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
 from symlind.notation.evaluation import Point
 from symlind.notation.names import Label
+from symlind.notation.text import Text
 from symlind.solve.characteristic import centred, factors_of
 from symlind.solve.check import random_values
 from symlind.solve.eigenvalues import Solver
@@ -126,7 +128,30 @@ def _is_exceptional(
         numbers = {key: number_of(value) for key, value in others.items()}
         zeros = _zeros(candidate.substitute(others), symbol)[:1]
         return not symbol.is_integer and any(len(_block_sizes(matrices, {**numbers, symbol: z})) < usual for z in zeros)
-    return bool(candidate.symbols())
+    value = candidate.expression()
+    if all(symbol.is_integer for symbol in inside) or value.is_zero is False or candidate.inverse().denominator is None:
+        return False  # It has no zeros, as exp(x) and cos φ + i sin φ have none.
+    return len(_block_sizes(matrices, _searched_zero(value, point))) < usual
+
+
+def _searched_zero(value: sympy.Expr, point: Mapping[sympy.Symbol, Scalar]) -> dict[sympy.Symbol, Any]:
+    """Return a zero, real or complex, of an expression whose parameters all stand inside roots or functions."""
+    numbers = {key: number_of(number) for key, number in point.items()}
+    for symbol in sorted((symbol for symbol in value.free_symbols if not symbol.is_integer), key=str):
+
+        def at(x: Any, symbol: sympy.Symbol = symbol) -> Any:
+            return Point({}, {**numbers, symbol: x})(value)
+
+        for start in (numbers[symbol], numbers[symbol] * (1 + 0.5j)):
+            # Dividing by the slope makes a multiple zero, as that of 1 − cos φ, a simple one.
+            with suppress(ValueError, ZeroDivisionError):
+                zero = mpmath.findroot(lambda x: at(x) and at(x) / mpmath.diff(at, x), start, verify=False)
+                if abs(at(zero)) < _RANK**1.25 and abs(zero) < 100:
+                    return {**numbers, symbol: zero}
+    raise UnsolvableError(
+        f"eigenvalues meet where {Text()(value)} = 0, and it cannot be told whether that is a plain crossing. "
+        "Fix those parameters with --where."
+    )
 
 
 def _solutions(solver: Solver, factor: Scalar, symbol: sympy.Symbol) -> list[sympy.Expr]:
