@@ -1,6 +1,6 @@
 """Operators in canonical form: a map from shift vectors to polynomials in the occupations."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, lru_cache, reduce
 from typing import Any, NamedTuple
 
@@ -171,6 +171,11 @@ def as_operator(value: OperatorLike) -> Operator:
 def terms_of(operator: Operator) -> Mapping[Shift, Scalar]:
     """Return the canonical form."""
     return operator._terms
+
+
+def with_coefficients(operator: Operator, function: Callable[[Scalar], Scalar]) -> Operator:
+    """Return the operator with each coefficient rewritten, by a function that leaves the occupations alone."""
+    return Operator({shift: function(f) for shift, f in operator._terms.items()}, operator._space)
 
 
 def words_of(operator: Operator) -> Mapping[Word, Scalar]:

@@ -1,7 +1,8 @@
 """Polynomial rings over the rationals whose variables stand for SymPy atoms.
 
 A variable is free (a parameter, exp(iφ), cos θ) or is the square root of a polynomial in others (i, √2, √n,
-sin θ). Reducing by those relations leaves one normal form, which is what makes a zero test exact.
+sin θ). Reducing by those relations leaves one normal form, which is what makes a zero test exact
+as long as the free variables are independent.
 """
 
 from dataclasses import dataclass
@@ -52,6 +53,7 @@ class Ring:
             for index, item in enumerate(self.generators)
             if item.square is not None
         ]
+        self.may_hide_zeros = _may_be_related([item.atom for item in self.generators if item.square is None])
 
     def lift(self, polynomial: Polynomial) -> Polynomial:
         """Return a polynomial of a smaller ring as one of this ring."""
@@ -61,12 +63,12 @@ class Ring:
             return self.context.constant(0 if polynomial.is_zero() else polynomial.leading_coefficient())
         return polynomial.project_to_context(self.context)
 
-    def reduce(self, polynomial: Polynomial) -> Polynomial:
-        """Return the normal form, in which no root occurs squared."""
+    def reduce(self, polynomial: Polynomial, kept: sympy.Expr | None = None) -> Polynomial:
+        """Return the normal form, in which no root occurs squared; `kept` is a root to leave as it is."""
         if self.relations:
             degrees = polynomial.degrees()
             for index, relation in self.relations:
-                if degrees[index] > 1:
+                if degrees[index] > 1 and self.generators[index].atom is not kept:
                     polynomial %= relation
                     degrees = polynomial.degrees()
         return polynomial
@@ -82,6 +84,15 @@ class Ring:
                 for powers, coefficient in polynomial.terms()
             )
         )
+
+
+def _may_be_related(atoms: list[sympy.Expr]) -> bool:
+    """Say whether variables without relations could obey an identity all the same; `vanishing` then tests for it."""
+    functions = [atom for atom in atoms if not (atom.is_Symbol or atom is sympy.pi or atom.func is sympy.conjugate)]
+    if any(atom.is_Pow or (atom.is_number and atom.has(sympy.pi)) for atom in functions):
+        return True
+    inside = [symbol for atom in functions for symbol in atom.free_symbols or [None]]
+    return len(set(inside)) < len(inside)
 
 
 @cache

@@ -11,6 +11,7 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.rings import RATIONALS, Generator, Polynomial, Ring, generator, ring_of, union
+from symlind.algebra.vanishing import vanishes
 from symlind.errors import ModelError
 
 ScalarLike = Any
@@ -111,18 +112,18 @@ class Scalar:
             if below.degrees()[index] > 0:
                 partner = 2 * below.subs({index: 0}) - below
                 above, below = ring.reduce(times(above, partner)), ring.reduce(times(below, partner))
-        if below.is_zero():
+        if not Scalar(ring, below):
             raise ModelError("a coefficient divides by zero.")
         return Scalar.quotient(ring, above, below)
 
     def __bool__(self) -> bool:
-        return not self.numerator.is_zero()
+        return not (self.numerator.is_zero() or (self.ring.may_hide_zeros and vanishes(self.ring, self.numerator)))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, (Scalar, int, Fraction, sympy.Expr)):
             return NotImplemented
         x, y = self._beside(other)
-        return x.numerator == y.numerator and x.below == y.below
+        return (x.numerator == y.numerator and x.below == y.below) or (x.ring.may_hide_zeros and not x - y)
 
     def __hash__(self) -> int:
         if self._hash is None:
@@ -198,19 +199,20 @@ class Scalar:
                 replaced = {symbol: scalar(values[symbol]).expression() for symbol in inside}
                 _check_exponents(item.atom, replaced)
                 images[item] = scalar(item.atom.xreplace(replaced))
-        return self._mapped(images)
+        return self.mapped(images)
 
     def conjugate(self) -> "Scalar":
         """Return the complex conjugate. The radicand of a root is taken to be off the negative real axis."""
         images = {item: _conjugate(item) for item in self.generators()}
-        return self._mapped({item: image for item, image in images.items() if image is not None})
+        return self.mapped({item: image for item, image in images.items() if image is not None})
 
     def real_imag(self) -> "tuple[Scalar, Scalar]":
         """Return the real and the imaginary part."""
         conjugate = self.conjugate()
         return (self + conjugate) * HALF, (conjugate - self) * HALF * I
 
-    def _mapped(self, images: "Mapping[Generator, Scalar]") -> "Scalar":
+    def mapped(self, images: "Mapping[Generator, Scalar]") -> "Scalar":
+        """Replace variables by values that obey the same relations."""
         if not images:
             return self
         kept = ring_of(*(item for item in self.generators() if item not in images))
@@ -323,7 +325,7 @@ def is_scalar(value: object) -> bool:
 def variable_for(atom: sympy.Expr, square: Scalar | None = None) -> Scalar:
     """Return the variable that stands for an atom, whose square may reduce to a polynomial."""
     if square is not None:
-        square = square._mapped({item: _of(item) for item in square.generators()})
+        square = square.mapped({item: _of(item) for item in square.generators()})
     return _of(generator(atom, None if square is None else (square.ring, square.numerator)))
 
 

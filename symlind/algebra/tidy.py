@@ -6,6 +6,7 @@ from itertools import combinations
 
 import flint
 import sympy
+from flint.utils.flint_exceptions import DomainError
 
 from symlind.algebra.rings import Polynomial, Ring, generator, ring_of
 from symlind.algebra.scalars import ONE, Scalar, by_power, scalar
@@ -57,7 +58,7 @@ def spread(value: Scalar) -> sympy.Expr:
 
 
 def _trigonometric_forms(value: Scalar) -> Iterator[Polynomial]:
-    """Yield the numerator, and its variants with cos² written as 1 − sin² for some of the angles."""
+    """Yield the numerator, and its variants with cos² written as 1 − sin², or a factor 1 − cos² as sin²."""
     ring, degrees = value.ring, value.numerator.degrees()
     angles = [
         (ring.position[sympy.cos(item.atom.args[0])], index)
@@ -73,6 +74,12 @@ def _trigonometric_forms(value: Scalar) -> Iterator[Polynomial]:
                 parts = enumerate(by_power(ring, polynomial, cosine))
                 polynomial = sum((part * c ** (k % 2) * (1 - s * s) ** (k // 2) for k, part in parts), 0 * c)
             yield polynomial
+    polynomial = value.numerator
+    for cosine, sine in angles:
+        while not (division := divmod(polynomial, 1 - ring.variables[cosine] ** 2))[1]:
+            polynomial = division[0] * ring.variables[sine] ** 2
+    if polynomial != value.numerator:
+        yield polynomial
 
 
 def _rational(number: flint.fmpq) -> sympy.Rational:
@@ -104,7 +111,7 @@ def _factored(ring: Ring, polynomial: Polynomial, whole: bool = False) -> sympy.
 
 def _reads_backwards(expression: sympy.Expr) -> bool:
     """Say whether a sum is all minus signs, or is m − n: the ket's number, last in the alphabet, comes first."""
-    if len(expression.args) <= 3 and expression.is_integer and len(expression.free_symbols) == 2:
+    if len(expression.args) <= 3 and len(expression.free_symbols) == 2 and expression.is_integer:
         return bool(expression.coeff(max(expression.free_symbols, key=str)).is_negative)
     return all(term.as_coeff_Mul()[0] < 0 for term in expression.args)
 
@@ -208,6 +215,26 @@ def _through_difference(ring: Ring, polynomial: Polynomial) -> sympy.Expr | None
     return None
 
 
+def _complex_square(ring: Ring, polynomial: Polynomial) -> tuple[flint.fmpq, Polynomial] | None:
+    """Return c and z if the polynomial is cz², which factoring over the rationals cannot see once i² = −1.
+
+    With z = p + iq, the real part is c(p² − q²), the imaginary part 2cpq, and the modulus |c|(p² + q²).
+    """
+    if sympy.I not in ring.position or len(polynomial) > _MOST_TERMS_TO_SEARCH or polynomial.total_degree() < 2:
+        return None
+    real, *imaginary = by_power(ring, polynomial, ring.position[sympy.I])
+    if len(imaginary) != 1:
+        return None
+    try:
+        half = (real + (real * real + imaginary[0] * imaginary[0]).sqrt()) / 2
+        number = half.leading_coefficient()
+        p = (half / number).sqrt()
+        root = p + ring.variables[ring.position[sympy.I]] * (imaginary[0] / (2 * number * p))
+    except DomainError:
+        return None
+    return (number, root) if ring.reduce(number * root * root) == polynomial else None
+
+
 def square_part(value: Scalar) -> tuple[Scalar, Scalar]:
     """Return `(outside, inside)` with value = outside² · inside, and as much outside as factoring finds."""
     ring = value.ring
@@ -215,6 +242,8 @@ def square_part(value: Scalar) -> tuple[Scalar, Scalar]:
     outside = Scalar(ring, value.below).inverse()
     inside = ONE
     for factor, power in factors:
+        if (square := _complex_square(ring, factor)) is not None:
+            content, factor, power = content * square[0] ** power, square[1], 2 * power
         outside *= Scalar(ring, factor) ** (int(power) // 2)
         inside *= Scalar(ring, factor) ** (int(power) % 2)
     whole, root = sympy.sqrt(abs(_rational(content))).as_coeff_Mul()

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import sympy
 
+from symlind.algebra.identities import common_angles
 from symlind.algebra.operators import Operator, OperatorLike, as_operator
 from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar, scalar
 from symlind.algebra.superoperators import D, Dissipator, Superoperator
@@ -328,7 +329,10 @@ def reduced(expression: Any) -> Any:
     >>> reduced(sin(2 * x) - 2 * sin(x) * cos(x))
     0
     """
-    return expression.applyfunc(reduced) if isinstance(expression, sympy.MatrixBase) else spread(scalar(expression))
+    if isinstance(expression, sympy.MatrixBase):
+        return expression.applyfunc(reduced)
+    value = scalar(expression)
+    return spread(min(value, value.mapped(common_angles([value])), key=len))
 
 
 def load(source: str | os.PathLike[str]) -> Model:

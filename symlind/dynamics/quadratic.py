@@ -197,7 +197,7 @@ class Quadratic:
     def check(self) -> Check:
         """Compare the drift's eigenvalues with those read off L†ξ between explicit states."""
         equation, point = self.solver.equation, generic_point(self.solver.equation)
-        numeric = equation.where(point)
+        numeric = equation.as_read.where(point)
         brute = BruteForce(numeric, operator_sum(a.dag() * a for a in self._lowering))
         states, rows = [*brute.states(0), *brute.states(1)], []
         for x in self._ladders:

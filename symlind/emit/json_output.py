@@ -76,8 +76,8 @@ def derivation_data(derivation: Derivation) -> dict[str, Any]:
     return {
         "name": solver.equation.name,
         "method": structure.method,
-        "hamiltonian": repr(solver.equation.hamiltonian),
-        "dissipator": repr(solver.equation.dissipator),
+        "hamiltonian": repr(solver.equation.as_read.hamiltonian),
+        "dissipator": repr(solver.equation.as_read.dissipator),
         "charge": repr(structure.charge.operator()),
         "further_charges": [repr(charge.operator()) for charge in structure.finer_charges],
         "direction": structure.direction_name,

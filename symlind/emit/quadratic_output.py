@@ -64,8 +64,8 @@ class QuadraticOutput:
         return {
             "name": self._solver.equation.name,
             "method": METHOD,
-            "hamiltonian": repr(self._solver.equation.hamiltonian),
-            "dissipator": repr(self._solver.equation.dissipator),
+            "hamiltonian": repr(self._solver.equation.as_read.hamiltonian),
+            "dissipator": repr(self._solver.equation.as_read.dissipator),
             "charge": None,
             "blocks": [block],
             "drift": rows(self._drift),

@@ -36,9 +36,9 @@ def model_as_read(equation: MasterEquation) -> Iterator[Item]:
     )
     if equation.parameters:
         yield "Parameters: " + ", ".join(described) + "."
-    yield Statement(Label("H"), equation.hamiltonian)
+    yield Statement(Label("H"), equation.as_read.hamiltonian)
     if equation.dissipator.channels:
-        yield Statement(Label("dissipator"), equation.dissipator)
+        yield Statement(Label("dissipator"), equation.as_read.dissipator)
 
 
 def _number(value: sympy.Expr, write: Text) -> str:

@@ -11,10 +11,11 @@ from functools import cached_property
 import sympy
 
 from symlind import limits
+from symlind.algebra.identities import common_angles, split_roots
 from symlind.algebra.ladders import checked_name
 from symlind.algebra.mode_changes import ModeChange
 from symlind.algebra.modes import Mode, Spin
-from symlind.algebra.operators import Operator, modes_of
+from symlind.algebra.operators import Operator, modes_of, terms_of, with_coefficients
 from symlind.algebra.scalars import HALF, I, Scalar, ScalarLike, scalar
 from symlind.algebra.superoperators import Channel, Dissipator, Superoperator, damping, scommutator
 from symlind.errors import ModelError
@@ -31,7 +32,7 @@ class MasterEquation:
     """A checked model. `modes` and `parameters` keep the given order and gain whatever else occurs.
 
     `values` holds the default values, which are exact numbers. `charge` is the excitation number if the
-    user has chosen one.
+    user has chosen one. `written` is the model that this one is the `unified` form of.
     """
 
     hamiltonian: Operator
@@ -42,6 +43,7 @@ class MasterEquation:
     values: Mapping[sympy.Symbol, Scalar] = field(default_factory=dict)
     charge: Operator | None = None
     description: str = ""
+    written: "MasterEquation | None" = None
 
     def __post_init__(self) -> None:
         acting = {mode for operator in self.operators for mode in modes_of(operator)} - set(self.modes)
@@ -56,12 +58,37 @@ class MasterEquation:
             if count > 1:
                 raise ModelError(f"{name} names two different things; rename one, or give both one assumption.")
         validation.check_hermitian(self.hamiltonian, self.dissipator)
-        validation.check_values(self.operators, self.dissipator, modes, self.values)
+        validation.check_values(self.coefficients, self.dissipator, modes, self.values)
 
     @property
     def operators(self) -> list[Operator]:
         """The Hamiltonian and every jump."""
         return [self.hamiltonian, *(jump for _, *jumps in self.dissipator.channels for jump in jumps)]
+
+    @property
+    def coefficients(self) -> list[Scalar]:
+        """The coefficients of the Hamiltonian and of the jumps, and the rates."""
+        inside = (value for operator in self.operators for value in terms_of(operator).values())
+        return [*inside, *(channel.rate for channel in self.dissipator.channels)]
+
+    @property
+    def as_read(self) -> "MasterEquation":
+        """The model with its coefficients as the user wrote them."""
+        return self.written or self
+
+    @cached_property
+    def unified(self) -> "MasterEquation":
+        """The same model with one form for each angle and each root, so that its polynomials factor."""
+        rates = [rate for rate, jump, partner in self.dissipator.channels if jump == partner]
+        images = {} if self.written else split_roots(self.coefficients, rates) | common_angles(self.coefficients)
+        if not images:
+            return self
+
+        def rewritten(operator: Operator) -> Operator:
+            return with_coefficients(operator, lambda value: value.mapped(images))
+
+        channels = (Channel(rate.mapped(images), rewritten(a), rewritten(b)) for rate, a, b in self.dissipator.channels)
+        return replace(self, hamiltonian=rewritten(self.hamiltonian), dissipator=Dissipator(channels), written=self)
 
     @cached_property
     def occurring(self) -> set[sympy.Symbol]:

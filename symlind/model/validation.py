@@ -7,7 +7,7 @@ import mpmath
 import sympy
 
 from symlind.algebra.modes import Mode
-from symlind.algebra.operators import Operator, from_word, terms_of, words_of
+from symlind.algebra.operators import Operator, from_word, words_of
 from symlind.algebra.scalars import HALF, ONE, ZERO, Scalar
 from symlind.algebra.superoperators import Dissipator
 from symlind.algebra.tidy import tidy
@@ -83,7 +83,7 @@ def check_assumption(symbol: sympy.Symbol, value: Scalar) -> None:
 
 
 def check_values(
-    operators: Sequence[Operator],
+    coefficients: Sequence[Scalar],
     dissipator: Dissipator,
     modes: Sequence[Mode],
     values: Mapping[sympy.Symbol, Scalar],
@@ -95,8 +95,6 @@ def check_values(
         check_assumption(symbol, value)
     for mode in modes:
         mode.substitute(dict(values))
-    coefficients = [polynomial for operator in operators for polynomial in terms_of(operator).values()]
-    coefficients += [channel.rate for channel in dissipator.channels]
     for radicand in radicands(coefficients):
         if radicand.xreplace({key: value.expression() for key, value in values.items()}).is_negative:
             raise ModelError(f"{Text()(radicand)} stands under a root, and must not be negative.")

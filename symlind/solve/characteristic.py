@@ -60,7 +60,8 @@ def factors_of(matrix: Matrix) -> list[Factor]:
     """Return the factors of det(x − matrix), lowest degree first.
 
     The trace is removed first. The first factoring treats i and other roots as free variables, which stands
-    in for the slow factoring over their field; a second follows once their relations are applied.
+    in for the slow factoring over their field. Two more follow, once the relations of the other roots
+    and then that of i are applied.
     """
     mean = matrix.trace() / matrix.rows
     if matrix.rows == 1:
@@ -94,9 +95,16 @@ def factors_of(matrix: Matrix) -> list[Factor]:
 
 
 def _factored(ring: Ring, polynomial: Polynomial) -> Iterator[tuple[list[Scalar], int]]:
-    for coarse, outer in polynomial.factor()[1]:
-        for fine, inner in ring.reduce(coarse).factor()[1]:
-            yield [Scalar(ring, part) for part in by_power(ring, fine, ring.position[_X])], int(outer * inner)
+    factors = polynomial.factor()[1]
+    for kept in (sympy.I, None):
+        pairs = [(factor, ring.reduce(factor, kept), power) for factor, power in factors]
+        factors = [
+            (fine, outer * inner)
+            for coarse, simpler, outer in pairs
+            for fine, inner in ([(coarse, 1)] if simpler == coarse else simpler.factor()[1])
+        ]
+    for factor, power in factors:
+        yield [Scalar(ring, part) for part in by_power(ring, factor, ring.position[_X])], int(power)
 
 
 def _berkowitz(rows: Sequence[dict[int, Polynomial]], ring: Ring) -> list[Polynomial]:

@@ -128,7 +128,7 @@ def _trial(
     generator: random.Random,
     progress: Progress,
 ) -> Iterator[tuple[float, str]]:
-    equation = solver.equation
+    equation = solver.equation.as_read
     values = random_values(equation, generator, max(family.first + 3 * family.step for family in families))
     brute = BruteForce(equation.where(values), solver.structure.charge.operator().subs(values))
     exact = {python_name(symbol.name): value.expression() for symbol, value in values.items()}

@@ -8,7 +8,7 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.operators import Operator, terms_of
+from symlind.algebra.operators import Operator
 from symlind.algebra.scalars import ONE, I, Scalar
 from symlind.algebra.superoperators import damping
 from symlind.algebra.tidy import size, spread
@@ -73,7 +73,7 @@ class Solver:
     """Derives the closed forms of one model, with one set of names."""
 
     def __init__(self, equation: MasterEquation, charge: Charge | None = None) -> None:
-        self.equation, self._charge = equation, charge
+        self.equation, self._charge = equation.unified, charge
         defaults = {python_name(symbol.name): value.expression() for symbol, value in equation.values.items()}
         self.glossary = Glossary(equation.names, defaults)
         self.n = self.glossary.index("n", "p", "nu", "k")
@@ -106,9 +106,8 @@ class Solver:
     @cached_property
     def assumptions(self) -> list[sympy.Basic]:
         """What the model takes for granted: that nothing under a root is negative."""
-        coefficients = [f for operator in self.equation.operators for f in terms_of(operator).values()]
-        coefficients += [channel.rate for channel in self.equation.dissipator.channels]
-        return [sympy.Ge(base, 0) for base in radicands(coefficients) if base.is_extended_real is not False]
+        bases = radicands(self.equation.coefficients)
+        return [sympy.Ge(base, 0) for base in bases if base.is_extended_real is not False]
 
     def form(
         self,
