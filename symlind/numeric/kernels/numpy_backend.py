@@ -51,7 +51,7 @@ def block_eigenvalues(tables: Tables, n: Any, m: Any, values: Sequence[Any]) -> 
     For a Kronecker sum, λ[s · (size of sector m) + t] = −i(Ẽₙˢ − Ẽₘᵗ*); otherwise λ = −iE, with E the
     eigenvalues of iL. The roots E go part by part, and within a part ascend in Re E + (π/4096) Im E.
     """
-    if not tables.blocks and (point := _plain_point(tables, values)) is not None:
+    if (point := _plain_point(tables, values)) is not None:
         solve = _at_point if type(n) in PLAIN_REALS and type(m) in PLAIN_REALS else _by_sector
         if (found := solve(tables, n, m, point)) is not None:
             return found
@@ -81,13 +81,19 @@ def _plain_point(tables: Tables, values: Sequence[Any]) -> list[float] | None:
 
 
 def _at_point(tables: Tables, n: Any, m: Any, point: list[float]) -> NDArray[np.complex128] | None:
-    """Return the eigenvalues of one Kronecker sum at one point, if `point_exponents` vouches for both sides."""
+    """Return the eigenvalues of one block at one point, if `point_exponents` vouches for them."""
     if not (0 <= n < 1e7 and 0 <= m < 1e7):
         return None
-    ket_family, bra_family = tables.sectors[family_index(tables, n)], tables.sectors[family_index(tables, m)]
-    if ket_family.spins or bra_family.spins or (ket := point_exponents(ket_family.damped, float(n), point)) is None:
+    i, j = family_index(tables, n), family_index(tables, m)
+    ket_family, bra_family = tables.sectors[i], tables.sectors[j]
+    if ket_family.spins or bra_family.spins:
         return None
-    if (bra := ket if n == m else point_exponents(bra_family.damped, float(m), point)) is None:
+    if (i, j) in tables.blocks:
+        found = point_exponents(tables.blocks[i, j], (float(n), float(m)), point)
+        return None if found is None else np.array([z - 1j * found[0] for z in found[1]], complex)
+    if (ket := point_exponents(ket_family.damped, (float(n),), point)) is None:
+        return None
+    if (bra := ket if n == m else point_exponents(bra_family.damped, (float(m),), point)) is None:
         return None
     shift = (bra[0] - ket[0]) * 1j
     return np.array([left + right.conjugate() + shift for left in ket[1] for right in bra[1]], complex)
@@ -103,13 +109,13 @@ def _by_sector(tables: Tables, n: Any, m: Any, point: list[float]) -> NDArray[np
     """Return many Kronecker sums at one point, solving each sector once, if few sectors make up many blocks."""
     n, m = (np.asarray(real_column("a sector number", side), float) for side in (n, m))
     few = min(64 + np.broadcast(n, m).size // 256, _MOST_SECTORS)
-    if not (n.size and m.size) or n.size + m.size > few:
+    if tables.blocks or not (n.size and m.size) or n.size + m.size > few:
         return None
     kets, bras = n.ravel().tolist(), m.ravel().tolist()
     rows = _solved_sectors(tables.sectors, *point)
     for number in {*kets, *bras} - rows.keys():
         family = tables.sectors[family_index(tables, number)]
-        if family.spins or (found := point_exponents(family.damped, number, point)) is None:
+        if family.spins or (found := point_exponents(family.damped, (number,), point)) is None:
             return None
         rows[number] = [found[0], *found[1]]
     try:

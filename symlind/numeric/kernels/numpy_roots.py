@@ -1,6 +1,6 @@
 """The roots of a rule at one point or many, each by the cheapest method that can vouch for its decay rate.
 
-1. Radicals, for parts up to size 4. Unless the part is tridiagonal, they pay only for many points.
+1. Radicals, for parts up to size 4. Unless the part is a chain or a ring, they pay only for many points.
 2. LAPACK, refined where need be with residuals in extended precision.
 3. Big integers, on the formula evaluated in fractions. This takes milliseconds a point, and is needed at
    exceptional points and for rates that vanish by interference.
@@ -17,6 +17,7 @@ from .dense import lapack_roots, refined_roots
 from .evaluation import evaluate_exactly, evaluate_rule, evaluate_widely
 from .numpy_points import select
 from .radicals import holds_everywhere, join_complex, order_key
+from .ring import ring_couplings, ring_roots
 from .settle import rational_roots, settle
 from .small_dense import small_dense_roots
 from .tables import Entries, Rule
@@ -41,13 +42,15 @@ def _part_roots(rule: Rule, part: tuple[int, ...], entries: Entries, arguments: 
         return [join_complex(*entries.get((part[0], part[0]), (0.0, 0.0)))]
     roots: list[Any] = []
     trusted: Any = False
-    if len(part) <= 4 and outside_band(part).isdisjoint(entries):
-        try:
+    try:
+        if len(part) <= 4 and outside_band(part).isdisjoint(entries):
             roots, trusted = tridiagonal_roots(entries, part)
-        except (ZeroDivisionError, OverflowError):  # where arrays give NaN, Python's own numbers raise
-            trusted = False
-    elif len(part) <= 4 and _point_count(arguments) >= _FEWEST_FOR_RADICALS and _varies(entries, part):
-        roots, trusted = small_dense_roots(entries, part)
+        elif len(part) == 4 and (couplings := ring_couplings(entries, part)) is not None:
+            roots, trusted = ring_roots(entries, part, couplings)
+        elif len(part) <= 4 and _point_count(arguments) >= _FEWEST_FOR_RADICALS and _varies(entries, part):
+            roots, trusted = small_dense_roots(entries, part)
+    except (ZeroDivisionError, OverflowError):  # where arrays give NaN, Python's own numbers raise
+        trusted = False
     if holds_everywhere(trusted):
         return roots
     if type(trusted) is not bool:

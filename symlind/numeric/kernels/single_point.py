@@ -1,7 +1,7 @@
 """The common case of one point, written out, since there Python's overhead is the whole cost.
 
-It covers sectors whose parts are chains of up to three states with Hermitian couplings. The methods and the
-error bounds are those of `tridiagonal`. Whatever they cannot vouch for is left to the general code.
+It covers parts that are chains of up to four states, or rings of four. The methods and the error bounds are
+those of `tridiagonal` and `ring`. Whatever they cannot vouch for is left to the general code.
 """
 
 import cmath
@@ -13,16 +13,19 @@ from typing import Any
 from .evaluation import cannot_cancel
 from .lookup import ORDER_SLOPE
 from .radicals import cardano, order_key
+from .ring import ring_couplings, ring_roots
 from .tables import Entries, Rule
-from .tridiagonal import RATE_TOLERANCE, ROUNDING, outside_band
+from .tridiagonal import RATE_TOLERANCE, ROUNDING, outside_band, tridiagonal_roots
 
 _ABSENT = (0.0, 0.0)
 
 
 @lru_cache(maxsize=4096)
-def _chain_places(rule: Rule, n: float, count: int) -> list[Any] | None:
+def _chain_places(rule: Rule, numbers: tuple[float, ...], count: int) -> list[Any] | None:
     """Return where each part has its entries, if the rule suits every `count` parameters that are ≥ 0."""
-    if max(map(len, rule.parts), default=0) not in (1, 2, 3) or not cannot_cancel(rule.formula, n, *[0.5] * count):
+    if max(map(len, rule.parts), default=0) not in (1, 2, 3, 4) or not cannot_cancel(
+        rule.formula, *numbers, *[0.5] * count
+    ):
         return None
     return [
         [(k, k) for k in part] + [place for j, k in itertools.pairwise(part) for place in ((j, k), (k, j))]
@@ -30,30 +33,44 @@ def _chain_places(rule: Rule, n: float, count: int) -> list[Any] | None:
     ]
 
 
-def point_exponents(rule: Rule, n: float, values: Sequence[float]) -> tuple[float, list[complex]] | None:
+def point_exponents(
+    rule: Rule, numbers: tuple[float, ...], values: Sequence[float]
+) -> tuple[float, list[complex]] | None:
     """Return the first carrier, and −i(E − carrier) for each root E; None if the general code is needed.
 
-    The parameters are finite and not negative.
+    `numbers` are the rule's sector numbers. The parameters are finite and not negative.
     """
-    layout = _chain_places(rule, n, len(values))
+    layout = _chain_places(rule, numbers, len(values))
     if layout is None:
         return None
     try:
-        carriers, entries = rule.formula(1.0, n, *values)
+        carriers, entries = rule.formula(1.0, *numbers, *values)
         exponents: list[complex] = []
         for k, places in enumerate(layout):
             if len(places) == 4:
                 roots = _point_pair(entries, places)
             elif len(places) == 1:
                 roots = [complex(*entries.get(places[0], _ABSENT)) * -1j]
-            else:
+            elif len(places) == 7:
                 roots = _point_triple(entries, places) if outside_band(rule.parts[k]).isdisjoint(entries) else None
+            else:
+                roots = _point_four(entries, rule.parts[k])
             if roots is None:
                 return None
             exponents += [z - 1j * (carriers[k] - carriers[0]) for z in roots] if k else roots
     except ArithmeticError:
         return None
     return carriers[0], exponents
+
+
+def _point_four(entries: Entries, part: tuple[int, ...]) -> list[complex] | None:
+    if outside_band(part).isdisjoint(entries):
+        roots, trusted = tridiagonal_roots(entries, part)
+    elif (couplings := ring_couplings(entries, part)) is not None:
+        roots, trusted = ring_roots(entries, part, couplings)
+    else:
+        return None
+    return [z * -1j for z in roots] if trusted else None
 
 
 def _point_pair(entries: Entries, places: list[Any]) -> list[complex] | None:

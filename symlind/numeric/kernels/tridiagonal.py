@@ -119,7 +119,7 @@ def _leading_minors(distances: list[Any], products: list[Any]) -> list[Any]:
     return minors
 
 
-def _slopes(z: list[Any]) -> list[Any]:
+def slopes_at(z: list[Any]) -> list[Any]:
     """Return the derivative of ∏(x − zₖ) at each zₖ."""
     ab, bc, ca = z[0] - z[1], z[1] - z[2], z[2] - z[0]
     if len(z) == 3:
@@ -133,7 +133,7 @@ def _newton_step(roots: list[Any], diagonal: list[Any], products: list[Any]) -> 
 
     The slope is taken from the roots themselves (Weierstrass), so two that merge make a long step.
     """
-    slopes = _slopes(roots)
+    slopes = slopes_at(roots)
     steps = [
         _leading_minors([z - d for d in diagonal], products)[-1] / slope for z, slope in zip(roots, slopes, strict=True)
     ]
@@ -145,7 +145,7 @@ def _delicate_roots(roots: list[Any], diagonal: list[Any], products: list[Any]) 
     """Polish further, for a rate far below the others that is yet well determined, as Purcell's is."""
     for _ in range(3):
         steps, errors, conditions = zip(
-            *(_delicate_step(z, slope, diagonal, products) for z, slope in zip(roots, _slopes(roots), strict=True)),
+            *(_delicate_step(z, slope, diagonal, products) for z, slope in zip(roots, slopes_at(roots), strict=True)),
             strict=True,
         )
         roots = [z - step for z, step in zip(roots, steps, strict=True)]

@@ -9,6 +9,7 @@ import pytest
 
 from symlind.numeric.kernels import dense, numpy_backend, numpy_roots
 from symlind.numeric.kernels.numpy_backend import block_eigenvalues, rule_roots
+from symlind.numeric.kernels.ring import ring_couplings, ring_roots
 from symlind.numeric.kernels.small_dense import small_dense_roots
 from tests.numeric.kernels import hand_tables
 from tests.numeric.kernels.hand_tables import (
@@ -159,6 +160,31 @@ def test_radicals_on_full_matrices_are_right_where_trusted(size):
     numbers = rng.normal(size=(size, size, 2, 40)) * 10 ** rng.uniform(-9, 0, (size, size, 2, 40))
     roots, trusted = small_dense_roots({place: numbers[place] for place in np.ndindex(size, size)}, range(size))
     assert trusted.mean() > 0.8
+    for k in np.flatnonzero(trusted):
+        rule = constant_rule([[tuple(map(Fraction, entry)) for entry in row] for row in numbers[..., k]])
+        with mpmath.workdps(90):
+            exact = [-1j * z for z in reference_roots(reference_matrix(rule))]
+        assert_accurate(-1j * np.array(roots)[:, k], exact, np.linalg.norm(numbers[..., k]))
+
+
+@pytest.mark.parametrize(("decades", "is_balanced"), [(1, False), (9, False), (9, True)])
+def test_radicals_on_rings_are_right_where_trusted(decades, is_balanced):
+    """A balanced ring has the couplings and frequencies of a block with n = m, in which the most cancels."""
+    rng, count = np.random.default_rng(decades), 60
+    numbers = np.zeros((4, 4, 2, count))
+    for i, j in [(0, 0), (1, 1), (2, 2), (3, 3), (0, 1), (0, 2), (3, 1), (3, 2)]:
+        re, im = rng.normal(size=(2, count)) * 10 ** rng.uniform(-decades, 0, (2, count))
+        numbers[j, i], numbers[i, j] = (re, im), (re, -abs(im) * (rng.random(count) < 0.8) if i == j else -im)
+    if is_balanced:
+        numbers[0, 0, 0] = numbers[3, 3, 0] = 0
+        numbers[2, 2] = numbers[1, 1] * [[-1], [1]]
+        numbers[0, 2] = numbers[1, 3] = -numbers[1, 0]
+        numbers[2, 0] = numbers[3, 1] = -numbers[0, 1]
+        numbers[2, 3], numbers[3, 2] = numbers[0, 1], numbers[1, 0]
+    entries = {(i, j): numbers[i, j] for i, j in np.ndindex(4, 4) if i + j != 3}
+    with np.errstate(all="ignore"):
+        roots, trusted = ring_roots(entries, range(4), ring_couplings(entries, range(4)))
+    assert trusted.sum() >= count // 2
     for k in np.flatnonzero(trusted):
         rule = constant_rule([[tuple(map(Fraction, entry)) for entry in row] for row in numbers[..., k]])
         with mpmath.workdps(90):
