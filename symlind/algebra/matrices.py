@@ -2,18 +2,15 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
-import flint
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from symlind import limits
-from symlind.algebra.scalars import ONE, ZERO, I, Scalar, total
+from symlind.algebra.elimination import Vector, kernel
+from symlind.algebra.scalars import ONE, ZERO, Scalar, total
 
 Position = tuple[int, int]
-Vector = dict[int, Scalar]
 
 
 @dataclass(frozen=True)
@@ -103,17 +100,7 @@ class Matrix:
 
     def null_space(self) -> list[Vector]:
         """Return a basis of the kernel. The last nonzero entry of each vector is 1."""
-        pivots = _rational_echelon(self) if self.columns > 12 else None
-        if pivots is None:
-            span = Span()
-            for row in self.row_vectors():
-                span.add(row)
-            pivots = span.rows
-        return [
-            {**{lead: -row[free] for lead, row in pivots.items() if free in row}, free: ONE}
-            for free in range(self.columns)
-            if free not in pivots
-        ]
+        return kernel(self.row_vectors(), self.columns)
 
     def apply(self, vector: Vector) -> Vector:
         """Return the product with a column."""
@@ -143,57 +130,6 @@ class Matrix:
         for (i, j), value in self.entries.items():
             cells[i * self.columns + j] = write(value)
         return sympy.ImmutableMatrix(self.rows, self.columns, cells)
-
-
-class Span:
-    """A growing set of rows in reduced echelon form, keyed by their first column."""
-
-    def __init__(self) -> None:
-        self.rows: dict[int, Vector] = {}
-
-    def add(self, row: Vector) -> Scalar | None:
-        """Take in a row. Return the pivot that it was divided by, or None if it was in the span already."""
-        for column in row.keys() & self.rows.keys():
-            row = _eliminated(row, self.rows[column], column)
-        if not row:
-            return None
-        lead = min(row)
-        pivot, inverse = row[lead], row[lead].inverse()
-        row = {column: value * inverse for column, value in row.items()}
-        self.rows = {column: _eliminated(other, row, lead) for column, other in self.rows.items()} | {lead: row}
-        return pivot
-
-
-def _rational_echelon(matrix: Matrix) -> dict[int, Vector] | None:
-    """Leave Gaussian rationals to FLINT, with each x + iy as the real matrix [[x, −y], [y, x]]."""
-    if any(item.atom is not sympy.I for value in matrix.entries.values() for item in value.generators()):
-        return None
-    limits.EXACT_SYSTEM.check(matrix.columns)
-    real = flint.fmpq_mat(2 * matrix.rows, 2 * matrix.columns)
-    for (i, j), value in matrix.entries.items():
-        parts = [part.rational() or Fraction(0) for part in [*value.coefficients(sympy.I), ZERO]]
-        x, y = (flint.fmpq(part.numerator, part.denominator) for part in parts[:2])
-        real[2 * i, 2 * j], real[2 * i, 2 * j + 1], real[2 * i + 1, 2 * j], real[2 * i + 1, 2 * j + 1] = x, -y, y, x
-    reduced, rank = real.rref()
-
-    def entry(x: flint.fmpq, minus_y: flint.fmpq) -> Scalar:
-        return Fraction(int(x.p), int(x.q)) - I * Fraction(int(minus_y.p), int(minus_y.q))
-
-    rows = (
-        {j: entry(x, y) for j, (x, y) in enumerate(zip(row[::2], row[1::2], strict=True)) if x or y}
-        for row in reduced.tolist()[:rank:2]
-    )
-    return {min(row): row for row in rows}
-
-
-def _eliminated(row: Vector, pivot: Vector, column: int) -> Vector:
-    """Subtract the multiple of `pivot`, which is 1 at `column`, that clears that column of `row`."""
-    if column not in row:
-        return row
-    factor, result = row[column], dict(row)
-    for index, value in pivot.items():
-        result[index] = result.get(index, ZERO) - factor * value
-    return {index: value for index, value in result.items() if value}
 
 
 def _as_chain(component: list[int], neighbours: Sequence[set[int]]) -> tuple[int, ...]:

@@ -1,5 +1,6 @@
 """The command steady."""
 
+from collections.abc import Mapping
 from math import inf
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,6 +11,7 @@ import typer
 from symlind.api.model import Model
 from symlind.cli.options import AsJson, Cases, Settings, Source, opened
 from symlind.cli.results import STATE, Out, finish, formula_data, in_folder, plotted
+from symlind.dynamics.questions import Question, steady_question
 from symlind.emit import tables
 from symlind.emit.document import Heading, Item
 from symlind.emit.json_output import FormulaPrinter
@@ -64,6 +66,7 @@ def steady(
     with opened(source, settings, cases) as model:
         tables.check_suffixes(None, plot)
         files: dict[Path, str | bytes] = {}
+        forms: Mapping[str, ClosedForm | Question]
         if observe is None:
             if plot is not None:
                 raise ParseError("the plot shows how an expectation value settles; add --observe OP.")
@@ -77,6 +80,8 @@ def steady(
                 [Heading(f"⟨{model.operator(observe)}⟩ as t → ∞"), f"Method: {result.method}.", result.form],
                 {"steady": result.form},
             )
+            if not result.is_general:
+                forms = {"steady": steady_question(model._solver, model._own(observe), model._start(initial), result)}
             if number is not None:
                 items.append(f"At the default values it is {number if number.imag else number.real:.12g}.")
             if plot is not None:

@@ -10,19 +10,20 @@ from symlind import limits
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar, total
 from symlind.algebra.tidy import size, tidy
-from symlind.dynamics.laplace import Inverter, transforms
+from symlind.dynamics.laplace import Inverter, X, transforms
 from symlind.dynamics.numbers import require_limit
 from symlind.dynamics.questions import Question
 from symlind.dynamics.steady import agrees, at_defaults, require_settling, stability
 from symlind.dynamics.systems import System, combined, matrix_of, reach
 from symlind.errors import LimitError, UnsolvableError
-from symlind.notation.closed_form import ClosedForm
+from symlind.notation.closed_form import ClosedForm, with_variables
 from symlind.notation.display import Equation
 from symlind.notation.names import Label
 from symlind.solve.eigenvalues import Solver
 from symlind.structure.elements import act
 
 _LEAST_WEIGHT = 1e-25
+_DIVISION = "At special parameters a denominator may vanish; the numbers and the generated function stay right."
 
 
 class Line(NamedTuple):
@@ -41,6 +42,8 @@ class Line(NamedTuple):
 def variables(question: Question, solver: Solver) -> list[sympy.Symbol]:
     """Return the symbols for the time, both times, or the frequency."""
     letter = solver.glossary.namer.letter
+    if question.second is None and question.passage == "limit":
+        return []
     if question.reading != "time":
         return [letter(["omega", "nu", "Omega", "f"], real=True)]
     times = [letter(["t", "s", "tau", "T"], nonnegative=True)] if question.passage == "time" else []
@@ -71,7 +74,9 @@ def _from_amplitudes(question: Question, inverter: Inverter, t: sympy.Symbol) ->
     equation, structure = question.solver.equation, question.solver.structure
     (weight, start), *others = question.initial.kets()
     lowest = structure.sector(0)
-    if others or structure.keeping_jumps or lowest.size != 1 or not start.keys() <= structure.sector(1).index.keys():
+    if others or structure.direction > 0 or structure.keeping_jumps or lowest.size != 1:
+        return None
+    if not start.keys() <= structure.sector(1).index.keys():
         return None
     states = reach(start, lambda state: act(equation.effective_hamiltonian, equation.modes, state))
     images = {state: act(question.observable, equation.modes, state) for state in [*lowest.states, *states]}
@@ -91,15 +96,13 @@ def _from_amplitudes(question: Question, inverter: Inverter, t: sympy.Symbol) ->
 
 
 def _squared_modulus(system: System, inverter: Inverter, t: sympy.Symbol) -> sympy.Expr:
+    """Return |readout(t)|², as a plain square if the readout is a constant times a real function."""
     found = list(transforms(system))
-    for unit in (ONE, I):
-        turned = [transform._replace(numerator=transform.numerator * unit) for transform in found]
-        if not any(
-            value.degree(sympy.I) or not all(x.is_real for x in value.symbols() if x.name.isidentifier())
-            for item in turned
-            for value in (item.origin, item.numerator, *item.factors)
-        ):
-            return sympy.Add(*(inverter.inverse(transform, t) for transform in turned)) ** 2
+    for unit in (ONE, -I, *(transform.numerator.coefficients(X)[-1] for transform in found[:1])):
+        turned = [transform._replace(numerator=transform.numerator * unit.inverse()) for transform in found]
+        polynomials = (value for item in turned for value in (item.origin, item.numerator, *item.factors))
+        if all(value == value.conjugate() for polynomial in polynomials for value in polynomial.coefficients(X)):
+            return tidy(unit * unit.conjugate()) * sympy.Add(*(inverter.inverse(item, t) for item in turned)) ** 2
     return sympy.Abs(sympy.Add(*(inverter.inverse(transform, t) for transform in found)), evaluate=False) ** 2
 
 
@@ -131,7 +134,7 @@ def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, list[sympy
     limits.FORMULA_ORDER.check(max(first.size, question.second.size))
     second, _ = _handed_over(question)
     if (special := _special_case(question, second)) is None:
-        conditions = stability(solver, first, question.method)
+        conditions = stability(solver, question.systems, question.method)
     else:
         second, conditions = special, at_defaults(solver, question.systems)
     if question.reading == "time":
@@ -150,22 +153,20 @@ def formula(question: Question) -> ClosedForm:
     try:
         with limits.bounded_work():
             value, conditions = _formula(question, solver)
-        notes = ["At special parameters a denominator may vanish; the numbers and the generated function stay right."]
-        is_special = (
-            any(power.exp.is_negative and power.free_symbols for power in value.atoms(sympy.Pow))
-            and question.reading == "time"
-        )
         equation = Equation(solver.glossary.namer.symbol(Label(question.name)), value)
         form = solver.glossary.form(
             [equation],
             [*conditions, *(question.initial.conditions if question.initial else ()), *solver.assumptions],
-            [*question.notes, *notes * is_special],
+            question.notes,
             is_real=question.is_real,
         )
-        limits.FORMULA_LENGTH.check(sum(size(part) for _, part in (*form.definitions, equation)))
+        parts = [part for _, part in (*form.definitions, equation)]
+        limits.FORMULA_LENGTH.check(sum(map(size, parts)))
     except LimitError as error:
         raise LimitError(f"The formula would be too large to read: {error}") from None
-    return form
+    divides = any(power.exp.is_negative and power.free_symbols for part in parts for power in part.atoms(sympy.Pow))
+    notes = (_DIVISION,) * (divides and question.reading == "time")
+    return with_variables(replace(form, notes=(*form.notes, *notes)), variables(question, Solver(solver.equation)))
 
 
 def _at_values(question: Question) -> Question:

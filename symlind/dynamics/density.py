@@ -26,11 +26,11 @@ Image = Callable[[Element], dict[Element, Scalar]]
 class DensityPicture:
     """Builds systems whose components are the elements of ρ in the orthonormal bare states."""
 
-    def __init__(self, structure: Decomposition) -> None:
+    def __init__(self, structure: Decomposition, generator: Superoperator | None = None) -> None:
         self.structure, self._modes = structure, structure.equation.modes
         self._act = cache(lambda operator, state: act(operator, self._modes, state))
         self.number = cache(self._number)
-        self._evolved = self._image(structure.equation.liouvillian)
+        self._evolved = self._image(generator or structure.equation.liouvillian)
 
     def _number(self, state: State) -> Scalar:
         return total(count_of(self.structure.charge, *item) for item in zip(self._modes, state, strict=True))
@@ -78,7 +78,7 @@ class DensityPicture:
         def step(element: Element) -> Iterable[Element]:
             nonlocal count
             count += 1
-            limits.SYSTEM_SIZE.check(count, "Start from fewer excitations, or use model.to_qutip().")
+            limits.SYSTEM_SIZE.check(count, "Use fewer modes or excitations, or model.to_qutip().")
             if count > _MOST_SYMBOLIC and self.number(element[0]).symbols():
                 raise UnsolvableError("the state runs down a ladder of symbolic length; fix the spin with --where.")
             return self._evolved(element)
@@ -96,11 +96,14 @@ class DensityPicture:
             return self.evolution(self._start(state, None), [])
         return self.evolution(self._start(state, self._changes(observable)), [observable])
 
-    def regression(self, state: InitialState, link: Superoperator, observable: Operator) -> Regression:
-        """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]."""
+    def regression(
+        self, state: InitialState, link: Superoperator, observable: Operator, later: Superoperator | None
+    ) -> Regression:
+        """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]; `later`, if given, stands for that L."""
         read = self._changes(observable)
         offsets = {x + y + z for a, b in link.pairs() for x in self._changes(a) for y in self._changes(b) for z in read}
         first, linked = self.evolution(self._start(state, offsets), []), self._image(link)
-        second = self.evolution({}, [observable], (element for key in first.keys for element in linked(key)))
+        onward = self if later is None else DensityPicture(self.structure, later)
+        second = onward.evolution({}, [observable], (element for key in first.keys for element in linked(key)))
         readout: Matrix = matrix_of([linked(key) for key in first.keys], second.keys).transpose()
         return Regression(System(first.generator, first.start, readout, first.keys), second)

@@ -6,7 +6,8 @@ from typing import TypeVar
 
 import sympy
 
-from symlind.algebra.operators import Operator
+from symlind.algebra.modes import Fermion
+from symlind.algebra.operators import Operator, words_of
 from symlind.algebra.scalars import Scalar
 from symlind.dynamics.density import DensityPicture
 from symlind.dynamics.moments import MomentPicture, OpenSet
@@ -46,12 +47,20 @@ def open_set_error(solver: Solver, observable: Operator, error: OpenSet) -> Unso
     return UnsolvableError(f"{reason}\n{closing} There is no exact solution here. {WAYS_OUT}")
 
 
+def _are_free_fermions(equation: MasterEquation) -> bool:
+    """Say whether a model has several fermions alone, with H and the jumps at most quadratic in them."""
+    is_fermionic = len(equation.modes) > 1 and all(isinstance(mode, Fermion) for mode in equation.modes)
+    words = (word for operator in equation.operators for word in words_of(operator))
+    return is_fermionic and all(sum(sum(letter) for _, letter in word) <= 2 for word in words)
+
+
 def by_best_method(solver: Solver, observable: Operator, build: Callable[[Picture], Built]) -> tuple[Built, str]:
     """Return what `build` makes in the picture that suits the model, and the name of that method.
 
-    A closed set comes first where there is an endless mode, since its size does not grow with the excitations.
+    A closed set comes first where there is an endless mode, since its size does not grow with the excitations, and
+    for quadratic fermions, since it grows with the square of their number rather than as 4ⁿ.
     """
-    if any(mode.size is None for mode in solver.equation.modes):
+    if any(mode.size is None for mode in solver.equation.modes) or _are_free_fermions(solver.equation):
         try:
             return build(MomentPicture(solver.equation)), "closed set of operators"
         except OpenSet as error:

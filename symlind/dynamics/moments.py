@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 from symlind import limits
-from symlind.algebra.matrices import Matrix, Span, Vector
+from symlind.algebra.elimination import Span, Vector
+from symlind.algebra.matrices import Matrix
 from symlind.algebra.operators import Operator, as_operator, from_word, operator_sum, words_of
 from symlind.algebra.scalars import Scalar, total
 from symlind.algebra.superoperators import Superoperator
@@ -34,8 +35,9 @@ def _degree(word: Word) -> int:
 class MomentPicture:
     """Builds systems whose components are the expectation values of a closed set of operators."""
 
-    def __init__(self, equation: MasterEquation) -> None:
-        self._backwards = heisenberg(equation.liouvillian)
+    def __init__(self, equation: MasterEquation, generator: Superoperator | None = None) -> None:
+        self._equation, self._backwards = equation, heisenberg(generator or equation.liouvillian)
+        self._constant = [as_operator(1)] if generator is None else []
         self._derived = cache(lambda word: words_of(self._backwards(from_word(word))))
 
     def derivative(self, operator: Operator) -> Operator:
@@ -68,7 +70,7 @@ class MomentPicture:
         def vector(operator: Operator) -> Vector:
             return {places.setdefault(word, len(places)): value for word, value in words_of(operator).items()}
 
-        waiting = [as_operator(1), *operators]
+        waiting = [*self._constant, *operators]
         for operator in waiting:
             if span.add(vector(operator)) is not None:
                 basis.append(operator)
@@ -84,9 +86,9 @@ class MomentPicture:
         return basis, coordinates([self.derivative(operator) for operator in basis]), coordinates(operators)
 
     def closed(self, operators: Sequence[Operator]) -> System:
-        """Return the system that reads the operators, without a start. Its keys are operators, and the first is 1."""
+        """Return the system that reads the operators, without a start. Its keys are operators; under L, 1 first."""
         try:
-            words = self.closed_words([as_operator(1), *operators])
+            words = self.closed_words([*self._constant, *operators])
         except OpenSet:
             try:
                 with limits.bounded_work():
@@ -111,7 +113,9 @@ class MomentPicture:
         """Return the system for ⟨observable⟩(t)."""
         return self._started(state, [observable])
 
-    def regression(self, state: InitialState, link: Superoperator, observable: Operator) -> Regression:
-        """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]."""
-        second = self.closed([observable])
+    def regression(
+        self, state: InitialState, link: Superoperator, observable: Operator, later: Superoperator | None
+    ) -> Regression:
+        """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]; `later`, if given, stands for that L."""
+        second = (self if later is None else MomentPicture(self._equation, later)).closed([observable])
         return Regression(self._started(state, list(map(heisenberg(link), second.keys))), second)

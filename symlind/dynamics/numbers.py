@@ -41,10 +41,10 @@ class LinearFormulas(NamedTuple):
 def require_limit(solver: Solver, system: System, advice: str = "") -> None:
     """Refuse a system without symbols whose readouts grow or oscillate for ever."""
     # Imported here because it loads SciPy, which most commands do not need.
-    from symlind.numeric.kernels.numpy_signals import stationary_readouts
+    from symlind.numeric.kernels.numpy_signals import require_settling
 
     linear = LinearFormulas.of(system, Numerics(solver)).linear([])
     try:
-        stationary_readouts(linear, [])
+        require_settling(linear, [])
     except ValueError as error:
         raise UnsolvableError(f"{error}. {advice if 'oscillates' in str(error) else ''}".rstrip()) from None

@@ -2,19 +2,28 @@
 
 from dataclasses import dataclass, replace
 
+from symlind.algebra.matrices import Matrix
 from symlind.algebra.modes import Spin
-from symlind.algebra.operators import Operator, commutator, words_of
+from symlind.algebra.operators import Operator, words_of
 from symlind.algebra.scalars import total
 from symlind.algebra.superoperators import Superoperator, spost, spre
 from symlind.dynamics.density import DensityPicture
 from symlind.dynamics.methods import Picture, by_best_method
 from symlind.dynamics.moments import heisenberg
-from symlind.dynamics.states import NEGLECTED, InitialState
-from symlind.dynamics.steady import lowest_state, refuse_unsteady, require_independence
+from symlind.dynamics.parity import is_odd, signed_generator
+from symlind.dynamics.states import InitialState
+from symlind.dynamics.steady import SteadyValue, lowest_state, refuse_unsteady, require_independence
 from symlind.dynamics.systems import Regression, System
 from symlind.errors import UnsolvableError
 from symlind.notation.names import python_name
 from symlind.solve.eigenvalues import Solver
+
+_EMPTY = System(Matrix.of(0, 0, ()), {}, Matrix.of(1, 0, ()), ())
+_NEEDS_ONE = (
+    "A steady spectrum needs a single steady state: add a loss that removes the conserved quantity, or write its value "
+    "as a parameter. In Python, correlation(A, B, initial) works from a given start."
+)
+_SIGNED = "The operator is odd in the fermions, so after it each odd jump's term AρA† counts with a minus sign."
 
 
 @dataclass(frozen=True)
@@ -24,8 +33,8 @@ class Question:
     solver: Solver
     title: str
     name: str
-    method: str
-    first: System
+    method: str = ""
+    first: System = _EMPTY
     second: System | None = None
     passage: str = "time"
     reading: str = "time"
@@ -49,84 +58,75 @@ class Question:
         return [self.first] if self.second is None else [self.first, self.second]
 
 
-def _notes(initial: InitialState | None, method: str) -> tuple[str, ...]:
-    is_cut = initial is not None and initial.is_coherent and not method.startswith("closed")
-    return (f"The coherent state is cut where the neglected weight is below {NEGLECTED:g}.",) * is_cut
-
-
 def evolution(solver: Solver, observable: Operator, initial: InitialState) -> Question:
     """Ask for ⟨observable⟩(t)."""
     system, method = by_best_method(solver, observable, lambda picture: picture.system(initial, observable))
-    question = Question(solver, f"⟨{observable}⟩(t)", "O", method, system.pruned(), notes=_notes(initial, method))
+    question = Question(solver, f"⟨{observable}⟩(t)", "O", method, system.pruned(), notes=initial.notes(method))
     return replace(question, is_real=observable == observable.dag(), observable=observable, initial=initial)
 
 
+def steady_question(solver: Solver, observable: Operator, initial: InitialState | None, found: SteadyValue) -> Question:
+    """Ask for a steady value as a function of the parameters, from the system that gave it."""
+    question = Question(solver, f"⟨{observable}⟩ as t → ∞", "O", found.method, found.system, None, "limit")
+    return replace(question, is_real=observable == observable.dag(), initial=initial)
+
+
 def _regression(
-    solver: Solver,
+    question: Question,
+    operators: tuple[Operator, Operator],
     link: Superoperator,
-    observable: Operator,
-    initial: InitialState | None,
     start: InitialState | None = None,
-) -> tuple[Regression, str]:
-    """Without `initial`, the first system leads to the steady state: from `start`, or else to the only one."""
+) -> Question:
+    """Fill in the systems for ⟨later(τ) earlier⟩, where `link` applies the earlier of the two `operators`.
+
+    Without an initial state, the first system leads to the steady state: from `start`, or else to the only one.
+    """
+    solver, initial, (observable, earlier) = question.solver, question.initial, operators
+    later = signed_generator(solver.equation, earlier)
     if initial is None:
         refuse_unsteady(solver)
 
     def build(picture: Picture) -> Regression:
-        regression = picture.regression(initial or start or lowest_state(solver), link, observable)
+        regression = picture.regression(initial or start or lowest_state(solver), link, observable, later)
         if initial is None and start is None:
             is_density = isinstance(picture, DensityPicture)
-            require_independence(
-                solver, picture, None if is_density else [*map(heisenberg(link), regression.second.keys)]
-            )
+            read = None if is_density else [*map(heisenberg(link), regression.second.keys)]
+            require_independence(solver, picture, read, _NEEDS_ONE)
         return regression.pruned()
 
-    return by_best_method(solver, observable, build)
+    both, method = by_best_method(solver, observable, build)
+    notes = (*(initial.notes(method) if initial else ()), *[_SIGNED] * (later is not None))
+    return replace(question, method=method, first=both.first, second=both.second, notes=notes)
 
 
 def correlation(solver: Solver, later: Operator, earlier: Operator, initial: InitialState | None) -> Question:
     """Ask for ⟨later(t + τ) earlier(t)⟩ by the regression theorem; without a start, for its limit t → ∞."""
-    both, method = _regression(solver, spre(earlier), later, initial)
     title = f"⟨[{later}]({'t + τ' if initial else 'τ'}) [{earlier}]({'t' if initial else '0'})⟩"
-    return Question(
-        solver,
-        title,
-        "G",
-        method,
-        both.first,
-        both.second,
-        "time" if initial else "limit",
-        notes=_notes(initial, method),
-        initial=initial,
-    )
+    question = Question(solver, title, "G", passage="time" if initial else "limit", initial=initial)
+    return _regression(question, (later, earlier), spre(earlier))
 
 
 def emission(solver: Solver, operator: Operator, initial: InitialState | None) -> Question:
     """Ask for the spectrum of all that is emitted from a start, or for the steady one without its coherent peak."""
-    both, method = _regression(solver, spre(operator), operator.dag(), initial)
-    title, passage = (
-        f"the {'' if initial else 'steady '}emission spectrum of {operator}",
-        "integral" if initial else "limit",
-    )
-    question = Question(solver, title, "S", method, both.first, both.second, passage, "spectrum", True)
-    return replace(question, notes=_notes(initial, method), initial=initial)
+    title = f"the {'' if initial else 'steady '}emission spectrum of {operator}"
+    passage = "integral" if initial else "limit"
+    question = Question(solver, title, "S", passage=passage, reading="spectrum", is_real=True, initial=initial)
+    return _regression(question, (operator.dag(), operator), spre(operator))
 
 
 def transmission(solver: Solver, operator: Operator) -> Question:
-    """Ask for |(κ/2) ∫₀^∞ e^{iωτ} ⟨[A(τ), A†]⟩ dτ|², which is 1 at the peak of an empty cavity.
+    """Ask for |(κ/2) ∫₀^∞ e^{iωτ} ⟨[A(τ), A†]⟩ dτ / ⟨[A, A†]⟩|², which is 1 at the peak of an empty cavity.
 
-    The average is in the state that the lowest one reaches, and κ/2 is the rate at which the jumps damp ⟨A⟩
-    near the lowest state.
+    The average is in the state that the lowest one reaches. The norm and κ/2, the rate at which the jumps damp ⟨A⟩,
+    are taken in the lowest state. An operator that is odd in the fermions has anticommutators.
     """
-    start = lowest_state(solver)
-    norm, loss = (
-        total(x * start.expectation(word) for word, x in words_of(commutator(left, operator.dag())).items())
-        for left in (operator, -heisenberg(solver.equation.dissipator)(operator))
-    )
+    start, equation = lowest_state(solver), solver.equation
+    sign, signed = 1 if is_odd(equation, operator) else -1, signed_generator(equation, operator)
+    jumps = equation.dissipator if signed is None else signed - equation.liouvillian + equation.dissipator
+    products = (x * operator.dag() + sign * operator.dag() * x for x in (operator, -heisenberg(jumps)(operator)))
+    norm, loss = (total(x * start.expectation(word) for word, x in words_of(product).items()) for product in products)
     if not (norm and loss):
         raise UnsolvableError(f"{operator} has no loss of its own through which a probe could pass.")
-    link = (spost(operator) - spre(operator)) * (loss / (norm * norm))
-    both, method = _regression(solver, link, operator.dag(), None, start)
-    return Question(
-        solver, f"the transmission through {operator}", "T", method, both.first, both.second, "limit", "response", True
-    )
+    link = (spost(operator) + sign * spre(operator)) * (loss / (norm * norm))
+    question = Question(solver, f"the transmission through {operator}", "T", passage="limit", reading="response")
+    return _regression(replace(question, is_real=True), (operator.dag(), operator), link, start)

@@ -23,6 +23,8 @@ from symlind.structure.sectors import Rung, State
 NEGLECTED = 1e-15
 """The most weight that is lost where a coherent state is cut."""
 
+_LEAST_SURVIVING = 1e-30
+
 
 def _rung(mode: Mode, occupation: Scalar) -> Rung:
     return Rung(occupation, Fraction(mode.count, 2) if isinstance(mode, Ensemble) else None)
@@ -101,20 +103,36 @@ class InitialState:
         """Return ⟨word⟩, exactly."""
         return total(weight * self._in_ket(word, ket) for weight, ket in self._parts)
 
+    def notes(self, method: str) -> tuple[str, ...]:
+        """Return what a result of that method must say about this start."""
+        is_cut = self.is_coherent and not method.startswith("closed")
+        return (f"The coherent state is cut where the neglected weight is below {NEGLECTED:g}.",) * is_cut
+
     def kets(self) -> Iterator[tuple[Scalar, dict[State, Scalar]]]:
         """Yield weights and vectors with ρ = Σ weight·|vector⟩⟨vector|. Coherent states are cut."""
         for weight, ket in self._parts:
             vector: dict[State, Scalar] = {}
+            allowed = NEGLECTED / len(self._modes) * self._surviving(ket)
             for amplitude, state in ket:
-                ladders = [_expansion(mode, local, len(state)) for mode, local in zip(self._modes, state, strict=True)]
+                ladders = [_expansion(mode, local, allowed) for mode, local in zip(self._modes, state, strict=True)]
                 limits.SYSTEM_SIZE.check(prod(map(len, ladders)))
                 for choice in combinations_of(*ladders):
                     key = tuple(rung for rung, _ in choice)
                     vector[key] = vector.get(key, ZERO) + amplitude * product(value for _, value in choice)
             yield weight, {state: value for state, value in vector.items() if value}
 
+    def _surviving(self, ket: Ket) -> float:
+        """Return the norm over what it would be if no amplitudes cancelled, as they do in a small odd cat state."""
+        if len(ket) == 1 or not self.is_coherent or (norm := self._in_ket((), ket)).symbols():
+            return 1.0
+        with mpmath.workdps(50):
+            share = float(abs(number_of(norm)) / sum(abs(number_of(amplitude)) for amplitude, _ in ket) ** 2)
+        if share < _LEAST_SURVIVING:
+            raise ModelError("the amplitudes of a superposition of coherent states all but cancel; use Fock states.")
+        return share
 
-def _expansion(mode: Mode, local: Local, sharing: int) -> list[tuple[Rung, Scalar]]:
+
+def _expansion(mode: Mode, local: Local, allowed: float) -> list[tuple[Rung, Scalar]]:
     if not local.is_coherent:
         return [(_rung(mode, local.value), ONE)]
     if local.value.symbols():
@@ -124,7 +142,7 @@ def _expansion(mode: Mode, local: Local, sharing: int) -> list[tuple[Rung, Scala
         alpha = number_of(local.value)
         amplitude, left = mpmath.exp(-(abs(alpha) ** 2) / 2), mpmath.mpf(1)
         amplitudes: list[Scalar] = []
-        while left > NEGLECTED / sharing:
+        while left > allowed:
             limits.SECTOR_NUMBER.check(len(amplitudes), "Use a smaller coherent amplitude.")
             real, imaginary = (Fraction(mpmath.nstr(part, 40)) for part in (amplitude.real, amplitude.imag))
             amplitudes.append(scalar(real) + scalar(sympy.I) * imaginary)

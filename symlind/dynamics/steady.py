@@ -8,7 +8,8 @@ from math import inf, prod
 import sympy
 
 from symlind import limits
-from symlind.algebra.matrices import Matrix, Span, Vector
+from symlind.algebra.elimination import Span, Vector
+from symlind.algebra.matrices import Matrix
 from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator, as_operator
 from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar
@@ -83,8 +84,9 @@ def _dark_states(solver: Solver, beyond: int = 0) -> tuple[float | None, list[St
     """Return the highest dark sector at the reference point, and the states up to `beyond` above it."""
     equation, structure = solver.equation, solver.structure
     spins = {mode.j for mode in equation.modes if isinstance(mode, Spin)}
-    point = {symbol: value for symbol, value in reference_point(equation).items() if symbol not in spins}
-    top = highest_dark_sector(Solver(equation.where(point), structure.charge))
+    point = reference_point(equation)
+    sizes = {symbol: point.pop(symbol) for symbol in spins if symbol in point}
+    top = highest_dark_sector(Solver(equation.where(point), structure.charge), sizes)
     if top is None or top == inf:
         return top, []
     return top, [
@@ -96,7 +98,9 @@ def _whole(solver: Solver, states: Sequence[State], observables: Sequence[Operat
     return DensityPicture(solver.structure).evolution({}, observables, ((ket, bra) for ket in states for bra in states))
 
 
-def require_independence(solver: Solver, picture: Picture, observables: Sequence[Operator] | None) -> None:
+def require_independence(
+    solver: Solver, picture: Picture, observables: Sequence[Operator] | None, advice: str = _DEPENDS
+) -> None:
     """Refuse unless the observables, or else all of ρ, have the same limit from every start."""
     read = [as_operator(1), *(observables or ())]
     if isinstance(picture, MomentPicture):
@@ -107,25 +111,28 @@ def require_independence(solver: Solver, picture: Picture, observables: Sequence
             known = (
                 "States of every excitation number escape the losses" if top else "Higher sectors may hold dark states"
             )
-            raise ModelError(f"{known}, so the answer may depend on the initial state. {_DEPENDS}")
+            raise ModelError(f"{known}, so the answer may depend on the initial state. {advice}")
         system = _whole(solver, states, read)
     if observables is not None:
         system = system.restricted(system.relevant(range(system.size)))
     general, system = system, system.at(reference_point(solver.equation))
-    stationary, span = system.generator.null_space(), Span()
+    with limits.bounded_work():
+        stationary, span = system.generator.null_space(), Span()
     for vector in stationary:
         span.add(system.readout.apply(vector) if observables is not None else vector)
     if len(span.rows) > 1:
-        raise ModelError(f"there are several steady states, and the answer depends on the initial state. {_DEPENDS}")
+        raise ModelError(f"there are several steady states, and the answer depends on the initial state. {advice}")
     draw = random.Random(0)
-    require_settling(solver, general.starting({k: scalar(draw.randint(1, 99)) for k in range(system.size)}), _DEPENDS)
+    require_settling(solver, general.starting({k: scalar(draw.randint(1, 99)) for k in range(system.size)}), advice)
 
 
-def stability(solver: Solver, system: System, method: str) -> list[sympy.Basic]:
+def stability(solver: Solver, systems: Sequence[System], method: str) -> list[sympy.Basic]:
     """Return the conditions under which a closed set decays. Elements of ρ cannot grow, so they need none."""
     if not method.startswith("closed") or not obstruction(solver):
         return []
-    return Quadratic(solver).conditions if is_quadratic(solver.equation) else stability_conditions(system.generator)
+    if is_quadratic(solver.equation):
+        return Quadratic(solver).conditions
+    return list(dict.fromkeys(x for system in systems for x in stability_conditions(system.generator)))
 
 
 @dataclass(frozen=True)
@@ -135,6 +142,12 @@ class SteadyValue:
     form: ClosedForm
     number: Scalar | None
     method: str
+    system: System
+
+    @property
+    def is_general(self) -> bool:
+        """Whether the form holds at other values than the defaults."""
+        return not any(isinstance(condition, sympy.Eq) for condition in self.form.conditions)
 
 
 def steady_value(solver: Solver, observable: Operator, initial: InitialState | None) -> SteadyValue:
@@ -142,20 +155,21 @@ def steady_value(solver: Solver, observable: Operator, initial: InitialState | N
     refuse_unsteady(solver)
 
     def build(picture: Picture) -> System:
+        system = picture.system(initial or lowest_state(solver), observable).pruned()
+        require_settling(solver, system)
         if initial is None:
             require_independence(solver, picture, [observable])
-        return picture.system(initial or lowest_state(solver), observable).pruned()
+        return system
 
     system, method = by_best_method(solver, observable, build)
-    number, notes = None, []
-    require_settling(solver, system)
+    number, notes = None, list(initial.notes(method) if initial else ())
     if system.symbols() <= solver.equation.values.keys():
         numeric = system.at(solver.equation.values)
         with limits.bounded_work():
             number = numeric.readout.apply(numeric.limit()).get(0, ZERO)
     try:
         with limits.bounded_work():
-            value, conditions = system.readout.apply(system.limit()).get(0, ZERO), stability(solver, system, method)
+            value, conditions = system.readout.apply(system.limit()).get(0, ZERO), stability(solver, [system], method)
             limits.FORMULA_LENGTH.check(10 * len(value))
         if number is not None and not agrees(value, number, solver):
             value, conditions = number, at_defaults(solver, [system])
@@ -167,9 +181,8 @@ def steady_value(solver: Solver, observable: Operator, initial: InitialState | N
         notes.append(f"No formula: {error} This is the exact value at the default values.")
     equation = Equation(solver.glossary.namer.symbol(Label("O", "ss")), tidy(value))
     is_real = observable == observable.dag()
-    return SteadyValue(
-        solver.glossary.form([equation], [*conditions, *solver.assumptions], notes, is_real=is_real), number, method
-    )
+    conditions += [*(initial.conditions if initial else ()), *solver.assumptions]
+    return SteadyValue(solver.glossary.form([equation], conditions, notes, is_real=is_real), number, method, system)
 
 
 def agrees(value: Scalar, number: Scalar, solver: Solver) -> bool:

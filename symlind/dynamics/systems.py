@@ -3,11 +3,13 @@
 import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 import sympy
 
-from symlind.algebra.matrices import Matrix, Vector
+from symlind.algebra.elimination import Vector, kernel
+from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import Scalar, scalar
 from symlind.errors import UnsolvableError
 
@@ -75,22 +77,27 @@ class System:
         """Return the system with another start."""
         return System(self.generator, start, self.readout, self.keys)
 
+    @cached_property
+    def _conserved(self) -> list[Vector]:
+        return _kernel(self.generator.transpose())
+
+    def _solved(self, right_side: Vector) -> Vector:
+        """Return the only x for which generator·x, followed by the conserved quantities of x, is `right_side`."""
+        rows = [*self.generator.row_vectors(), *self._conserved]
+        rows = [row | {self.size: -right_side[k]} if k in right_side else row for k, row in enumerate(rows)]
+        found = kernel(rows, self.size + 1)
+        if len(found) != 1 or self.size not in found[0]:
+            raise UnsolvableError("there is no steady state: an expectation value grows in proportion to the time.")
+        return {index: value for index, value in found[0].items() if index < self.size}
+
     def limit(self) -> Vector:
         """Return the part of the start that is stationary, which is x(∞) if the rest decays."""
-        right = Matrix.of_rows(_kernel(self.generator), self.size).transpose()
-        if not right.columns:
-            return {}
-        left = Matrix.of_rows(_kernel(self.generator.transpose()), self.size)
-        overlaps = left @ right
-        if overlaps.null_space():
-            raise UnsolvableError("there is no steady state: an expectation value grows in proportion to the time.")
-        return right.apply(solved(overlaps, left.apply(self.start)))
+        amounts = Matrix.of_rows(self._conserved, self.size).apply(self.start)
+        return self._solved({self.size + k: value for k, value in amounts.items()}) if self._conserved else {}
 
     def integral(self) -> Vector:
         """Return ∫₀^∞ (x(t) − x(∞)) dt."""
-        conserved = _kernel(self.generator.transpose())
-        rows = Matrix.of_rows([*self.generator.row_vectors(), *conserved], self.size)
-        return solved(rows, combined((1, self.limit()), (-1, self.start)))
+        return self._solved(combined((1, self.limit()), (-1, self.start)))
 
 
 @dataclass(frozen=True)
@@ -127,14 +134,6 @@ def _kernel(matrix: Matrix) -> list[Vector]:
         if not any(map(matrix.apply, trial)):
             return trial
     return matrix.null_space()
-
-
-def solved(matrix: Matrix, right_side: Vector) -> Vector:
-    """Return the only x with matrix·x = right_side."""
-    last = matrix.columns
-    extra = (((row, last), -value) for row, value in right_side.items())
-    (solution,) = Matrix.of(matrix.rows, last + 1, [*matrix.entries.items(), *extra]).null_space()
-    return {index: value for index, value in solution.items() if index != last}
 
 
 def combined(*terms: tuple[Any, Mapping[Key, Scalar]]) -> dict[Key, Scalar]:

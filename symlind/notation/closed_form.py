@@ -15,6 +15,7 @@ from symlind.notation.latex import PAGE
 from symlind.notation.names import Label, python_name
 
 _DIGITS = 40
+_DIVIDES = "the formula divides by zero at this point; derive the special case with where(…)."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -206,8 +207,29 @@ def evaluated(form: ClosedForm, numbers: Mapping[str, Any], digits: int) -> list
         raise ModelError(f"{', '.join(sorted(unknown))} is not a symbol of this result or of its model.")
     if missing := sorted(name for symbol in free if (name := python_name(symbol.name)) not in given):
         raise ModelError(f"no value for {', '.join(missing)}; pass each as a keyword.")
-    point = Point({symbol: given[python_name(symbol.name)] for symbol in free})
-    waiting = list(form.conditions)
+    exact = {symbol: given[python_name(symbol.name)] for symbol in free}
+    coarse, fine = (_values_at(form, exact, working) for working in (2 * digits + 20, 3 * digits + 30))
+    # A denominator that vanishes only by an identity comes out as rounding, which differs with the precision.
+    pairs = [(x, y) for both in zip(coarse, fine, strict=True) for x, y in zip(*map(_flat, both), strict=True)]
+    if any(abs(x - y) > 1e-20 * abs(y) and abs(y) > 1e-3 * abs(x) + mpmath.mpf(10) ** (-2 * digits) for x, y in pairs):
+        raise ModelError(_DIVIDES)
+    with mpmath.workdps(2 * digits + 20):
+        return [*map(_denoised, coarse, fine)]
+
+
+def _flat(value: Any) -> list[Any]:
+    return [entry for row in value for entry in row] if isinstance(value, list) else [value]
+
+
+def _denoised(coarse: Any, fine: Any) -> Any:
+    """Return the finer value, with 0 for a real or an imaginary part that only shrinks as the precision grows."""
+    if isinstance(fine, list):
+        return [*map(_denoised, coarse, fine)]
+    return mpmath.mpc(*(y * (abs(y) > abs(x) / 10**6) for x, y in ((coarse.real, fine.real), (coarse.imag, fine.imag))))
+
+
+def _values_at(form: ClosedForm, exact: dict[sympy.Symbol, sympy.Expr], digits: int) -> list[Any]:
+    point, waiting = Point(exact), list(form.conditions)
 
     def check_conditions() -> None:
         for condition in list(filter(point.knows, waiting)):
@@ -215,7 +237,7 @@ def evaluated(form: ClosedForm, numbers: Mapping[str, Any], digits: int) -> list
                 raise ModelError(f"the formula holds only for {display.condition_text(condition, form)}.")
             waiting.remove(condition)
 
-    with mpmath.workdps(2 * digits + 20):
+    with mpmath.workdps(digits):
         try:
             check_conditions()
             for symbol, value in form.definitions:
@@ -226,9 +248,13 @@ def evaluated(form: ClosedForm, numbers: Mapping[str, Any], digits: int) -> list
                 for value in form.values
             ]
         except ZeroDivisionError:
-            raise ModelError(
-                "the formula divides by zero at this point; derive the special case with where(…)."
-            ) from None
+            raise ModelError(_DIVIDES) from None
+
+
+def with_variables(form: ClosedForm, variables: Iterable[sympy.Symbol]) -> ClosedForm:
+    """Return a form that accepts values for the variables of its curve, also if it does not depend on them."""
+    names = {*form._style.parameters, *(python_name(symbol.name) for symbol in variables)}
+    return replace(form, _style=replace(form._style, parameters=frozenset(names)))
 
 
 def _exact(number: Any) -> sympy.Expr:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import sympy
 
-from symlind.algebra.matrices import Matrix, Vector
+from symlind.algebra.elimination import Vector
+from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar, total
 from symlind.algebra.tidy import square_root, tidy
 from symlind.errors import UnsolvableError

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+import sympy
 from scipy.linalg import solve_continuous_lyapunov
 
-from symlind import Model, ModelError, UnsolvableError
+from symlind import Model, ModelError, SymlindError, UnsolvableError, superposition
 
 CAVITY = {"a": "boson"}
 ATOM_IN_CAVITY = {"a": "boson", "s": "qubit"}
@@ -110,3 +111,71 @@ def test_the_covariance_of_coupled_squeezed_modes_at_the_default_values():
     drift = np.array([[-0.5, 0.4, 0, 0.5], [-1, -0.5, -0.5, 0], [0, 0.5, -0.2, 0], [-0.5, 0, 0, -0.2]])
     expected = solve_continuous_lyapunov(drift, -np.diag([0.5, 0.5, 0.2, 0.2]))
     assert np.abs(covariance.evaluate()[0] - expected).max() < 1e-12
+
+
+@pytest.mark.parametrize("phase", ["exp(i u)", "exp(i pi/5)", "sqrt(i)", "(3 + 4i)/5", "i"])
+def test_the_phase_of_a_coupling_does_not_show_in_a_population(phase):
+    curve = model(f"{phase} a† s + h.c.", "D[a]", ATOM_IN_CAVITY, u=0.3).evolve("a† a", "s=e")
+    w = 15**0.5 / 4
+    assert curve.formula.evaluate(t=1) == pytest.approx([np.exp(-0.5) * np.sin(w) ** 2 / w**2], abs=1e-14)
+
+
+def test_the_phase_of_a_start_does_not_show_in_a_population():
+    start = superposition({"s=e": sympy.exp(sympy.I * sympy.pi / 5)})
+    curve = model("", "D[s]", {"s": "qubit", "r": "qubit"}).evolve("s† s", start)
+    assert curve.formula.evaluate(t=1) == pytest.approx([np.exp(-1)], abs=1e-14)
+
+
+def test_gain_under_a_charge_of_the_users():
+    curve = Model("0", "D[J_+]", modes={"J": "spin 1"}, charge="J_z").evolve("J_z", "J=1")
+    assert curve.formula.evaluate(t=1) == pytest.approx([1 - np.exp(-2)], abs=1e-14)
+
+
+@pytest.mark.parametrize("values", [{"j": 2}, {"j": "positive"}])
+@pytest.mark.parametrize(("hamiltonian", "dissipator"), [("", "D[J_- J_z]"), ("J_z", "D[J_z]")])
+def test_dark_states_that_move_with_a_symbolic_spin(hamiltonian, dissipator, values):
+    spin = model(hamiltonian, dissipator, {"J": "spin j"}, **values)
+    with pytest.raises(UnsolvableError, match="depend on the spin j"):
+        spin.steady_states()
+    with pytest.raises(SymlindError, match="depend"):
+        spin.steady("J_z")
+
+
+def test_a_symbolic_spin_decays_to_its_lowest_state():
+    spin = model("J_z^2", "D[J_-] + D[J_z]", {"J": "spin j"}, j=2)
+    assert (spin.steady("J_z").value, spin.steady_states().dimension) == (-spin.parameters["j"], 1)
+    assert model("", "D[J_- J_z]", {"J": "spin j"}, j=2.5).steady("J_z").evaluate() == [-2.5]
+
+
+def test_a_response_states_when_it_decays():
+    curve = model("a† a", "D[a] + G D[a†] + D[a† a]", CAVITY, G=0.1).transmission("a")
+    with pytest.raises(ModelError, match="holds only"):
+        curve.formula.evaluate(omega=1, G=3)
+
+
+def test_a_tiny_odd_cat_is_one_photon():
+    cat = superposition({"a=coherent(1e-8)": 1, "a=coherent(-1e-8)": -1})
+    assert model("a† s + h.c.", "D[a]", ATOM_IN_CAVITY).evolve("a† a", cat)(0) == pytest.approx(1, abs=1e-14)
+
+
+def test_a_formula_is_refused_where_an_identity_makes_it_divide_by_zero():
+    pair = model("J (exp(i u) a† b + h.c.)", "k D[a] + y D[b]", CAVITY | {"b": "boson"}, J=0.1, u=0.3, k=0.5, y=0.1)
+    curve = pair.evolve("b† b", "a=1")
+    assert curve(1.3) == pytest.approx(0.13**2 * np.exp(-0.39), abs=1e-14)
+    assert curve.formula.notes
+    with pytest.raises(ModelError, match="divides by zero"):
+        curve.formula.evaluate(t=1.3)
+
+
+def test_a_constant_curve_takes_a_time():
+    assert model("", "D[a]", CAVITY).evolve("a† a", "a=0").formula.evaluate(t=1) == [0]
+
+
+def test_sideband_cooling_has_a_formula():
+    hamiltonian, modes = "d a† a + w b† b + G (a + a†)(b + b†)", CAVITY | {"b": "boson"}
+    cooled = model(hamiltonian, "k D[a] + y (N + 1) D[b] + y N D[b†]", modes, d=1, w=1, G=0.05, k=0.2, y=0.01, N=9)
+    drift = np.array([[-0.15, 0.9, 0, 0], [-0.9, -0.15, -0.2, 0], [0, 0, -0.005, 1], [-0.2, 0, -1, -0.005]])
+    expected = solve_continuous_lyapunov(drift, -np.diag([0.15, 0.15, 0.095, 0.095]))
+    phonons = (expected[2, 2] + expected[3, 3] - 1) / 2
+    assert cooled.steady("b† b").evaluate(d=0.9, G=0.1, k=0.3) == pytest.approx([phonons], abs=1e-12)
+    assert np.abs(cooled.covariance().evaluate(d=0.9, G=0.1, k=0.3)[0] - expected).max() < 1e-12

@@ -1,10 +1,8 @@
-"""Evaluate a time evolution or a spectrum in mpmath, to `mp.dps` digits of the signal's scale.
+"""Evaluate a time evolution or a spectrum in mpmath, to `mp.dps` digits of the signal's scale."""
 
-Limits and integrals over all time are Laplace transforms at a tiny s, taken with enough guard digits that
-neither that s nor the rounding shows.
-"""
-
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -12,7 +10,9 @@ import mpmath
 from .lookup import check_prepared_spin
 from .mpmath_backend import map_lists
 from .mpmath_numbers import to_fractions, to_mpf
-from .tables import Linear, NoAnswer, Signal
+from .precise_transforms import PreciseSystem, precise_start
+from .tables import Entries, Linear, Rule, Signal
+from .wide import Wide
 
 
 def _matrices(system: Linear, arguments: Sequence[Any]) -> list[Any]:
@@ -40,63 +40,57 @@ def _later(matrix: Any, start: Any, t: Any) -> Any:
     return mpmath.expm(matrix * t) * start
 
 
-def _laplace(matrix: Any, start: Any, s: Any) -> Any:
-    return mpmath.lu_solve(s * mpmath.eye(matrix.rows) - matrix, start)
+def _to_mpc(z: Wide) -> Any:
+    return mpmath.mpc(to_mpf(Fraction(z.re)), to_mpf(Fraction(z.im)))
 
 
-def _stationary(matrix: Any, start: Any, readout: Any, tiny: Any) -> Any:
-    """Return x(∞), after making sure that no other lasting mode shows in a readout."""
-    scale = mpmath.mnorm(matrix, 1) or 1
-    for value in mpmath.eig(matrix, left=False, right=False):
-        if value.real > -tiny * scale and abs(value) > mpmath.sqrt(tiny) * scale:
-            residue = readout * _laplace(matrix, start, value + tiny * scale) * tiny * scale
-            if mpmath.norm(residue) > mpmath.sqrt(tiny):
-                raise NoAnswer("there is no steady state: the signal grows or oscillates for ever")
-    limit = _laplace(matrix, start, tiny * scale) * tiny * scale
-    if mpmath.norm(readout * matrix * limit) > mpmath.sqrt(tiny) * scale:
-        raise NoAnswer("there is no steady state: the signal grows for ever")
-    return limit
+@lru_cache(maxsize=1)
+def _prepared(signal: Signal, arguments: tuple[Fraction, ...], digits: int) -> Callable[..., Any]:
+    """Return the signal at one point of the parameters, as a function of its times or its frequency."""
 
+    def exactly(rule: Rule, bits: int) -> tuple[Sequence[Any], Entries]:
+        with mpmath.workprec(bits):
+            return rule.formula(Fraction(1), *arguments)
 
-def _at_point(signal: Signal, axes: Sequence[Any], arguments: Sequence[Any], tiny: Any) -> Any:
-    matrix, start, readout = _matrices(signal.first, arguments)
+    def matrices(system: Linear) -> list[Any]:
+        return _matrices(system, [*map(to_mpf, arguments)])
 
-    def transformed(frequency: Any, may_last: bool) -> Any:
-        lasting = _stationary(matrix, start, readout, tiny**2)
-        if not may_last and mpmath.norm(readout * lasting) > tiny:
-            raise NoAnswer("the signal does not decay")
-        return readout * _laplace(matrix, start - lasting, 1j * frequency + tiny * (mpmath.mnorm(matrix, 1) or 1))
+    def later(handed: Any, tau: Fraction) -> Any:
+        if signal.second is None:
+            return handed[0]
+        matrix, _, readout = matrices(signal.second)
+        return (readout * _later(matrix, handed, to_mpf(tau)))[0]
 
-    if signal.second is not None:
-        if signal.passage == "integral":
-            handed = transformed(0, False)
-        elif signal.passage == "limit":
-            handed = readout * _stationary(matrix, start, readout, tiny**2)
-        else:
-            handed = readout * _later(matrix, start, axes[0])
-        matrix, _, readout = _matrices(signal.second, arguments)
-        start = handed
-    if signal.reading == "time":
-        return (readout * _later(matrix, start, axes[-1]))[0]
-    value = transformed(axes[0], (signal.passage, signal.reading) == ("limit", "spectrum"))[0]
-    return mpmath.re(value) / mpmath.pi if signal.reading == "spectrum" else abs(value) ** 2
+    if signal.passage == "time":
+        matrix, start, readout = matrices(signal.first)
+        return lambda *times: later(readout * _later(matrix, start, to_mpf(times[0])), times[-1])
+    wide = precise_start(signal, exactly, digits)
+    if signal.second is None or signal.reading == "time":
+        return lambda tau=0: later(mpmath.matrix([*map(_to_mpc, wide), 0]), tau)
+    second = PreciseSystem(signal.second, exactly, digits, wide)
+
+    def read(frequency: Fraction) -> Any:
+        value = _to_mpc(second.transform(frequency, signal.keeps_peak_apart)[0])
+        return value.real / mpmath.pi if signal.reading == "spectrum" else abs(value) ** 2
+
+    return read
 
 
 def evaluate_signal(signal: Signal, axes: Sequence[Any], values: Sequence[Any]) -> Any:
     """Return the signal at the times or frequencies `axes`. Nested lists broadcast."""
-    names = ["a time or frequency"] * len(axes) + list(signal.parameters)
+    names, digits = ["a time or frequency"] * len(axes) + list(signal.parameters), mpmath.mp.dps
 
     def at_point(*point: Any) -> Any:
-        digits = mpmath.mp.dps + 25
-        with mpmath.workdps(4 * digits):
+        with mpmath.workdps(4 * digits + 260):
             numbers = []
             for name, value in zip(names, point, strict=True):
-                re, im = map(to_mpf, to_fractions(name, value))
+                re, im = to_fractions(name, value)
                 if im and name not in signal.complex_parameters:
                     raise ValueError(f"{name} must be real")
                 check_prepared_spin(signal, name, re)
                 numbers += [re, im] if name in signal.complex_parameters else [re]
-            value = mpmath.mpc(_at_point(signal, numbers[: len(axes)], numbers[len(axes) :], mpmath.mpf(10) ** -digits))
+        with mpmath.workdps(2 * digits + 60):
+            value = mpmath.mpc(_prepared(signal, tuple(numbers[len(axes) :]), digits)(*numbers[: len(axes)]))
         return +value.real if signal.is_real else +value
 
     return map_lists(at_point, [*axes, *values])

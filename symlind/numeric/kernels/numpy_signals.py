@@ -2,56 +2,34 @@
 
 No eigenvector is used where it is ill conditioned, so exceptional points and long chains cost no accuracy.
 The absolute error is about 1e-16 times the phase that the fastest difference of frequencies runs up.
+A limit or a spectrum is computed again with hundreds of digits where its error may exceed 1e-9 of the largest value.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
 
+from .evaluation import evaluate_exactly
 from .lookup import check_prepared_spin
-from .tables import Linear, NoAnswer, Rule, Signal
+from .numpy_transforms import Numbers, Separated, numbers_of
+from .precise_transforms import Exactly, PreciseSystem, precise_start
+from .tables import Linear, NoAnswer, Signal
 
+LARGEST_PRECISE = 64
 _LONGEST_PHASE = 1e9
-_UNDAMPED = 1e-13
-_UNSEEN = 1e-9
-_USE_THE_TWIN = "Use the formula, or the mpmath module."
-
-
-class _Numbers(NamedTuple):
-    """A system at one point. Its generator is `matrix − i·diag(carriers)`."""
-
-    matrix: NDArray[Any]
-    carriers: NDArray[Any]
-    start: NDArray[Any]
-    readout: NDArray[Any]
-    parts: Sequence[Sequence[int]]
-
-
-def _filled(rule: Rule, shape: tuple[int, int], arguments: Sequence[float]) -> tuple[Sequence[Any], NDArray[Any]]:
-    carriers, entries = rule.formula(1.0, *arguments)
-    matrix = np.zeros(shape, complex)
-    for place, (re, im) in entries.items():
-        matrix[place] = complex(re, im)
-    return carriers, matrix
-
-
-def _numbers(system: Linear, arguments: Sequence[float]) -> _Numbers:
-    carriers, matrix = _filled(system.generator, (system.size, system.size), arguments)
-    each = np.zeros(system.size)
-    for carrier, part in zip(carriers, system.generator.parts, strict=True):
-        each[list(part)] = carrier
-    start = _filled(system.start, (system.size, 1), arguments)[1][:, 0]
-    readout = _filled(system.readout, (system.outputs, system.size), arguments)[1]
-    return _Numbers(-1j * matrix, each, start, readout, system.generator.parts)
+_WANTED, _TOLERATED, _FLOAT_DIGITS = 1e-9, 1e-3, 15
 
 
 def _orbit(matrix: NDArray[Any], start: NDArray[Any], times: NDArray[Any]) -> NDArray[Any]:
     """Return e^{matrix·t}·start as one row for each of the ascending times."""
     if np.abs(matrix).max() * times[-1] > _LONGEST_PHASE:
-        raise NoAnswer(f"double precision cannot follow these frequencies for so long a time. {_USE_THE_TWIN}")
+        raise NoAnswer(
+            "double precision cannot follow these frequencies for so long a time. Use the formula, or the mpmath module"
+        )
     rows = np.empty((len(times), len(start)), complex)
     rows[0] = scipy.linalg.expm(matrix * times[0]) @ start if times[0] else start
     if len(times) == 1:
@@ -74,7 +52,7 @@ def _orbit(matrix: NDArray[Any], start: NDArray[Any], times: NDArray[Any]) -> ND
     return rows
 
 
-def _in_time(system: _Numbers, start: NDArray[Any], times: NDArray[Any]) -> NDArray[Any]:
+def _in_time(system: Numbers, start: NDArray[Any], times: NDArray[Any]) -> NDArray[Any]:
     """Return the readouts, one row for each time."""
     if not (times >= 0).all():
         raise ValueError("a time is at least 0")
@@ -87,88 +65,97 @@ def _in_time(system: _Numbers, start: NDArray[Any], times: NDArray[Any]) -> NDAr
     return result[where]
 
 
-class _Split(NamedTuple):
-    """A part in Schur form. Its decaying piece is basis·e^{triangle·t}·amounts, and `lasting` is the rest."""
-
-    triangle: NDArray[Any]
-    basis: NDArray[Any]
-    amounts: NDArray[Any]
-    lasting: NDArray[Any]
-    readout: NDArray[Any]
-    carrier: float
+def _is_large(*systems: Linear | None) -> bool:
+    return any(len(part) > LARGEST_PRECISE for system in systems if system for part in system.generator.parts)
 
 
-def _splits(system: _Numbers, start: NDArray[Any]) -> list[_Split]:
-    """Separate what decays from what lasts, and refuse if a readout sees the latter move."""
-    splits = []
-    for part in map(list, system.parts):
-        matrix, readout, carrier = system.matrix[np.ix_(part, part)], system.readout[:, part], system.carriers[part[0]]
-        scale = np.abs(matrix).max() or 1.0
-        triangle, basis, count = scipy.linalg.schur(matrix, "complex", sort=lambda z, s=scale: z.real < -_UNDAMPED * s)
-        amounts = basis.conj().T @ start[part]
-        decaying = amounts[:count]
-        if 0 < count < len(part):
-            tops, bottoms, links = triangle[:count, :count], triangle[count:, count:], triangle[:count, count:]
-            solution, shrunk, _ = scipy.linalg.lapack.ztrsyl(tops, bottoms, links, isgn=-1)
-            decaying = decaying + solution @ amounts[count:] / shrunk
-        lasting = moving = start[part] - basis[:, :count] @ decaying
-        visible = _UNSEEN * np.abs(readout).max(initial=0) * np.abs(start[part]).max()
-        for _ in range(min(len(part) - count, 3)):
-            moving = (matrix @ moving - 1j * carrier * moving) / (scale + abs(carrier))
-            if np.abs(readout @ moving).max(initial=0) > visible:
-                growing = np.diag(triangle).real.max() > _UNSEEN * scale
-                raise NoAnswer(
-                    f"there is no steady state: the signal {'grows' if growing else 'oscillates or drifts'} for ever"
-                )
-        splits.append(_Split(triangle[:count, :count], basis[:, :count], decaying, lasting, readout, carrier))
-    return splits
+def _exactly(arguments: Sequence[float]) -> Exactly:
+    return lambda rule, bits: evaluate_exactly(rule, arguments, bits)
 
 
-def _transformed(system: _Numbers, start: NDArray[Any], frequencies: NDArray[Any], may_last: bool) -> NDArray[Any]:
-    """Return ∫₀^∞ e^{−iωτ} readouts(τ) dτ without the stationary part, one row for each frequency."""
-    result = np.zeros((len(frequencies), len(system.readout)), complex)
-    for triangle, basis, amounts, lasting, readout, carrier in _splits(system, start):
-        if not may_last and np.abs(readout @ lasting).max(initial=0) > _UNSEEN * np.abs(start).max() * np.abs(
-            readout
-        ).max(initial=0):
-            raise NoAnswer(f"the signal does not decay, or too slowly for double precision. {_USE_THE_TWIN}")
-        for first in range(0, len(frequencies), 2**14):
-            s = 1j * (frequencies[first : first + 2**14] + carrier)
-            solution = np.empty((len(amounts), len(s)), complex)
-            for k in reversed(range(len(amounts))):
-                solution[k] = (amounts[k] + triangle[k, k + 1 :] @ solution[k + 1 :]) / (s - triangle[k, k])
-            result[first : first + 2**14] += (readout @ basis @ solution).T
-    return result
+def require_settling(system: Linear, arguments: Sequence[float]) -> None:
+    """Refuse a system whose readouts have no limit as t → ∞."""
+    try:
+        if Separated(system, arguments, _is_large(system)).is_settling or _is_large(system):
+            return
+    except NoAnswer:
+        if _is_large(system):
+            raise
+    PreciseSystem(system, _exactly(arguments), _FLOAT_DIGITS)
 
 
-def stationary_readouts(system: Linear, arguments: Sequence[float]) -> NDArray[Any]:
-    """Return the readouts as t → ∞, or refuse if they have no limit."""
-    numbers = _numbers(system, arguments)
-    return sum(
-        (split.readout @ split.lasting for split in _splits(numbers, numbers.start)), np.zeros(system.outputs, complex)
-    )
+def _read(signal: Signal, transform: NDArray[Any]) -> NDArray[Any]:
+    return np.asarray(transform.real / np.pi if signal.reading == "spectrum" else np.abs(transform))
+
+
+def _in_floats(
+    signal: Signal, arguments: Sequence[float], axes: Sequence[NDArray[Any]], is_large: bool
+) -> tuple[NDArray[Any], NDArray[Any], bool]:
+    """Return the values (of a response, their roots), their errors, and whether the systems are known to settle.
+
+    A large system has no precise method to go to, so further values follow, at its peaks, to judge the errors by.
+    """
+    first = Separated(signal.first, arguments, is_large)
+    if signal.passage == "limit":
+        start, error = first.limit()
+    else:
+        (start,), (error,) = first.transform(np.zeros(1), False)
+    if signal.second is None:
+        return start, np.array([error]), first.is_settling
+    if signal.reading == "time":
+        later = numbers_of(signal.second, arguments)
+        values = _in_time(later, start, np.append(axes[0], [0.0] * is_large))[:, 0]
+        return values, np.full(len(values), error * np.abs(later.readout).max(initial=1e-300)), first.is_settling
+    second = Separated(signal.second, arguments, is_large, start, error)
+    values, errors = second.transform(np.append(axes[0], second.peaks() * is_large), signal.keeps_peak_apart)
+    return _read(signal, values[:, 0]), errors, first.is_settling and second.is_settling
+
+
+def _precisely(
+    signal: Signal, arguments: Sequence[float], axes: Sequence[NDArray[Any]], is_settling: bool
+) -> NDArray[Any]:
+    start = precise_start(signal, _exactly(arguments), _FLOAT_DIGITS, is_settling)
+    if signal.second is None or signal.reading == "time":
+        rounded = np.array([*map(complex, start)], complex)
+        return _in_time(numbers_of(signal.second, arguments), rounded, axes[0])[:, 0] if signal.second else rounded
+    second = PreciseSystem(signal.second, _exactly(arguments), _FLOAT_DIGITS, start, is_settling)
+    values = [complex(second.transform(Fraction(omega), signal.keeps_peak_apart)[0]) for omega in axes[0].tolist()]
+    return _read(signal, np.array(values))
+
+
+def _after_all_time(signal: Signal, arguments: Sequence[float], axes: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """Return a signal that begins with a limit or an integral."""
+    is_large = _is_large(signal.first, None if signal.reading == "time" else signal.second)
+    try:
+        values, errors, is_settling = _in_floats(signal, arguments, axes, is_large)
+    except NoAnswer:
+        if is_large:
+            raise
+        return _precisely(signal, arguments, axes, False)
+    doubtful = errors > (_TOLERATED if is_large else _WANTED) * (np.abs(values) - errors).max(initial=0)
+    values, doubtful = (x[: len(axes[0]) if axes else 1] for x in (values, doubtful))
+    if doubtful.any():
+        if is_large:
+            raise NoAnswer(
+                "the signal is too small or too slow for double precision, and the system is past the limit of "
+                f"{LARGEST_PRECISE} linked quantities for more digits"
+            )
+        values[doubtful] = _precisely(signal, arguments, [axis[doubtful] for axis in axes], is_settling)
+    return values
 
 
 def _at_point(signal: Signal, arguments: Sequence[float], axes: Sequence[NDArray[Any]]) -> NDArray[Any]:
-    first = _numbers(signal.first, arguments)
+    if signal.passage != "time":
+        values = _after_all_time(signal, arguments, axes)
+        return values**2 if signal.reading == "response" else values
+    first = numbers_of(signal.first, arguments)
     if signal.second is None:
         return _in_time(first, first.start, axes[0])[:, 0]
-    second = _numbers(signal.second, arguments)
-    if signal.passage == "time":
-        result, times = np.empty(len(axes[0]), complex), np.unique(axes[0])
-        for t, start in zip(times, _in_time(first, first.start, times), strict=True):
-            result[axes[0] == t] = _in_time(second, start, axes[1][axes[0] == t])[:, 0]
-        return result
-    is_limit = signal.passage == "limit"
-    start = (
-        stationary_readouts(signal.first, arguments)
-        if is_limit
-        else _transformed(first, first.start, np.zeros(1), False)[0]
-    )
-    if signal.reading == "time":
-        return _in_time(second, start, axes[0])[:, 0]
-    values = _transformed(second, start, axes[0], is_limit and signal.reading == "spectrum")[:, 0]
-    return np.asarray(values.real / np.pi if signal.reading == "spectrum" else np.abs(values) ** 2)
+    second = numbers_of(signal.second, arguments)
+    result, times = np.empty(len(axes[0]), complex), np.unique(axes[0])
+    for t, start in zip(times, _in_time(first, first.start, times), strict=True):
+        result[axes[0] == t] = _in_time(second, start, axes[1][axes[0] == t])[:, 0]
+    return result
 
 
 def evaluate_signal(signal: Signal, axes: Sequence[Any], values: Sequence[Any]) -> NDArray[Any]:
@@ -190,11 +177,11 @@ def evaluate_signal(signal: Signal, axes: Sequence[Any], values: Sequence[Any]) 
         for j in np.unique(columns[-1]) if name in dict(signal.spins) else ():
             check_prepared_spin(signal, name, j)
     grid = np.broadcast_arrays(*columns)
-    result = np.empty(grid[0].shape, complex)
+    result = np.empty(grid[0].shape if grid else (), complex)
     sweep = np.broadcast_shapes((1,) * result.ndim, *(column.shape for column in columns[len(axes) :]))
     for point in np.ndindex(sweep if result.size else 0):
         chosen = tuple(slice(None) if length == 1 else slice(k, k + 1) for k, length in zip(point, sweep, strict=True))
         arguments = [float(column[point]) for column in grid[len(axes) :]]
         found = _at_point(signal, arguments, [axis[chosen].ravel() for axis in grid[: len(axes)]])
-        result[chosen] = found.reshape(result[chosen].shape)
+        result[chosen] = found.reshape(np.shape(result[chosen]))
     return (result.real if signal.is_real else result)[()]

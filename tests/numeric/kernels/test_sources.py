@@ -21,6 +21,22 @@ def statements(name, seen):
             yield node
 
 
+def defined(body):
+    names = [node.name for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
+    targets = (target for node in body if isinstance(node, ast.Assign) for target in node.targets)
+    return names + [node.id for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)]
+
+
+@pytest.mark.parametrize(("library", "functions"), [("numpy", "numpy_functions"), ("mpmath", "mpmath_numbers")])
+def test_the_files_of_a_curve_share_no_name(library, functions):
+    seen = set()
+    names = defined(
+        [*statements(f"{library}_signals", seen), *([] if functions in seen else statements(functions, seen))]
+    )
+    names += ["evolve", "correlation", "emission", "transmission", "steady"]
+    assert len(set(names)) == len(names)
+
+
 @pytest.mark.parametrize("library", ["numpy", "mpmath"])
 def test_files_can_be_joined(library):
     body = list(statements(f"{library}_backend", set()))
@@ -28,10 +44,7 @@ def test_files_can_be_joined(library):
     imported |= {alias.name for node in body if isinstance(node, ast.Import) for alias in node.names}
     assert {name.split(".")[0] for name in imported} - sys.stdlib_module_names == {library}
 
-    names = [node.name for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
-    targets = (target for node in body if isinstance(node, ast.Assign) for target in node.targets)
-    names += [node.id for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)]
-    names += ["eigenvalues", "block", "energies", "multiplicities"]
+    names = [*defined(body), "eigenvalues", "block", "energies", "multiplicities"]
     assert len(set(names)) == len(names)
 
     module = {"__name__": "joined"}
