@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from symlind import limits
-from symlind.algebra.operators import Operator, as_operator
+from symlind.algebra.operators import Operator, as_operator, modes_of
 from symlind.algebra.scalars import Scalar, scalar
 from symlind.algebra.superoperators import Channel, Dissipator
 from symlind.errors import ParseError, SymlindError
@@ -18,16 +18,22 @@ Value = Scalar | Operator | Dissipator
 
 _GROUP, _CALL, _OPEN_CALL, _OPEN_POWER, _OPEN_ROOT = "group", "call", "open call", "open power", "open root"
 """Kinds of result. An open one, such as `cos θ`, `e^x` or `√x`, has no bracket to show where it ends."""
+_VANISHED = "vanished"
+_LISTS = "[A, B] is a commutator unless it is the whole dissipator"
 
 
 class Evaluation:
-    """Evaluates one expression. Each result is a token whose value is a Scalar, Operator or Dissipator."""
+    """Evaluates one expression. Each result is a token whose value is a Scalar, Operator or Dissipator.
+
+    An operator that is zero although no zero was typed, such as [a, b] or σ₋², has the kind `_VANISHED`. Where it
+    would silently take a jump or a whole Hamiltonian away, it is refused.
+    """
 
     def __init__(self, passage: Passage, arithmetic: Arithmetic) -> None:
         self._passage, self._arithmetic = passage, arithmetic
         self._position = 0
 
-    def run(self, program: Sequence[Token | Step]) -> Value:
+    def run(self, program: Sequence[Token | Step], may_vanish: bool = True) -> Value:
         """Return the value of an expression in postfix order."""
         stack: list[Token] = []
         try:
@@ -38,10 +44,13 @@ class Evaluation:
                     self._position = parts[0].position
                     rule: Callable[..., _Result] = getattr(self, f"_{item.rule}")
                     value, kind = rule(*parts)
-                    item = parts[0]._replace(kind=kind, value=value)
+                    has_vanished = isinstance(value, Operator) and not value and _vanishes(item.rule, parts)
+                    item = parts[0]._replace(kind=_VANISHED if has_vanished else kind, value=value)
                 stack.append(item)
             self._position = stack[0].position
             result = self._value(stack[0])
+            if not may_vanish:
+                self._check_present(stack[0])
             limits.TERMS.check(self._arithmetic.size(result), "Use lower powers or fewer terms.")
         except SymlindError as error:
             raise self._passage.refusal(self._position, str(error), type(error)) from None
@@ -50,6 +59,14 @@ class Evaluation:
     def _refusal(self, culprit: Token, message: str) -> ParseError:
         self._position = culprit.position
         return ParseError(message)
+
+    def _check_present(self, token: Token) -> None:
+        if token.kind == _VANISHED:
+            raise self._refusal(
+                token,
+                f"these operators come to zero, so they would have no effect. {_LISTS}; join terms with +. "
+                "If nothing is meant, write 0.",
+            )
 
     def _value(self, token: Token) -> Value:
         if token.kind == "HC":
@@ -90,7 +107,7 @@ class Evaluation:
         for term in terms:
             if isinstance(term.value, Dissipator):
                 channels += term.value.channels
-            elif term.value:
+            elif term.value or term.kind == _VANISHED:
                 raise self._refusal(term, "this term has no D[…], unlike the others; write rate·D[jump].")
         return _Result(Dissipator(channels))
 
@@ -192,6 +209,10 @@ class Evaluation:
         jumps = [self._number(part) for part in (jump, *rest[1:])]
         if any(isinstance(value, Scalar) and value for value in jumps):
             raise self._refusal(jump, "a jump is an operator; put the rate before D[…].")
+        for part in (jump, *rest[1:]):
+            self._check_present(part)
+        if not rest and jumps[0] and not modes_of(as_operator(jumps[0])):
+            raise self._refusal(jump, "this jump is a multiple of the identity, so it would have no effect; remove it.")
         return _Result(self._arithmetic.channel(as_operator(jumps[0]), as_operator(jumps[-1])))
 
     def _group(self, bracket: Token, inside: Token, *rest: Token) -> "_Result":
@@ -212,6 +233,12 @@ class Evaluation:
 class _Result(NamedTuple):
     value: Value
     kind: str = ""
+
+
+def _vanishes(rule: str, parts: Sequence[Token]) -> bool:
+    """Say whether a step that gives zero owes that to the algebra, rather than to a zero that was typed."""
+    typed = [not part.value and part.kind != _VANISHED for part in parts if isinstance(part.value, (Scalar, Operator))]
+    return not (all(typed) if rule == "terms" else any(typed))
 
 
 def _negative(value: Value) -> Value:

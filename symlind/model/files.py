@@ -110,7 +110,8 @@ def model_from_mapping(
             if value is not None
         }
         vocabulary = Vocabulary(modes, list(written))
-        jumps = [parse_dissipator(text, vocabulary, place) for place, text in _texts(fields, "dissipator")]
+        is_list = isinstance(fields.get("dissipator"), (list, tuple))
+        jumps = [parse_dissipator(text, vocabulary, place, is_list) for place, text in _texts(fields, "dissipator")]
         return MasterEquation(
             _operator(fields, "hamiltonian", vocabulary),
             Dissipator(channel for part in jumps for channel in part.channels),
@@ -150,4 +151,6 @@ def _texts(fields: Mapping[str, Any], key: str) -> list[tuple[str, str]]:
 
 
 def _operator(fields: Mapping[str, Any], key: str, vocabulary: Vocabulary) -> Operator:
-    return operator_sum(parse_operator(text, vocabulary, place) for place, text in _texts(fields, key))
+    return operator_sum(
+        parse_operator(text, vocabulary, place, may_vanish=False) for place, text in _texts(fields, key)
+    )

@@ -36,7 +36,8 @@ group: OPEN sum (COMMA sum)? _CLOSE
 _DROPPED = {"POWER": "_POWER", "CLOSE": "_CLOSE"}
 _MISPLACED = {
     "HC": "h.c. is a term by itself; write (… + h.c.).",
-    "COMMA": "a comma belongs only in D[A, B], [A, B] or {A, B}. A sum takes +; a decimal takes a point.",
+    "COMMA": "a comma belongs only in D[A, B], [A, B], {A, B}, or a list […] that is the whole dissipator. "
+    "A sum takes +; a decimal takes a point.",
     "CLOSE": "a term is missing before this bracket.",
 }
 

@@ -30,6 +30,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _HEADING = re.compile(r"\s*+H(?:_\s*+(?:\w++|\{[^{}]*+\}))?\s*+(?:/\s*+(?:ħ|hbar)\s*+)?=")
+_LIST_HEADING = re.compile(r"\s*+(?:c_?ops|(?:collapse|jump)_op(?:erator)?s|jumps)\s*+=")
 _STATE = re.compile(r"\s*+(?:(?:ρ|rho)(?!\w)|[(\[]\s*+(?:ρ|rho)\s*+[)\]])")
 _IMAGINARY = re.compile(r"(?:j|im)(?!\w)")
 _STRAYS = {
@@ -57,7 +58,7 @@ class Lexer:
     def tokens(self) -> list[Token]:
         """Return the tokens, with every bracket matched."""
         stream = self._stream
-        heading = _HEADING.match(stream.text)
+        heading = (_LIST_HEADING if self._has_jumps else _HEADING).match(stream.text)
         end = heading.end() if heading else 0
         while stream.advance(end):
             try:

@@ -1,41 +1,98 @@
 """Reads operators, dissipators and coefficients from text. The text is never run as code."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 from symlind import limits
-from symlind.algebra.operators import Operator, as_operator
+from symlind.algebra.operators import Operator, as_operator, modes_of
 from symlind.algebra.scalars import Scalar
-from symlind.algebra.superoperators import Dissipator
-from symlind.errors import LimitError
+from symlind.algebra.superoperators import Channel, Dissipator
+from symlind.errors import LimitError, SymlindError
 from symlind.model.arithmetic import Arithmetic
 from symlind.model.evaluation import Evaluation, Value
 from symlind.model.grammar import postfix
 from symlind.model.lexer import Lexer
 from symlind.model.passage import Passage
+from symlind.model.tokens import Token
 from symlind.model.vocabulary import Vocabulary
 
 
-def parse_operator(text: str, vocabulary: Vocabulary, source: str = "") -> Operator:
+def parse_operator(text: str, vocabulary: Vocabulary, source: str = "", may_vanish: bool = True) -> Operator:
     """Return the operator that `text` stands for. `source` heads any message.
+
+    Unless it `may_vanish`, operators that come to zero, such as [a, b], are refused.
 
     >>> from symlind.algebra.modes import Boson
     >>> parse_operator(r"\\hat a \\hat a^\\dagger", Vocabulary([Boson("a")], []))
     a† a + 1
     """
-    passage = Passage(text, source)
-    value = _evaluate(passage, vocabulary, has_jumps=False)
-    if isinstance(value, Dissipator):
-        raise passage.refusal(0, "an operator is needed here; D[…] belongs in the dissipator.")
-    return as_operator(value)
+    return as_operator(_evaluate(Passage(text, source), vocabulary, may_vanish))
 
 
-def parse_dissipator(text: str, vocabulary: Vocabulary, source: str = "") -> Dissipator:
-    """Return the sum of terms rate·D[A] and rate·D[A, B] that `text` stands for."""
-    passage = Passage(text, source)
-    value = _evaluate(passage, vocabulary, has_jumps=True)
-    if isinstance(value, Dissipator):
-        return value
-    if value:
-        raise passage.refusal(0, "a dissipator is a sum of terms rate·D[jump], such as kappa D[a].")
-    return Dissipator()
+def parse_dissipator(text: str, vocabulary: Vocabulary, source: str = "", is_item: bool = False) -> Dissipator:
+    """Return the sum of terms rate·D[A] and rate·D[A, B] that `text` stands for.
+
+    In a list, an operator c stands for D[c]. The text may be a list in square brackets, or it `is_item` of one.
+
+    >>> from symlind.algebra.modes import Boson
+    >>> parse_dissipator("[2 a, a† a]", Vocabulary([Boson("a")], []))
+    D[2 a] + D[a† a]
+    """
+    passage, arithmetic = Passage(text, source), Arithmetic(vocabulary.modes)
+    tokens = _tokens(passage, vocabulary, has_jumps=True)
+    items = _items(tokens, passage)
+    channels: list[Channel] = []
+    for item in [tokens] if items is None else items:
+        value = Evaluation(passage, arithmetic).run(postfix(item, passage), may_vanish=False)
+        if isinstance(value, Dissipator):
+            channels += value.channels
+        elif value and (is_item or items is not None):
+            channels += _collapse(as_operator(value), item, passage, arithmetic).channels
+        elif value:
+            raise passage.refusal(
+                0,
+                "a dissipator is a sum of terms rate·D[jump], such as kappa D[a], "
+                "or a list of collapse operators, such as [sqrt(kappa) a].",
+            )
+    total = Dissipator(channels)
+    if arithmetic.size(total) > limits.TERMS.value:
+        raise passage.refusal(0, str(limits.TERMS.error("Use lower powers or fewer terms.")), LimitError)
+    return total
+
+
+def _items(tokens: list[Token], passage: Passage) -> list[list[Token]] | None:
+    """Return the items if one pair of square brackets encloses all the tokens. A comma may end the last."""
+    if not tokens or (tokens[0].kind, tokens[0].value) != ("OPEN", "["):
+        return None
+    cuts, depth = [0], 0
+    for index, token in enumerate(tokens[:-1]):
+        depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
+        if not depth:
+            return None
+        if depth == 1 and token.kind == "COMMA":
+            if index == cuts[-1] + 1:
+                raise passage.refusal(token.position, "an item of the list is missing before this comma.")
+            cuts.append(index)
+    return [tokens[start + 1 : end] for start, end in pairwise([*cuts, len(tokens) - 1]) if end > start + 1]
+
+
+def _collapse(jump: Operator, tokens: Sequence[Token], passage: Passage, arithmetic: Arithmetic) -> Dissipator:
+    """Return D[jump] for an item of a list."""
+    for name, bracket in pairwise(tokens):
+        if bracket.kind == "OPEN" and passage.text[name.position : bracket.position] in ("D", "L"):
+            raise passage.refusal(
+                name.position,
+                "it is ambiguous whether this is the declared name or a dissipator; "
+                "put * before the bracket, or write D[jump].",
+            )
+    if not modes_of(jump):
+        raise passage.refusal(
+            tokens[0].position, "this item is a number; write a collapse operator, as in sqrt(kappa) a, or kappa D[a]."
+        )
+    try:
+        return arithmetic.channel(jump, jump)
+    except SymlindError as error:
+        raise passage.refusal(tokens[0].position, str(error), type(error)) from None
 
 
 def parse_scalar(text: str, vocabulary: Vocabulary, source: str = "") -> Scalar:
@@ -45,14 +102,23 @@ def parse_scalar(text: str, vocabulary: Vocabulary, source: str = "") -> Scalar:
     pi/5
     """
     passage = Passage(text, source)
-    value = _evaluate(passage, vocabulary, has_jumps=False)
+    value = _evaluate(passage, vocabulary)
     if not isinstance(value, Scalar):
         raise passage.refusal(0, "a number or an expression in parameters is needed here, not an operator.")
     return value
 
 
-def _evaluate(passage: Passage, vocabulary: Vocabulary, has_jumps: bool) -> Value:
+def _tokens(passage: Passage, vocabulary: Vocabulary, has_jumps: bool) -> list[Token]:
     if len(passage.text) > limits.FILE_SIZE.value:
         raise passage.refusal(0, str(limits.FILE_SIZE.error()), LimitError)
-    program = postfix(Lexer(passage, vocabulary, has_jumps).tokens(), passage)
-    return Evaluation(passage, Arithmetic(vocabulary.modes)).run(program)
+    return Lexer(passage, vocabulary, has_jumps).tokens()
+
+
+def _evaluate(passage: Passage, vocabulary: Vocabulary, may_vanish: bool = True) -> Value:
+    """Return the value of a text that is no dissipator."""
+    tokens = _tokens(passage, vocabulary, has_jumps=False)
+    if stray := next((token for token in tokens if token.kind == "DISSIPATOR"), None):
+        raise passage.refusal(
+            stray.position, 'D[…] is no operator, and belongs in the dissipator. Move this term to dissipator = "…".'
+        )
+    return Evaluation(passage, Arithmetic(vocabulary.modes)).run(postfix(tokens, passage), may_vanish)
