@@ -12,6 +12,10 @@ from symlind.errors import SymlindError
 
 _CSV_HEADER = re.compile(rb"re,im,multiplicity,ket,bra|times,re,im|frequencies,values|.*,re_lambda_\d+,im_lambda_\d+")
 _WINDOW = 4096
+_FILE_SUFFIX = re.compile(
+    r"\.(?:np[yz]|[ct]sv|dat|txt|h5|hdf5|mat|pkl|xlsx?|json|toml|ya?ml|py|ipynb|tex|md|html|log|pdf|png|svg|eps|jpe?g)",
+    re.IGNORECASE,
+)
 
 
 def _is_ours(path: Path) -> bool:
@@ -35,6 +39,15 @@ def check_replaceable(paths: Sequence[Path]) -> None:
             raise SymlindError(f"{path} exists and was not written by symlind. Move it, or choose another place.")
 
 
+def _check_folder(path: Path) -> None:
+    """Refuse to make a folder whose name was meant for a file."""
+    if _FILE_SUFFIX.fullmatch(path.parent.suffix) and not path.parent.exists():
+        raise SymlindError(
+            f"{path.parent} is named like a file, but would be made as a folder to hold {path.name}. Where --out "
+            "names a folder, symlind names the files in it; give a folder, such as formulas."
+        )
+
+
 @contextmanager
 def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
     """Yield a temporary path for each path. They take its place only if the block ends without an error."""
@@ -42,6 +55,8 @@ def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
     created: list[Path] = []
     try:
         check_replaceable(paths)
+        for path in paths:
+            _check_folder(path)
         for folder in (folder for path in paths for folder in reversed(path.parents) if not folder.exists()):
             folder.mkdir()
             created.append(folder)

@@ -4,6 +4,7 @@ import pytest
 
 from symlind import SymlindError
 from symlind.emit.files import replacing, write_files
+from tests.running import symlind
 from tests.solved_models import model_of
 
 
@@ -38,3 +39,33 @@ def test_a_file_in_the_place_of_the_folder(tmp_path):
     with pytest.raises(SymlindError, match="cannot write"):
         write_files({tmp_path / "out" / "a.py": "text"})
     assert (tmp_path / "out").read_text() == "mine"
+
+
+EVOLVE = ("evolve", "jaynes_cummings", "--initial", "a=1", "--observe", "a")
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        (("derive", "jaynes_cummings"), "z.tex"),
+        (EVOLVE, "z.npy"),
+        (("emission", "jaynes_cummings", "--operator", "a", "--initial", "a=1", "--where", "g=0"), "z.PNG"),
+        (("steady", "jaynes_cummings", "--observe", "a"), "z.csv"),
+        (("exceptional", "jaynes_cummings", "--block", "1,0"), "z.json"),
+        (("equations", "jaynes_cummings", "--observe", "a"), "new/z.py"),
+    ],
+)
+def test_a_folder_named_like_a_file_is_not_made(tmp_path, command, name):
+    run = symlind(*command, "--out", tmp_path / name)
+    assert run.status == 2
+    assert "--out names a folder" in run.err
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_folder_may_have_a_dot_or_exist_already(tmp_path):
+    (tmp_path / "paper.tex").mkdir()
+    for name in ("paper.tex", "g=0.5", "run.v2"):
+        assert symlind("equations", "jaynes_cummings", "--observe", "a", "--out", tmp_path / name).status == 0
+        assert (tmp_path / name / "jaynes_cummings_equations.tex").is_file()
+    assert symlind(*EVOLVE, "--times", "0:1:2", "--out", tmp_path / "z.csv").status == 0
+    assert (tmp_path / "z.csv").is_file()
