@@ -84,12 +84,14 @@ def _specialised(model: Model, cases: Mapping[str, str], values: Mapping[str, st
 
 @contextmanager
 def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | None) -> Iterator[Model]:
-    """Yield the model with the options applied. A refusal from within names the file."""
+    """Yield the model with the options applied, after any warning about it. A refusal from within names the file."""
     model = load(source)
     try:
         values = assignments("--set", settings)
         if cases:
             model = _specialised(model, assignments("--where", cases), values)
+        for warning in model._equation.warnings:
+            print(f"{source}: warning: {warning}", file=sys.stderr)
         yield model.with_values(values) if values else model
     except SymlindError as error:
         raise type(error)(f"{source}: {error}") from error

@@ -39,6 +39,7 @@ def model_as_read(equation: MasterEquation) -> Iterator[Item]:
     yield Statement(Label("H"), equation.as_read.hamiltonian)
     if equation.dissipator.channels:
         yield Statement(Label("dissipator"), equation.as_read.dissipator)
+    yield from (f"Warning: {warning}" for warning in equation.warnings)
 
 
 def _number(value: sympy.Expr, write: Text) -> str:

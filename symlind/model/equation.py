@@ -20,6 +20,7 @@ from symlind.algebra.scalars import HALF, I, Scalar, ScalarLike, scalar
 from symlind.algebra.superoperators import Channel, Dissipator, Superoperator, damping, scommutator
 from symlind.errors import ModelError
 from symlind.model import validation
+from symlind.model.time_dependence import FROZEN, looks_timed
 from symlind.notation.names import python_name
 
 # A generated module with one of these names would be imported in the place of a library that it needs.
@@ -75,6 +76,11 @@ class MasterEquation:
     def as_read(self) -> "MasterEquation":
         """The model with its coefficients as the user wrote them."""
         return self.written or self
+
+    @property
+    def warnings(self) -> list[str]:
+        """One line for each way in which the model is valid, but probably not the one that was meant."""
+        return [FROZEN] if any(map(looks_timed, self.as_read.coefficients)) else []
 
     @cached_property
     def unified(self) -> "MasterEquation":

@@ -9,9 +9,10 @@ from symlind.algebra.scalars import I, scalar
 from symlind.errors import ParseError, SymlindError
 from symlind.model.name_lexer import NameLexer
 from symlind.model.passage import Passage, printable
-from symlind.model.spelling import Spelling
+from symlind.model.readings import OTHER_DISSIPATOR
+from symlind.model.spelling import Spelling, whole_name
 from symlind.model.tokens import Stream, Token
-from symlind.model.typography import RAISED
+from symlind.model.typography import BAR, RAISED, TILDE
 from symlind.model.vocabulary import Vocabulary
 
 _OPERAND_ENDS = ("NUMBER", "CONSTANT", "PARAMETER", "OPERATOR", "CLOSE", "DAGGER", "STAR", "RAISED")
@@ -29,7 +30,14 @@ _TOKEN = re.compile(
     | (?P<COMMA>,) | (?P<command>\\[A-Za-z]*+)""",
     re.VERBOSE,
 )
-_HEADING = re.compile(r"\s*+H(?:_\s*+(?:\w++|\{[^{}]*+\}))?\s*+(?:/\s*+(?:ħ|hbar)\s*+)?=")
+_CALLIGRAPHIC = r"(?:\\math(?:cal|scr)\s*+\{?|\{\\cal\s)\s*+"
+_HEADING = re.compile(
+    rf"""\s*+(?P<name>(?:H|{_CALLIGRAPHIC}H(?:\s*+\}})?)[^\W_]*+[{TILDE}{BAR}]?
+        (?:\s*+(?:'|[_^]\s*+(?:\w++|\{{[^{{}}]*+\}})))*+)
+    \s*+(?:\(\s*+t\s*+\)\s*+)?(?:/\s*+(?:ħ|hbar)\s*+)?=""",
+    re.VERBOSE,
+)
+_OTHER_DISSIPATOR = re.compile(rf"{_CALLIGRAPHIC}L")
 _LIST_HEADING = re.compile(r"\s*+(?:c_?ops|(?:collapse|jump)_op(?:erator)?s|jumps)\s*+=")
 _STATE = re.compile(r"\s*+(?:(?:ρ|rho)(?!\w)|[(\[]\s*+(?:ρ|rho)\s*+[)\]])")
 _IMAGINARY = re.compile(r"(?:j|im)(?!\w)")
@@ -58,8 +66,7 @@ class Lexer:
     def tokens(self) -> list[Token]:
         """Return the tokens, with every bracket matched."""
         stream = self._stream
-        heading = (_LIST_HEADING if self._has_jumps else _HEADING).match(stream.text)
-        end = heading.end() if heading else 0
+        end = self._heading()
         while stream.advance(end):
             try:
                 end = self._next()
@@ -71,6 +78,15 @@ class Lexer:
             message = f"this {bracket.value} is never closed; add {_CLOSERS[bracket.value]}."
             raise stream.passage.refusal(bracket.position, message)
         return stream.tokens
+
+    def _heading(self) -> int:
+        """Return the end of a leading `H_0 =` or `c_ops =`. With a declared name, that would be an equation."""
+        heading = (_LIST_HEADING if self._has_jumps else _HEADING).match(self._stream.text)
+        if heading is None:
+            return 0
+        name = heading.groupdict().get("name", "H")
+        spelling = whole_name(name) if 1 < len(name) <= limits.NAME_LENGTH.value else None
+        return 0 if spelling and self._vocabulary.meanings(spelling, is_firm=True) else heading.end()
 
     def _next(self) -> int:
         """Emit what stands at the cursor, and return its end."""
@@ -122,6 +138,8 @@ class Lexer:
         return match.end()
 
     def _on_command(self, match: re.Match[str]) -> int:
+        if any(_OTHER_DISSIPATOR.match(match.string, start) for start in (match.start(), match.start() - 1)):
+            raise ParseError(f"a calligraphic L is not read. {OTHER_DISSIPATOR}")
         raise ParseError(f"the LaTeX command {printable(match[0])} is not understood; write it out.")
 
     def _on_open(self, match: re.Match[str]) -> int:

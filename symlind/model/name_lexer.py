@@ -12,6 +12,7 @@ from symlind.errors import ParseError
 from symlind.model.passage import printable
 from symlind.model.readings import FUNCTIONS, Reading, read, undeclared
 from symlind.model.spelling import Spelling, scan
+from symlind.model.time_dependence import NO_TIME, TIME
 from symlind.model.tokens import Stream
 from symlind.model.typography import RAISED
 from symlind.model.vocabulary import SPINS, Meaning, Vocabulary, operator_of
@@ -22,6 +23,7 @@ _KET_BRA = re.compile(rf"\|{_LEVEL}[⟩>]{_LABEL}\s*+[⟨<]{_LEVEL}\|{_LABEL}")
 _TRANSITION = re.compile(rf"\s*+\[{_LEVEL},{_LEVEL}\]")
 _FUNCTION_POWER = re.compile(rf"\s*+(?:[\^{RAISED}]([0-9]{{1,9}})|\^\{{([0-9]{{1,9}})\}})")
 _SUFFIX_SIGN = re.compile(r"[-+]\s*+(?:[-+*·@/)\]},]|\Z)")
+_OF_TIME = re.compile(rf"\(\s*+{TIME}\s*+\)")
 _ADJOINTS = re.compile(r"[hHc]\.")
 
 
@@ -29,7 +31,7 @@ class NameLexer:
     """Emits the names at a stream's cursor. Each public method returns their end, or 0 if there is none."""
 
     def __init__(self, stream: Stream, vocabulary: Vocabulary, has_jumps: bool) -> None:
-        self._stream, self._vocabulary = stream, vocabulary
+        self._stream, self._vocabulary, self._has_jumps = stream, vocabulary, has_jumps
         atoms = [mode.name for mode in vocabulary.modes if isinstance(mode, Atom)]
         self._reserves_d = has_jumps and "D" not in atoms
         self._readings: dict[Spelling, Reading] = {}
@@ -81,7 +83,7 @@ class NameLexer:
             if reading := self.read(candidate):
                 return self._factors(reading, stop)
         typed = stream.typed(candidates[-1][1]).rstrip("†") or spelling.run
-        raise undeclared(typed, spelling, self._vocabulary)
+        raise undeclared(typed, spelling, stream.text[end:], self._vocabulary)
 
     def _with_underscore(self, spelling: Spelling) -> list[tuple[Spelling, int]]:
         """Return the name with its trailing underscore, which in `lambda_-g` begins no subscript."""
@@ -122,6 +124,8 @@ class NameLexer:
         elif name == "e" and stream.text.startswith(("^", "**"), following):
             stream.emit("EULER", scalar(sympy.E))
         elif name == "D" and stream.text.startswith(tuple("([{"), following):
+            if not self._has_jumps:
+                raise ParseError('D[…] belongs in the dissipator. Move this term to dissipator = "…".')
             stream.emit("DISSIPATOR")
         elif name == "h.c.":
             stream.emit("HC")
@@ -146,6 +150,8 @@ class NameLexer:
             if not (levels := _levels(target, (match[1], match[2]))):
                 raise ParseError(f"{target.name} has the levels {' '.join(target.levels)}; name two of them.")
             return meaning._replace(part=levels), match.end()
+        if _OF_TIME.match(text, end):
+            raise ParseError(f"this reads as a function of time. {NO_TIME} For a product, leave out the brackets.")
         if meaning.part and text.startswith("()", end):
             return meaning, end + 2
         if isinstance(target, Mode):

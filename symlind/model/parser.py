@@ -117,8 +117,4 @@ def _tokens(passage: Passage, vocabulary: Vocabulary, has_jumps: bool) -> list[T
 def _evaluate(passage: Passage, vocabulary: Vocabulary, may_vanish: bool = True) -> Value:
     """Return the value of a text that is no dissipator."""
     tokens = _tokens(passage, vocabulary, has_jumps=False)
-    if stray := next((token for token in tokens if token.kind == "DISSIPATOR"), None):
-        raise passage.refusal(
-            stray.position, 'D[…] is no operator, and belongs in the dissipator. Move this term to dissipator = "…".'
-        )
     return Evaluation(passage, Arithmetic(vocabulary.modes)).run(postfix(tokens, passage), may_vanish)

@@ -36,6 +36,9 @@ class Preparation:
 
 Initial = str | Preparation
 
+_MIXTURE = 'For a thermal or other mixed state, use mixture({{"{0}={1}": 0.8, "{0}={2}": 0.2}}) in Python.'
+_SUPERPOSITION = 'For a superposition, use superposition({{"{0}={1}": 1, "{0}={2}": 1}}) in Python.'
+
 
 def superposition(amplitudes: Mapping[str, ScalarLike]) -> Preparation:
     """Return Σ amplitude·|state⟩, normalised: `superposition({"a=1": 1, "sigma=e": 1j})`."""
@@ -93,10 +96,16 @@ def _local(mode: Mode, text: str, vocabulary: Vocabulary) -> Local:
         return Local(parse_scalar(coherent[1], vocabulary, f"the state of {mode.name}"), True)
     allowed = f"0 to {mode.size - 1}" if mode.size else "0, 1, 2, …"
     problem = f"{mode.name}={text}: the occupation of {mode.name} above its lowest state is {allowed}"
+    problem += "".join(f", or {name}" for name in names) + ", or coherent(α)" * isinstance(mode, Boson)
+    examples = (mode.name, *(names[:2] or (0, 1)))
+    if re.fullmatch(r"\(?\s*+\d++\s*+\+\s*+\d++\s*+\)?", text):
+        raise ParseError(f"{mode.name}={text} is ambiguous; give one number. {_SUPERPOSITION.format(*examples)}")
     try:
         value = parse_scalar(text, vocabulary)
     except ParseError:
-        raise ParseError(problem + "".join(f", or {name}" for name in names) + ".") from None
+        is_mixed = re.match("therm|mix|gibbs", text, re.IGNORECASE)
+        advice = [_MIXTURE] if is_mixed else [_SUPERPOSITION, _MIXTURE]
+        raise ParseError(f"{problem}. {' '.join(advice).format(*examples)}") from None
     # A symbolic spin may also be counted from its top, as in J=2j.
     count = (
         value.rational()
@@ -104,5 +113,5 @@ def _local(mode: Mode, text: str, vocabulary: Vocabulary) -> Local:
         else (2 * scalar(mode.j) - value).rational()
     )
     if count is None or count.denominator != 1 or not 0 <= count < (mode.size or count + 1):
-        raise ModelError(problem + ".")
+        raise ModelError(f"{problem}." + f" {_SUPERPOSITION.format(*examples)}" * (count is None))
     return Local(value)

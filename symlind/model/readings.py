@@ -5,7 +5,8 @@ import re
 from symlind.errors import ParseError
 from symlind.model.passage import printable
 from symlind.model.spelling import Spelling
-from symlind.model.typography import BAR, DISSIPATOR, EULER, TILDE, UNIT
+from symlind.model.time_dependence import NO_TIME, TIME
+from symlind.model.typography import BAR, DISSIPATOR, EULER, RAISED, TILDE, UNIT
 from symlind.model.vocabulary import Meaning, Vocabulary, nearest
 from symlind.notation.names import GREEK
 
@@ -38,7 +39,13 @@ _LEADING_FUNCTIONS = ("sinh", "cosh", "tanh", "sin", "cos", "tan", "exp")
 _LATIN_WORD = re.compile(rf"(?:{'|'.join(_LEADING_FUNCTIONS)}|i)?+[A-Za-z]{{3}}|.*dag")
 """Three Latin letters in a row are a name, perhaps misspelt, and never a product."""
 _WORDS = {*GREEK, "ln", "inf"}
+OTHER_DISSIPATOR = (
+    "Write a dissipator as D[a], with D[a]ρ = aρa† − ½{a†a, ρ}. "
+    "In some papers L[a] is twice that, so check the factor of the rate."
+)
+_RAISED_LABEL = re.compile(rf"\s*+[\^{RAISED}]\s*+(?:\{{\s*+([^\W_]++)\s*+\}}|(\d++|[^\W_]))")
 _ADVICE = {
+    TIME: f"{NO_TIME} If t is a constant, such as a hopping, declare it under [parameters].",
     "hbar": "Here ħ = 1: leave it out, or declare hbar under [parameters].",
     "j": "Write √−1 as 1j or i, or declare j under [parameters].",
     "rho": "Write only the terms rate·D[jump], without ρ.",
@@ -91,9 +98,33 @@ def _factors(piece: Spelling, vocabulary: Vocabulary, is_first: bool) -> list[Me
     return list(_built_in(piece) or ()) if piece.is_bare and (leads or piece.run in ("π", "D")) else []
 
 
-def undeclared(written: str, spelling: Spelling, vocabulary: Vocabulary) -> ParseError:
-    """Return the refusal of a name that has no reading."""
-    advice = _ADVICE.get(spelling.key().joined)
+def _is_known(spelling: Spelling, vocabulary: Vocabulary) -> bool:
+    try:
+        return read(spelling, vocabulary) is not None
+    except ParseError:
+        return True
+
+
+def _particular_advice(written: str, spelling: Spelling, following: str, vocabulary: Vocabulary) -> str | None:
+    """Recognise L[a], the superscript label of σ_z^1, and the time in ωt."""
+    if spelling.run in ("L", "Lindblad", "lindblad") and following.lstrip().startswith(("[", "(")):
+        return OTHER_DISSIPATOR
+    if raised := _RAISED_LABEL.match(following):
+        label = raised[1] or raised[2]
+        labelled = spelling._replace(scripts=(*spelling.scripts, label))
+        if found := vocabulary.meanings(labelled, is_firm=True):
+            meant = printable(f"{written}^{{({label})}}")
+            return f"A bare superscript is a power; write {meant} for {found.pop().target.name}."
+    if spelling.is_bare and spelling.run[1:].endswith(TIME) and not vocabulary.declares(TIME):
+        factor = spelling.run[:-1]
+        if not factor.endswith("_") and _is_known(Spelling(factor), vocabulary):
+            return f"Is it {printable(factor)} times t? {_ADVICE[TIME]}"
+    return None
+
+
+def undeclared(written: str, spelling: Spelling, following: str, vocabulary: Vocabulary) -> ParseError:
+    """Return the refusal of a name that has no reading. `following` is the text after it."""
+    advice = _ADVICE.get(spelling.key().joined) or _particular_advice(written, spelling, following, vocabulary)
     if advice is None:
         stem = spelling.run.rpartition("_")[0] if spelling.is_bare else spelling.run
         owner = next((mode for mode in vocabulary.modes if mode.name == stem), None)

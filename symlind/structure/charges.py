@@ -184,7 +184,8 @@ class ChargeSearch:
             return (
                 "a jump has no definite charge, so the Liouvillian is not block triangular.",
                 f"  The mixed jump in  D[{written}]  changes  {number}:  {changes}.",
-                "Give each part a dissipator of its own, if the baths are independent.",
+                "A jump that mixes charges breaks the triangular form. Separate dissipators for its parts are a "
+                "different model, which is right only for independent baths.",
             )
         term = from_word(word) * words_of(self._equation.hamiltonian)[word]
         term, change = (term, charge.change(word)) if charge.change(word) > 0 else (term.dag(), -charge.change(word))

@@ -1,0 +1,89 @@
+"""Notation from papers and other tools is read, or refused with a repair that works."""
+
+import re
+
+import pytest
+
+from symlind import Model, ParseError, SymlindError, load, mixture, qubit, superposition
+from symlind.model.parser import parse_dissipator, parse_operator
+from tests.model.setting import VOCABULARY, a, declare
+
+QUBITS = declare(qubit("sigma1"), qubit("sigma2"), qubit("sigma_A"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [r"\kappa\mathcal{L}[a]\rho", r"g \mathcal L(a)", r"g {\cal L}[a]", r"\mathscr{L}_a \rho", "g L[a]", "g ℒ[a]"],
+)
+def test_a_lindblad_l_is_refused_for_its_normalisation(text):
+    with pytest.raises(ParseError, match=r"as D\[a\].*twice"):
+        parse_dissipator(text, declare(a, parameters="kappa g"))
+
+
+@pytest.mark.parametrize("text", ["kappa D[a]", "a† a + kappa D[a]", r"a† a - i \mathcal{D}[a]\rho"])
+def test_a_dissipator_in_the_hamiltonian_is_to_be_moved(text):
+    with pytest.raises(ParseError, match="Move this term to dissipator"):
+        parse_operator(text, VOCABULARY)
+
+
+@pytest.mark.parametrize(
+    ("text", "repair", "meant"),
+    [
+        (r"\sigma_z^1 \sigma_z^2", r"\sigma_z^{(1)}", qubit("sigma1").z),
+        (r"\sigma_+^{2}", r"\sigma_+^{(2)}", qubit("sigma2").dag()),
+        ("σ_x²", "σ_x^{(2)}", qubit("sigma2").x),
+        (r"\sigma_z^A", r"\sigma_z^{(A)}", qubit("sigma_A").z),
+        (r"\sigma^1_-", r"\sigma^{(1)}", qubit("sigma1")),
+    ],
+)
+def test_a_label_in_a_superscript_needs_brackets(text, repair, meant):
+    with pytest.raises(ParseError, match=re.escape(f"write {repair} for")):
+        parse_operator(text, QUBITS)
+    assert parse_operator(repair, QUBITS) == meant
+
+
+def test_a_superscript_that_is_no_label_gets_no_such_advice():
+    with pytest.raises(ParseError, match="Names are declared"):
+        parse_operator(r"\sigma_z^3", QUBITS)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("H0", "H_0", "H₀", "H_int", "Hint", "H_JC_rwa", "H'", "Ĥ_I", "H0/hbar", "ℋ", "H^{(0)}", r"\tilde H_0"),
+        *(r"\hat H_{\rm JC}", r"H_\text{int}", r"H_{\mathrm{eff}}", r"\mathcal{H}_0", r"{\cal H}"),
+    ],
+)
+def test_a_name_for_the_hamiltonian_is_ignored(heading):
+    assert parse_operator(f"{heading} = a† a", VOCABULARY) == a.dag() * a
+
+
+@pytest.mark.parametrize("text", ["H0 = a† a", "H_0 = a† a", "H1 = H0 = a† a", "H1 = a† a\nH2 = a + a†", "H a = a"])
+def test_an_equation_is_no_heading(text):
+    with pytest.raises(ParseError):
+        parse_operator(text, declare(a, parameters="H0"))
+
+
+def test_a_mixed_jump_is_not_advised_into_another_model():
+    model = Model("0", "D[a^2 - alpha^2]", modes={"a": "boson"}, parameters={"alpha": 2})
+    assert "mixes charges breaks the triangular form" in model.obstruction
+    assert "a different model, which is right only for independent baths" in model.obstruction
+
+
+@pytest.mark.parametrize(
+    ("state", "repair"),
+    [
+        ("a=thermal(5)", 'mixture({"a=0": 0.8, "a=1": 0.2})'),
+        *((f"sigma={text}", 'superposition({"sigma=g": 1, "sigma=e": 1})') for text in ("+", "-", "(g+e)/sqrt(2)")),
+        *((f"a={text}", 'superposition({"a=0": 1, "a=1": 1})') for text in ("0+1", "(0 + 1)/sqrt(2)", "cat(2)")),
+    ],
+)
+def test_other_initial_states_point_to_python(state, repair):
+    with pytest.raises(SymlindError, match=re.escape(f"{repair} in Python")):
+        load("jaynes_cummings").evolve("a", state)
+
+
+def test_the_advised_states_work():
+    model = load("jaynes_cummings")
+    assert model.evolve("a† a", mixture({"a=0": 0.8, "a=1": 0.2}))(0) == pytest.approx(0.2)
+    assert model.evolve("sigma_x", superposition({"sigma=g": 1, "sigma=e": 1}))(0) == pytest.approx(1)
