@@ -11,7 +11,7 @@ from symlind.algebra.modes import Mode, Spin
 from symlind.algebra.rings import union
 from symlind.algebra.scalars import ONE, ZERO, Scalar, ScalarLike, is_scalar, product, scalar
 from symlind.algebra.tidy import tidy
-from symlind.algebra.words import Word, write_sum
+from symlind.algebra.words import Word, normal_order, write_sum
 from symlind.errors import ModelError
 from symlind.notation.latex import Latex
 from symlind.notation.layout import BREAK, Layout
@@ -119,7 +119,7 @@ class Operator:
 
     def terms(self) -> "list[tuple[sympy.Expr, Operator]]":
         """Return the normal-ordered expansion as pairs of a coefficient and a product of ladder operators."""
-        return [(tidy(coefficient), from_word(word)) for word, coefficient in words_of(self).items()]
+        return [(tidy(c * normal_order(word)[0]), normal_product(word)) for word, c in words_of(self).items()]
 
     @cached_property
     def free_symbols(self) -> frozenset[sympy.Symbol]:
@@ -213,6 +213,11 @@ def from_word(word: Word) -> Operator:
     parts = [(mode, *mode.term(letter)) for mode, letter in word]
     shift = tuple((mode, step) for mode, step, _ in parts if step)
     return _reduced({shift: product(f for _, _, f in parts)}, frozenset(mode for mode, _ in word))
+
+
+def normal_product(word: Word) -> Operator:
+    """Return the word or its negative, whichever has its fermions in normal order, such as c₂† c₁."""
+    return from_word(word) if normal_order(word)[0] > 0 else -from_word(word)
 
 
 def write(operator: Operator, layout: Layout) -> str:

@@ -1,6 +1,7 @@
 """Words, the ordered products of letters that form a basis of the operators, and how they are printed."""
 
 from collections.abc import Mapping
+from itertools import combinations
 
 from symlind.algebra.modes import Atom, Boson, Fermion, Letter, Mode
 from symlind.algebra.scalars import Scalar
@@ -12,6 +13,9 @@ from symlind.notation.names import Label, escape, label_of, superscript
 Word = tuple[tuple[Mode, Letter], ...]
 """One letter for each mode that takes part, in the order of the modes. The empty word is the identity."""
 
+Factors = tuple[tuple[Mode, Letter], ...]
+"""A product of letters in any order, in which a mode may occur twice."""
+
 
 def word_order(word: Word) -> tuple[object, ...]:
     """Sort diagonal words first and the constant last, as a Hamiltonian is usually written."""
@@ -22,12 +26,42 @@ def word_order(word: Word) -> tuple[object, ...]:
 
 def write_sum(words: Mapping[Word, Scalar], layout: Layout) -> str:
     """Write a sum of words with coefficients, with break marks."""
-    ordered = sorted(words, key=word_order)
-    return layout.signed_sum(layout.term(tidy(words[word]), write_word(word, layout)) for word in ordered)
+    return layout.signed_sum(_term(words[word], word, layout) for word in sorted(words, key=word_order))
 
 
-def write_word(word: Word, layout: Layout) -> list[str]:
-    """Return the written factors of a word."""
+def _term(coefficient: Scalar, word: Word, layout: Layout) -> tuple[str, str]:
+    """Write one term. Fermions that are all created or all destroyed take the order that needs no minus sign."""
+    sign, factors = normal_order(word)
+    written = layout.term(tidy(coefficient * sign), write_word(factors, layout))
+    places = [k for k, (mode, _) in enumerate(factors) if mode.anticommutes]
+    if written[0] == "-" and len(places) > 1 and len({factors[k][1] for k in places}) == 1:
+        k = places[-2]
+        exchanged = (*factors[:k], factors[k + 1], factors[k], *factors[k + 2 :])
+        return layout.term(tidy(coefficient * -sign), write_word(exchanged, layout))
+    return written
+
+
+def normal_order(word: Word) -> tuple[int, Factors]:
+    """Return the sign and the factors of a word as it is printed, such as c₁ c₂† = −c₂† c₁.
+
+    Fermions are created in the order of the modes and then destroyed in the reverse order. A term and its adjoint
+    then have the same sign, and a product of occupations has none.
+    """
+    places = [k for k, (mode, _) in enumerate(word) if mode.anticommutes]
+    if len(places) < 2:
+        return 1, word
+    ladders = [
+        (mode, single)
+        for mode, letter in word[places[0] : places[-1] + 1]
+        for single in [Letter(up=1)] * letter.up + [Letter(down=1)] * letter.down
+    ]
+    order = sorted(range(len(ladders)), key=lambda k: (1, -k) if ladders[k][1].down else (0, k))
+    exchanges = sum(first > second for first, second in combinations(order, 2))
+    return -1 if exchanges % 2 else 1, (*word[: places[0]], *(ladders[k] for k in order), *word[places[-1] + 1 :])
+
+
+def write_word(word: Factors, layout: Layout) -> list[str]:
+    """Return the written factors, in the order given."""
     write = _latex if isinstance(layout, Latex) else _text
     return [factor for mode, letter in word for factor in write(mode, letter)]
 

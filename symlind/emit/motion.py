@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from symlind.algebra.operators import Operator, from_word, scalar_value, words_of, write
+from symlind.algebra.operators import Operator, normal_product, scalar_value, words_of, write
 from symlind.algebra.tidy import tidy
-from symlind.algebra.words import word_order, write_word
+from symlind.algebra.words import normal_order, word_order, write_word
 from symlind.dynamics.moments import MomentPicture, OpenSet
 from symlind.model.equation import MasterEquation
 from symlind.notation import display
@@ -29,10 +29,12 @@ class EquationsOfMotion:
     def _rows(self, layout: Layout, left: str, right: str) -> list[tuple[str, str]]:
         def averaged(operator: Operator) -> str:
             words = words_of(operator)
-            return layout.signed_sum(
-                layout.term(tidy(words[word]), [left + " ".join(write_word(word, layout)) + right] * bool(word))
-                for word in sorted(words, key=word_order)
-            )
+            terms = []
+            for word in sorted(words, key=word_order):
+                sign, factors = normal_order(word)
+                average = left + " ".join(write_word(factors, layout)) + right
+                terms.append(layout.term(tidy(words[word] * sign), [average] * bool(word)))
+            return layout.signed_sum(terms)
 
         pairs = zip(self.operators, self.derivatives, strict=True)
         return [
@@ -64,7 +66,7 @@ def equations_of_motion(equation: MasterEquation, observable: Operator) -> Equat
     picture = MomentPicture(equation)
     change = picture.derivative(observable)
     try:
-        others, is_closed = [from_word(word) for word in picture.closed_words([change], _MOST_SHOWN) if word], True
+        others, is_closed = [normal_product(word) for word in picture.closed_words([change], _MOST_SHOWN) if word], True
     except OpenSet:
         word = next(word for word in sorted(words_of(observable), key=word_order))
         ratio = words_of(change).get(word, 0 * words_of(observable)[word]) / words_of(observable)[word]

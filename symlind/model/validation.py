@@ -7,7 +7,7 @@ import mpmath
 import sympy
 
 from symlind.algebra.modes import Mode
-from symlind.algebra.operators import Operator, from_word, words_of
+from symlind.algebra.operators import Operator, normal_product, words_of
 from symlind.algebra.scalars import HALF, ONE, ZERO, Scalar
 from symlind.algebra.superoperators import Dissipator
 from symlind.algebra.tidy import tidy
@@ -39,7 +39,7 @@ def check_hermitian(hamiltonian: Operator, dissipator: Dissipator) -> None:
     rates = rate_matrix(dissipator)
     for (first, second), rate in rates.items():
         if rates.get((second, first), ZERO) != rate.conjugate():
-            jump, partner = from_word(first), from_word(second)
+            jump, partner = normal_product(first), normal_product(second)
             if first == second:
                 problem, advice = f"the rate {_shown(rate)} of D[{jump}] is not real", "Use a real rate."
             else:
@@ -133,7 +133,7 @@ def _check_positive(rates: Mapping[tuple[Word, Word], Scalar]) -> None:
         if negative or (coupled and not pivot):
             involved = [word for word in words if (word, words[index]) in rates or word == words[index]]
             raise ModelError(
-                f"the rate matrix of the jumps {', '.join(repr(from_word(word)) for word in involved)} is not "
+                f"the rate matrix of the jumps {', '.join(repr(normal_product(word)) for word in involved)} is not "
                 "positive. A cross rate obeys |γ_AB|² ≤ γ_AA·γ_BB; lower it, or raise the single rates."
             )
         for below in coupled:

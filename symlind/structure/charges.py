@@ -7,7 +7,7 @@ from math import gcd
 import flint
 
 from symlind.algebra.modes import Atom, Boson, Letter, Mode, Spin
-from symlind.algebra.operators import Operator, as_operator, from_word, operator_sum, words_of
+from symlind.algebra.operators import Operator, as_operator, from_word, normal_product, operator_sum, words_of
 from symlind.algebra.scalars import scalar
 from symlind.algebra.words import Word, word_order
 from symlind.errors import ModelError, UnsolvableError
@@ -171,7 +171,7 @@ class ChargeSearch:
             gain, loss = sorted((word, other), key=charge.change, reverse=True)
             return (
                 "the jumps go both ways, so the Liouvillian is not triangular.",
-                f"  D[{from_word(gain)}]  raises  {number},  while  D[{from_word(loss)}]  lowers it.",
+                f"  D[{normal_product(gain)}]  raises  {number},  while  D[{normal_product(loss)}]  lowers it.",
                 "Keep only the losses or only the gain.",
             )
         if len(demand.source) == 2:
@@ -180,7 +180,7 @@ class ChargeSearch:
                 (a, b) for _, a, b in channels if word in words_of(a) and demand.source[1] in words_of(b)
             )
             written = jump if jump == partner else f"{jump}, {partner}"
-            changes = " and ".join(f"{from_word(part)} by {charge.change(part)}" for part in demand.source)
+            changes = " and ".join(f"{normal_product(part)} by {charge.change(part)}" for part in demand.source)
             return (
                 "a jump has no definite charge, so the Liouvillian is not block triangular.",
                 f"  The mixed jump in  D[{written}]  changes  {number}:  {changes}.",
