@@ -1,7 +1,8 @@
 """Words, the ordered products of letters that form a basis of the operators, and how they are printed."""
 
 from collections.abc import Mapping
-from itertools import combinations
+from functools import partial
+from itertools import combinations, product
 
 from symlind.algebra.modes import Atom, Boson, Fermion, Letter, Mode
 from symlind.algebra.scalars import Scalar
@@ -9,6 +10,7 @@ from symlind.algebra.tidy import tidy
 from symlind.notation.latex import Latex
 from symlind.notation.layout import Layout
 from symlind.notation.names import Label, escape, label_of, superscript
+from symlind.notation.prose import Spellings
 
 Word = tuple[tuple[Mode, Letter], ...]
 """One letter for each mode that takes part, in the order of the modes. The empty word is the identity."""
@@ -66,10 +68,34 @@ def write_word(word: Factors, layout: Layout) -> list[str]:
     return [factor for mode, letter in word for factor in write(mode, letter)]
 
 
-def _text(mode: Mode, letter: Letter) -> list[str]:
+def spellings(mode: Mode) -> Spellings:
+    """Return the LaTeX of each of a mode's factors, by its text."""
+
+    def power(letter: Letter, count: int) -> str:
+        return " ".join(_latex(mode, letter if isinstance(mode, Atom) else Letter(*(count * k for k in letter))))
+
+    def component(axis: str, count: int) -> str:
+        return _component(label_of(mode.name), axis).latex(str(count) * (count != 1))
+
+    if isinstance(mode, Atom):
+        letters = [Letter(up, down) for up, down in product(range(mode.size), repeat=2)]
+        return {_text(mode, letter)[0]: partial(power, letter) for letter in letters}
+    found = {_text(mode, letter)[0]: partial(power, letter) for letter in (Letter(up=1), Letter(down=1))}
+    axes = "" if isinstance(mode, (Boson, Fermion)) else "xyz"
+    return found | {f"{_name(mode)}_{axis}": partial(component, axis) for axis in axes}
+
+
+def _name(mode: Mode) -> str:
     name = label_of(mode.name).text()
-    if "{" in name or "′" in name:
-        name = mode.name
+    return mode.name if "{" in name or "′" in name else name
+
+
+def _component(label: Label, axis: str) -> Label:
+    return label._replace(sub=f"{axis},{label.sub}".rstrip(","))
+
+
+def _text(mode: Mode, letter: Letter) -> list[str]:
+    name = _name(mode)
     if isinstance(mode, Atom):
         return [f"{name}[{mode.levels[letter.up]},{mode.levels[letter.down]}]"]
     up, down = ("†", "") if isinstance(mode, (Boson, Fermion)) else ("₊", "₋")
@@ -86,7 +112,7 @@ def _latex(mode: Mode, letter: Letter) -> list[str]:
     if isinstance(mode, (Boson, Fermion)):
         factors = [(label, r"\dagger ", letter.up), (label, "", letter.down)]
     else:
-        up, z, down = (label._replace(sub=f"{axis},{label.sub}".rstrip(",")) for axis in "+z-")
+        up, z, down = (_component(label, axis) for axis in "+z-")
         factors = [(up, "", letter.up), (z, "", letter.z), (down, "", letter.down)]
     written = [name.latex(mark + (str(power) if power > 1 else "")) for name, mark, power in factors if power]
     if letter.casimir:

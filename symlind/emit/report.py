@@ -1,20 +1,24 @@
 """The report of a derivation: the model as read, its charge, sectors, blocks and eigenvalues."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import sympy
 
+from symlind.algebra.modes import Mode, Spin
 from symlind.algebra.tidy import tidy
 from symlind.emit.derivation import Derivation, DerivedBlock
-from symlind.emit.document import Heading, Item, Statement
+from symlind.emit.document import Heading, Item, Names, Statement, Typeset
 from symlind.errors import LimitError
 from symlind.model.equation import MasterEquation
-from symlind.notation.display import condition_text
-from symlind.notation.names import Label
+from symlind.notation.closed_form import ClosedForm
+from symlind.notation.display import condition_latex, condition_text, state_latex
+from symlind.notation.names import Label, label_of
+from symlind.notation.prose import breakable
 from symlind.notation.text import Text
 from symlind.solve.catalogue import Family
 from symlind.solve.eigenvalues import Solver
 from symlind.solve.representation import Representation, with_named_entries
+from symlind.structure.sectors import Sector
 
 _DIRECTIONS = {
     -1: "Jumps lower C or keep it, so L is block triangular, and its eigenvalues are those of the blocks below.",
@@ -27,8 +31,12 @@ def model_as_read(equation: MasterEquation) -> Iterator[Item]:
     """Yield the modes, the two terms of the master equation and the parameters."""
     yield Heading(f"Model {equation.name}")
     if equation.description:
-        yield equation.description.rstrip(".") + "."
-    yield "Modes: " + ", ".join(f"{mode.name} ({mode.kind})" for mode in equation.modes) + "."
+        yield Typeset.verbatim(equation.description.rstrip(".") + ".")
+    yield Names(equation.modes, tuple(symbol.name for symbol in equation.parameters))
+    yield Typeset(
+        "Modes: " + ", ".join(f"{mode.name} ({mode.kind})" for mode in equation.modes) + ".",
+        "Modes: " + ", ".join(map(_mode_latex, equation.modes)) + ".",
+    )
     write = Text(taken=equation.names)
     described = (
         write(symbol) + (f" = {_number(tidy(equation.values[symbol]), write)}" if symbol in equation.values else "")
@@ -40,6 +48,12 @@ def model_as_read(equation: MasterEquation) -> Iterator[Item]:
     if equation.dissipator.channels:
         yield Statement(Label("dissipator"), equation.as_read.dissipator)
     yield from (f"Warning: {warning}" for warning in equation.warnings)
+
+
+def _mode_latex(mode: Mode) -> str:
+    is_symbolic = isinstance(mode, Spin) and mode.size is None
+    kind = f"spin ${label_of(mode.kind.removeprefix('spin ')).latex()}$" if is_symbolic else breakable(mode.kind)
+    return f"${label_of(mode.name).latex()}$ ({kind})"
 
 
 def _number(value: sympy.Expr, write: Text) -> str:
@@ -69,15 +83,24 @@ def _charges(solver: Solver) -> Iterator[Item]:
         )
 
 
+def _sector(sector: Sector, solver: Solver) -> Typeset:
+    form = solver.form([], [sector])
+
+    def line(label: str, condition: Callable[[sympy.Basic, ClosedForm], str], state: Callable[[str], str]) -> str:
+        conditions = ", ".join(condition(item, form) for item in sector.conditions)
+        states = " ".join(state(f"|{name}⟩") for name in sector.names) if sector.size <= 16 else f"{sector.size} states"
+        return f"Sector {label}{f' ({conditions})' if conditions else ''}: {states or 'empty'}"
+
+    return Typeset(
+        line(sector.label, condition_text, str) + "\n", line(state_latex(sector.label), condition_latex, state_latex)
+    )
+
+
 def _sectors(derivation: Derivation) -> Iterator[Item]:
     solver = derivation.solver
     yield Heading("Sectors")
     for family in derivation.families:
-        sector = family.ket
-        form = solver.form([], [sector])
-        conditions = ", ".join(condition_text(condition, form) for condition in sector.conditions)
-        states = " ".join(f"|{name}⟩" for name in sector.names) if sector.size <= 16 else f"{sector.size} states"
-        yield f"Sector {sector.label}{f' ({conditions})' if conditions else ''}: {states or 'empty'}\n"
+        yield _sector(family.ket, solver)
     if derivation.shortfall:
         yield derivation.shortfall
     last = derivation.families[-1].ket

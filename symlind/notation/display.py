@@ -185,6 +185,11 @@ def condition_text(condition: sympy.Basic, form: Form) -> str:
     return _condition(condition, Text(form._style.labels))
 
 
+def condition_latex(condition: sympy.Basic, form: Form) -> str:
+    """Write one condition as inline mathematics."""
+    return f"${_condition(condition, Latex(form._style.labels))}$"
+
+
 def text(form: Form, seen: set[Equation] | None = None) -> str:
     """Write a closed form for a terminal. `seen` collects definitions, which are then not repeated."""
     sheet = _Sheet(form, seen)
@@ -246,14 +251,16 @@ def environment(rows: Sequence[str], numbered: bool = True, label: str | None = 
     return f"\\begin{{{name}}}\n{separator.join(rows)}{mark}\n\\end{{{name}}}"
 
 
-def latex(form: Form, label: str | None, width: float, seen: set[Equation] | None = None) -> str:
-    """Write a closed form as a numbered equation, followed by its definitions and conditions."""
+def latex(
+    form: Form, label: str | None, width: float, seen: set[Equation] | None = None, prose: Callable[[str], str] = escape
+) -> str:
+    """Write a closed form as a numbered equation, then its definitions, its conditions, and its notes in `prose`."""
     sheet = _Sheet(form, seen)
     layout = Latex(sheet.labels, width)
     if not sheet.equations:
-        return "\n".join(map(escape, form.notes)) + "\n"
+        return "\n".join(map(prose, form.notes)) + "\n"
     pieces = [environment([row for rows in _aligned(sheet.equations, layout) for row in rows], True, label)]
-    remarks = _axes(form, lambda name: f"${layout(name)}$", lambda states: ", ".join(map(_state_latex, states)))
+    remarks = _axes(form, lambda name: f"${layout(name)}$", lambda states: ", ".join(map(state_latex, states)))
     if remarks:
         pieces.append("; ".join(remarks) + ",")
     if sheet.definitions:
@@ -266,10 +273,11 @@ def latex(form: Form, label: str | None, width: float, seen: set[Equation] | Non
         pieces.append(", ".join(closing) + ".")
     elif pieces[-1].endswith(","):
         pieces[-1] = pieces[-1][:-1] + "."
-    return "\n".join([*pieces, *map(escape, form.notes)]) + "\n"
+    return "\n".join([*pieces, *map(prose, form.notes)]) + "\n"
 
 
-def _state_latex(name: str) -> str:
+def state_latex(name: str) -> str:
+    """Write a ket, or a ket with a bra, as inline mathematics."""
     marks = {
         "|": "|",
         "⟩": r"\rangle ",
