@@ -48,6 +48,14 @@ def common_angles(coefficients: Iterable[Scalar]) -> Images:
     return images
 
 
+def without_phases(value: Scalar) -> Scalar:
+    """Return a real value with cos φ and sin φ in the place of exp(iφ), and any other value as it is."""
+    phases = [item.atom for item in value.generators() if isinstance(item.atom, sympy.exp) and item.atom.has(sympy.I)]
+    if not phases or value != value.conjugate():
+        return value
+    return value.mapped(common_angles([value, *(scalar(sympy.cos(phase.args[0] / sympy.I)) for phase in phases)]))
+
+
 def _is_root(value: sympy.Basic) -> bool:
     return bool(value.is_Pow and abs(value.exp) == sympy.S.Half and value.free_symbols)
 

@@ -20,7 +20,7 @@ from symlind.algebra.operators import (
 )
 from symlind.algebra.scalars import HALF, ONE, Scalar, ScalarLike, is_scalar, scalar
 from symlind.algebra.tidy import tidy
-from symlind.algebra.words import Word, word_order, write_word
+from symlind.algebra.words import Word, normal_order, word_order, write_word
 from symlind.notation.latex import Latex
 from symlind.notation.layout import BREAK, Layout
 from symlind.notation.text import Text
@@ -115,7 +115,10 @@ class Superoperator:
     def _write(self, layout: Layout) -> str:
         rho = r"\rho" if isinstance(layout, Latex) else "ρ"
         return layout.signed_sum(
-            layout.term(tidy(coefficient), [*write_word(first, layout), rho, *write_word(second, layout)])
+            layout.term(
+                tidy(coefficient * (normal_order(first)[0] * normal_order(second)[0])),
+                [*write_word(first, layout), rho, *write_word(second, layout)],
+            )
             for second, left in self._canonical.items()
             for first, coefficient in words_of(left).items()
         )

@@ -58,26 +58,26 @@ def spread(value: Scalar) -> sympy.Expr:
 
 
 def _trigonometric_forms(value: Scalar) -> Iterator[Polynomial]:
-    """Yield the numerator, and its variants with cos² written as 1 − sin², or a factor 1 − cos² as sin²."""
+    """Yield the numerator, and its variants with cos² written as 1 − sin², or a factor 1 − cos² as sin²; also cosh."""
     ring, degrees = value.ring, value.numerator.degrees()
     angles = [
-        (ring.position[sympy.cos(item.atom.args[0])], index)
+        (ring.position[even(item.atom.args[0])], ring.variables[index] ** 2 * sign)
         for index, item in enumerate(ring.generators)
-        if isinstance(item.atom, sympy.sin)
+        for odd, even, sign in ((sympy.sin, sympy.cos, 1), (sympy.sinh, sympy.cosh, -1))
+        if isinstance(item.atom, odd)
     ]
-    angles = [(cosine, sine) for cosine, sine in angles if degrees[cosine] > 1][:2]
+    angles = [(cosine, square) for cosine, square in angles if degrees[cosine] > 1][:2]
     for count in range(len(angles) + 1):
         for chosen in combinations(angles, count):
             polynomial = value.numerator
-            for cosine, sine in chosen:
-                c, s = ring.variables[cosine], ring.variables[sine]
-                parts = enumerate(by_power(ring, polynomial, cosine))
-                polynomial = sum((part * c ** (k % 2) * (1 - s * s) ** (k // 2) for k, part in parts), 0 * c)
+            for cosine, square in chosen:
+                c, parts = ring.variables[cosine], enumerate(by_power(ring, polynomial, cosine))
+                polynomial = sum((part * c ** (k % 2) * (1 - square) ** (k // 2) for k, part in parts), 0 * c)
             yield polynomial
     polynomial = value.numerator
-    for cosine, sine in angles:
+    for cosine, square in angles:
         while not (division := divmod(polynomial, 1 - ring.variables[cosine] ** 2))[1]:
-            polynomial = division[0] * ring.variables[sine] ** 2
+            polynomial = division[0] * square
     if polynomial != value.numerator:
         yield polynomial
 

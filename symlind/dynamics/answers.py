@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 
 from symlind import limits
+from symlind.algebra.identities import without_phases
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar, total
 from symlind.algebra.tidy import size, tidy
@@ -141,8 +142,8 @@ def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, list[sympy
         return _in_time(second, inverter, axes[0]), conditions
     value = total(transform.at(I * axes[0]) for transform in transforms(second))
     if question.reading == "spectrum":
-        return tidy(value.real_imag()[0]) / sympy.pi, conditions
-    return tidy(value * value.conjugate()), conditions
+        return tidy(without_phases(value.real_imag()[0])) / sympy.pi, conditions
+    return tidy(without_phases(value * value.conjugate())), conditions
 
 
 def formula(question: Question) -> ClosedForm:

@@ -6,7 +6,7 @@ from functools import cache
 from symlind import limits
 from symlind.algebra.elimination import Span, Vector
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.operators import Operator, as_operator, from_word, operator_sum, words_of
+from symlind.algebra.operators import Operator, as_operator, from_word, normal_product, operator_sum, words_of
 from symlind.algebra.scalars import Scalar, total
 from symlind.algebra.superoperators import Superoperator
 from symlind.algebra.words import Word
@@ -55,7 +55,7 @@ class MomentPicture:
             nonlocal count
             count += 1
             if _degree(word) > highest:
-                raise OpenSet(f"they reach {from_word(word)}, and go on to higher powers")
+                raise OpenSet(f"they reach {normal_product(word)}, and go on to higher powers")
             if count > most:
                 raise OpenSet(f"they reach more than {most} operators, which is the limit")
             words: Mapping[Word, Scalar] = self._derived(word)

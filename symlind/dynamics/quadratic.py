@@ -13,6 +13,7 @@ import numpy as np
 import sympy
 
 from symlind import limits
+from symlind.algebra.identities import without_phases
 from symlind.algebra.ladders import lowering
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.modes import Boson
@@ -151,7 +152,9 @@ class Quadratic:
                 for i in range(size)
                 for j in range(size)
             )
-            equation = self.solver.glossary.equation(Label("V"), Matrix.of(size, size, entries).written(tidy))
+            equation = self.solver.glossary.equation(
+                Label("V"), Matrix.of(size, size, entries).map(without_phases).written(tidy)
+            )
         conditions = [sympy.Eq(symbol, point[symbol].expression()) for symbol in sorted(point, key=str)]
         notes = ["The formula would be too large; this is the exact value at the default values."] * bool(point)
         conditions = conditions or [*self.conditions, *self.solver.assumptions]

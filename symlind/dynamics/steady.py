@@ -9,6 +9,7 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.elimination import Span, Vector
+from symlind.algebra.identities import without_phases
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator, as_operator
@@ -179,7 +180,7 @@ def steady_value(solver: Solver, observable: Operator, initial: InitialState | N
             raise LimitError(f"{error} Give every parameter a value, to get a number.") from None
         value, conditions = number, at_defaults(solver, [system])
         notes.append(f"No formula: {error} This is the exact value at the default values.")
-    equation = Equation(solver.glossary.namer.symbol(Label("O", "ss")), tidy(value))
+    equation = Equation(solver.glossary.namer.symbol(Label("O", "ss")), tidy(without_phases(value)))
     is_real = observable == observable.dag()
     conditions += [*(initial.conditions if initial else ()), *solver.assumptions]
     return SteadyValue(solver.glossary.form([equation], conditions, notes, is_real=is_real), number, method, system)

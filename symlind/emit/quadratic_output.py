@@ -21,7 +21,12 @@ class QuadraticOutput:
 
     def __init__(self, quadratic: Quadratic) -> None:
         self._quadratic, self._solver = quadratic, quadratic.solver
-        self._drift, self._eigenvalues = quadratic.drift_form(), quadratic.eigenvalues()
+        self._drift = quadratic.drift_form()
+        self._eigenvalues: ClosedForm | str
+        try:
+            self._eigenvalues = quadratic.eigenvalues()
+        except UnsolvableError as error:
+            self._eigenvalues = f"No eigenvalues: {error}"
 
     @cached_property
     def _covariance(self) -> ClosedForm | str:
@@ -49,14 +54,12 @@ class QuadraticOutput:
     def data(self) -> dict[str, Any]:
         """Return the JSON object, in which each eigenvalue is a block of size 1."""
         write, form = FormulaPrinter(self._solver.equation.names), self._eigenvalues
-        block = {
-            "ket": "n",
-            "bra": "m",
-            "size": 1,
-            "definitions": write.definitions(form),
-            "matrix": [[write(form.value)]],
-        }
-        block |= {"eigenvalues": [write(form.value)], "conditions": list(map(write, form.conditions))}
+        blocks, stability = [], ["False"]
+        if isinstance(form, ClosedForm):
+            block = {"ket": "n", "bra": "m", "size": 1, "definitions": write.definitions(form)}
+            block |= {"matrix": [[write(form.value)]], "eigenvalues": [write(form.value)]}
+            blocks.append(block | {"conditions": list(map(write, form.conditions))})
+            stability = list(map(write, self._quadratic.conditions))
 
         def rows(matrix: ClosedForm | str) -> list[list[str]] | None:
             return None if isinstance(matrix, str) else [list(map(write, row)) for row in matrix.value.tolist()]
@@ -67,17 +70,17 @@ class QuadraticOutput:
             "hamiltonian": repr(self._solver.equation.as_read.hamiltonian),
             "dissipator": repr(self._solver.equation.as_read.dissipator),
             "charge": None,
-            "blocks": [block],
+            "blocks": blocks,
             "drift": rows(self._drift),
-            "stability": list(map(write, self._quadratic.conditions)),
+            "stability": stability,
             "covariance": rows(self._covariance),
         }
 
     def files(self, functions: Mapping[str, ClosedForm]) -> dict[str, str]:
         """Return the modules, with the functions drift, eigenvalues and covariance, and the document."""
-        results = {"drift": self._drift}
-        if not any(value.has(polynomial_root) for _, value in self._eigenvalues.definitions):
-            results["eigenvalues"] = self._eigenvalues
+        results, form = {"drift": self._drift}, self._eigenvalues
+        if isinstance(form, ClosedForm) and not any(value.has(polynomial_root) for _, value in form.definitions):
+            results["eigenvalues"] = form
         if isinstance(self._covariance, ClosedForm):
             results["covariance"] = self._covariance
         return standalone_files(self._solver, self._solver.equation.identifier, self.items(), {**results, **functions})

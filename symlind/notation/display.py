@@ -148,7 +148,7 @@ def _length(value: Any) -> int:
 def _marked(value: sympy.Expr, layout: Layout) -> str:
     if (length := _length(value)) <= LONGEST:
         return layout.marked(value)
-    summary = f"(a formula of {length} names and numbers, too long to print)"
+    summary = f"(a formula of {length} names and numbers, too long to print; a special case is shorter)"
     return rf"\text{{{summary}}}" if isinstance(layout, Latex) else summary
 
 

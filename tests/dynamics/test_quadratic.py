@@ -143,3 +143,23 @@ def test_the_rest_is_refused_with_the_term_and_the_ways_out(hamiltonian, dissipa
         with pytest.raises(UnsolvableError, match=r"(?s)does not close.*symlind equations.*to_qutip") as refusal:
             ask()
         assert term in str(refusal.value)
+
+
+def test_a_balanced_dimer_gets_its_drift_and_the_reason(tmp_path):
+    path = model_file(tmp_path, "J (a† b + h.c.)", "y D[a] + y D[b†]", {"a": "boson", "b": "boson"}, J=1, y=0.5)
+    found = symlind("derive", path, "--json", "--out", tmp_path).data
+    assert (found["blocks"], found["stability"], found["covariance"]) == ([], ["False"], None)
+    assert imported(tmp_path / "mine.py").drift()[:2, :2] == pytest.approx(np.array([[-0.25, -1j], [-1j, 0.25]]))
+    assert "no steady state" in symlind("derive", path).out
+    assert "--initial" not in symlind("steady", path, "--observe", "a† a").err
+    assert (
+        "take arrays" in symlind("sweep", path, "--block", "1,0", "--over", "J=0:1:3", "--out", tmp_path / "x.csv").err
+    )
+
+
+def test_a_squeezed_bath_is_written_in_real_functions():
+    values = {"r": 0.5, "u": 0.3}
+    bath = Model("", "D[cosh(r) a + exp(i u) sinh(r) a†]", modes={"a": "boson"}, parameters=values)
+    r, u = bath.parameters.values()
+    assert bath.steady("a† a").value == sympy.sinh(r) ** 2
+    assert bath.covariance().value[0, 1] == -sympy.sin(u) * sympy.sinh(r) * sympy.cosh(r)
