@@ -12,6 +12,7 @@ from symlind.emit.document import Heading, Item
 from symlind.emit.json_output import FormulaPrinter
 from symlind.emit.standalone import standalone_files
 from symlind.errors import ModelError, ParseError
+from symlind.solve.exceptional import lacking_values
 
 
 def exceptional(
@@ -43,9 +44,21 @@ def exceptional(
         items += [
             f"At {solve_for} = {value:.12g} the Jordan blocks have the sizes {', '.join(map(str, sizes))}."
             for value, sizes in zip(found.values, found.jordan_blocks, strict=True)
-        ] or ["No real solution was found at the other parameters' values."] * (
-            solve_for is not None and all(map(str.isdigit, sides))
-        )
+        ]
+        notes = list(found.condition.notes)
+        if solve_for is not None and all(map(str.isdigit, sides)) and not found.values:
+            if lacking := lacking_values(model._equation, model._vocabulary.parameter(solve_for)):
+                notes.append(
+                    f"There is no value for {', '.join(map(str, lacking))}, so the solutions are not given as numbers. "
+                    f"Give one under [parameters], or with --set {lacking[0]}=VALUE."
+                )
+                items.append(notes[-1])
+                if plot is not None:
+                    model._equation.values_of(lacking)
+            elif not notes:
+                items.append(
+                    "No real solution at which the model is physical was found at the other parameters' values."
+                )
         data: dict[str, Any] = {
             "condition": write(found.condition.value),
             "solutions": list(map(write, found.solutions.expanded())),
@@ -68,4 +81,4 @@ def exceptional(
                 model._equation, (int(sides[0]), int(sides[1])), model._vocabulary.parameter(solve_for), found.values
             )
             files[plot] = plots.rendered(figure, plot)
-        finish(model, items, "", {**data, "notes": list(found.condition.notes)} if as_json else None, files)
+        finish(model, items, "", {**data, "notes": notes} if as_json else None, files)

@@ -1,37 +1,43 @@
 """Exceptional points: where a block cannot be diagonalised."""
 
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
+import flint
 import mpmath
 import sympy
 
 from symlind import limits
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import Scalar, by_power, scalar
+from symlind.algebra.scalars import Scalar, scalar
 from symlind.algebra.tidy import tidy
-from symlind.errors import UnsolvableError
-from symlind.model.validation import number_of
+from symlind.errors import ModelError, UnsolvableError
+from symlind.model.equation import MasterEquation
+from symlind.model.validation import check_values, number_of
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
 from symlind.notation.evaluation import Point
-from symlind.notation.names import Label
+from symlind.notation.names import Label, label_of
 from symlind.notation.text import Text
+from symlind.solve.balls import Ball, Balls, ball, settled, zeros
 from symlind.solve.characteristic import centred, factors_of
 from symlind.solve.check import random_values
 from symlind.solve.eigenvalues import Solver
 from symlind.solve.frequencies import Frequencies
-from symlind.solve.radicals import RootWriter, numeric_roots
+from symlind.solve.jordan import KroneckerSum, Sizes
+from symlind.solve.radicals import RootWriter
+from symlind.solve.reality import has_no_real_zeros, is_never_real
 from symlind.structure.elements import Block, block_matrix, unnormalised
 
+Values = Mapping[sympy.Symbol, Scalar]
+
 _X = sympy.Symbol("x[eigenvalue]")
-_DIGITS = 120
-_SAME = 1e-20
-_RANK = 1e-45
+_QUESTION = "the sizes of this block's Jordan blocks"
 
 
 @dataclass(frozen=True)
@@ -63,91 +69,79 @@ def _collisions(matrix: Matrix) -> Iterator[Scalar]:
             yield from (Scalar(ring, factor) for factor, _ in resultant.factor()[1])
 
 
-def _rank(matrix: Any) -> int:
-    return sum(value > _RANK for value in mpmath.svd(matrix, compute_uv=False))
+def _candidates(block: KroneckerSum) -> list[Scalar]:
+    return list(dict.fromkeys(candidate for matrix in block.matrices for candidate in _collisions(matrix)))
 
 
-def _jordan_sizes(matrix: Matrix, point: Mapping[sympy.Symbol, Any]) -> list[int]:
-    """Return the sizes of the Jordan blocks, from the ranks of (M − λ)ᵏ at high precision."""
-    sizes = []
-    for component in map(matrix.restricted, matrix.components()):
-        numbers, at = mpmath.zeros(component.rows), Point({}, point)
-        for position, value in component.shifted(component.trace() / component.rows).entries.items():
-            numbers[position] = at(value.expression())
-        numbers /= mpmath.mnorm(numbers, 1) or 1
-        waiting = list(mpmath.eig(numbers, left=False, right=False)) if component.rows > 1 else [0]
-        while waiting:
-            cluster = [value for value in waiting if abs(value - waiting[0]) < _SAME]
-            waiting = [value for value in waiting if abs(value - cluster[0]) >= _SAME]
-            shifted = numbers - mpmath.fsum(cluster) / len(cluster) * mpmath.eye(numbers.rows)
-            nullities = [
-                0,
-                *(numbers.rows - _rank(shifted**k) for k in range(1, len(cluster))),
-                len(cluster),
-                len(cluster),
-            ]
-            for k in range(1, len(cluster) + 1):
-                sizes += [k] * (2 * nullities[k] - nullities[k - 1] - nullities[k + 1])
-    return sizes
+def _rates(equation: MasterEquation) -> list[Scalar]:
+    return [rate for rate, jump, partner in equation.dissipator.channels if jump == partner]
 
 
-def _block_sizes(matrices: Sequence[Matrix], point: Mapping[sympy.Symbol, Any]) -> tuple[int, ...]:
-    """In a Kronecker sum, Jordan blocks of sizes p and q give p + q − 1, p + q − 3, …, as spins add."""
-    first, *rest = (_jordan_sizes(matrix, point) for matrix in matrices)
-    sizes = [size for p in first for q in rest[0] for size in range(abs(p - q) + 1, p + q, 2)] if rest else first
-    return tuple(sorted(sizes, reverse=True))
+def _balls(point: Values) -> Balls:
+    return {key: ball(value) for key, value in point.items()}
 
 
-def _zeros(polynomial: Scalar, symbol: sympy.Symbol) -> list[Any]:
-    """Return the distinct zeros of a polynomial in one symbol."""
-    ring, zeros = polynomial.ring, []
-    for factor, _ in polynomial.numerator.factor()[1] if polynomial.degree(symbol) else ():
-        parts = [number_of(Scalar(ring, part)) for part in by_power(ring, factor, ring.position[symbol])]
-        zeros += (
-            numeric_roots(tuple(parts), mpmath.mp.prec)
-            if len(parts) > 2
-            else [-parts[0] / parts[1]]
-            if parts[1:]
-            else []
-        )
-    return zeros
+def _usual_sizes(block: KroneckerSum, point: Values) -> Sizes:
+    """Return the sizes of the Jordan blocks at a point that has nothing special about it."""
+    if sizes := settled(lambda: block.jordan_sizes(_balls(point)), block.bits(point.values()), _QUESTION):
+        return sizes
+    raise UnsolvableError("the block is not finite at general parameters.")
 
 
-def _is_exceptional(
-    candidate: Scalar, matrices: Sequence[Matrix], point: Mapping[sympy.Symbol, Scalar], usual: int
-) -> bool:
-    """Say whether Jordan blocks merge at a general zero of the candidate; if not, it is a plain crossing."""
-    terms = list(candidate.numerator.terms())
-    if all(number > 0 and not any(power % 2 for power in powers) for powers, number in terms) and all(
-        item.atom.is_real for item in candidate.generators()
-    ):
-        return False  # A sum of squares has no real zeros beyond the trivial ones.
+def _typical_zeros(line: Scalar, symbol: sympy.Symbol, block: KroneckerSum) -> list[Ball]:
+    """Return a zero of each kind.
+
+    If all numbers are Gaussian rationals, the Jordan blocks are the same at all zeros of a factor that is irreducible
+    over them. A rational factor splits into two of those at most, and a conjugate pair has a zero of each.
+    """
+    atoms = {item.atom for matrix in block.matrices for x in matrix.entries.values() for item in x.generators()}
+    if len(line.generators()) > 1 or not all(atom.is_Symbol or atom is sympy.I for atom in atoms):
+        return zeros(line, symbol)
+    return [z for factor, _ in line.numerator.factor()[1] for z in zeros(Scalar(line.ring, factor), symbol)[-2:]]
+
+
+def _is_exceptional(candidate: Scalar, block: KroneckerSum, point: Values, usual: int) -> bool:
+    """Say whether Jordan blocks merge at a general zero of the candidate; if not, it is a plain crossing or a pole."""
+
+    def merge(points: Callable[[], list[Balls]]) -> bool:
+        def decide() -> bool:
+            return any(0 < len(block.jordan_sizes(at) or ()) < usual for at in points())
+
+        return settled(decide, block.bits(point.values()), _QUESTION)
+
     inside = {symbol for item in candidate.generators() if not item.atom.is_Symbol for symbol in item.atom.free_symbols}
-    for symbol in sorted(candidate.symbols() - inside, key=lambda symbol: (bool(symbol.is_integer), symbol.name))[:1]:
-        others = {key: value for key, value in point.items() if key != symbol}
-        numbers = {key: number_of(value) for key, value in others.items()}
-        zeros = _zeros(candidate.substitute(others), symbol)[:1]
-        return not symbol.is_integer and any(len(_block_sizes(matrices, {**numbers, symbol: z})) < usual for z in zeros)
+    if outside := candidate.symbols() - inside:
+        symbol = min(outside, key=lambda symbol: (bool(symbol.is_integer), candidate.degree(symbol), symbol.name))
+        line = candidate.substitute({key: value for key, value in point.items() if key != symbol})
+        return not symbol.is_integer and merge(
+            lambda: [{**_balls(point), symbol: z} for z in _typical_zeros(line, symbol, block)]
+        )
     value = candidate.expression()
     if all(symbol.is_integer for symbol in inside) or value.is_zero is False or candidate.inverse().denominator is None:
         return False  # It has no zeros, as exp(x) and cos φ + i sin φ have none.
-    return len(_block_sizes(matrices, _searched_zero(value, point))) < usual
+    return merge(lambda: [_searched_zero(value, point)])
 
 
-def _searched_zero(value: sympy.Expr, point: Mapping[sympy.Symbol, Scalar]) -> dict[sympy.Symbol, Any]:
+def _searched_zero(value: sympy.Expr, point: Values) -> Balls:
     """Return a zero, real or complex, of an expression whose parameters all stand inside roots or functions."""
-    numbers = {key: number_of(number) for key, number in point.items()}
-    for symbol in sorted((symbol for symbol in value.free_symbols if not symbol.is_integer), key=str):
+    bits = flint.ctx.prec
+    with mpmath.workprec(2 * bits):
+        numbers, error = {key: number_of(number) for key, number in point.items()}, mpmath.ldexp(1, -bits // 2)
+        for symbol in sorted((symbol for symbol in value.free_symbols if not symbol.is_integer), key=str):
 
-        def at(x: Any, symbol: sympy.Symbol = symbol) -> Any:
-            return Point({}, {**numbers, symbol: x})(value)
+            def at(x: Any, symbol: sympy.Symbol = symbol) -> Any:
+                return Point({}, {**numbers, symbol: x})(value)
 
-        for start in (numbers[symbol], numbers[symbol] * (1 + 0.5j)):
-            # Dividing by the slope makes a multiple zero, as that of 1 − cos φ, a simple one.
-            with suppress(ValueError, ZeroDivisionError):
-                zero = mpmath.findroot(lambda x: at(x) and at(x) / mpmath.diff(at, x), start, verify=False)
-                if abs(at(zero)) < _RANK**1.25 and abs(zero) < 100:
-                    return {**numbers, symbol: zero}
+            def step(x: Any) -> Any:
+                """Dividing by the slope makes a multiple zero, as that of 1 − cos φ, a simple one."""
+                return at(x) and at(x) / mpmath.diff(at, x)
+
+            for start in (numbers[symbol], numbers[symbol] * (1 + 0.5j)):
+                with suppress(ValueError, ZeroDivisionError):
+                    zero = mpmath.findroot(step, start, verify=False, tol=error**2, maxsteps=60)
+                    if abs(zero) < 100 and abs(at(zero)) < error and abs(step(zero)) < error**1.5:
+                        parts = (flint.arb(x, error) if abs(x) > error else 0 for x in (zero.real, zero.imag))
+                        return {**_balls(point), symbol: flint.acb(*parts)}
     raise UnsolvableError(
         f"eigenvalues meet where {Text()(value)} = 0, and it cannot be told whether that is a plain crossing. "
         "Fix those parameters with --where."
@@ -160,25 +154,56 @@ def _solutions(solver: Solver, factor: Scalar, symbol: sympy.Symbol) -> list[sym
     coefficients = coefficients[::2] if is_even and len(coefficients) > 3 else coefficients
     if not 1 < len(coefficients) <= 5 or any(symbol in value.symbols() for value in coefficients):
         return []
+    if is_never_real(factor, symbol, _rates(solver.equation)):
+        return []
     roots = [root.value for root in RootWriter(solver.glossary, Frequencies(), "ep").roots([[centred(coefficients)]])]
-    return (
-        [sign * sympy.sqrt(root) for root in roots for sign in (-1, 1)]
-        if len(coefficients) <= factor.degree(symbol)
-        else roots
-    )
+    if len(coefficients) <= factor.degree(symbol):
+        roots = [sign * sympy.sqrt(root) for root in roots for sign in (-1, 1)]
+    return [root for root in roots if not root.is_number or root.is_real is not False]
 
 
-def _real_points(matrices: Sequence[Matrix], symbol: sympy.Symbol) -> list[tuple[float, tuple[int, ...]]]:
-    points: dict[float, tuple[int, ...]] = {}
-    usual = len(_block_sizes(matrices, {symbol: mpmath.mpf(7) / 19 + mpmath.pi}))
-    for candidate in dict.fromkeys(candidate for matrix in matrices for candidate in _collisions(matrix)):
+def _is_physical(equation: MasterEquation, symbol: sympy.Symbol, zero: Ball) -> bool:
+    """Say whether the model accepts a value. Its conditions are closed, so one side of the value is enough."""
+    occupations = {key: flint.acb(1) for value in equation.coefficients for key in value.symbols()}
+    point = {**occupations, **_balls(equation.values), symbol: zero}
+    if not all(ball(value, point).is_finite() for value in equation.coefficients):
+        return False
+    with flint.ctx.workprec(256):
+        mantissa, exponent = (+zero.real).mid().man_exp()
+    middle = int(mantissa) * Fraction(2) ** int(exponent)
+    for side in (-1, 1):
+        values = {**equation.values, symbol: scalar(middle * (1 + Fraction(side, 2**200)))}
+        with suppress(ModelError):
+            check_values(equation.coefficients, equation.dissipator, equation.modes, values)
+            return True
+    return False
+
+
+def _real_points(
+    equation: MasterEquation, block: KroneckerSum, symbol: sympy.Symbol, usual: int
+) -> list[tuple[float, Sizes]]:
+    """Return the physical values of the block's one symbol at which Jordan blocks merge."""
+    points: dict[float, Sizes] = {}
+    for candidate in _candidates(block):
         if any(symbol in item.atom.free_symbols for item in candidate.generators() if item.atom != symbol):
             raise UnsolvableError(f"{symbol} stands inside a root or a function; solve for another parameter.")
-        for zero in _zeros(candidate, symbol):
-            is_allowed = abs(zero.imag) <= _RANK * abs(zero) and not (symbol.is_nonnegative and zero.real < 0)
-            if is_allowed and len(sizes := _block_sizes(matrices, {symbol: zero.real})) < usual:
-                points[float(zero.real)] = sizes
+
+        def decide(candidate: Scalar = candidate) -> dict[float, Sizes]:
+            allowed = (z for z in zeros(candidate, symbol, only_real=True) if _is_physical(equation, symbol, z))
+            found = ((float(z.real), block.jordan_sizes({symbol: z})) for z in allowed)
+            return {value: sizes for value, sizes in found if sizes and len(sizes) < usual}
+
+        points |= settled(decide, block.bits(), _QUESTION)
     return sorted(points.items())
+
+
+def lacking_values(equation: MasterEquation, symbol: sympy.Symbol) -> list[sympy.Symbol]:
+    """Return the other parameters that have no value, without which there are no `values` for the symbol."""
+    return [key for key in equation.parameters if key in equation.occurring - {symbol} - equation.values.keys()]
+
+
+def _listed(sizes: Sizes) -> str:
+    return ", ".join(map(str, sizes))
 
 
 def exceptional_points(solver: Solver, block: Block, symbol: sympy.Symbol | None) -> ExceptionalPoints:
@@ -187,28 +212,33 @@ def exceptional_points(solver: Solver, block: Block, symbol: sympy.Symbol | None
     if not block[0].size * block[1].size or (symbol is not None and not symbol.is_real):
         raise UnsolvableError("this needs a block that is not empty, and a real parameter to solve for.")
     if solver.structure.is_dephased(block):
-        matrices = [block_matrix(equation.liouvillian, block, block, unnormalised)]
+        general = KroneckerSum([block_matrix(equation.liouvillian, block, block, unnormalised)])
     else:
-        matrices = [unnormalised(solver.damped, sector, sector) for sector in block]
+        general = KroneckerSum([unnormalised(solver.damped, sector, sector) for sector in block])
     indices = sorted({index for sector in block for index in sector.number.symbols()}, key=str)
     point = random_values(equation, random.Random(0), 60) | {
         index: scalar(23 + 6 * k) for k, index in enumerate(indices)
     }
-    with mpmath.workdps(_DIGITS), limits.bounded_work():
-        candidates = list(dict.fromkeys(candidate for matrix in matrices for candidate in _collisions(matrix)))
-        usual = _block_sizes(matrices, {key: number_of(value) for key, value in point.items()})
-        factors = [candidate for candidate in candidates if _is_exceptional(candidate, matrices, point, len(usual))]
+    with limits.bounded_work():
+        candidates = [value for value in _candidates(general) if not has_no_real_zeros(value, _rates(equation))]
+        usual = _usual_sizes(general, point)
+        factors = [candidate for candidate in candidates if _is_exceptional(candidate, general, point, len(usual))]
+        if usual[0] > 1:
+            notes.append(f"The block is defective at all parameters, with Jordan blocks of sizes {_listed(usual)}.")
         points = []
-        if symbol is not None and not indices and equation.occurring - {symbol} <= equation.values.keys():
+        if symbol is not None and not indices and not lacking_values(equation, symbol):
             others = {key: value for key, value in equation.values.items() if key != symbol}
-            points = _real_points([matrix.map(lambda value: value.substitute(others)) for matrix in matrices], symbol)
+            line = KroneckerSum([matrix.map(lambda value: value.substitute(others)) for matrix in general.matrices])
+            along = _usual_sizes(line, {symbol: scalar(sympy.pi + sympy.Rational(7, 19))})
+            points = _real_points(equation.as_read, line, symbol, len(along))
+            if along[0] > usual[0] == 1:
+                notes.append(
+                    f"At the other parameters' values the block is defective for all {symbol}, "
+                    f"with Jordan blocks of sizes {_listed(along)}."
+                )
         roots = [] if symbol is None else [root for factor in factors for root in _solutions(solver, factor, symbol)]
-    if usual[0] > 1:
-        notes.append(
-            f"The block is defective at all parameters, with Jordan blocks of sizes {', '.join(map(str, usual))}."
-        )
     name = solver.glossary.namer.symbol
     condition = Equation(name(Label("F")), sympy.Mul(*map(tidy, factors)) if usual[0] == 1 else sympy.S.Zero)
-    solutions = [Equation(name(Label(str(symbol), sup=f"({k})")), root) for k, root in enumerate(roots, 1)]
+    solutions = [Equation(name(label_of(str(symbol))._replace(sup=f"({k})")), x) for k, x in enumerate(roots, 1)]
     values, sizes = tuple(value for value, _ in points), tuple(sizes for _, sizes in points)
     return ExceptionalPoints(solver.form([condition], block, notes), solver.form(solutions, block), values, sizes)
