@@ -10,9 +10,10 @@ from symlind.algebra.superoperators import Superoperator
 from symlind.errors import ModelError
 from symlind.model.vocabulary import Vocabulary
 from symlind.notation.closed_form import ClosedForm
-from symlind.solve.eigenmatrices import Chain, Eigenmatrix, numeric_eigenmatrices, symbolic_eigenmatrix
+from symlind.solve.eigenmatrices import Chain, symbolic_eigenmatrix
 from symlind.solve.eigenvalues import Solver
 from symlind.solve.exceptional import ExceptionalPoints, exceptional_points
+from symlind.solve.numeric_eigenmatrices import Eigenmatrix, numeric_eigenmatrices
 from symlind.solve.representation import Basis, Representation
 from symlind.solve.spectrum import at_values
 from symlind.structure import sectors

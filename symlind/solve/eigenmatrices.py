@@ -2,9 +2,9 @@
 
 import random
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
-import numpy as np
 import sympy
 
 from symlind import limits
@@ -18,20 +18,11 @@ from symlind.notation.display import Equation
 from symlind.notation.names import Label, python_name
 from symlind.solve.check import random_values
 from symlind.solve.eigenvalues import Solver
-from symlind.structure.elements import bare, block_matrix
+from symlind.structure.elements import Elements, bare, block_matrix
 
 Numbers = tuple[int, int]
 
 _Z = sympy.Symbol("z[eigenvalue]")
-_ILL_CONDITIONED = 1e7
-
-
-class Eigenmatrix(NamedTuple):
-    """LR = value·R and L†Λ = value*·Λ, with Tr Λ†R = 1. Each maps a block (n, m) to its piece, in the bare states."""
-
-    value: complex
-    right: dict[Numbers, Any]
-    left: dict[Numbers, Any]
 
 
 class Chain:
@@ -46,6 +37,7 @@ class Chain:
         (n, m), top = block, structure.numbers_up_to(max(block) if up_to is None and structure.endless else up_to)[-1]
         self.below = [(n - k, m - k) for k in range(1, min(block) + 1)]
         self.above = [(n + k, m + k) for k in range(1, top - max(block) + 1)]
+        self._matrices: dict[tuple[Numbers, Numbers, Elements], Matrix] = {}
         self._reach = max(
             (
                 -structure.charge.change(word)
@@ -59,10 +51,26 @@ class Chain:
         """Return the sizes of a block's two sectors."""
         return self.solver.structure.sector(block[0]).size, self.solver.structure.sector(block[1]).size
 
-    def matrix(self, target: Numbers, source: Numbers) -> Matrix:
+    def matrix(self, target: Numbers, source: Numbers, elements: Elements = bare) -> Matrix:
         """Return L from one block to another."""
-        ket, bra, to_ket, to_bra = map(self.solver.structure.sector, (*source, *target))
-        return block_matrix(self.solver.equation.liouvillian, (to_ket, to_bra), (ket, bra))
+        if (key := (target, source, elements)) not in self._matrices:
+            ket, bra, to_ket, to_bra = map(self.solver.structure.sector, (*source, *target))
+            self._matrices[key] = block_matrix(self.solver.equation.liouvillian, (to_ket, to_bra), (ket, bra), elements)
+        return self._matrices[key]
+
+    def feeds(self, target: Numbers, source: Numbers) -> bool:
+        """Say whether a jump leads from one block to a lower one."""
+        return 0 < source[0] - target[0] <= self._reach and bool(self.matrix(target, source).entries)
+
+    @cached_property
+    def linked(self) -> list[Numbers]:
+        """The blocks below and above that a sequence of jumps joins to the given one."""
+        lower, upper = [self.block], [self.block]
+        for block in self.below:
+            lower += [block] * any(self.feeds(block, other) for other in lower)
+        for block in self.above:
+            upper += [block] * any(self.feeds(other, block) for other in upper)
+        return lower[1:] + upper[1:]
 
     def steps(self, is_right: bool) -> Iterator[tuple[Numbers, Matrix, list[tuple[Numbers, Matrix]]]]:
         """Yield each further block with its matrix and its links to the earlier ones; transposed for the left."""
@@ -72,44 +80,6 @@ class Chain:
             found = [self.matrix(block, other) if is_right else self.matrix(other, block).transpose() for other in near]
             yield block, found[0], list(zip(near[1:], found[1:], strict=True))
             done.append(block)
-
-
-def numeric_eigenmatrices(chain: Chain) -> list[Eigenmatrix]:
-    """Return every eigenmatrix of a block of a model without symbols."""
-    limits.BLOCK_SIZE.check(int(np.prod(chain.shape(chain.block))))
-    top = chain.matrix(chain.block, chain.block)
-    carrier = top[0, 0].real_imag()[1] * scalar(sympy.I)
-    values, vectors = np.linalg.eig(top.shifted(carrier).numbers())
-    if top.rows and np.linalg.cond(vectors) > _ILL_CONDITIONED:
-        raise UnsolvableError("the block is at an exceptional point, where it has too few eigenmatrices; use evolve.")
-    sides = []
-    for is_right, first in ((True, vectors), (False, np.linalg.inv(vectors).T)):
-        pieces = {chain.block: first}
-        for block, matrix, links in chain.steps(is_right):
-            own = matrix.shifted(carrier).numbers()
-            sources = sum(
-                (link.numbers() @ pieces[other] for other, link in links), np.zeros((matrix.rows, len(values)), complex)
-            )
-            pieces[block] = np.zeros_like(sources)
-            for k, value in enumerate(values if matrix.rows else ()):
-                resolvent = value * np.eye(len(own)) - own
-                pieces[block][:, k] = np.linalg.lstsq(resolvent, sources[:, k], rcond=1e-13)[0]
-                if (
-                    np.abs(resolvent @ pieces[block][:, k] - sources[:, k]).max()
-                    > 1e-8 * np.abs(sources[:, k]).max() + 1e-14 * np.abs(sources).max()
-                ):
-                    raise UnsolvableError(
-                        f"block {block} repeats an eigenvalue and joins it in a Jordan chain; use evolve."
-                    )
-        sides.append(pieces)
-    return [
-        Eigenmatrix(
-            complex(value + complex(carrier.expression())),
-            {block: piece[:, k].reshape(chain.shape(block)) for block, piece in sides[0].items()},
-            {block: piece[:, k].conj().reshape(chain.shape(block)) for block, piece in sides[1].items()},
-        )
-        for k, value in enumerate(values)
-    ]
 
 
 def _adjugate(matrix: Matrix) -> tuple[Matrix, Scalar]:
