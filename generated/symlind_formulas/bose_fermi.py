@@ -6,7 +6,7 @@ Two bosons and two fermions with a u(2|2) Hamiltonian.
 Modes: a_1 (boson), a_2 (boson), f_1 (fermion), f_2 (fermion).
 Parameters: ω_b = 1, ω_f = 0.5, g = 0.1, h = 0.05, γ = 1, γ′ = 0.3.
 H = ω_b a_1† a_1 + ω_b a_2† a_2 + ω_f f_1† f_1 + ω_f f_2† f_2 + g a_1 f_1† + g a_1† f_1 + g a_2 f_2†
-    + g a_2† f_2 - h f_1 f_2† + h f_1† f_2
+    + g a_2† f_2 + h f_2† f_1 + h f_1† f_2
 dissipator = γ D[a_1] + γ D[a_2] + γ′ D[f_1] + γ′ D[f_2]
 C = a_1† a_1 + a_2† a_2 + f_1† f_1 + f_2† f_2
 
@@ -104,7 +104,7 @@ def block(n, m, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gamma_pri
 
     The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
     K = (ω_b - i γ/2) a_1† a_1 + (ω_b - i γ/2) a_2† a_2 + (ω_f - i γ′/2) f_1† f_1 + (ω_f - i γ′/2) f_2†
-        f_2 + g a_1 f_1† + g a_1† f_1 + g a_2 f_2† + g a_2† f_2 - h f_1 f_2† + h f_1† f_2
+        f_2 + g a_1 f_1† + g a_1† f_1 + g a_2 f_2† + g a_2† f_2 + h f_2† f_1 + h f_1† f_2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,0,0,0⟩
     sector 1: |0,0,1,0⟩ |0,0,0,1⟩ |1,0,0,0⟩ |0,1,0,0⟩

@@ -70,7 +70,7 @@ def test_exceptional(driven, tmp_path):
     ).data
     assert (data["values"], data["jordan_blocks"]) == ([0.075], [[3, 1]])
     assert sympy.sympify(data["condition"], {**VALUES, "g": 0.075}) == pytest.approx(0, abs=1e-15)
-    assert symlind("exceptional", driven, "--block", "0,0", "--solve-for", "gamma", "--json").data["values"] == [-4, 4]
+    assert symlind("exceptional", driven, "--block", "0,0", "--solve-for", "gamma", "--json").data["values"] == [4]
 
 
 def test_equations(driven):

@@ -10,7 +10,7 @@ from sympy import I
 
 from symlind import Model, UnsolvableError, reduced
 from tests.dynamics.setting import CAVITY, solved_by_qutip
-from tests.running import compile_latex, imported, needs_tex
+from tests.running import compile_latex, imported, model_file, needs_tex, symlind
 
 BOSON = {"a": "boson"}
 WARM = Model(

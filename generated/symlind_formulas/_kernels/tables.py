@@ -75,6 +75,7 @@ class Signal(NamedTuple):
     The readouts of `first` start `second`, if there is one. They are taken as `passage` says: at a time t
     ("time"), as t → ∞ ("limit"), or integrated over t ("integral"). The last system is then read as `reading`
     says: at a time ("time"), or through F(ω) = ∫₀^∞ e^{−iωτ} y(τ) dτ as Re F/π ("spectrum") or |F|² ("response").
+    A limit without a second system is a steady value, and has no axis.
     `spins` pairs the name of each symbolic spin j with the least 2j that the initial state needs.
     """
 
@@ -86,6 +87,11 @@ class Signal(NamedTuple):
     reading: str
     is_real: bool
     spins: tuple[tuple[str, int], ...] = ()
+
+    @property
+    def keeps_peak_apart(self) -> bool:
+        """Whether this is a steady spectrum, which leaves out the delta peak of what lasts."""
+        return (self.passage, self.reading) == ("limit", "spectrum")
 
 
 class NoAnswer(ValueError):
