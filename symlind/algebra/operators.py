@@ -119,7 +119,7 @@ class Operator:
 
     def terms(self) -> "list[tuple[sympy.Expr, Operator]]":
         """Return the normal-ordered expansion as pairs of a coefficient and a product of ladder operators."""
-        return [(tidy(c * normal_order(word)[0]), normal_product(word)) for word, c in words_of(self).items()]
+        return [(tidy(c if normal_order(word)[0] > 0 else -c), normal_product(word)) for word, c in words_of(self).items()]
 
     @cached_property
     def free_symbols(self) -> frozenset[sympy.Symbol]:
@@ -291,13 +291,13 @@ def _contract(left: Shift, right: Shift) -> _Contraction:
 def _product(left: Operator, right: Operator) -> Operator:
     limits.TERM_PRODUCTS.check(len(left._terms) * len(right._terms))
     ring = reduce(union, {f.ring for side in (left, right) for f in side._terms.values()}, ONE.ring)
-    inner_terms = [(shift, g.within(ring)) for shift, g in right._terms.items()]
+    inner_terms = [(shift, None if g.rational() == 1 else g.within(ring)) for shift, g in right._terms.items()]
     terms: dict[Shift, Scalar] = {}
     for outer, f in left._terms.items():
         f = f.within(ring)
         for inner, g in inner_terms:
             shift, factor, left_offsets, right_offsets = _contract(outer, inner)
-            term = f.shifted(left_offsets) * g.shifted(right_offsets)
+            term = f.shifted(left_offsets) if g is None else f.shifted(left_offsets) * g.shifted(right_offsets)
             if factor is not ONE:
                 term *= factor
             terms[shift] = terms[shift] + term if shift in terms else term

@@ -276,7 +276,8 @@ def total(values: Iterable[Scalar]) -> Scalar:
 
 def product(values: Iterable[Scalar]) -> Scalar:
     """Return the product."""
-    return reduce(Scalar.__mul__, values, ONE)
+    factors = iter(values)
+    return reduce(Scalar.__mul__, factors, next(factors, ONE))
 
 
 @lru_cache(maxsize=4096)

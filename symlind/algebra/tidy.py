@@ -30,7 +30,6 @@ def scaled(number: sympy.Expr, expression: sympy.Expr) -> sympy.Expr:
     return number * rest
 
 
-@lru_cache(maxsize=1 << 14)
 def tidy(value: Scalar) -> sympy.Expr:
     """Return a short SymPy expression for `value`.
 
@@ -38,6 +37,12 @@ def tidy(value: Scalar) -> sympy.Expr:
     >>> tidy(scalar(x**2 - 2*x*y + y**2 + 4*z))
     4*z + (x - y)**2
     """
+    number = value.rational()
+    return _searched(value) if number is None else sympy.Rational(number.numerator, number.denominator)
+
+
+@lru_cache(maxsize=1 << 14)
+def _searched(value: Scalar) -> sympy.Expr:
     is_quotient = value.denominator is not None
     above = min((_factored(value.ring, form, is_quotient) for form in _trigonometric_forms(value)), key=size)
     roots = [item.atom for item in value.generators() if item.atom.is_Pow and item.atom.base.is_Add]

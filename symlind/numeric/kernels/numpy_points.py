@@ -11,7 +11,7 @@ from .lookup import argument_index, check_spin, covers, family_index
 from .tables import Tables
 
 PLAIN_REALS = frozenset({float, int, np.float64})
-_CHUNK_POINTS = 8192
+_CHUNK_POINTS = 16384
 _CHUNK_NUMBERS = 2**18
 
 

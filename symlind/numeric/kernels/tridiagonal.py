@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .doublet import doublet_roots
 from .radicals import (
     cardano,
     ferrari,
@@ -35,17 +36,20 @@ def outside_band(part: tuple[int, ...]) -> set[tuple[int, int]]:
 
 def tridiagonal_roots(entries: Entries, part: Sequence[int]) -> tuple[list[Any], Any]:
     """Return the ordered roots of a tridiagonal part, and where they are trusted."""
-    diagonal = [join_complex(*entries.get((k, k), (0.0, 0.0))) for k in part]
-    products, skew = [], 0.0
+    pairs, couplings, skew = [entries.get((k, k), (0.0, 0.0)) for k in part], [], 0.0
     for k in range(1, len(part)):
         a, b = entries.get((part[k - 1], part[k]), (0.0, 0.0))
         c, d = entries.get((part[k], part[k - 1]), (0.0, 0.0))
         real = np.ndarray not in (type(b), type(d)) and b == d == 0
         re, im = (a * c, 0.0) if real else (a * c - b * d, a * d + b * c)
-        products.append(join_complex(re, im))
+        couplings.append((re, im))
         # With every bₖ ≥ 0 the couplings are Hermitian up to a similarity, and all loss is on the diagonal.
         if not (holds_everywhere(re >= 0) and (real or holds_everywhere(im == 0))):
-            skew = skew + abs(products[-1]) ** 0.5 * ((re < 0) | (im != 0))
+            skew = skew + abs(join_complex(re, im)) ** 0.5 * ((re < 0) | (im != 0))
+    is_long_pair = len(part) == 2 and np.ndarray in map(type, (*pairs[0], *pairs[1], re))
+    if is_long_pair and holds_everywhere(skew == 0) and holds_everywhere(pairs[0][1] * pairs[1][1] >= 0):
+        return doublet_roots(pairs[0], pairs[1], re)
+    diagonal, products = ([join_complex(*pair) for pair in side] for side in (pairs, couplings))
     solve = _two_roots if len(part) == 2 else _polished_roots
     roots, trusted = solve(diagonal, products, skew)
     return in_order(roots), trusted
