@@ -119,7 +119,9 @@ class Operator:
 
     def terms(self) -> "list[tuple[sympy.Expr, Operator]]":
         """Return the normal-ordered expansion as pairs of a coefficient and a product of ladder operators."""
-        return [(tidy(c if normal_order(word)[0] > 0 else -c), normal_product(word)) for word, c in words_of(self).items()]
+        return [
+            (tidy(c if normal_order(word)[0] > 0 else -c), normal_product(word)) for word, c in words_of(self).items()
+        ]
 
     @cached_property
     def free_symbols(self) -> frozenset[sympy.Symbol]:

@@ -6,7 +6,7 @@ as long as the free variables are independent.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import count
 
 import flint
@@ -45,15 +45,19 @@ class Ring:
     def __init__(self, generators: frozenset[Generator]) -> None:
         self.generators = tuple(sorted(generators, key=lambda item: item.order))
         self.context = flint.fmpq_mpoly_ctx.get(tuple(item.name for item in self.generators), "lex")
-        self.variables = self.context.gens()
         self.position = {item.atom: index for index, item in enumerate(self.generators)}
         self.one = self.context.constant(1)
         self.relations = [
-            (index, self.variables[index] ** 2 - item.square[1].project_to_context(self.context))
+            (index, self.context.gen(index) ** 2 - item.square[1].project_to_context(self.context))
             for index, item in enumerate(self.generators)
             if item.square is not None
         ]
         self.may_hide_zeros = _may_be_related([item.atom for item in self.generators if item.square is None])
+
+    @cached_property
+    def variables(self) -> tuple[Polynomial, ...]:
+        """Each generator as a polynomial. Most of the rings that a long sum passes through never need them."""
+        return tuple(self.context.gens())
 
     def lift(self, polynomial: Polynomial) -> Polynomial:
         """Return a polynomial of a smaller ring as one of this ring."""

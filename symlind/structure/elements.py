@@ -47,11 +47,12 @@ def _placed(operator: Operator, modes: tuple[Mode, ...]) -> list[tuple[Scalar, d
     if foreign := [mode.name for mode in modes_of(operator) if mode not in modes]:
         raise ModelError(f"{operator} acts on {', '.join(foreign)}, which is not a mode of this model.")
     fermions = [(place, mode) for place, mode in enumerate(modes) if mode.anticommutes]
+    places = {key: place for place, mode in enumerate(modes) for key in (mode, *mode.variables)}
     return [
         (
             polynomial,
-            {modes.index(mode): step for mode, step in shift},
-            [place for place, mode in enumerate(modes) if polynomial.symbols().intersection(mode.variables)],
+            {places[mode]: step for mode, step in shift},
+            sorted({places[symbol] for symbol in polynomial.symbols() if symbol in places}),
             [place for mode, _ in shift for place, other in fermions if mode.anticommutes and other.order < mode.order],
         )
         for shift, polynomial in terms_of(operator).items()
