@@ -7,15 +7,15 @@ therefore evaluated in ball arithmetic, at one fixed point that has nothing spec
 
 import random
 from functools import lru_cache
-from math import prod
 
 import flint
 import sympy
 
-from symlind.algebra.rings import Polynomial, Ring
+from symlind.algebra.enclosures import Ball, enclosed_terms, enclosure
+from symlind.algebra.rings import Generator, Polynomial, Ring
 
 _PRECISIONS = (128, 2**15)
-_ANALYTIC = {sympy.exp: "exp", sympy.cos: "cos", sympy.sin: "sin", sympy.cosh: "cosh", sympy.sinh: "sinh"}
+_ANALYTIC = (sympy.exp, sympy.cos, sympy.sin, sympy.cosh, sympy.sinh)
 
 
 def vanishes(ring: Ring, polynomial: Polynomial) -> bool:
@@ -24,11 +24,7 @@ def vanishes(ring: Ring, polynomial: Polynomial) -> bool:
         return False
     for bits in _PRECISIONS:
         with flint.ctx.workprec(bits):
-            values = [_ball(item.atom, bits) for item in ring.generators]
-            terms = [
-                prod((x ** int(k) for x, k in zip(values, powers, strict=True) if k), start=flint.acb(number))
-                for powers, number in polynomial.terms()
-            ]
+            terms = enclosed_terms(ring, polynomial, {item: _value(item, bits) for item in ring.generators})
             total = sum(terms, flint.acb(0))
             if not total.contains(0):
                 return False
@@ -36,24 +32,21 @@ def vanishes(ring: Ring, polynomial: Polynomial) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _ball(value: sympy.Expr, bits: int) -> flint.acb:
-    """Return the value at the point, with `bits` being the working precision.
+def _value(item: Generator, bits: int) -> Ball:
+    """Return a variable's value at the point. The working precision `bits` is an argument for the sake of the cache."""
+    return enclosure(item.atom, _drawn)
 
-    Whatever has a cut that depends on the parameters, as |x| and √(x − y) do, counts as a variable of its own.
+
+def _drawn(part: sympy.Expr) -> Ball | None:
+    """Draw a value for each symbol, and for whatever has a cut that depends on them, as |x| and √(x − y) do.
+
     An identity that is found therefore holds everywhere, and not just on one side of a cut.
     """
-    if value.is_Rational:
-        return flint.acb(flint.fmpq(int(value.p), int(value.q)))
-    if value is sympy.I:
-        return flint.acb(0, 1)
-    if value is sympy.pi or value is sympy.E:
-        return flint.acb.pi() if value is sympy.pi else flint.acb(1).exp()
-    parts = (_ball(argument, bits) for argument in value.args)
-    if value.is_Add or value.is_Mul:
-        return sum(parts, flint.acb(0)) if value.is_Add else prod(parts, start=flint.acb(1))
-    if value.func in _ANALYTIC:
-        ball: flint.acb = getattr(next(parts), _ANALYTIC[value.func])()
-        return ball
-    if value.is_Pow and (value.exp.is_Integer or value.base.is_Symbol or value.base.is_number):
-        return next(parts) ** next(parts)
-    return flint.acb(flint.fmpq(2**127 + random.Random(sympy.srepr(value)).getrandbits(127), 2**128))
+    is_analytic = part.is_Add or part.is_Mul or isinstance(part, _ANALYTIC)
+    if (
+        is_analytic
+        or part.is_number
+        or (part.is_Pow and (part.exp.is_Integer or part.base.is_Symbol or part.base.is_number))
+    ):
+        return None
+    return flint.acb(flint.fmpq(2**127 + random.Random(sympy.srepr(part)).getrandbits(127), 2**128))

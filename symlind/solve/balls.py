@@ -1,18 +1,14 @@
 """Ball arithmetic: a ball without 0 in it proves that a number is not zero, and a very small one counts as zero."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from math import prod
 from typing import Any, TypeVar
 
 import flint
 import sympy
 
-from symlind.algebra.rings import Polynomial
+from symlind.algebra.enclosures import Ball, enclosed_terms, enclosure
 from symlind.algebra.scalars import Scalar
 from symlind.errors import UnsolvableError
-
-Ball = Any
-"""A complex ball, `flint.acb`."""
 
 Balls = Mapping[sympy.Symbol, Ball]
 
@@ -59,40 +55,13 @@ def is_zero(value: Ball) -> bool:
     return True
 
 
-def _walk(formula: sympy.Expr, point: Balls) -> Ball:
-    if formula.is_Symbol:
-        return point[formula]
-    if formula.is_Rational:
-        return flint.acb(flint.fmpq(int(formula.p), int(formula.q)))
-    if formula.is_Atom:
-        return {sympy.I: flint.acb(0, 1), sympy.pi: flint.acb.pi(), sympy.E: flint.acb(1).exp()}[formula]
-    parts = [_walk(argument, point) for argument in formula.args]
-    if formula.is_Add or formula.is_Mul:
-        return sum(parts) if formula.is_Add else prod(parts)
-    if formula.is_Pow and formula.exp.is_Rational:
-        return (parts[0] if formula.exp.q == 1 else parts[0].root(int(formula.exp.q))) ** int(formula.exp.p)
-    if formula.is_Pow:
-        return parts[0] ** parts[1]
-    name = formula.func.__name__
-    if name in ("Abs", "re", "im"):
-        return flint.acb({"Abs": abs(parts[0]), "re": parts[0].real, "im": parts[0].imag}[name])
-    if not hasattr(parts[0], name):
-        raise UnsolvableError(f"{formula} cannot be evaluated with error bounds. Fix its parameters with --where.")
-    return getattr(parts[0], name)(*parts[1:])
-
-
 def ball(value: Scalar, point: Balls | None = None) -> Ball:
     """Return a coefficient's value at the working precision. At a pole it is not finite."""
-    atoms = {item: _walk(item.atom, point or {}) for item in value.generators()}
-
-    def at(polynomial: Polynomial) -> Ball:
-        terms = (
-            prod((atoms[item] ** int(k) for item, k in zip(value.ring.generators, powers, strict=True) if k), start=x)
-            for powers, x in polynomial.terms()
-        )
-        return sum(terms, flint.acb(0))
-
-    return at(value.numerator) / at(value.below)
+    atoms = {item: enclosure(item.atom, (point or {}).get) for item in value.generators()}
+    above, below = (
+        sum(enclosed_terms(value.ring, side, atoms), flint.acb(0)) for side in (value.numerator, value.below)
+    )
+    return above / below
 
 
 def _trimmed(coefficients: Sequence[Ball]) -> list[Ball]:

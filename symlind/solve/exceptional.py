@@ -13,6 +13,7 @@ import mpmath
 import sympy
 
 from symlind import limits
+from symlind.algebra.enclosures import Ball
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import Scalar, scalar
 from symlind.algebra.tidy import tidy
@@ -24,7 +25,7 @@ from symlind.notation.display import Equation
 from symlind.notation.evaluation import Point
 from symlind.notation.names import Label, label_of
 from symlind.notation.text import Text
-from symlind.solve.balls import Ball, Balls, ball, settled, zeros
+from symlind.solve.balls import Balls, ball, settled, zeros
 from symlind.solve.characteristic import centred, factors_of
 from symlind.solve.check import random_values
 from symlind.solve.eigenvalues import Solver
