@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import sympy
 
-from symlind import D, LimitError, Model, ModelError, boson, load, parameters, qubit
+from symlind import D, LimitError, Model, ModelError, ParseError, boson, load, parameters, qubit
 from tests.running import ROOT, model_file, symlind
 
 a, g = boson("a"), parameters("g")
@@ -144,3 +144,15 @@ def test_each_sector_has_a_paragraph_in_the_document(tmp_path):
     load("jaynes_cummings").write(tmp_path)
     paragraphs = (tmp_path / "jaynes_cummings.tex").read_text(encoding="utf-8").split("\n\n")
     assert [text.count("\nSector ") + text.startswith("Sector ") for text in paragraphs if "Sector " in text] == [1, 1]
+
+
+@pytest.mark.parametrize("text", ["D[0,5 a]", "[0,5 a]", "[a, 1,5 a† a]"])
+def test_a_decimal_comma_in_a_jump_is_refused(text):
+    with pytest.raises(ParseError, match="decimal with a point"):
+        Model("a† a", text, modes={"a": "boson"})
+
+
+def test_brackets_within_an_item_of_a_list_are_a_commutator():
+    assert (
+        Model("", ["[a† a, a]"], modes={"a": "boson"}).dissipator == Model("", "D[a]", modes={"a": "boson"}).dissipator
+    )

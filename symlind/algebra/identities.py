@@ -57,7 +57,7 @@ def without_phases(value: Scalar) -> Scalar:
 
 
 def _is_root(value: sympy.Basic) -> bool:
-    return bool(value.is_Pow and abs(value.exp) == sympy.S.Half and value.free_symbols)
+    return bool(value.is_Pow and value.exp.is_Rational and value.exp.q > 1 and value.free_symbols)
 
 
 def _factors(value: Scalar) -> list[tuple[Scalar, int]]:

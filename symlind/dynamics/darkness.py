@@ -1,16 +1,18 @@
 """The sectors that hold states from which no jump leads down. Every steady state lives in those."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from math import inf
 
 import sympy
 
 from symlind.algebra.elimination import Span
 from symlind.algebra.ladders import lowering
+from symlind.algebra.modes import Spin
 from symlind.algebra.operators import operator_sum, words_of
-from symlind.algebra.scalars import HALF, Scalar
+from symlind.algebra.scalars import HALF, ONE, Scalar, scalar
 from symlind.algebra.superoperators import damping
 from symlind.errors import UnsolvableError
+from symlind.model.validation import rate_matrix
 from symlind.solve.eigenvalues import Solver
 from symlind.structure.elements import unnormalised
 from symlind.structure.sectors import Sector
@@ -31,52 +33,57 @@ def _pivots(solver: Solver, sector: Sector) -> list[Scalar]:
     return pivots
 
 
-def _whole_roots(pivots: Sequence[Scalar]) -> set[int]:
-    """Return the n at which a pivot vanishes or is undefined, since only there can the general sector lose rank."""
-    found = set()
-    for polynomial in (part for pivot in pivots for part in ((pivot * pivot.conjugate()).numerator, pivot.below)):
-        for factor, _ in polynomial.factor()[1]:
-            constant, slope = factor.coeffs()[-1] * (len(factor) == 2), factor.coeffs()[0]
-            is_in_n_alone = factor.total_degree() == 1 == sum(factor.degrees())
-            if is_in_n_alone and (root := -constant / slope).q == 1 and root >= 0:
-                found.add(int(root.p))
-    return found
+def _factors(pivots: Sequence[Scalar]) -> list[Scalar]:
+    """Return the factors at whose zeros a pivot vanishes or is undefined; only there can a general sector lose rank."""
+    squares = (pivot * pivot.conjugate() for pivot in pivots)
+    sides = ((square.ring, side) for square in squares for side in (square.numerator, square.below))
+    return [Scalar(ring, factor) for ring, side in sides for factor, _ in side.factor()[1]]
 
 
-def _require_any_spin(
-    solver: Solver, pivots: Sequence[Scalar], size: int, spins: Mapping[sympy.Symbol, Scalar]
-) -> None:
-    """Refuse if the dark states move or multiply with a symbolic spin, whose values at hand are `spins`."""
-    for j, value in spins.items():
-        for spin in [value] if j in solver.equation.values else [value, value + HALF]:
-            top = solver.structure.period * int(2 * (spin.rational() or 0))
-            moving = _whole_roots([pivot.substitute({j: spin}) for pivot in pivots]) - _whole_roots(pivots)
-            if len(pivots) < size or any(root <= top for root in moving):
-                raise UnsolvableError(
-                    f"the steady states depend on the spin {j}; fix it with --where, or give a start."
-                )
+def _whole_root(factor: Scalar, n: sympy.Symbol) -> list[int]:
+    root = (-factor.coefficients(n)[0] / factor.coefficients(n)[1]).rational() if factor.degree(n) == 1 else None
+    return [int(root)] if root is not None and root.denominator == 1 and root >= 0 else []
 
 
-def highest_dark_sector(solver: Solver, spins: Mapping[sympy.Symbol, Scalar]) -> float | None:
+def _keeps_its_sign(solver: Solver, factor: Scalar, j: sympy.Symbol) -> bool:
+    """Say whether a factor plainly has no zero on the ladder of a symbolic spin, above the low sectors."""
+    n, above, spare = solver.n, *(scalar(sympy.Symbol(f"{name}[ladder]")) for name in ("above", "spare"))
+    number = above + solver.structure.threshold + 1
+    value = factor.substitute({n: number, j: (number / solver.structure.period + spare) * HALF}).numerator
+    return len({x > 0 for x in value.coeffs()}) == 1 and not any(value.monoms()[-1])
+
+
+def _has_own_losses(solver: Solver) -> bool:
+    """Say whether each endless mode's ladder operator is a combination of the jumps, so that it empties the mode."""
+    structure, rates, span = solver.structure, rate_matrix(solver.equation.dissipator), Span()
+    places = {word: k for k, word in enumerate(dict.fromkeys(word for word, _ in rates))}
+    for word in places:
+        span.add({k: rates[word, other] for other, k in places.items() if (word, other) in rates})
+    losses = (
+        lowering(mode) if structure.charge.weight(mode) > 0 else lowering(mode).dag() for mode in structure.endless
+    )
+    words = (next(iter(words_of(loss))) for loss in losses)
+    return all(word in places and span.add({places[word]: ONE}) is None for word in words)
+
+
+def highest_dark_sector(solver: Solver) -> float | None:
     """Return the highest sector with a dark state: infinity if there is no highest, None if it cannot be told."""
     structure = solver.structure
     candidates = set(range(structure.threshold + 1))
-    alone = {
-        next(iter(words))
-        for _, a, b in solver.equation.dissipator.channels
-        if a == b and len(words := words_of(a)) == 1
-    }
-    losses = [
-        lowering(mode) if structure.charge.weight(mode) > 0 else lowering(mode).dag() for mode in structure.endless
-    ]
-    if not all(next(iter(words_of(loss))) in alone for loss in losses):
+    if not _has_own_losses(solver):
         if len(structure.endless) > 1:
             return None
+        (mode,) = structure.endless
         for remainder in range(structure.period):
             sector = structure.sector(solver.n, remainder=remainder)
-            _require_any_spin(solver, pivots := _pivots(solver, sector), sector.size, spins)
+            factors = _factors(pivots := _pivots(solver, sector))
+            if isinstance(mode, Spin) and (
+                len(pivots) < sector.size
+                or not all(_keeps_its_sign(solver, factor, mode.j) for factor in factors if mode.j in factor.symbols())
+            ):
+                raise UnsolvableError(f"the steady states may depend on the spin {mode.j}; fix it with --where.")
             if len(pivots) < sector.size:
                 return inf
-            candidates |= _whole_roots(pivots)
+            candidates.update(root for factor in factors for root in _whole_root(factor, solver.n))
     sectors = ((number, structure.sector(number)) for number in sorted(candidates, reverse=True))
     return next(number for number, sector in sectors if len(_pivots(solver, sector)) < sector.size)

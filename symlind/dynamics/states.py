@@ -30,6 +30,16 @@ def _rung(mode: Mode, occupation: Scalar) -> Rung:
     return Rung(occupation, Fraction(mode.count, 2) if isinstance(mode, Ensemble) else None)
 
 
+def _rounded(number: mpmath.mpc) -> Scalar:
+    real, imaginary = (Fraction(mpmath.nstr(part, 40)) for part in (number.real, number.imag))
+    return scalar(real) + scalar(sympy.I) * imaginary
+
+
+def _is_intricate(norm: Scalar) -> bool:
+    """Say whether a number has so many roots, as overlaps of coherent states do, that its exact inverse is huge."""
+    return not norm.symbols() and len(norm) > 2 and sum(item.square is not None for item in norm.generators()) > 2
+
+
 def _damping(amplitude: Scalar) -> Scalar:
     return scalar(sympy.exp((-amplitude * amplitude.conjugate() / 2).expression()))
 
@@ -71,6 +81,9 @@ class InitialState:
         norms = [self._in_ket((), ket) for _, ket in mixture]
         if not all(norms):
             raise ModelError("the amplitudes of a superposition cancel, so it is no state.")
+        self._is_rounded = any(map(_is_intricate, norms))
+        with mpmath.workdps(50):
+            norms = [_rounded(number_of(norm)) if _is_intricate(norm) else norm for norm in norms]
         self._parts = [(weight / norm, ket) for (weight, ket), norm in zip(mixture, norms, strict=True)]
         self.is_coherent = any(local.is_coherent for _, ket in mixture for _, state in ket for local in state)
         products = [state for _, ket in mixture for _, state in ket]
@@ -106,7 +119,8 @@ class InitialState:
     def notes(self, method: str) -> tuple[str, ...]:
         """Return what a result of that method must say about this start."""
         is_cut = self.is_coherent and not method.startswith("closed")
-        return (f"The coherent state is cut where the neglected weight is below {NEGLECTED:g}.",) * is_cut
+        cut = f"The coherent state is cut where the neglected weight is below {NEGLECTED:g}."
+        return (cut,) if is_cut else ("The norm of the superposition is rounded to 40 digits.",) * self._is_rounded
 
     def kets(self) -> Iterator[tuple[Scalar, dict[State, Scalar]]]:
         """Yield weights and vectors with ρ = Σ weight·|vector⟩⟨vector|. Coherent states are cut."""
@@ -144,8 +158,7 @@ def _expansion(mode: Mode, local: Local, allowed: float) -> list[tuple[Rung, Sca
         amplitudes: list[Scalar] = []
         while left > allowed:
             limits.SECTOR_NUMBER.check(len(amplitudes), "Use a smaller coherent amplitude.")
-            real, imaginary = (Fraction(mpmath.nstr(part, 40)) for part in (amplitude.real, amplitude.imag))
-            amplitudes.append(scalar(real) + scalar(sympy.I) * imaginary)
+            amplitudes.append(_rounded(amplitude))
             left -= abs(amplitude) ** 2
             amplitude *= alpha / mpmath.sqrt(len(amplitudes))
     return [(Rung(scalar(k)), value) for k, value in enumerate(amplitudes)]

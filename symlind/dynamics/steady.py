@@ -85,9 +85,8 @@ def _dark_states(solver: Solver, beyond: int = 0) -> tuple[float | None, list[St
     """Return the highest dark sector at the reference point, and the states up to `beyond` above it."""
     equation, structure = solver.equation, solver.structure
     spins = {mode.j for mode in equation.modes if isinstance(mode, Spin)}
-    point = reference_point(equation)
-    sizes = {symbol: point.pop(symbol) for symbol in spins if symbol in point}
-    top = highest_dark_sector(Solver(equation.where(point), structure.charge), sizes)
+    point = {symbol: value for symbol, value in reference_point(equation).items() if symbol not in spins}
+    top = highest_dark_sector(Solver(equation.where(point), structure.charge))
     if top is None or top == inf:
         return top, []
     return top, [
@@ -136,6 +135,19 @@ def stability(solver: Solver, systems: Sequence[System], method: str) -> list[sy
     return list(dict.fromkeys(x for system in systems for x in stability_conditions(system.generator)))
 
 
+def _other_spins(system: System, least: Sequence[sympy.Basic]) -> list[sympy.Basic]:
+    """Return the conditions that exclude each spin, among those that are large enough, at which a rate vanishes."""
+    rates = {system.generator[k, k].real_imag()[0] for k in range(system.size)}
+    excluded = set()
+    for fit in least:
+        for factor in (Scalar(x.ring, factor) for x in rates for factor, _ in x.numerator.factor()[1]):
+            if factor.symbols() == {fit.lhs} and factor.degree(fit.lhs) == 1:
+                root = (-factor.coefficients(fit.lhs)[0] / factor.coefficients(fit.lhs)[1]).expression()
+                if (2 * root).is_Integer and all(other.subs(fit.lhs, root) is not sympy.false for other in least):
+                    excluded.add(sympy.Ne(fit.lhs, root))
+    return sorted(excluded, key=str)
+
+
 @dataclass(frozen=True)
 class SteadyValue:
     """⟨O⟩ as t → ∞: the formula, and its exact value at the default values if there are any."""
@@ -171,6 +183,7 @@ def steady_value(solver: Solver, observable: Operator, initial: InitialState | N
     try:
         with limits.bounded_work():
             value, conditions = system.readout.apply(system.limit()).get(0, ZERO), stability(solver, [system], method)
+            conditions += _other_spins(system, initial.conditions if initial else [])
             limits.FORMULA_LENGTH.check(10 * len(value))
         if number is not None and not agrees(value, number, solver):
             value, conditions = number, at_defaults(solver, [system])

@@ -40,7 +40,16 @@ def parse_dissipator(text: str, vocabulary: Vocabulary, source: str = "", is_ite
     """
     passage, arithmetic = Passage(text, source), Arithmetic(vocabulary.modes)
     tokens = _tokens(passage, vocabulary, has_jumps=True)
-    items = _items(tokens, passage)
+    for before, comma, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        if (before.kind, comma.kind, after.kind) == (
+            "NUMBER",
+            "COMMA",
+            "NUMBER",
+        ) and after.position == comma.position + 1:
+            raise passage.refusal(
+                comma.position, "write a decimal with a point, as in 0.5; between items, add a space."
+            )
+    items = None if is_item else _items(tokens, passage)
     channels: list[Channel] = []
     for item in [tokens] if items is None else items:
         value = Evaluation(passage, arithmetic).run(postfix(item, passage), may_vanish=False)

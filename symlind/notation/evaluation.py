@@ -13,6 +13,13 @@ import sympy
 _RENAMED = {"Abs": "fabs", "conjugate": "conj"}
 
 
+def _cleaned(value: Any, scale: Any) -> Any:
+    """Drop a real or an imaginary part that is mere rounding, which would hide a pole or pick the side of a cut."""
+    noise = mpmath.ldexp(scale, -mpmath.mp.prec * 7 // 8)
+    real, imaginary = (part if abs(part) > noise else mpmath.mpf(0) for part in (value.real, value.imag))
+    return mpmath.mpc(real, imaginary) if imaginary else real
+
+
 class Point:
     """Numbers for symbols, at mpmath's working precision.
 
@@ -53,9 +60,12 @@ class Point:
         if formula.is_Atom:
             return formula._to_mpmath(mpmath.mp.prec, allow_ints=False)
         arguments = list(map(self._walk, formula.args))
-        if formula.is_Add or formula.is_Mul:
-            return (mpmath.fsum if formula.is_Add else mpmath.fprod)(arguments)
+        if formula.is_Add:
+            return _cleaned(mpmath.fsum(arguments), max(map(abs, arguments)))
+        if formula.is_Mul:
+            return mpmath.fprod(arguments)
         if formula.is_Pow:
+            arguments[0] = _cleaned(arguments[0], abs(arguments[0]))
             return mpmath.sqrt(arguments[0]) if formula.exp == sympy.S.Half else mpmath.power(*arguments)
         name = formula.func.__name__
         if name == "atan2":

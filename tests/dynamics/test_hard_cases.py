@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+import qutip
 import sympy
 from scipy.linalg import solve_continuous_lyapunov
 
 from symlind import Model, ModelError, SymlindError, UnsolvableError, superposition
+from tests.reference import distance
 
 CAVITY = {"a": "boson"}
 ATOM_IN_CAVITY = {"a": "boson", "s": "qubit"}
@@ -132,7 +134,9 @@ def test_gain_under_a_charge_of_the_users():
 
 
 @pytest.mark.parametrize("values", [{"j": 2}, {"j": "positive"}])
-@pytest.mark.parametrize(("hamiltonian", "dissipator"), [("", "D[J_- J_z]"), ("J_z", "D[J_z]")])
+@pytest.mark.parametrize(
+    ("hamiltonian", "dissipator"), [("", "D[J_- J_z]"), ("", "D[(J_z - 30) J_-]"), ("J_z", "D[J_z]")]
+)
 def test_dark_states_that_move_with_a_symbolic_spin(hamiltonian, dissipator, values):
     spin = model(hamiltonian, dissipator, {"J": "spin j"}, **values)
     with pytest.raises(UnsolvableError, match="depend on the spin j"):
@@ -144,7 +148,36 @@ def test_dark_states_that_move_with_a_symbolic_spin(hamiltonian, dissipator, val
 def test_a_symbolic_spin_decays_to_its_lowest_state():
     spin = model("J_z^2", "D[J_-] + D[J_z]", {"J": "spin j"}, j=2)
     assert (spin.steady("J_z").value, spin.steady_states().dimension) == (-spin.parameters["j"], 1)
-    assert model("", "D[J_- J_z]", {"J": "spin j"}, j=2.5).steady("J_z").evaluate() == [-2.5]
+    assert model("", "D[J_-] + D[J_-^2]", {"J": "spin j"}, j=2).steady("J_z").evaluate(j=7) == [-7]
+
+
+def test_a_formula_excludes_the_spin_at_which_its_start_is_dark():
+    steady = model("", "D[J_z J_-]", {"J": "spin j"}, j=1.5).steady("J_z", "J=3")
+    assert steady.evaluate(j=2.5) == [-2.5]
+    with pytest.raises(ModelError, match="holds only"):
+        steady.evaluate(j=2)
+
+
+def test_cross_terms_can_undo_a_loss():
+    pair = CAVITY | {"b": "boson"}
+    with pytest.raises(UnsolvableError, match="dark states cannot be ruled out"):
+        model("", "D[a] + D[b] + D[a, b] + D[b, a]", pair).steady_states()
+    assert model("", "D[a + b] + D[a - b]", pair).steady_states().dimension == 1
+    blocked = model("a†² a²", "D[a] + D[a† a a]/25 - D[a, a† a a]/5 - D[a† a a, a]/5", CAVITY)
+    assert blocked.steady_states().dimension == 2
+
+
+@pytest.mark.parametrize("rates", [(0.1, 0.2, 0.3), (0.1, 0.7, 0.8), (0.3, 0.6, 0.9), (0.2, 0.4, 0.6)])
+def test_a_formula_is_refused_where_decimals_make_it_divide_by_zero(rates):
+    atom = model("", "u D[x[a,b]] + v D[x[g,b]] + w D[x[g,a]]", {"x": "levels g a b"}, u=1, v=2, w=7)
+    with pytest.raises(ModelError, match="divides by zero"):
+        atom.evolve("x[a,a]", "x=b").formula.evaluate(t=1, **dict(zip("uvw", rates, strict=True)))
+
+
+def test_a_formula_on_a_branch_cut_is_evaluated():
+    dephased = model("g sin(u/2) (a† s + h.c.)", "k D[a] + k D[s_z]", ATOM_IN_CAVITY, g=-0.44, u=-3.99, k=0.081)
+    block = dephased.block(3, 1)
+    assert distance(block.eigenvalues().evaluate(), np.linalg.eigvals(block.matrix().evaluate()[0])) < 1e-13
 
 
 def test_a_response_states_when_it_decays():
@@ -179,3 +212,10 @@ def test_sideband_cooling_has_a_formula():
     phonons = (expected[2, 2] + expected[3, 3] - 1) / 2
     assert cooled.steady("b† b").evaluate(d=0.9, G=0.1, k=0.3) == pytest.approx([phonons], abs=1e-12)
     assert np.abs(cooled.covariance().evaluate(d=0.9, G=0.1, k=0.3)[0] - expected).max() < 1e-12
+
+
+def test_a_cat_with_a_complex_overlap():
+    ket = qutip.coherent(30, 0.5) - 1j * qutip.coherent(30, -0.5j)
+    curve = model("", "D[a]", CAVITY).evolve("a† a", superposition({"a=coherent(0.5)": 1, "a=coherent(-0.5 i)": -1j}))
+    assert curve(1) == pytest.approx(qutip.expect(qutip.num(30), ket.unit()) / np.e, abs=1e-13)
+    assert "rounded" in repr(curve)

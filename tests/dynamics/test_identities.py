@@ -114,3 +114,9 @@ def test_the_zero_test_knows_identities_and_nothing_else():
     assert wave + sympy.Abs(y) - y
     assert wave + sympy.sqrt(x * y) - sympy.sqrt(x) * sympy.sqrt(y)
     assert reduced(sympy.exp(sympy.I * x) - 2 * sympy.cos(x / 2) ** 2 + 1 - sympy.I * sympy.sin(x)) == 0
+
+
+def test_cube_roots_are_split_too():
+    jumps = "D[(u v)^(1/3) x[g,a] + x[g,b]] + D[u^(1/3) v^(1/3) x[g,a] + x[g,b]]"
+    model = Model("", jumps, modes={"x": "levels g a b"}, parameters={"u": "real", "v": "real"})
+    assert model.steady("x[a,a]", "x=a").evaluate(u=2, v=4) == pytest.approx([1 / 25], abs=1e-15)

@@ -92,3 +92,46 @@ def test_a_steady_value_without_a_formula_is_still_a_function(tmp_path):
     expected = [qutip.expect(z, qutip.steadystate(0.2 * z + drive * x + 0.1 * z * z, [down])) for drive in (2, 5)]
     assert imported(tmp_path / "mine_steady.py").steady(W=[2, 5]) == pytest.approx(expected, abs=1e-10)
     assert imported(tmp_path / "mine_steady.py").steady() == pytest.approx(expected[0], abs=1e-10)
+
+
+@pytest.mark.parametrize("drive", [1e3, 1e7])
+def test_fourth_moments_under_a_strong_drive(drive):
+    squeezed = Model(
+        "a† a + F (a + a†) + i (a†² - a²)/10", "1.1 D[a] + 0.1 D[a†]", modes={"a": "boson"}, parameters={"F": 1}
+    )
+    mean = np.linalg.solve([[-0.5 - 1j, 0.2], [0.2, -0.5 + 1j]], [1j * drive, -1j * drive])[0]
+    # The fluctuations add a few photons to |⟨a⟩|².
+    assert squeezed.correlation("a† a", "a† a")(0, F=drive) == pytest.approx(abs(mean) ** 4, rel=1e-12 + 9 / drive**2)
+    assert squeezed.evolve("a†² a²", "")(80, F=drive) == pytest.approx(abs(mean) ** 4, rel=1e-11 + 9 / drive**2)
+
+
+def amplifiers(count, gain, leak):
+    """A chain that passes a signal one way, but for a small `leak` back, and the spectrum at its end."""
+    pairs = [(f"a{k}", f"a{k + 1}") for k in range(count - 1)]
+    hamiltonian = " + ".join(f"((i/2 + {leak}) {x}† {y} + h.c.)" for x, y in pairs)
+    jumps = [
+        *(f"D[{x} + {y}]" for x, y in pairs),
+        f"D[a0] + D[a{count - 1}]",
+        *(f"{gain} D[a{k}†]" for k in range(count)),
+    ]
+    model = Model(hamiltonian, " + ".join(jumps), modes={f"a{k}": "boson" for k in range(count)})
+    drift = (gain / 2 - 1) * np.eye(count) - (1 + 1j * leak) * np.eye(count, k=-1) - 1j * leak * np.eye(count, k=1)
+
+    def spectrum(omega):
+        with mpmath.workdps(60):
+            green = mpmath.matrix(-1j * omega * np.eye(count) - drift) ** -1
+            return float(gain * mpmath.norm(green[count - 1, :]) ** 2 / (2 * mpmath.pi))
+
+    return model.emission(f"a{count - 1}"), spectrum
+
+
+@pytest.mark.parametrize("values", [(4, 1.98, 1e-5), (5, 1.9, 1e-3)])
+def test_a_one_way_amplifier(values):
+    curve, spectrum = amplifiers(*values)
+    for omega in (0, 0.5):
+        assert curve(omega) == pytest.approx(spectrum(omega), rel=1e-9)
+
+
+def test_a_long_amplifier_is_refused_rather_than_lost_in_rounding():
+    with pytest.raises(UnsolvableError, match="double precision"):
+        amplifiers(8, 1.8, 1e-3)[0](0.5)

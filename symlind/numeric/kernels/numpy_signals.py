@@ -59,7 +59,10 @@ def _in_time(system: Numbers, start: NDArray[Any], times: NDArray[Any]) -> NDArr
     distinct, where = np.unique(times, return_inverse=True)
     result = np.zeros((len(distinct), len(system.readout)), complex)
     for part in map(list, system.parts if len(times) else ()):
-        rows = _orbit(system.matrix[np.ix_(part, part)], start[part], distinct) @ system.readout[:, part].T
+        rows = (
+            _orbit(system.matrix[np.ix_(part, part)], (start / system.units)[part], distinct)
+            @ system.readout[:, part].T
+        )
         carrier = system.carriers[part[0]]
         result += rows * np.exp(-1j * carrier * distinct)[:, None] if carrier else rows
     return result[where]
@@ -101,14 +104,18 @@ def _in_floats(
     else:
         (start,), (error,) = first.transform(np.zeros(1), False)
     if signal.second is None:
-        return start, np.array([error]), first.is_settling
+        return start, error, first.is_settling
     if signal.reading == "time":
         later = numbers_of(signal.second, arguments)
         values = _in_time(later, start, np.append(axes[0], [0.0] * is_large))[:, 0]
-        return values, np.full(len(values), error * np.abs(later.readout).max(initial=1e-300)), first.is_settling
+        return (
+            values,
+            np.full(len(values), (error / later.units).max(initial=0) * np.abs(later.readout).max(initial=0)),
+            first.is_settling,
+        )
     second = Separated(signal.second, arguments, is_large, start, error)
     values, errors = second.transform(np.append(axes[0], second.peaks() * is_large), signal.keeps_peak_apart)
-    return _read(signal, values[:, 0]), errors, first.is_settling and second.is_settling
+    return _read(signal, values[:, 0]), errors[:, 0], first.is_settling and second.is_settling
 
 
 def _precisely(
@@ -127,13 +134,17 @@ def _after_all_time(signal: Signal, arguments: Sequence[float], axes: Sequence[N
     """Return a signal that begins with a limit or an integral."""
     is_large = _is_large(signal.first, None if signal.reading == "time" else signal.second)
     try:
-        values, errors, is_settling = _in_floats(signal, arguments, axes, is_large)
+        with np.errstate(over="ignore"):
+            values, errors, is_settling = _in_floats(signal, arguments, axes, is_large)
     except NoAnswer:
         if is_large:
             raise
         return _precisely(signal, arguments, axes, False)
-    doubtful = errors > (_TOLERATED if is_large else _WANTED) * (np.abs(values) - errors).max(initial=0)
-    values, doubtful = (x[: len(axes[0]) if axes else 1] for x in (values, doubtful))
+    asked, sure = slice(len(axes[0]) if axes else 1), np.abs(values) - errors
+    doubtful = ~(errors[asked] <= _WANTED * sure.max(initial=0))
+    if is_large:
+        doubtful &= ~(errors[asked] <= _TOLERATED * sure[asked].max(initial=0)) & values.any()
+    values, doubtful = values[asked], doubtful | (not is_settling)
     if doubtful.any():
         if is_large:
             raise NoAnswer(

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
 
+from .balancing import component_units
 from .evaluation import evaluate_exactly, evaluate_rule
 from .precise_transforms import GROWS, LASTS, OSCILLATES
 from .tables import Entries, Linear, NoAnswer, Rule
@@ -20,13 +21,17 @@ _CHUNK = 2**14
 
 
 class Numbers(NamedTuple):
-    """A system at one point. Its generator is `matrix − i·diag(carriers)`."""
+    """A system at one point. Its generator is `matrix − i·diag(carriers)`, for components counted in `units`.
+
+    `start` is not in those units, so that another can take its place.
+    """
 
     matrix: NDArray[Any]
     carriers: NDArray[Any]
     start: NDArray[Any]
     readout: NDArray[Any]
     parts: Sequence[Sequence[int]]
+    units: NDArray[Any]
 
 
 def _filled(entries: Entries, shape: tuple[int, int]) -> NDArray[Any]:
@@ -44,13 +49,16 @@ def numbers_of(system: Linear, arguments: Sequence[float]) -> Numbers:
         carriers[list(part)] = carrier + offset
     start = _filled(evaluate_exactly(system.start, arguments, 192)[1], (system.size, 1))[:, 0]
     readout = _filled(evaluate_rule(system.readout, arguments)[2], (system.outputs, system.size))
-    return Numbers(-1j * _filled(entries, (system.size,) * 2), carriers, start, readout, system.generator.parts)
+    matrix = -1j * _filled(entries, (system.size,) * 2)
+    units = component_units(matrix)
+    return Numbers(matrix * units / units[:, None], carriers, start, readout * units, system.generator.parts, units)
 
 
 class _Split:
     """A part in Schur form. Its decaying piece is basis·e^{triangle·t}·amounts, and `lasting` is the rest.
 
-    `stiffness` is the largest entry over the slowest rate, by which rounding is magnified.
+    `stiffness` is the factor by which rounding is magnified: the largest entry times the norm of the inverse, or over
+    the slowest rate. `size` is the largest component of the start or of what lasts.
     """
 
     def __init__(self, system: Numbers, start: NDArray[Any], part: list[int]) -> None:
@@ -72,7 +80,11 @@ class _Split:
         self.lasting = self._from @ self._shares
         self.amounts = self.basis.conj().T @ (start[part] - self.lasting)
         self.stiffness = self.scale / min(-np.diag(self.triangle).real, default=self.scale)
-        self.gain, self.size = float(np.abs(self.readout).max(initial=0)), float(np.abs(start[part]).max())
+        if count > 1:
+            lifetimes = scipy.linalg.lapack.ztrtri(self.triangle)[0]
+            self.stiffness = max(self.stiffness, self.scale * float(np.abs(lifetimes).sum(axis=1).max()))
+        self.gains, self.size = np.abs(self.readout).max(axis=1), float(np.abs([start[part], self.lasting]).max())
+        self.gain = float(self.gains.max(initial=0))
 
     def require_settling(self) -> None:
         """Refuse if a readout sees the lasting piece move, at times that double until rounding would move it."""
@@ -123,19 +135,18 @@ def _exact_motion(rule: Rule, arguments: Sequence[float], vector: NDArray[Any]) 
 class Separated:
     """A system whose start is split into what decays and what lasts.
 
-    `error` is that of the start. Making one refuses a signal that is seen to grow or to oscillate; where the lasting
-    piece may yet move too slowly to be seen, the errors are infinite. That is judged on the readouts alone if
-    `in_readouts`, and else on every component.
+    `error` is that of each component of the start. Making one refuses a signal that is seen to grow or to oscillate;
+    where the lasting piece may yet move too slowly to be seen, `is_settling` is false. That is judged on the readouts
+    alone if `in_readouts`, and else on every component.
     """
 
     def __init__(
-        self, system: Linear, arguments: Sequence[float], in_readouts: bool, start: Any = None, error: float = 0.0
+        self, system: Linear, arguments: Sequence[float], in_readouts: bool, start: Any = None, error: Any = 0.0
     ) -> None:
         numbers = numbers_of(system, arguments)
-        self._outputs, self._error = system.outputs, error
-        self._splits = [
-            _Split(numbers, numbers.start if start is None else start, list(part)) for part in numbers.parts
-        ]
+        self._outputs, self._error = system.outputs, error / numbers.units
+        start = (numbers.start if start is None else start) / numbers.units
+        self._splits = [_Split(numbers, start, list(part)) for part in numbers.parts]
         lasting = np.zeros(system.size, complex)
         for split in self._splits:
             with np.errstate(all="ignore"):
@@ -143,19 +154,20 @@ class Separated:
             lasting[split.part] = split.lasting
         self.is_settling = all(split.stiffness < 1 / _UNSEEN for split in self._splits) or in_readouts
         if lasting.any():
-            motion = _exact_motion(system.generator, arguments, lasting)
+            motion = _exact_motion(system.generator, arguments, lasting * numbers.units) / numbers.units
             self.is_settling &= all(
                 split.is_still(motion, in_readouts) for split in self._splits if split.lasting.any()
             )
 
     def _doubt(self, split: _Split) -> float:
-        return (_EPSILON * split.stiffness * split.size + self._error) * split.gain if self.is_settling else np.inf
+        """Return the error of a component of what lasts, or of what decays."""
+        return _EPSILON * split.stiffness * split.size + self._error[split.part].max()
 
-    def limit(self) -> tuple[NDArray[Any], float]:
-        """Return the readouts as t → ∞, and their error."""
+    def limit(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Return the readouts as t → ∞, and their errors."""
         values = sum((split.readout @ split.lasting for split in self._splits), np.zeros(self._outputs, complex))
         unsure = [split for split in self._splits if split.lasting.any() or split.stiffness > 1 / _UNSEEN]
-        return values, sum(map(self._doubt, unsure))
+        return values, sum((self._doubt(split) * split.gains for split in unsure), np.zeros(self._outputs))
 
     def peaks(self) -> list[float]:
         """Return the frequencies of the modes that decay."""
@@ -163,16 +175,26 @@ class Separated:
 
     def transform(self, frequencies: NDArray[Any], may_last: bool) -> tuple[NDArray[Any], NDArray[Any]]:
         """Return ∫₀^∞ e^{−iωτ} readouts(τ) dτ without the stationary part, and its error, for each frequency."""
-        result, errors = np.zeros((len(frequencies), self._outputs), complex), np.zeros(len(frequencies))
+        result = np.zeros((len(frequencies), self._outputs), complex)
+        errors = np.zeros(result.shape)
         for split in self._splits:
-            if not may_last and np.abs(split.readout @ split.lasting).max(initial=0) > 64 * self._doubt(split):
+            doubt, readout, triangle = self._doubt(split), split.readout @ split.basis, split.triangle
+            if not may_last and (np.abs(split.readout @ split.lasting) > 64 * doubt * split.gains).any():
                 raise NoAnswer(LASTS)
-            for first in range(0, len(frequencies), _CHUNK):
-                rows = slice(first, first + _CHUNK)
-                poles = 1 / (1j * (frequencies[rows] + split.carrier) - np.diag(split.triangle)[:, None])
-                solution = np.empty_like(poles)
+            length = 1 + _CHUNK // max(self._outputs, 1)
+            for first in range(0, len(frequencies) if len(triangle) else 0, length):
+                rows = slice(first, first + length)
+                poles = 1 / (1j * (frequencies[rows] + split.carrier) - np.diag(triangle)[:, None])
+                solution, response = np.empty_like(poles), np.empty((*poles.shape, self._outputs), complex)
                 for k in reversed(range(len(poles))):
-                    solution[k] = (split.amounts[k] + split.triangle[k, k + 1 :] @ solution[k + 1 :]) * poles[k]
-                result[rows] += (split.readout @ split.basis @ solution).T
-                errors[rows] += self._doubt(split) * np.abs(poles).max(axis=0, initial=1e-300)
+                    solution[k] = (split.amounts[k] + triangle[k, k + 1 :] @ solution[k + 1 :]) * poles[k]
+                flat = response.reshape(len(poles), -1)
+                # How the readouts answer to an error in the start, or in the matrix times the solution.
+                for k in range(len(poles)):
+                    response[k] = (readout[:, k] + (triangle[:k, k] @ flat[:k]).reshape(response.shape[1:])) * poles[
+                        k, :, None
+                    ]
+                result[rows] += (readout @ solution).T
+                wrong = doubt + _EPSILON * split.scale * np.abs(solution).max(axis=0)
+                errors[rows] += np.abs(response).max(axis=0) * wrong[:, None]
         return result, errors
