@@ -161,7 +161,7 @@ class Separated:
 
     def _doubt(self, split: _Split) -> float:
         """Return the error of a component of what lasts, or of what decays."""
-        return _EPSILON * split.stiffness * split.size + self._error[split.part].max()
+        return _EPSILON * split.stiffness * split.size + float(self._error[split.part].max())
 
     def limit(self) -> tuple[NDArray[Any], NDArray[Any]]:
         """Return the readouts as t → ∞, and their errors."""
