@@ -10,7 +10,7 @@ import sympy
 import symlind
 from benchmarks import by_hand
 from benchmarks.by_hand import Values, check_agreement
-from benchmarks.measure import Row, peak_megabytes, seconds
+from benchmarks.measure import Row, in_turns, peak_megabytes, seconds
 
 POINTS = 10**6
 SAMPLE = 20_000
@@ -62,7 +62,8 @@ def _block_rows(name: str, size: int, target: float) -> Iterator[Row]:
     formulas = list(model.block(model.n, model.m).eigenvalues().expanded())
     function = sympy.lambdify([model.n, model.m, *(model.parameters[key] for key in values)], formulas, cse=True)
     check_agreement(_eigenvalues(name, KET, BRA, few), np.transpose(function(KET, BRA, *few.values())))
-    yield Row(work, "`lambdify(cse=True)`", ours, seconds(lambda: function(KET, BRA, *values.values()), 3), 1)
+    both = in_turns([lambda: _eigenvalues(name, KET, BRA, values), lambda: function(KET, BRA, *values.values())], 7)
+    yield Row(work, "`lambdify(cse=True)`", both[0], both[1], 1)
 
     limit = seconds(lambda: np.full((POINTS, size**2), 1j))
     yield Row(work, "the limit: filling the result array", ours, limit, None)

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 
@@ -54,6 +54,11 @@ def seconds(
             work()
         times.append((clock() - start) / calls)
     return min(times)
+
+
+def in_turns(works: Sequence[Callable[[], object]], rounds: int, calls: int = 1) -> list[float]:
+    """Return the least time of each work. Taking turns lets a busy spell of the machine hit all alike."""
+    return [*map(min, zip(*([seconds(work, 1, calls) for work in works] for _ in range(rounds)), strict=True))]
 
 
 def process_seconds(*arguments: str, repeats: int = 5) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.blocks import BRA, KET, MODELS
 from benchmarks.by_hand import check_agreement, jaynes_cummings_point, spin_point
-from benchmarks.measure import Row, seconds
+from benchmarks.measure import Row, in_turns
 
 POINT = {"omega_c": 1.0, "omega_q": 0.8, "g": 0.2, "gamma": 0.1, "gamma_prime": 0.03}
 
@@ -21,9 +21,7 @@ def _row(work: str, name: str, size: int, point: dict[str, float], target: float
         peers.append(partial(jaynes_cummings_point, KET, BRA, *point.values()))
     for peer in peers:
         check_agreement(ours(), peer())
-    # Taking turns lets a busy spell of the machine hit all alike.
-    rounds = [[seconds(call, 1, 200) for call in [ours, *peers]] for _ in range(25)]
-    best, *theirs = map(min, zip(*rounds, strict=True))
+    best, *theirs = in_turns([ours, *peers], 25, 200)
     return Row(work, "building the block, and `eigvals`", best, min(theirs), target)
 
 
