@@ -11,6 +11,11 @@ import numpy as np
 
 from .lookup import ORDER_SLOPE
 
+# cos(θ/3) and sin(θ/3)/sin(θ/2) as polynomials in cos(θ/2), through six of Chebyshev's points.
+_HALF_ANGLES = np.arccos((1 + np.cos((np.arange(6) + 0.5) * np.pi / 6)) / 2)
+_THIRD_COSINE = np.polyfit(np.cos(_HALF_ANGLES), np.cos(_HALF_ANGLES * 2 / 3), 5).tolist()
+_THIRD_SINE = np.polyfit(np.cos(_HALF_ANGLES), np.sin(_HALF_ANGLES * 2 / 3) / np.sin(_HALF_ANGLES), 5).tolist()
+
 
 def join_complex(re: Any, im: Any) -> Any:
     """Return re + i·im."""
@@ -77,13 +82,31 @@ def _plus_root(h: Any, square: Any) -> Any:
     return h + root * np.copysign(1.0, overlap)
 
 
+def _horner(coefficients: Sequence[float], x: Any) -> Any:
+    value = x * coefficients[0]
+    for coefficient in coefficients[1:-1]:
+        value += coefficient
+        value *= x
+    return value + coefficients[-1]
+
+
 def _cube_root(z: Any) -> Any:
+    """Return the principal root, for |z| from 1e-38 to 1e38, by one step of Halley's method from five digits.
+
+    Without AVX-512, NumPy's cbrt, arctan2 and tan together take more than twice as long.
+    """
     if type(z) is complex:
         return z ** (1 / 3)
-    radius = np.cbrt(abs(z))
-    tangent = np.tan(np.arctan2(z.imag.copy(), z.real.copy()) * (1 / 3))
-    re = radius / np.sqrt(1 + tangent * tangent)
-    return join_complex(re, re * tangent)
+    modulus = abs(z)
+    x, radius = z.real / modulus * 0.5, np.exp(np.log(modulus.astype(np.float32)) * (1 / 3))
+    cosine, sine = (
+        np.sqrt(abs(0.5 + x)).astype(np.float32),
+        np.copysign(np.sqrt(abs(0.5 - x)), z.imag).astype(np.float32),
+    )
+    u = join_complex(radius * _horner(_THIRD_COSINE, cosine), radius * sine * _horner(_THIRD_SINE, cosine))
+    cube = u * u * u
+    both = cube + z
+    return u * ((both + z) / (both + cube))
 
 
 def reciprocal(z: Any) -> Any:

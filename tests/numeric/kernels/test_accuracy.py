@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from symlind.numeric.kernels import dense, numpy_backend, numpy_roots
+from symlind.numeric.kernels import dense, numpy_backend, numpy_roots, radicals
 from symlind.numeric.kernels.numpy_backend import block_eigenvalues, rule_roots
 from symlind.numeric.kernels.ring import ring_couplings, ring_roots
 from symlind.numeric.kernels.small_dense import small_dense_roots
@@ -246,3 +246,9 @@ def test_few_points_need_a_slower_method(name, slower, share, monkeypatch):
     monkeypatch.setattr(numpy_roots, slower, counted)
     block_eigenvalues(MODELS[name](numpy_backend), *laboratory_points(name, 1000, seed=3))
     assert sum(counts) <= share * 1000
+
+
+def test_the_cube_root_is_the_principal_one():
+    angles = np.concatenate([np.linspace(-np.pi, np.pi, 2001), [1e-9, -1e-4, np.pi - 1e-4]])
+    z = np.append(np.outer([1e-37, 0.3, 1, 1e37], np.exp(1j * angles)), [-8, complex(-8, -0.0), 27])
+    np.testing.assert_allclose(radicals._cube_root(z), np.exp(np.log(z) / 3), rtol=5e-14)
