@@ -6,6 +6,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 
@@ -56,15 +57,19 @@ def seconds(
     return min(times)
 
 
-def in_turns(works: Sequence[Callable[[], object]], rounds: int, calls: int = 1) -> list[float]:
+def in_turns(
+    works: Sequence[Callable[[], object]], rounds: int, calls: int = 1, clock: Callable[[], float] = time.process_time
+) -> list[float]:
     """Return the least time of each work. Taking turns lets a busy spell of the machine hit all alike."""
-    return [*map(min, zip(*([seconds(work, 1, calls) for work in works] for _ in range(rounds)), strict=True))]
+    return [*map(min, zip(*([seconds(work, 1, calls, clock) for work in works] for _ in range(rounds)), strict=True))]
 
 
-def process_seconds(*arguments: str, repeats: int = 5) -> float:
-    """Return the least wall time that a fresh Python takes with these arguments."""
-    command = [sys.executable, *arguments]
-    return seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats, clock=time.perf_counter)
+def process_seconds(*commands: Sequence[str]) -> list[float]:
+    """Return the least wall time that a fresh Python takes with each list of arguments."""
+    runs = [
+        partial(subprocess.run, [sys.executable, *command], check=True, capture_output=True) for command in commands
+    ]
+    return in_turns(runs, 5, clock=time.perf_counter)
 
 
 def peak_megabytes(work: Callable[[], object]) -> float:

@@ -1,5 +1,6 @@
 """The `symlind` command and its exit status: 0 for success, 1 for a failed check, 2 for refused input."""
 
+import gc
 import io
 import signal
 import sys
@@ -52,6 +53,10 @@ def main(arguments: list[str] | None = None) -> None:
         # Reports are full of Greek, whatever the locale or a redirection would choose.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if arguments is None:
+        # As a process of its own it spares the collector SymPy's many objects, which would cost a fifth of the time.
+        gc.freeze()
+        gc.set_threshold(50_000)
     # Ending through an exception lets a half-written file be removed.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
