@@ -64,16 +64,15 @@ def _without_roots(rows: Sequence[Vector], columns: int) -> tuple[Sequence[Vecto
 
     Each root in a pivot would double the size of its inverse.
     """
-    roots: dict[tuple[int, int], frozenset[Generator]] = {}
     links: dict[int, list[tuple[int, frozenset[Generator]]]] = {}
     stubborn = set()
     for i, row in enumerate(rows):
         for j, value in row.items():
-            roots[i, j] = frozenset(item for item in value.generators() if item.square and item.atom.is_Pow)
-            stubborn |= {item for item in roots[i, j] if value.coefficients(item.atom)[0]}
-            links.setdefault(~i, []).append((j, roots[i, j]))
-            links.setdefault(j, []).append((~i, roots[i, j]))
-    if not any(roots.values()):
+            roots = frozenset(item for item in value.generators() if item.square and item.atom.is_Pow)
+            stubborn |= {item for item in roots if value.coefficients(item.atom)[0]}
+            links.setdefault(~i, []).append((j, roots))
+            links.setdefault(j, []).append((~i, roots))
+    if not any(roots for around in links.values() for _, roots in around):
         return rows, [ONE] * columns
     marks: dict[int, frozenset[Generator]] = {}
     for first in (index for index in reversed(range(columns)) if index not in marks):

@@ -60,11 +60,6 @@ def _is_root(value: sympy.Basic) -> bool:
     return bool(value.is_Pow and value.exp.is_Rational and value.exp.q > 1 and value.free_symbols)
 
 
-def _factors(value: Scalar) -> list[tuple[Scalar, int]]:
-    sides = ((value.numerator, 1), (value.below, -1))
-    return [(Scalar(value.ring, factor), sign * int(k)) for side, sign in sides for factor, k in side.factor()[1]]
-
-
 def split_roots(coefficients: Iterable[Scalar], rates: Sequence[Scalar]) -> Images:
     """Where roots share a parameter, give each factor that cannot be negative a root of its own.
 
@@ -78,12 +73,12 @@ def split_roots(coefficients: Iterable[Scalar], rates: Sequence[Scalar]) -> Imag
         return {}
     known = set()
     for value in (*(scalar(root.base) for root in roots), *rates):
-        if len(factors := _factors(value)) == 1 and factors[0][1] == 1:
+        if len(factors := value.factors()) == 1 and factors[0][1] == 1:
             known.add(factors[0][0] * (1 if value.numerator.factor()[0] > 0 else -1))
 
     def split(root: sympy.Expr) -> sympy.Expr:
         rest, outside = scalar(root.base), sympy.S.One
-        for factor, power in _factors(rest):
+        for factor, power in rest.factors():
             for signed in (factor, -factor):
                 if signed in known or signed.expression().is_nonnegative:
                     rest, outside = rest / signed**power, outside * signed.expression() ** (power * root.exp)

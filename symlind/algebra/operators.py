@@ -111,7 +111,7 @@ class Operator:
         spins = (symbol for mode in self._space if isinstance(mode, Spin) for symbol in mode.j.free_symbols)
         exact = by_name(values, {*self.free_symbols, *spins})
         if all(mode.substitute(exact) == mode for mode in self._space):
-            return Operator({shift: f.substitute(exact) for shift, f in self._terms.items()}, self._space)
+            return with_coefficients(self, lambda f: f.substitute(exact))
         return operator_sum(
             from_word(tuple((mode.substitute(exact), letter) for mode, letter in word)) * c.substitute(exact)
             for word, c in words_of(self).items()

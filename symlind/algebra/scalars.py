@@ -175,6 +175,11 @@ class Scalar:
         parts = by_power(self.ring, self.numerator, self.ring.position[atom])
         return [Scalar.quotient(self.ring, part, self.denominator) for part in parts]
 
+    def factors(self) -> "list[tuple[Scalar, int]]":
+        """Return the irreducible factors with their powers, negative in the denominator; the number is left out."""
+        sides = ((self.numerator, 1), (self.below, -1))
+        return [(Scalar(self.ring, factor), sign * int(k)) for side, sign in sides for factor, k in side.factor()[1]]
+
     def remainder(self, modulus: "Scalar") -> "Scalar":
         """Return the numerator modulo a polynomial with rational coefficients."""
         x, y = self._beside(modulus)

@@ -1,6 +1,6 @@
 """Words, the ordered products of letters that form a basis of the operators, and how they are printed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import combinations, product
 
@@ -24,6 +24,11 @@ def word_order(word: Word) -> tuple[object, ...]:
     moves = any(letter.up != letter.down for _, letter in word)
     letters = [(mode.order, sum(letter), -letter.down) for mode, letter in word]
     return not word, moves, len(word), [mode.order for mode, _ in word], letters
+
+
+def word_degree(word: Word, counts: Callable[[Mode], bool] = lambda mode: True) -> int:
+    """Return the number of ladder operators in a word, or in those of its modes that count."""
+    return sum(sum(letter) for mode, letter in word if counts(mode))
 
 
 def write_sum(words: Mapping[Word, Scalar], layout: Layout) -> str:

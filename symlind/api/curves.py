@@ -71,9 +71,8 @@ class Curve:
             question.is_real,
             question.spins,
         )
-        return Signal(tuple(names.values()), complex_names, *stages), {
-            x for system in question.systems for x in system.symbols()
-        } | {self._equation.parameter(name) for name, _ in question.spins}
+        needed = question.symbols() | {self._equation.parameter(name) for name, _ in question.spins}
+        return Signal(tuple(names.values()), complex_names, *stages), needed
 
     def __call__(self, /, *arguments: Any, **parameters: Any) -> Any:
         """Return the values. Parameters that are left out take the model's defaults, and everything broadcasts."""

@@ -104,7 +104,7 @@ def emission(
         try:
             if "coherent" in data:
                 data["coherent"] = curve.coherent
-                items.append(f"The coherent peak has the weight {curve.coherent:.12g}.")
+                items.append(f"The coherent peak has the weight {data['coherent']:.12g}.")
             data["lines"] = [
                 {
                     "position": line.position,

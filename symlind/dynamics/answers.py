@@ -54,13 +54,13 @@ def variables(question: Question, solver: Solver) -> list[sympy.Symbol]:
 def _handed_over(question: Question) -> tuple[System, Scalar]:
     """Return the second system, started from the limit or the integral of the first; and its own stationary readout."""
     first, second = question.systems
-    lasting = first.readout.apply(first.limit())
+    lasting = first.readout.apply(first.limit)
     if question.passage == "integral" and lasting:
         raise UnsolvableError("the emission does not die out, so its total is infinite; leave out --initial.")
     second = second.starting(first.readout.apply(first.integral()) if question.passage == "integral" else lasting)
     if question.reading != "spectrum":
         return second, ZERO
-    rest = second.limit()
+    rest = second.limit
     return second.starting(combined((1, second.start), (-1, rest))), second.readout.apply(rest).get(0, ZERO)
 
 
@@ -110,7 +110,7 @@ def _squared_modulus(system: System, inverter: Inverter, t: sympy.Symbol) -> sym
 def _special_case(question: Question, general: System) -> System | None:
     """Return the second system at the default values, if the limit t → ∞ taken in general is not the one there."""
     solver = question.solver
-    if not all(system.symbols() <= solver.equation.values.keys() for system in question.systems):
+    if not question.symbols() <= solver.equation.values.keys():
         return None
     with limits.bounded_work():
         special, _ = _handed_over(_at_values(question))
@@ -137,7 +137,7 @@ def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, list[sympy
     if (special := _special_case(question, second)) is None:
         conditions = stability(solver, question.systems, question.method)
     else:
-        second, conditions = special, at_defaults(solver, question.systems)
+        second, conditions = special, at_defaults(solver, question.symbols())
     if question.reading == "time":
         return _in_time(second, inverter, axes[0]), conditions
     value = total(transform.at(I * axes[0]) for transform in transforms(second))
@@ -171,8 +171,7 @@ def formula(question: Question) -> ClosedForm:
 
 
 def _at_values(question: Question) -> Question:
-    equation = question.solver.equation
-    values = equation.values_of(symbol for system in question.systems for symbol in system.symbols())
+    values = question.solver.equation.values_of(question.symbols())
     first, second = (system.at(values) for system in question.systems)
     require_limit(question.solver, first)
     return replace(question, first=first, second=second)

@@ -35,9 +35,7 @@ def _pivots(solver: Solver, sector: Sector) -> list[Scalar]:
 
 def _factors(pivots: Sequence[Scalar]) -> list[Scalar]:
     """Return the factors at whose zeros a pivot vanishes or is undefined; only there can a general sector lose rank."""
-    squares = (pivot * pivot.conjugate() for pivot in pivots)
-    sides = ((square.ring, side) for square in squares for side in (square.numerator, square.below))
-    return [Scalar(ring, factor) for ring, side in sides for factor, _ in side.factor()[1]]
+    return [factor for pivot in pivots for factor, _ in (pivot * pivot.conjugate()).factors()]
 
 
 def _whole_root(factor: Scalar, n: sympy.Symbol) -> list[int]:

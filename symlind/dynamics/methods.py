@@ -9,6 +9,7 @@ import sympy
 from symlind.algebra.modes import Fermion
 from symlind.algebra.operators import Operator, words_of
 from symlind.algebra.scalars import Scalar
+from symlind.algebra.words import word_degree
 from symlind.dynamics.density import DensityPicture
 from symlind.dynamics.moments import MomentPicture, OpenSet
 from symlind.errors import UnsolvableError
@@ -51,7 +52,7 @@ def _are_free_fermions(equation: MasterEquation) -> bool:
     """Say whether a model has several fermions alone, with H and the jumps at most quadratic in them."""
     is_fermionic = len(equation.modes) > 1 and all(isinstance(mode, Fermion) for mode in equation.modes)
     words = (word for operator in equation.operators for word in words_of(operator))
-    return is_fermionic and all(sum(sum(letter) for _, letter in word) <= 2 for word in words)
+    return is_fermionic and all(word_degree(word) <= 2 for word in words)
 
 
 def by_best_method(solver: Solver, observable: Operator, build: Callable[[Picture], Built]) -> tuple[Built, str]:

@@ -9,7 +9,7 @@ from symlind.algebra.matrices import Matrix
 from symlind.algebra.operators import Operator, as_operator, from_word, normal_product, operator_sum, words_of
 from symlind.algebra.scalars import Scalar, total
 from symlind.algebra.superoperators import Superoperator
-from symlind.algebra.words import Word
+from symlind.algebra.words import Word, word_degree
 from symlind.dynamics.states import InitialState
 from symlind.dynamics.systems import Regression, System, matrix_of, reach
 from symlind.errors import LimitError, UnsolvableError
@@ -29,7 +29,7 @@ def heisenberg(superoperator: Superoperator) -> Superoperator:
 
 
 def _degree(word: Word) -> int:
-    return sum(sum(letter) for mode, letter in word if mode.size is None)
+    return word_degree(word, lambda mode: mode.size is None)
 
 
 class MomentPicture:

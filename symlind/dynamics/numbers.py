@@ -1,7 +1,6 @@
 """Systems prepared for the kernels."""
 
 from collections.abc import Sequence
-from types import ModuleType
 from typing import NamedTuple
 
 import sympy
@@ -32,9 +31,9 @@ class LinearFormulas(NamedTuple):
         start = numerics.formulas(Matrix.of_rows([system.start], system.size).transpose(), ())
         return LinearFormulas(generator, start, numerics.formulas(system.readout, ()), system.size, system.readout.rows)
 
-    def linear(self, arguments: Sequence[sympy.Symbol], backend: ModuleType = numpy_backend) -> Linear:
+    def linear(self, arguments: Sequence[sympy.Symbol]) -> Linear:
         """Return what the kernel takes."""
-        rules = [formulas.rule(arguments, backend) for formulas in (self.generator, self.start, self.readout)]
+        rules = [formulas.rule(arguments, numpy_backend) for formulas in (self.generator, self.start, self.readout)]
         return Linear(rules[0], rules[1], rules[2], self.size, self.outputs)
 
 

@@ -5,16 +5,16 @@ That leaves no trace in the master equation of an even ρ. But an odd operator m
 odd jump's term AρB† has a minus sign. Without it, a level's line would be broadened by the lead of an uncoupled one.
 """
 
-from symlind.algebra.modes import Fermion
 from symlind.algebra.operators import Operator, words_of
 from symlind.algebra.superoperators import Dissipator, Superoperator, sandwich
+from symlind.algebra.words import word_degree
 from symlind.errors import UnsolvableError
 from symlind.model.equation import MasterEquation
 
 
 def _parities(*operators: Operator) -> set[int]:
     words = (word for operator in operators for word in words_of(operator))
-    return {sum(sum(letter) for mode, letter in word if isinstance(mode, Fermion)) % 2 for word in words}
+    return {word_degree(word, lambda mode: mode.anticommutes) % 2 for word in words}
 
 
 def _keeps_parity(equation: MasterEquation) -> bool:

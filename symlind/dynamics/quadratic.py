@@ -20,6 +20,7 @@ from symlind.algebra.modes import Boson
 from symlind.algebra.operators import anticommutator, operator_sum, words_of
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar
 from symlind.algebra.tidy import tidy
+from symlind.algebra.words import word_degree
 from symlind.dynamics.methods import WAYS_OUT, generic_point, has_values, obstruction, open_set_error
 from symlind.dynamics.moments import MomentPicture, OpenSet
 from symlind.dynamics.stability import stability_conditions
@@ -39,9 +40,7 @@ from symlind.solve.spectrum import Eigenvalue
 
 def is_quadratic(equation: MasterEquation) -> bool:
     """Say whether all modes are bosons, H is at most quadratic in them and each jump at most linear."""
-    degrees = [
-        max((sum(sum(letter) for _, letter in word) for word in words_of(x)), default=0) for x in equation.operators
-    ]
+    degrees = [max(map(word_degree, words_of(x)), default=0) for x in equation.operators]
     return (
         all(isinstance(mode, Boson) for mode in equation.modes) and degrees[0] <= 2 and max(degrees[1:], default=0) <= 1
     )
@@ -146,7 +145,7 @@ class Quadratic:
             system = self._picture.closed([*axes, *(anticommutator(x, y) / 2 for x in axes for y in axes)]).at(point)
             if len(system.generator.null_space()) > 1:
                 raise UnsolvableError("a mode is not damped, so the covariance depends on the initial state.")
-            values, size = system.readout.apply(system.starting({0: ONE}).limit()), len(axes)
+            values, size = system.readout.apply(system.starting({0: ONE}).limit), len(axes)
             entries = (
                 ((i, j), values.get(size * (i + 1) + j, ZERO) - values.get(i, ZERO) * values.get(j, ZERO))
                 for i in range(size)

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from symlind.algebra.matrices import Matrix
+import sympy
+
 from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator, words_of
 from symlind.algebra.scalars import total
@@ -18,7 +19,6 @@ from symlind.errors import UnsolvableError
 from symlind.notation.names import python_name
 from symlind.solve.eigenvalues import Solver
 
-_EMPTY = System(Matrix.of(0, 0, ()), {}, Matrix.of(1, 0, ()), ())
 _NEEDS_ONE = (
     "A steady spectrum needs a single steady state: add a loss that removes the conserved quantity, or write its value "
     "as a parameter. In Python, correlation(A, B, initial) works from a given start."
@@ -33,8 +33,8 @@ class Question:
     solver: Solver
     title: str
     name: str
-    method: str = ""
-    first: System = _EMPTY
+    method: str
+    first: System
     second: System | None = None
     passage: str = "time"
     reading: str = "time"
@@ -57,6 +57,10 @@ class Question:
         """The one or two systems."""
         return [self.first] if self.second is None else [self.first, self.second]
 
+    def symbols(self) -> set[sympy.Symbol]:
+        """Return the parameters that occur in the systems."""
+        return {symbol for system in self.systems for symbol in system.symbols()}
+
 
 def evolution(solver: Solver, observable: Operator, initial: InitialState) -> Question:
     """Ask for ⟨observable⟩(t)."""
@@ -72,16 +76,17 @@ def steady_question(solver: Solver, observable: Operator, initial: InitialState 
 
 
 def _regression(
-    question: Question,
+    solver: Solver,
     operators: tuple[Operator, Operator],
     link: Superoperator,
+    initial: InitialState | None,
     start: InitialState | None = None,
 ) -> Question:
-    """Fill in the systems for ⟨later(τ) earlier⟩, where `link` applies the earlier of the two `operators`.
+    """Ask for ⟨later(τ) earlier⟩, where `link` applies the earlier of the two `operators`.
 
     Without an initial state, the first system leads to the steady state: from `start`, or else to the only one.
     """
-    solver, initial, (observable, earlier) = question.solver, question.initial, operators
+    observable, earlier = operators
     later = signed_generator(solver.equation, earlier)
     if initial is None:
         refuse_unsteady(solver)
@@ -96,22 +101,22 @@ def _regression(
 
     both, method = by_best_method(solver, observable, build)
     notes = (*(initial.notes(method) if initial else ()), *[_SIGNED] * (later is not None))
-    return replace(question, method=method, first=both.first, second=both.second, notes=notes)
+    title = f"⟨[{observable}]({'t + τ' if initial else 'τ'}) [{earlier}]({'t' if initial else '0'})⟩"
+    passage = "time" if initial else "limit"
+    return Question(solver, title, "G", method, both.first, both.second, passage, notes=notes, initial=initial)
 
 
 def correlation(solver: Solver, later: Operator, earlier: Operator, initial: InitialState | None) -> Question:
     """Ask for ⟨later(t + τ) earlier(t)⟩ by the regression theorem; without a start, for its limit t → ∞."""
-    title = f"⟨[{later}]({'t + τ' if initial else 'τ'}) [{earlier}]({'t' if initial else '0'})⟩"
-    question = Question(solver, title, "G", passage="time" if initial else "limit", initial=initial)
-    return _regression(question, (later, earlier), spre(earlier))
+    return _regression(solver, (later, earlier), spre(earlier), initial)
 
 
 def emission(solver: Solver, operator: Operator, initial: InitialState | None) -> Question:
     """Ask for the spectrum of all that is emitted from a start, or for the steady one without its coherent peak."""
     title = f"the {'' if initial else 'steady '}emission spectrum of {operator}"
     passage = "integral" if initial else "limit"
-    question = Question(solver, title, "S", passage=passage, reading="spectrum", is_real=True, initial=initial)
-    return _regression(question, (operator.dag(), operator), spre(operator))
+    question = _regression(solver, (operator.dag(), operator), spre(operator), initial)
+    return replace(question, title=title, name="S", passage=passage, reading="spectrum", is_real=True)
 
 
 def transmission(solver: Solver, operator: Operator) -> Question:
@@ -128,5 +133,5 @@ def transmission(solver: Solver, operator: Operator) -> Question:
     if not (norm and loss):
         raise UnsolvableError(f"{operator} has no loss of its own through which a probe could pass.")
     link = (spost(operator) + sign * spre(operator)) * (loss / (norm * norm))
-    question = Question(solver, f"the transmission through {operator}", "T", passage="limit", reading="response")
-    return _regression(replace(question, is_real=True), (operator.dag(), operator), link, start)
+    question = _regression(solver, (operator.dag(), operator), link, None, start)
+    return replace(question, title=f"the transmission through {operator}", name="T", reading="response", is_real=True)

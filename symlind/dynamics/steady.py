@@ -1,7 +1,7 @@
 """Steady states and steady values."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from math import inf, prod
 
@@ -62,7 +62,7 @@ def require_settling(solver: Solver, system: System, advice: str = "") -> None:
     """Refuse readouts without a limit. Where values are missing, growth may be left to the conditions of stability."""
     equation = solver.equation
     if system.symbols() <= equation.values.keys():
-        return require_limit(solver, system.at(reference_point(equation)), advice)
+        return require_limit(solver, system.at(equation.values), advice)
     for seed in range(_DRAWS):
         try:
             return require_limit(solver, system.at({**generic_point(equation, seed), **equation.values}), advice)
@@ -75,10 +75,9 @@ def require_settling(solver: Solver, system: System, advice: str = "") -> None:
     return None
 
 
-def at_defaults(solver: Solver, systems: Sequence[System]) -> list[sympy.Basic]:
+def at_defaults(solver: Solver, symbols: Iterable[sympy.Symbol]) -> list[sympy.Basic]:
     """Return the conditions of a result that holds at the default values alone."""
-    symbols = sorted({symbol for system in systems for symbol in system.symbols()}, key=str)
-    return [sympy.Eq(symbol, solver.equation.values[symbol].expression()) for symbol in symbols]
+    return [sympy.Eq(symbol, solver.equation.values[symbol].expression()) for symbol in sorted(symbols, key=str)]
 
 
 def _dark_states(solver: Solver, beyond: int = 0) -> tuple[float | None, list[State]]:
@@ -140,7 +139,7 @@ def _other_spins(system: System, least: Sequence[sympy.Basic]) -> list[sympy.Bas
     rates = {system.generator[k, k].real_imag()[0] for k in range(system.size)}
     excluded = set()
     for fit in least:
-        for factor in (Scalar(x.ring, factor) for x in rates for factor, _ in x.numerator.factor()[1]):
+        for factor in (factor for rate in rates for factor, power in rate.factors() if power > 0):
             if factor.symbols() == {fit.lhs} and factor.degree(fit.lhs) == 1:
                 root = (-factor.coefficients(fit.lhs)[0] / factor.coefficients(fit.lhs)[1]).expression()
                 if (2 * root).is_Integer and all(other.subs(fit.lhs, root) is not sympy.false for other in least):
@@ -179,19 +178,19 @@ def steady_value(solver: Solver, observable: Operator, initial: InitialState | N
     if system.symbols() <= solver.equation.values.keys():
         numeric = system.at(solver.equation.values)
         with limits.bounded_work():
-            number = numeric.readout.apply(numeric.limit()).get(0, ZERO)
+            number = numeric.readout.apply(numeric.limit).get(0, ZERO)
     try:
         with limits.bounded_work():
-            value, conditions = system.readout.apply(system.limit()).get(0, ZERO), stability(solver, [system], method)
+            value, conditions = system.readout.apply(system.limit).get(0, ZERO), stability(solver, [system], method)
             conditions += _other_spins(system, initial.conditions if initial else [])
             limits.FORMULA_LENGTH.check(10 * len(value))
         if number is not None and not agrees(value, number, solver):
-            value, conditions = number, at_defaults(solver, [system])
+            value, conditions = number, at_defaults(solver, system.symbols())
             notes.append("The default values are a special case of the general formula; this is the value there.")
     except LimitError as error:
         if number is None:
             raise LimitError(f"{error} Give every parameter a value, to get a number.") from None
-        value, conditions = number, at_defaults(solver, [system])
+        value, conditions = number, at_defaults(solver, system.symbols())
         notes.append(f"No formula: {error} This is the exact value at the default values.")
     equation = Equation(solver.glossary.namer.symbol(Label("O", "ss")), tidy(without_phases(value)))
     is_real = observable == observable.dag()
@@ -229,12 +228,12 @@ def state_reached(solver: Solver, initial: InitialState) -> ClosedForm:
     everything = replace(system, readout=Matrix.diagonal([ONE] * system.size))
     require_limit(solver, everything.at(reference_point(solver.equation)))
     with limits.bounded_work():
-        vector = system.limit()
+        vector = system.limit
     if has_values(solver.equation):
-        numeric = system.at(solver.equation.values).limit()
+        numeric = system.at(solver.equation.values).limit
         if not all(agrees(vector.get(k, ZERO), numeric.get(k, ZERO), solver) for k in {*vector, *numeric}):
             form = _matrices(solver, "rho", system, [numeric])
-            return replace(form, conditions=(*form.conditions, *at_defaults(solver, [system])))
+            return replace(form, conditions=(*form.conditions, *at_defaults(solver, system.symbols())))
     return _matrices(solver, "rho", system, [vector])
 
 

@@ -90,14 +90,15 @@ class System:
             raise UnsolvableError("there is no steady state: an expectation value grows in proportion to the time.")
         return {index: value for index, value in found[0].items() if index < self.size}
 
+    @cached_property
     def limit(self) -> Vector:
-        """Return the part of the start that is stationary, which is x(∞) if the rest decays."""
+        """The part of the start that is stationary, which is x(∞) if the rest decays."""
         amounts = Matrix.of_rows(self._conserved, self.size).apply(self.start)
         return self._solved({self.size + k: value for k, value in amounts.items()}) if self._conserved else {}
 
     def integral(self) -> Vector:
         """Return ∫₀^∞ (x(t) − x(∞)) dt."""
-        return self._solved(combined((1, self.limit()), (-1, self.start)))
+        return self._solved(combined((1, self.limit), (-1, self.start)))
 
 
 @dataclass(frozen=True)

@@ -28,10 +28,9 @@ def _curve(
     numerics = Numerics(Solver(equation))
     axes = [axis.name for axis in variables(question, numerics.solver)]
     names = [python_name(symbol.name) for symbol in equation.parameters]
-    needed = {symbol for system in question.systems for symbol in system.symbols()}
     text = docstring(f"Return {question.title}. {_METHOD}\n\n{terminal(items, equation.names)}")
     call = f"    return _evaluate_signal(_SIGNAL, [{', '.join(axes)}], [{', '.join(names)}])"
-    functions, stages = ["\n".join([writer.signature(name, axes, needed), text, call])], []
+    functions, stages = ["\n".join([writer.signature(name, axes, question.symbols()), text, call])], []
     for stage, system in zip(("first", "second"), question.systems, strict=False):
         linear, rules = LinearFormulas.of(system, numerics), []
         for part, formulas in (("generator", linear.generator), ("start", linear.start), ("readout", linear.readout)):

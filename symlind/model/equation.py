@@ -73,6 +73,11 @@ class MasterEquation:
         return [*inside, *(channel.rate for channel in self.dissipator.channels)]
 
     @property
+    def rates(self) -> list[Scalar]:
+        """The rates of the terms D[A], which unlike those of D[A, B] cannot be negative."""
+        return [rate for rate, jump, partner in self.dissipator.channels if jump == partner]
+
+    @property
     def as_read(self) -> "MasterEquation":
         """The model with its coefficients as the user wrote them."""
         return self.written or self
@@ -85,8 +90,7 @@ class MasterEquation:
     @cached_property
     def unified(self) -> "MasterEquation":
         """The same model with one form for each angle and each root, so that its polynomials factor."""
-        rates = [rate for rate, jump, partner in self.dissipator.channels if jump == partner]
-        images = {} if self.written else split_roots(self.coefficients, rates) | common_angles(self.coefficients)
+        images = {} if self.written else split_roots(self.coefficients, self.rates) | common_angles(self.coefficients)
         if not images:
             return self
 

@@ -40,15 +40,7 @@ def parse_dissipator(text: str, vocabulary: Vocabulary, source: str = "", is_ite
     """
     passage, arithmetic = Passage(text, source), Arithmetic(vocabulary.modes)
     tokens = _tokens(passage, vocabulary, has_jumps=True)
-    for before, comma, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
-        if (before.kind, comma.kind, after.kind) == (
-            "NUMBER",
-            "COMMA",
-            "NUMBER",
-        ) and after.position == comma.position + 1:
-            raise passage.refusal(
-                comma.position, "write a decimal with a point, as in 0.5; between items, add a space."
-            )
+    _refuse_decimal_comma(tokens, passage)
     items = None if is_item else _items(tokens, passage)
     channels: list[Channel] = []
     for item in [tokens] if items is None else items:
@@ -67,6 +59,15 @@ def parse_dissipator(text: str, vocabulary: Vocabulary, source: str = "", is_ite
     if arithmetic.size(total) > limits.TERMS.value:
         raise passage.refusal(0, str(limits.TERMS.error("Use lower powers or fewer terms.")), LimitError)
     return total
+
+
+def _refuse_decimal_comma(tokens: Sequence[Token], passage: Passage) -> None:
+    """In D[A, B] or in a list, the comma of 0,5 would pass for one that separates."""
+    for before, comma, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        kinds = before.kind, comma.kind, after.kind
+        if kinds == ("NUMBER", "COMMA", "NUMBER") and after.position == comma.position + 1:
+            advice = "write a decimal with a point, as in 0.5; between items, add a space."
+            raise passage.refusal(comma.position, advice)
 
 
 def _items(tokens: list[Token], passage: Passage) -> list[list[Token]] | None:

@@ -74,10 +74,6 @@ def _candidates(block: KroneckerSum) -> list[Scalar]:
     return list(dict.fromkeys(candidate for matrix in block.matrices for candidate in _collisions(matrix)))
 
 
-def _rates(equation: MasterEquation) -> list[Scalar]:
-    return [rate for rate, jump, partner in equation.dissipator.channels if jump == partner]
-
-
 def _balls(point: Values) -> Balls:
     return {key: ball(value) for key, value in point.items()}
 
@@ -98,7 +94,7 @@ def _typical_zeros(line: Scalar, symbol: sympy.Symbol, block: KroneckerSum) -> l
     atoms = {item.atom for matrix in block.matrices for x in matrix.entries.values() for item in x.generators()}
     if len(line.generators()) > 1 or not all(atom.is_Symbol or atom is sympy.I for atom in atoms):
         return zeros(line, symbol)
-    return [z for factor, _ in line.numerator.factor()[1] for z in zeros(Scalar(line.ring, factor), symbol)[-2:]]
+    return [z for factor, power in line.factors() if power > 0 for z in zeros(factor, symbol)[-2:]]
 
 
 def _is_exceptional(candidate: Scalar, block: KroneckerSum, point: Values, usual: int) -> bool:
@@ -155,7 +151,7 @@ def _solutions(solver: Solver, factor: Scalar, symbol: sympy.Symbol) -> list[sym
     coefficients = coefficients[::2] if is_even and len(coefficients) > 3 else coefficients
     if not 1 < len(coefficients) <= 5 or any(symbol in value.symbols() for value in coefficients):
         return []
-    if is_never_real(factor, symbol, _rates(solver.equation)):
+    if is_never_real(factor, symbol, solver.equation.rates):
         return []
     roots = [root.value for root in RootWriter(solver.glossary, Frequencies(), "ep").roots([[centred(coefficients)]])]
     if len(coefficients) <= factor.degree(symbol):
@@ -221,7 +217,7 @@ def exceptional_points(solver: Solver, block: Block, symbol: sympy.Symbol | None
         index: scalar(23 + 6 * k) for k, index in enumerate(indices)
     }
     with limits.bounded_work():
-        candidates = [value for value in _candidates(general) if not has_no_real_zeros(value, _rates(equation))]
+        candidates = [value for value in _candidates(general) if not has_no_real_zeros(value, equation.rates)]
         usual = _usual_sizes(general, point)
         factors = [candidate for candidate in candidates if _is_exceptional(candidate, general, point, len(usual))]
         if usual[0] > 1:

@@ -21,7 +21,7 @@ _MOST_TERMS_TO_SHORTEN = 100
 
 
 @lru_cache(maxsize=64)
-def numeric_roots(coefficients: tuple[Any, ...], precision: int) -> list[Any]:
+def _numeric_roots(coefficients: tuple[Any, ...], precision: int) -> list[Any]:
     """Return the roots of Σ cᵢxⁱ in mpmath. The working `precision` is an argument for the sake of the cache."""
     degree = len(coefficients) - 1
     companion = mpmath.zeros(degree)
@@ -38,7 +38,7 @@ class polynomial_root(sympy.Function):  # type: ignore[misc]
     @staticmethod
     def numerically(index: Any, *coefficients: Any) -> Any:
         """Return the root for mpmath numbers."""
-        return numeric_roots(coefficients, mpmath.mp.prec)[int(index)]
+        return _numeric_roots(coefficients, mpmath.mp.prec)[int(index)]
 
     def _eval_evalf(self, prec: int) -> Any:
         if not all(argument.is_number for argument in self.args):

@@ -90,7 +90,7 @@ def has_no_real_zeros(factor: Scalar, rates: Sequence[Scalar]) -> bool:
     if len(real) == len(imag) == 1:
         return len(_nonnegative_parts(real * real + imag * imag, ())) > 1
     # Rates can share a factor that a sum of them has lost, as γ(n + 1) + γn has to 2n + 1.
-    shared = Counter(Scalar(rate.ring, part) for rate in rates for part, _ in rate.numerator.factor()[1])
+    shared = Counter(part for rate in rates for part, power in rate.factors() if power > 0)
     multiples = [factor, *(factor * part for part, count in shared.items() if count > 1)]
     parts = (part for value in multiples for sign in (1, -1) for part in _nonnegative_parts(sign * value, rates))
     return any(part.remainder(factor) for part in parts)

@@ -56,7 +56,7 @@ def check_prepared_spin(signal: Signal, name: str, j: Any) -> None:
             )
 
 
-def argument_index(tables: Tables, name: str) -> int:
+def argument_index(tables: Tables | Signal, name: str) -> int:
     """Return where a parameter stands once each complex one has become two real arguments."""
     earlier = tables.parameters[: tables.parameters.index(name)]
     return len(earlier) + len(tables.complex_parameters.intersection(earlier))

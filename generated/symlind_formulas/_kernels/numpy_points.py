@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .lookup import argument_index, check_spin, covers, family_index
-from .tables import Tables
+from .tables import Signal, Tables
 
 PLAIN_REALS = frozenset({float, int, np.float64})
 _CHUNK_POINTS = 16384
 _CHUNK_NUMBERS = 2**18
 
 
-def real_columns(tables: Tables, numbers: Sequence[Any], values: Sequence[Any]) -> list[Any]:
+def real_columns(tables: Tables | Signal, numbers: Sequence[Any], values: Sequence[Any]) -> list[Any]:
     """Return the sector numbers and then the formulas' real arguments, each a float or an array."""
     if not tables.complex_parameters and len(values) == len(tables.parameters):
         columns = [float(x) for x in (*numbers, *values) if type(x) in PLAIN_REALS]

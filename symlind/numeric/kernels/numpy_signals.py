@@ -14,7 +14,8 @@ import scipy.linalg
 from numpy.typing import NDArray
 
 from .evaluation import evaluate_exactly
-from .lookup import check_prepared_spin
+from .lookup import argument_index, check_prepared_spin
+from .numpy_points import real_column, real_columns
 from .numpy_transforms import Numbers, Separated, numbers_of
 from .precise_transforms import Exactly, PreciseSystem, precise_start
 from .tables import Linear, NoAnswer, Signal
@@ -78,11 +79,12 @@ def _exactly(arguments: Sequence[float]) -> Exactly:
 
 def require_settling(system: Linear, arguments: Sequence[float]) -> None:
     """Refuse a system whose readouts have no limit as t → ∞."""
+    is_large = _is_large(system)
     try:
-        if Separated(system, arguments, _is_large(system)).is_settling or _is_large(system):
+        if Separated(system, arguments, is_large).is_settling or is_large:
             return
     except NoAnswer:
-        if _is_large(system):
+        if is_large:
             raise
     PreciseSystem(system, _exactly(arguments), _FLOAT_DIGITS)
 
@@ -171,22 +173,13 @@ def _at_point(signal: Signal, arguments: Sequence[float], axes: Sequence[NDArray
 
 def evaluate_signal(signal: Signal, axes: Sequence[Any], values: Sequence[Any]) -> NDArray[Any]:
     """Return the signal at the times or frequencies `axes`. They and the parameters all broadcast."""
-    columns = []
-    for name, value in [
-        *(("a time or frequency", axis) for axis in axes),
-        *zip(signal.parameters, values, strict=True),
-    ]:
-        number = np.asarray(value)
-        if name not in signal.complex_parameters and np.iscomplexobj(number) and number.imag.any():
-            raise ValueError(f"{name} must be real")
-        columns += [
-            number.real.astype(float),
-            *([number.imag.astype(float)] if name in signal.complex_parameters else []),
-        ]
-        if not np.isfinite(columns[-1]).all():
-            raise ValueError(f"{name} must be finite")
-        for j in np.unique(columns[-1]) if name in dict(signal.spins) else ():
+    parameters = real_columns(signal, (), values)
+    for name, _ in signal.spins:
+        for j in np.unique(parameters[argument_index(signal, name)]):
             check_prepared_spin(signal, name, j)
+    columns = [
+        np.asarray(x, float) for x in (*(real_column("a time or frequency", axis) for axis in axes), *parameters)
+    ]
     grid = np.broadcast_arrays(*columns)
     result = np.empty(grid[0].shape if grid else (), complex)
     sweep = np.broadcast_shapes((1,) * result.ndim, *(column.shape for column in columns[len(axes) :]))

@@ -56,7 +56,7 @@ def ring_roots(entries: Entries, part: Sequence[int], couplings: Sequence[Any]) 
     roots, length, error, crowding = [], 0.0, 0.0, 0.0
     for z, slope in zip(guesses, slopes_at(guesses), strict=True):
         u, w, x, v = z - d0, z - d1, z - d2, z - d3
-        step, weight = (u * (w * (v * x - b32) - b31 * x) - v * (b01 * x + b02 * w) + constant) / slope, 1 / abs(slope)
+        step, weight = _ring_determinant((u, w, x, v), squares, constant) / slope, 1 / abs(slope)
         roots.append(z - step)
         u, w = abs(u) + abs(v), abs(w) + abs(x)
         area = u * w
