@@ -86,9 +86,9 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
     λ_{3,0}^s = -i Ẽ_3^s
     where
       p̃_3 = (5 i (ω̃_c - ω̃_q) + 6 γ′ + 12 i g′)²/12 - 5 ((ω̃_c - ω̃_q)² + 24 g² (2 j - 1))/12
-      r̃_3 = 9 (ω̃_c - ω̃_q)⁴/16 - (11 (γ′ + 2 i g′)² - 18 g² (2 j - 1)) (ω̃_c - ω̃_q)²/4 - (6 g² (-2 g′ + i
-            γ′) (3 j - 1) + 6 g′ γ′² - 8 g′³ + 12 i g′² γ′ - i γ′³) (ω̃_c - ω̃_q) - 9 (-2 g′ + i γ′) (ω̃_c
-            - ω̃_q)³/4 - 2 g² ((γ′ + 2 i g′)² (5 j - 1) - 18 g² j (j - 1))
+      r̃_3 = 9 (ω̃_c - ω̃_q)⁴/16 - (11 (γ′ + 2 i g′)² - 18 g² (2 j - 1)) (ω̃_c - ω̃_q)²/4 - (6 g²
+            (-2 g′ + i γ′) (3 j - 1) + 6 g′ γ′² - 8 g′³ + 12 i g′² γ′ - i γ′³) (ω̃_c - ω̃_q) - 9
+            (-2 g′ + i γ′) (ω̃_c - ω̃_q)³/4 - 2 g² ((γ′ + 2 i g′)² (5 j - 1) - 18 g² j (j - 1))
       Ũ_3 = p̃_3² + 12 r̃_3
       q̃_3 = 2 (-2 ((3 g² + γ′² - 4 g′²) (ω̃_c - ω̃_q) - g′ (ω̃_c - ω̃_q)² + g′ (4 g² (j + 1) + 3 γ′² - 4 g′²))
             + i γ′ (-(ω̃_c - ω̃_q + 2 g′) (ω̃_c - ω̃_q + 6 g′) + 4 g² (j + 1) + γ′²))
@@ -118,9 +118,9 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       ω̃_c = ω_c - i γ/2
       ω̃_q = ω_q + g′ (2 j - 1) - i γ′ j
       p̃_3 = (5 i (ω̃_c - ω̃_q) + 6 γ′ + 12 i g′)²/12 - 5 ((ω̃_c - ω̃_q)² + 24 g² (2 j - 1))/12
-      r̃_3 = 9 (ω̃_c - ω̃_q)⁴/16 - (11 (γ′ + 2 i g′)² - 18 g² (2 j - 1)) (ω̃_c - ω̃_q)²/4 - (6 g² (-2 g′ + i
-            γ′) (3 j - 1) + 6 g′ γ′² - 8 g′³ + 12 i g′² γ′ - i γ′³) (ω̃_c - ω̃_q) - 9 (-2 g′ + i γ′) (ω̃_c
-            - ω̃_q)³/4 - 2 g² ((γ′ + 2 i g′)² (5 j - 1) - 18 g² j (j - 1))
+      r̃_3 = 9 (ω̃_c - ω̃_q)⁴/16 - (11 (γ′ + 2 i g′)² - 18 g² (2 j - 1)) (ω̃_c - ω̃_q)²/4 - (6 g²
+            (-2 g′ + i γ′) (3 j - 1) + 6 g′ γ′² - 8 g′³ + 12 i g′² γ′ - i γ′³) (ω̃_c - ω̃_q) - 9
+            (-2 g′ + i γ′) (ω̃_c - ω̃_q)³/4 - 2 g² ((γ′ + 2 i g′)² (5 j - 1) - 18 g² j (j - 1))
       Ũ_3 = p̃_3² + 12 r̃_3
       q̃_3 = 2 (-2 ((3 g² + γ′² - 4 g′²) (ω̃_c - ω̃_q) - g′ (ω̃_c - ω̃_q)² + g′ (4 g² (j + 1) + 3 γ′² - 4 g′²))
             + i γ′ (-(ω̃_c - ω̃_q + 2 g′) (ω̃_c - ω̃_q + 6 g′) + 4 g² (j + 1) + γ′²))
@@ -139,8 +139,8 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     """Return the matrix of L on that block, in the bare basis.
 
     The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
-    K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + (-g′ + i γ′/2) J_z² + g a J₊ + g a† J₋ - j (-2 (ω_q
-        + g′ j) + i γ′ (j + 1))/2
+    K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + (-g′ + i γ′/2) J_z² + g a J₊ + g a† J₋ - j (-2
+        (ω_q + g′ j) + i γ′ (j + 1))/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,-j⟩
     sector 1: |0,-j+1⟩ |1,-j⟩

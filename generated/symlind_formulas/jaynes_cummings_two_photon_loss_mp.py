@@ -43,7 +43,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
 
     Block (n, 0)
     ────────────
-    λ_{n,0}^± = -i (ω̃_c (n - 1/2) + ω̃_q/2 - i γ_2 (n - 1)²/2 ± √(-(i (ω̃_c - ω̃_q) + γ_2 (n - 1))² + 4 g²
+    λ_{n,0}^± = -i (ω̃_c (n - 1/2) + ω̃_q/2 - i γ_2 (n - 1)²/2 ± √((ω̃_q - ω̃_c + i γ_2 (n - 1))² + 4 g²
                 n)/2)
     where
       ω̃_c = ω_c - i γ/2
@@ -56,7 +56,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
     where
       ω̃_c = ω_c - i γ/2
       ω̃_q = ω_q - i γ′/2
-      Ẽ_n^± = ω̃_c (n - 1/2) + ω̃_q/2 - i γ_2 (n - 1)²/2 ± √(-(i (ω̃_c - ω̃_q) + γ_2 (n - 1))² + 4 g² n)/2
+      Ẽ_n^± = ω̃_c (n - 1/2) + ω̃_q/2 - i γ_2 (n - 1)²/2 ± √((ω̃_q - ω̃_c + i γ_2 (n - 1))² + 4 g² n)/2
       and likewise with m for n
     for n ≥ 1, m ≥ 1
     """

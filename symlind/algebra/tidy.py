@@ -108,8 +108,9 @@ def _factored(ring: Ring, polynomial: Polynomial, whole: bool = False) -> sympy.
     result = scaled(number, sympy.Mul(*written))
     if len(polynomial) <= 4 and polynomial.total_degree() == 2 and sum(len(factor) > 1 for factor, _ in factors) > 1:
         return min(result, _irreducible(ring, polynomial), key=size)  # x² − (y − z)² stays
-    if len(factors) == 1 and abs(number) != 1 and not whole and factors[0][1] == 1:
-        # ω − iγ/2 is shorter than (2ω − iγ)/2.
+    is_scaled = abs(number) != 1 or (content < 0 and result.has(sympy.I))
+    if len(factors) == 1 and is_scaled and not whole and factors[0][1] == 1:
+        # ω − iγ/2 is shorter than (2ω − iγ)/2, and (ω − iγ)² + g² than −[(iω + γ)² − g²].
         return min(_irreducible(ring, polynomial), result, key=lambda form: size(form) + form.is_Add)
     return result
 

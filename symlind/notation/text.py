@@ -10,6 +10,8 @@ from symlind.notation.layout import BREAK, Layout, wrap
 from symlind.notation.names import Label, superscript
 
 LINE = 100
+_SHORT = 24
+"""A bracket of at most this many columns stays on one line."""
 
 
 def columns(text: str) -> int:
@@ -32,7 +34,7 @@ class Text(Layout):
         return label.text()
 
     def brackets(self, inside: str) -> str:
-        return f"({inside})"
+        return f"({inside.replace(BREAK, '') if columns(inside) <= _SHORT else inside})"
 
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
         if exponent == sympy.S.Half:

@@ -34,7 +34,8 @@ class Frequencies:
         for fallback, energy, rate in _coefficients(equation):
             if not energy or not rate or len(energy) + len(rate) > 8:
                 continue
-            if tidy(energy).could_extract_minus_sign():
+            namesake = _namesake(energy)
+            if all(term.could_extract_minus_sign() for term in _terms(energy, namesake)):
                 energy, rate = -energy, -rate
             value = energy - I * rate / 2
             rest = value.substitute(images)
@@ -45,9 +46,7 @@ class Frequencies:
             pivot = next((symbol for symbol in candidates if _is_linear(rest, symbol)), None)
             if pivot is None:
                 continue
-            own = [label_of(symbol.name) for symbol in energy.symbols()]
-            own = own if len(own) == 1 else [label for label in own if label.base == "omega"]
-            label = (own[0] if len(own) == 1 else fallback)._replace(accent="tilde")
+            label = (fallback if namesake is None else label_of(namesake.name))._replace(accent="tilde")
             label = label if glossary.namer.is_free(label) else fallback._replace(accent="tilde")
             name = glossary.define(label, spread(energy) - sympy.I * tidy(rate / 2))
             constant, slope = rest.coefficients(pivot)
@@ -90,6 +89,18 @@ def _minus_signs(expression: sympy.Expr) -> tuple[int, ...]:
     """Count the negative terms, with those that hold a sum, such as ω(n − m), weighing most."""
     negative = [term for term in sympy.Add.make_args(expression) if term.as_coeff_Mul()[0] < 0]
     return sum(term.has(sympy.Add) for term in negative), len(negative)
+
+
+def _namesake(energy: Scalar) -> sympy.Symbol | None:
+    """Return the parameter after which a frequency is named: the only one, or the only ω."""
+    own = [*energy.symbols()]
+    own = own if len(own) == 1 else [symbol for symbol in own if label_of(symbol.name).base == "omega"]
+    return own[0] if len(own) == 1 else None
+
+
+def _terms(energy: Scalar, namesake: sympy.Symbol | None) -> list[sympy.Expr]:
+    """Return the terms that decide a frequency's sign, so that ω̃ is ω − χ − iκ/2 and never its negative."""
+    return [term for term in sympy.Add.make_args(spread(energy)) if namesake is None or term.has(namesake)]
 
 
 def _is_linear(value: Scalar, symbol: sympy.Symbol) -> bool:

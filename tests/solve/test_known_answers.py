@@ -29,6 +29,18 @@ def test_jaynes_cummings_at_a_point():
     assert min(abs(value + 0.8514445245 + 8.157116781j) for value in JC.block(3, 2).eigenvalues().evaluate()) < 1e-9
 
 
+def test_a_shifted_frequency_keeps_its_sign_and_stays_real_in_the_radicand():
+    eta = parameters("eta")
+    two_photon = (
+        omega * a.dag() * a + delta * s.z / 2 + chi * a.dag() * a * s.z + g * (s.plus * a**2 + s * a.dag() ** 2)
+    )
+    model = Model(two_photon, LOSS + eta * D[a**2])
+    form = model.block(model.n, 0).eigenvalues()
+    assert {value for _, value in form.definitions} == {omega - chi - I * kappa / 2, delta - I * gamma / 2}
+    assert "√((" in repr(form)
+    assert "(n - 2)" in repr(form).split("√")[1]
+
+
 def test_the_eigenvalues_are_as_short_as_the_papers():
     model = load("jaynes_cummings")
     form = model.block(model.n, 0).eigenvalues()
