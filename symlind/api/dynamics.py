@@ -113,6 +113,10 @@ class Dynamics(ABC):
         """Return the whole spectrum of a quadratic bosonic model. Its conditions are those of stability."""
         return Quadratic(Solver(self._equation)).eigenvalues()
 
+    def drift(self) -> ClosedForm:
+        """Return a quadratic bosonic model's matrix A in d⟨ξ⟩/dt = A⟨ξ⟩ + constant, for ξ = a₁, …, a₁†, …."""
+        return Quadratic(Solver(self._equation)).drift_form()
+
     def covariance(self) -> ClosedForm:
         """Return a quadratic bosonic model's steady ½⟨{δq, δq′}⟩ for q = x₁, p₁, x₂, …, with a = (x + ip)/√2."""
         return Quadratic(Solver(self._equation)).covariance()

@@ -15,8 +15,10 @@ from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar, scalar
 from symlind.algebra.superoperators import D, Dissipator, Superoperator
 from symlind.algebra.tidy import spread
 from symlind.api.dynamics import Dynamics
-from symlind.api.views import Block, Sector, same_model
+from symlind.api.views import Block, QuadraticBlock, Sector, same_model
+from symlind.dynamics import spectral
 from symlind.dynamics.methods import obstruction
+from symlind.dynamics.quadratic import quadratic_method
 from symlind.emit import document, report
 from symlind.emit.derivation import Derivation
 from symlind.emit.files import write_files
@@ -29,9 +31,10 @@ from symlind.model.files import model_from_mapping, read_model
 from symlind.model.parser import parse_operator, parse_scalar
 from symlind.model.vocabulary import Vocabulary
 from symlind.notation.closed_form import ClosedForm
-from symlind.solve.check import Check, check
+from symlind.solve.check import Check
 from symlind.solve.eigenvalues import Solver
-from symlind.solve.spectrum import Eigenvalue, spectrum
+from symlind.solve.spectrum import Eigenvalue
+from symlind.structure.decomposition import excitation_count
 
 
 class Model(Dynamics):
@@ -218,6 +221,14 @@ class Model(Dynamics):
         rate = self._solver.structure.supersymmetry()
         return None if rate is None else rate.expression()
 
+    def _count(self, number: Any) -> Scalar:
+        if not is_scalar(number):
+            raise ModelError(
+                f"an excitation number is 0, 1, … or a symbol, not {number!r}; "
+                "for the general block write model.block(model.n, model.m)."
+            )
+        return excitation_count(number, self._equation.names)
+
     def sector(
         self,
         number: ScalarLike,
@@ -231,31 +242,31 @@ class Model(Dynamics):
         `fixed` gives further charges their values. `label` is the subscript in formulas. `remainder` is n
         modulo the boson's weight, needed only where that weight is above 1.
         """
-        if not is_scalar(number):
-            raise ModelError(
-                f"an excitation number is 0, 1, … or a symbol, not {number!r}; "
-                "for the general block write model.block(model.n, model.m)."
-            )
         if label is not None and not all(char.isascii() and (char.isalnum() or char in "+-") for char in label):
             raise ModelError(f"a sector's label is made of letters, digits, + and -, unlike {label!r}.")
         further = [(self.operator(operator), value) for operator, value in (fixed or {}).items()]
-        return Sector(self._solver, self._solver.structure.sector(number, further, label, remainder), self.operator)
+        return Sector(
+            self._solver, self._solver.structure.sector(self._count(number), further, label, remainder), self.operator
+        )
 
     def block(self, ket: Sector | ScalarLike, bra: Sector | ScalarLike) -> Block:
-        """Return the block between two sectors, each given as a Sector or by its excitation number."""
+        """Return the block between two sectors, each given as a Sector or by its excitation number.
+
+        In a quadratic model without an excitation number, the numbers count the quanta of its normal modes.
+        """
+        if quadratic := quadratic_method(self._solver):
+            return QuadraticBlock(quadratic, (self._count(ket), self._count(bra)))
         return Block(
             *(same_model(self._solver, side) if isinstance(side, Sector) else self.sector(side) for side in (ket, bra))
         )
 
     def spectrum(self, up_to: int | None = None, digits: int | None = None) -> list[Eigenvalue]:
         """Return the eigenvalues of all blocks with at most `up_to` excitations, at the default values."""
-        if quadratic := self._quadratic():
-            return quadratic.spectrum(up_to, digits)
-        return spectrum(self._equation, up_to, digits)
+        return spectral.spectrum(self._equation, up_to, digits)
 
     def check(self, seed: int = 0) -> Check:
         """Compare the closed forms and their evaluation with brute force, at random parameters."""
-        return quadratic.check() if (quadratic := self._quadratic()) else check(self._solver, seed)
+        return spectral.check(self._solver, seed)
 
     def to_qutip(self, cutoff: int | Mapping[str, int] | None = None) -> QutipModel:
         """Return H, the collapse operators and L for QuTiP, with `cutoff` Fock states (by name, if they differ).

@@ -7,7 +7,10 @@ import sympy
 
 from symlind.algebra.operators import Operator, OperatorLike, words_of
 from symlind.algebra.superoperators import Superoperator
-from symlind.errors import ModelError
+from symlind.dynamics import quadratic_blocks
+from symlind.dynamics.quadratic import Quadratic
+from symlind.errors import ModelError, UnsolvableError
+from symlind.model.equation import MasterEquation
 from symlind.model.vocabulary import Vocabulary
 from symlind.notation.closed_form import ClosedForm
 from symlind.solve.eigenmatrices import Chain, symbolic_eigenmatrix
@@ -90,12 +93,24 @@ class Sector:
         return f"sector {self._sector.label}: {' '.join(self.states)}"
 
 
-@dataclass(frozen=True, repr=False)
 class Block:
     """The span of |ket⟩⟨bra|; `Model.block` makes one. Element |s⟩⟨t| has the index s·bra.size + t."""
 
-    ket: Sector
-    bra: Sector
+    def __init__(self, ket: Sector, bra: Sector) -> None:
+        self._sides, self._solver = (ket, bra), ket._solver
+
+    def _sectors(self) -> tuple[Sector, Sector]:
+        return self._sides
+
+    @property
+    def ket(self) -> Sector:
+        """The ket's sector."""
+        return self._sectors()[0]
+
+    @property
+    def bra(self) -> Sector:
+        """The bra's sector."""
+        return self._sectors()[1]
 
     @property
     def _pair(self) -> tuple[sectors.Sector, sectors.Sector]:
@@ -113,19 +128,19 @@ class Block:
                 "of= takes a superoperator, such as spre(A), spost(A) or D[A]; "
                 "sector.matrix(A) gives the matrix of an operator."
             )
-        target = self if to is None else Block(*(same_model(self.ket._solver, side) for side in (to.ket, to.bra)))
-        return Representation(self.ket._solver, basis).block(target._pair, self._pair, of)
+        target = self if to is None else Block(*(same_model(self._solver, side) for side in (to.ket, to.bra)))
+        return Representation(self._solver, basis).block(target._pair, self._pair, of)
 
     def eigenvalues(self) -> ClosedForm:
         """Return the eigenvalues of L on this block."""
-        return self.ket._solver.eigenvalues(self._pair).form
+        return self._solver.eigenvalues(self._pair).form
 
     def multiplicities(self) -> list[int]:
         """Return how often each of the `eigenvalues` occurs; more than once only with an ensemble."""
-        return list(self.ket._solver.eigenvalues(self._pair).multiplicities)
+        return list(self._solver.eigenvalues(self._pair).multiplicities)
 
-    def _chain(self, solver: Solver, up_to: int | None) -> Chain:
-        numbers = [side.number.rational() for side in self._pair]
+    def _chain(self, solver_of: Callable[[MasterEquation], Solver], up_to: int | None) -> Chain:
+        numbers, solver = [side.number.rational() for side in self._pair], solver_of(self._solver.equation)
         if (
             numbers[0] is None
             or numbers[1] is None
@@ -139,22 +154,51 @@ class Block:
 
         R reaches down the chain. Λ reaches up, and is given on the blocks with at most `up_to` excitations.
         """
-        return symbolic_eigenmatrix(self._chain(Solver(self.ket._solver.equation), up_to), index)
+        return symbolic_eigenmatrix(self._chain(Solver, up_to), index)
 
     def eigenmatrices(self, up_to: int | None = None) -> list[Eigenmatrix]:
         """Return all the block's eigenvalues with their eigenmatrices, as numbers at the default values."""
-        return numeric_eigenmatrices(self._chain(at_values(self.ket._solver.equation), up_to))
+        return numeric_eigenmatrices(self._chain(at_values, up_to))
 
     def exceptional_points(self, solve_for: str | sympy.Symbol | None = None) -> ExceptionalPoints:
         """Return where the block is defective, solved for one parameter if it is named."""
-        solver = self.ket._solver
-        vocabulary = Vocabulary(solver.equation.modes, solver.equation.parameters)
-        return exceptional_points(
-            solver, self._pair, None if solve_for is None else vocabulary.parameter(str(solve_for))
-        )
+        return exceptional_points(self._solver, self._pair, self._parameter(solve_for))
+
+    def _parameter(self, name: str | sympy.Symbol | None) -> sympy.Symbol | None:
+        equation = self._solver.equation
+        return None if name is None else Vocabulary(equation.modes, equation.parameters).parameter(str(name))
 
     def __repr__(self) -> str:
         return f"block ({self.ket._sector.label}, {self.bra._sector.label}), {self.size}×{self.size}"
+
+
+class QuadraticBlock(Block):
+    """A block of a quadratic model without an excitation number. It has eigenvalues, but no sectors of states."""
+
+    def __init__(self, quadratic: Quadratic, numbers: quadratic_blocks.Numbers) -> None:
+        self._quadratic, self._numbers, self._solver = quadratic, numbers, quadratic.solver
+
+    def _sectors(self) -> tuple[Sector, Sector]:
+        raise UnsolvableError(
+            "this quadratic model has no excitation number, so its blocks have no basis of states. "
+            "They give eigenvalues and exceptional points, and model.drift() is the matrix behind them."
+        )
+
+    @property
+    def size(self) -> int:
+        return quadratic_blocks.size(self._quadratic, self._numbers)
+
+    def eigenvalues(self) -> ClosedForm:
+        return quadratic_blocks.eigenvalues(self._quadratic, self._numbers)
+
+    def multiplicities(self) -> list[int]:
+        return [1] * self.size
+
+    def exceptional_points(self, solve_for: str | sympy.Symbol | None = None) -> ExceptionalPoints:
+        return quadratic_blocks.exceptional_points(self._quadratic, self._numbers, self._parameter(solve_for))
+
+    def __repr__(self) -> str:
+        return f"block ({', '.join(map(sectors.compact, self._numbers))}) of a quadratic model"
 
 
 def same_model(solver: Solver, sector: Sector) -> Sector:

@@ -36,7 +36,6 @@ def exceptional(
         general, sides = {"n": model.n, "m": model.m}, block_numbers(block)
         if not all(side.isdigit() or side in general for side in sides):
             raise ParseError(f"--block {block}: each side is a number, or n or m for a general sector.")
-        model._quadratic()
         found = model.block(*(general.get(side) or int(side) for side in sides)).exceptional_points(solve_for)
         write = FormulaPrinter(model._equation.names)
         items: list[Item] = [Heading(f"Block ({', '.join(sides)}) is defective where F = 0"), found.condition]
@@ -55,10 +54,8 @@ def exceptional(
                 items.append(notes[-1])
                 if plot is not None:
                     model._equation.values_of(lacking)
-            elif not notes:
-                items.append(
-                    "No real solution at which the model is physical was found at the other parameters' values."
-                )
+            else:
+                items.append(f"At the other parameters' values, no physical {solve_for} makes Jordan blocks merge.")
         data: dict[str, Any] = {
             "condition": write(found.condition.value),
             "solutions": list(map(write, found.solutions.expanded())),

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from symlind.cli.options import AsJson, Cases, Settings, Source, opened, print_json, progress
+from symlind.dynamics import spectral
 from symlind.emit import document, json_output, tables
 from symlind.emit.derivation import Derivation
 from symlind.emit.files import write_files
@@ -15,8 +16,6 @@ from symlind.emit.outputs import derivation_files
 from symlind.emit.quadratic_output import QuadraticOutput
 from symlind.emit.report import model_as_read, report
 from symlind.model.files import bundled_names, bundled_text
-from symlind.solve import check as checking
-from symlind.solve import spectrum as numbers
 from symlind.solve.representation import Basis
 
 
@@ -101,10 +100,7 @@ def spectrum(
         raise typer.BadParameter("choose one of --json and --csv.")
     with opened(source, settings, cases) as model:
         tables.check_suffixes(out, plot)
-        if quadratic := model._quadratic():
-            eigenvalues = quadratic.spectrum(up_to, digits)
-        else:
-            eigenvalues = numbers.spectrum(model._equation, up_to, digits, progress)
+        eigenvalues = spectral.spectrum(model._equation, up_to, digits, progress)
         rows = list(json_output.spectrum_rows(eigenvalues, digits))
         files: dict[Path, str | bytes] = {} if out is None else {out: tables.as_csv(rows)}
         if plot is not None:
@@ -133,11 +129,7 @@ def check(
     Example: symlind check my_model.toml
     """
     with opened(source, settings, cases) as model:
-        result = (
-            quadratic.check()
-            if (quadratic := model._quadratic())
-            else checking.check(model._solver, seed, progress=progress)
-        )
+        result = spectral.check(model._solver, seed, progress)
     if as_json:
         print_json({**result._asdict(), "largest_error": min(result.largest_error, sys.float_info.max)})
     else:

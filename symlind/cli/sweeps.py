@@ -17,9 +17,10 @@ from symlind.cli.options import (
     print_json,
     progress,
 )
+from symlind.dynamics import spectral
 from symlind.emit.grids import write_sweep
-from symlind.errors import ParseError, UnsolvableError
-from symlind.solve.sweep import Sweep, on_cluster
+from symlind.errors import ParseError
+from symlind.solve.sweep import on_cluster
 
 
 def sweep(
@@ -51,12 +52,7 @@ def sweep(
         axes = {model._vocabulary.parameter(name): grid("--over", text) for name, text in texts.items()}
         if len(axes) < len(texts):
             raise ParseError("--over names one parameter twice; keep one.")
-        if model._quadratic():
-            raise UnsolvableError(
-                "a sweep needs a triangular or finite model. For this quadratic one, `symlind derive --out DIR` writes "
-                "the functions eigenvalues and drift, which take arrays."
-            )
-        job = Sweep.of(model._equation, (int(ket), int(bra)), axes)
+        job = spectral.sweep(model._equation, (int(ket), int(bra)), axes)
         chunks = map(job.chunk, job.starts) if scheduler is None else on_cluster(job, scheduler)
         write_sweep(out, job, zip(progress(job.starts, "sweeping"), chunks, strict=True))
     if as_json:

@@ -1,14 +1,9 @@
 """Bosons with a quadratic Hamiltonian and linear jumps, whose whole spectrum follows from the drift matrix."""
 
-from collections import Counter
 from collections.abc import Sequence
-from contextlib import nullcontext
 from functools import cached_property
-from itertools import combinations_with_replacement
-from math import comb
-from typing import Any
+from typing import Any, NamedTuple
 
-import mpmath
 import numpy as np
 import sympy
 
@@ -24,18 +19,17 @@ from symlind.algebra.words import word_degree
 from symlind.dynamics.methods import WAYS_OUT, generic_point, has_values, obstruction, open_set_error
 from symlind.dynamics.moments import MomentPicture, OpenSet
 from symlind.dynamics.stability import stability_conditions
-from symlind.errors import LimitError, ModelError, UnsolvableError
+from symlind.errors import LimitError, UnsolvableError
 from symlind.model.equation import MasterEquation
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.names import Label, python_name
 from symlind.numeric.brute_force import BruteForce
-from symlind.numeric.kernels import mpmath_backend, numpy_backend
+from symlind.numeric.kernels import numpy_backend
 from symlind.solve.check import TOLERANCE, Check, mismatch
 from symlind.solve.eigenvalues import Solver, Spectrum
 from symlind.solve.frequencies import Frequencies, apart
 from symlind.solve.radicals import RootWriter
 from symlind.solve.rules import Numerics
-from symlind.solve.spectrum import Eigenvalue
 
 
 def is_quadratic(equation: MasterEquation) -> bool:
@@ -60,6 +54,22 @@ def quadratic_method(solver: Solver) -> "Quadratic | None":
     raise UnsolvableError(f"{reason}\nThe spectrum is out of reach, though `evolve` and `steady` may work. {WAYS_OUT}")
 
 
+def order_key(root: Any) -> Any:
+    """Sort the drift's eigenvalues by imaginary part; the tilt decides between equal ones."""
+    return root.imag + root.real / 4096
+
+
+class Sides(NamedTuple):
+    """Deals the drift's eigenvalues to the ket and the bra, as squeezing mixes the a with the a† or not."""
+
+    are_mixed: bool
+
+    def __call__(self, roots: Sequence[Any]) -> tuple[Sequence[Any], Sequence[Any]]:
+        """Return the roots that a ket's excitations count, and those of a bra's."""
+        half = len(roots) // 2
+        return (roots[:half], roots[half:]) if self.are_mixed else (roots, [root.conjugate() for root in roots])
+
+
 class Quadratic:
     """d⟨ξ⟩/dt = drift·⟨ξ⟩ + constant for ξ = (a₁, …, a₁†, …). Each eigenvalue of L is a sum of the drift's."""
 
@@ -74,53 +84,57 @@ class Quadratic:
         self.drift = Matrix.of_rows(
             [{k: row.get(word, ZERO) for k, word in enumerate(words)} for row in rows], len(words)
         )
-        count = len(self._lowering)
-        self._mixes = any((i < count) != (j < count) for i, j in self.drift.entries)
-        self._needed = self.drift if self._mixes else self.drift.restricted(range(count))
+        self.modes = len(self._lowering)
+        self.sides = Sides(any((i < self.modes) != (j < self.modes) for i, j in self.drift.entries))
+        self.reduced_drift = self.drift if self.sides.are_mixed else self.drift.restricted(range(self.modes))
+        """The drift matrix; of the a alone, if they do not mix with the a†."""
 
-    def _sides(self, roots: Sequence[Any], conjugate: Any) -> tuple[Sequence[Any], Sequence[Any]]:
-        """Return the roots that a ket's excitations count, and those of a bra's."""
-        return (
-            (roots[: len(roots) // 2], roots[len(roots) // 2 :]) if self._mixes else (roots, [*map(conjugate, roots)])
-        )
+    @property
+    def defaults(self) -> dict[sympy.Symbol, Scalar]:
+        """The default values, of which none may be missing."""
+        return self.solver.equation.values_of(self.solver.equation.occurring)
 
-    def _roots(self, values: dict[sympy.Symbol, Scalar], backend: Any = numpy_backend) -> list[Any]:
-        formulas = Numerics(self.solver).formulas(self._needed.map(lambda value: I * value.substitute(values)))
+    def roots_at(self, values: dict[sympy.Symbol, Scalar], backend: Any = numpy_backend) -> list[Any]:
+        """Return the eigenvalues of the reduced drift matrix as numbers, in order."""
+        formulas = Numerics(self.solver).formulas(self.reduced_drift.map(lambda value: I * value.substitute(values)))
         roots = [
             -1j * (carrier + x) for carrier, part in backend.rule_roots(formulas.rule([], backend), ()) for x in part
         ]
-        return sorted(roots, key=lambda z: z.imag + z.real / 4096)
+        return sorted(roots, key=order_key)
+
+    @cached_property
+    def _growth(self) -> float:
+        return max(float(root.real) for root in self.roots_at(self.defaults))
 
     def require_stable(self, strictly: bool) -> None:
         """Refuse default values at which a mode grows or, `strictly`, at which one is not damped."""
-        if has_values(self.solver.equation):
-            worst = max(root.real for root in self._roots(dict(self.solver.equation.values)))
-            if worst > 0 or (strictly and worst == 0):
-                fate = f"grows at the rate {worst:.6g}" if worst else "is not damped"
-                raise UnsolvableError(
-                    f"the model is unstable at these values: a mode {fate}, so there is no steady state."
-                )
+        if has_values(self.solver.equation) and (self._growth > 0 or (strictly and self._growth == 0)):
+            fate = f"grows at the rate {self._growth:.6g}" if self._growth else "is not damped"
+            raise UnsolvableError(f"the model is unstable at these values: a mode {fate}, so there is no steady state.")
 
     @cached_property
     def conditions(self) -> list[sympy.Basic]:
         """That every mode is damped."""
-        return stability_conditions(self._needed)
+        return stability_conditions(self.reduced_drift)
 
     def drift_form(self) -> ClosedForm:
         """Return the drift matrix."""
         return self.solver.form([self.solver.glossary.equation(Label("A"), self.drift.written(apart))], [])
 
-    def eigenvalues(self) -> ClosedForm:
-        """Return λ for whole numbers n and m ≥ 0, one of each for every mode."""
-        glossary, solver = self.solver.glossary, self.solver
-        parts = Spectrum.of(self._needed, [1] * self._needed.rows).parts
+    def named_roots(self) -> tuple[Sequence[sympy.Expr], Sequence[sympy.Expr]]:
+        """Return the names μ of the drift's eigenvalues: those that a ket's excitations count, and a bra's."""
+        parts = Spectrum.of(self.reduced_drift, [1] * self.reduced_drift.rows).parts
         if any(not value.real_imag()[0] for value in (factor.centre for part in parts for factor in part)):
             raise UnsolvableError(
                 "a mode is not damped on average, so the model has no steady state and no such spectrum."
             )
-        names = [name for name, _ in solver.named(Label("mu"), RootWriter(glossary, Frequencies(), "").roots(parts))]
-        terms = []
-        for index, side in zip((solver.n, solver.m), self._sides(names, sympy.conjugate), strict=True):
+        roots = RootWriter(self.solver.glossary, Frequencies(), "").roots(parts)
+        return self.sides([name for name, _ in self.solver.named(Label("mu"), roots)])
+
+    def eigenvalues(self) -> ClosedForm:
+        """Return λ for whole numbers n and m ≥ 0, one of each for every mode."""
+        glossary, solver, terms = self.solver.glossary, self.solver, []
+        for index, side in zip((solver.n, solver.m), self.named_roots(), strict=True):
             counts = [
                 glossary.namer.symbol(Label(index.name, str(k + 1)), integer=True, nonnegative=True)
                 for k in range(len(side))
@@ -137,7 +151,7 @@ class Quadratic:
         except LimitError:
             if not has_values(self.solver.equation):
                 raise
-            return self._covariance(self.solver.equation.values_of(self.solver.equation.occurring))
+            return self._covariance(self.defaults)
 
     def _covariance(self, point: dict[sympy.Symbol, Scalar]) -> ClosedForm:
         axes = [x * scalar(sympy.sqrt(2) / 2) for a in self._lowering for x in (a + a.dag(), (a.dag() - a) * I)]
@@ -159,46 +173,14 @@ class Quadratic:
         conditions = conditions or [*self.conditions, *self.solver.assumptions]
         return self.solver.glossary.form([equation], conditions, notes, is_real=True)
 
-    def spectrum(self, up_to: int | None, digits: int | None) -> list[Eigenvalue]:
-        """Return the eigenvalues with at most `up_to` excitations on each side."""
-        if up_to is None or up_to < 0 or (digits is not None and digits < 1):
-            raise ModelError("the spectrum is infinite; give --up-to K with K at least 0, and at least 1 for --digits.")
-        limits.SECTOR_NUMBER.check(up_to)
-        limits.DIGITS.check(digits or 0)
-        limits.EIGENVALUES.check(comb(up_to + len(self._lowering), up_to) ** 2, "Lower --up-to.")
-        values = self.solver.equation.values_of(self.solver.equation.occurring)
-        self.require_stable(strictly=True)
-        with nullcontext() if digits is None else mpmath.workdps(2 * digits + 60):
-            roots = self._roots(values, numpy_backend if digits is None else mpmath_backend)
-            kets, bras = (
-                [
-                    [
-                        sum(k * z for z, k in Counter(choice).items())
-                        for choice in combinations_with_replacement(side, n)
-                    ]
-                    for n in range(up_to + 1)
-                ]
-                for side in self._sides(roots, lambda z: z.conjugate())
-            )
-            kind: Any = complex if digits is None else mpmath.mpc
-            return [
-                Eigenvalue(kind(x + y), 1, n, m)
-                for n, ket in enumerate(kets)
-                for m, bra in enumerate(bras)
-                for x in ket
-                for y in bra
-            ]
-
     def gap(self) -> float:
         """Return the slowest decay rate at the default values."""
         self.require_stable(strictly=True)
-        return -max(
-            float(root.real) for root in self._roots(self.solver.equation.values_of(self.solver.equation.occurring))
-        )
+        return -self._growth
 
-    def check(self) -> Check:
+    def check(self, seed: int) -> Check:
         """Compare the drift's eigenvalues with those read off L†ξ between explicit states."""
-        equation, point = self.solver.equation, generic_point(self.solver.equation)
+        equation, point = self.solver.equation, generic_point(self.solver.equation, seed)
         numeric = equation.as_read.where(point)
         brute = BruteForce(numeric, operator_sum(a.dag() * a for a in self._lowering))
         states, rows = [*brute.states(0), *brute.states(1)], []
@@ -221,8 +203,5 @@ class Quadratic:
             **{python_name(key.name): value.expression() for key, value in point.items() if key in used}
         )
         found = np.linalg.eigvals(np.array(rows))
-        errors = [
-            mismatch([z for side in self._sides(x, np.conj) for z in side], found)
-            for x in (claimed, self._roots(point))
-        ]
+        errors = [mismatch([z for side in self.sides(x) for z in side], found) for x in (claimed, self.roots_at(point))]
         return Check(max(errors) <= TOLERANCE, max(errors), "eigenvalues of the drift matrix", len(errors))

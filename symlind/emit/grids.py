@@ -22,7 +22,7 @@ def _npy_header(shape: tuple[int, ...]) -> bytes:
 def write_sweep(path: Path, sweep: Sweep, chunks: Iterable[tuple[int, NDArray[np.complex128]]]) -> None:
     """Write each chunk, given with its start, as it comes. The file appears only once it is whole."""
     is_table = path.suffix.lower() == ".csv"
-    columns = [*sweep.swept, *(f"{part}_lambda_{k}" for k in range(sweep.size) for part in ("re", "im"))]
+    columns = [*sweep.swept, *(f"{part}_lambda_{k}" for k in range(sweep.function.size) for part in ("re", "im"))]
     with replacing([path]) as (temporary,), temporary.open("wb") as stream:
         stream.write(f"{','.join(columns)}\n".encode() if is_table else _npy_header(sweep.shape))
         for start, chunk in chunks:

@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from symlind.dynamics import spectral
 from symlind.emit.document import MARK
 from symlind.model.equation import MasterEquation
 from symlind.numeric.kernels.branches import follow_branches
 from symlind.solve.spectrum import Eigenvalue
-from symlind.solve.sweep import Axis, Sweep
+from symlind.solve.sweep import Axis
 
 
 def _axes(title: str, horizontal: str, vertical: str) -> tuple[Figure, Axes]:
@@ -54,7 +55,7 @@ def curve(axis: ArrayLike, values: ArrayLike, title: str, horizontal: str, verti
 def branches(equation: MasterEquation, block: tuple[int, int], symbol: sympy.Symbol, points: Sequence[float]) -> Figure:
     """Draw a block's eigenvalues against one parameter, from near zero to past the farthest of the marked points."""
     farthest = max(points, key=lambda point: (point > 0, abs(point))) or 1.0
-    sweep = Sweep.of(equation, block, {symbol: Axis(farthest / 200, 2 * farthest, 400)})
+    sweep = spectral.sweep(equation, block, {symbol: Axis(farthest / 200, 2 * farthest, 400)})
     axis = np.linspace(farthest / 200, 2 * farthest, 400)
     values = follow_branches(np.concatenate([sweep.chunk(start) for start in sweep.starts]))
     figure = Figure(figsize=(6.4, 5.2), layout="constrained")

@@ -1,7 +1,7 @@
 """Exceptional points: where a block cannot be diagonalised."""
 
 import random
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -204,15 +204,33 @@ def _listed(sizes: Sizes) -> str:
 
 
 def exceptional_points(solver: Solver, block: Block, symbol: sympy.Symbol | None) -> ExceptionalPoints:
-    """Find the zeros of the discriminant, and keep those at which the block is defective."""
-    equation, notes = solver.equation, []
-    if not block[0].size * block[1].size or (symbol is not None and not symbol.is_real):
-        raise UnsolvableError("this needs a block that is not empty, and a real parameter to solve for.")
+    """Return where the block between two sectors is defective."""
+    if not block[0].size * block[1].size:
+        raise UnsolvableError("this block is empty: no state has that many excitations.")
     if solver.structure.is_dephased(block):
-        general = KroneckerSum([block_matrix(equation.liouvillian, block, block, unnormalised)])
+        general = KroneckerSum([block_matrix(solver.equation.liouvillian, block, block, unnormalised)])
     else:
         general = KroneckerSum([unnormalised(solver.damped, sector, sector) for sector in block])
-    indices = sorted({index for sector in block for index in sector.number.symbols()}, key=str)
+    numbers = [sector.number for sector in block]
+    return defects(solver, general, numbers, symbol, lambda equations, notes: solver.form(equations, block, notes))
+
+
+def defects(
+    solver: Solver,
+    general: KroneckerSum,
+    numbers: Sequence[Scalar],
+    symbol: sympy.Symbol | None,
+    form: Callable[[Sequence[Equation], Sequence[str]], ClosedForm],
+    remarks: Sequence[str] = (),
+) -> ExceptionalPoints:
+    """Find the zeros of the discriminant, and keep those at which the block with these excitations is defective.
+
+    `form` makes a result of equations and notes, and `remarks` are the first notes.
+    """
+    equation, notes = solver.equation, [*remarks]
+    if symbol is not None and not symbol.is_real:
+        raise UnsolvableError(f"{symbol} is complex; solve for a real parameter.")
+    indices = sorted({index for number in numbers for index in number.symbols()}, key=str)
     point = random_values(equation, random.Random(0), 60) | {
         index: scalar(23 + 6 * k) for k, index in enumerate(indices)
     }
@@ -225,7 +243,7 @@ def exceptional_points(solver: Solver, block: Block, symbol: sympy.Symbol | None
         points = []
         if symbol is not None and not indices and not lacking_values(equation, symbol):
             others = {key: value for key, value in equation.values.items() if key != symbol}
-            line = KroneckerSum([matrix.map(lambda value: value.substitute(others)) for matrix in general.matrices])
+            line = general.map(lambda value: value.substitute(others))
             along = _usual_sizes(line, {symbol: scalar(sympy.pi + sympy.Rational(7, 19))})
             points = _real_points(equation.as_read, line, symbol, len(along))
             if along[0] > usual[0] == 1:
@@ -238,4 +256,4 @@ def exceptional_points(solver: Solver, block: Block, symbol: sympy.Symbol | None
     condition = Equation(name(Label("F")), sympy.Mul(*map(tidy, factors)) if usual[0] == 1 else sympy.S.Zero)
     solutions = [Equation(name(label_of(str(symbol))._replace(sup=f"({k})")), x) for k, x in enumerate(roots, 1)]
     values, sizes = tuple(value for value, _ in points), tuple(sizes for _, sizes in points)
-    return ExceptionalPoints(solver.form([condition], block, notes), solver.form(solutions, block), values, sizes)
+    return ExceptionalPoints(form([condition], notes), form(solutions, ()), values, sizes)

@@ -1,6 +1,8 @@
 """The sizes of a matrix's Jordan blocks, from ranks in ball arithmetic and without its eigenvalues."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations_with_replacement
 from typing import Any
 
 import flint
@@ -50,13 +52,27 @@ def _sizes(matrix: Any) -> list[int]:
     return [k for k in range(1, len(ranks) - 1) for _ in range(ranks[k - 1] - 2 * ranks[k] + ranks[k + 1])]
 
 
-class KroneckerSum:
-    """A block, as one matrix or as the two matrices of whose Kronecker sum it has the Jordan blocks."""
+def _symmetric_power(sizes: Sequence[int], power: int) -> list[int]:
+    """Return the sizes for `power` identical quanta. A Jordan block of size p adds like a spin with 2J + 1 = p."""
+    projections = [twice for size in sizes for twice in range(1 - size, size, 2)]
+    counts = Counter(map(sum, combinations_with_replacement(projections, power)))
+    return [twice + 1 for twice in counts if twice >= 0 for _ in range(counts[twice] - counts[twice + 2])]
 
-    def __init__(self, matrices: Sequence[Matrix]) -> None:
-        self.matrices = matrices
+
+class KroneckerSum:
+    """A block, as one matrix or as the matrices of whose Kronecker sum it has the Jordan blocks.
+
+    With `quanta`, each matrix acts on so many identical bosons: it stands for that symmetric power of itself.
+    """
+
+    def __init__(self, matrices: Sequence[Matrix], quanta: Sequence[int] = ()) -> None:
+        self.matrices, self._quanta = matrices, quanta or [1] * len(matrices)
         parts = ([matrix.restricted(part) for part in matrix.components()] for matrix in matrices)
         self._components = [[part.shifted(part.trace() / part.rows) for part in side] for side in parts]
+
+    def map(self, function: Callable[[Scalar], Scalar]) -> "KroneckerSum":
+        """Return the block with a function applied to each entry."""
+        return KroneckerSum([matrix.map(function) for matrix in self.matrices], self._quanta)
 
     def bits(self, values: Iterable[Scalar] = ()) -> int:
         """Return a precision to start from: a minor of k rows can be as small as the spread of scales to the k."""
@@ -72,12 +88,13 @@ class KroneckerSum:
         if not all(ball(x, point).is_finite() for matrix in self.matrices for x in matrix.entries.values()):
             return None
         total = [1]
-        for side in self._components:
+        for side, quanta in zip(self._components, self._quanta, strict=True):
             sizes = []
             for part in side:
                 numbers = flint.acb_mat(part.rows, part.rows)
                 for position, value in part.entries.items():
                     numbers[position] = ball(value, point)
                 sizes += _sizes(numbers)
+            sizes = _symmetric_power(sizes, quanta)
             total = [size for p in total for q in sizes for size in range(abs(p - q) + 1, p + q, 2)]
         return tuple(sorted(total, reverse=True))

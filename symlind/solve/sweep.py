@@ -1,8 +1,9 @@
 """The eigenvalues of one block on a grid of parameters, chunk by chunk."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import prod
 from typing import Any, NamedTuple
 
@@ -14,7 +15,6 @@ from symlind import limits
 from symlind.errors import ModelError, SymlindError
 from symlind.model.equation import MasterEquation
 from symlind.numeric.kernels import numpy_backend
-from symlind.numeric.kernels.tables import Tables
 from symlind.solve.catalogue import Family
 from symlind.solve.eigenvalues import Solver
 from symlind.solve.rules import Numerics
@@ -39,19 +39,37 @@ class Axis(NamedTuple):
         return np.where((indices == self.length - 1) & (indices > 0), self.last, values)
 
 
+class BlockFunction(NamedTuple):
+    """The `size` eigenvalues of one block, as a function of the values of `parameters`, with no symbols in it."""
+
+    parameters: tuple[str, ...]
+    size: int
+    evaluate: Callable[[Sequence[Any]], NDArray[np.complex128]]
+
+
+def block_function(solver: Solver, block: tuple[int, int]) -> BlockFunction:
+    """Return the function for the block between two sectors."""
+    sectors = {number: solver.structure.sector(number) for number in block}
+    if not (size := sectors[block[0]].size * sectors[block[1]].size):
+        raise ModelError(f"block {block} is empty: no state has that many excitations.")
+    families = [Family(sector, sector, number) for number, sector in sectors.items()]
+    tables = Numerics(solver).tables(families, numpy_backend)
+    return BlockFunction(tables.parameters, size, partial(numpy_backend.block_eigenvalues, tables, *block))
+
+
 @dataclass(frozen=True)
 class Sweep:
     """All that a chunk needs, with no symbols in it. `values` has an Axis for each swept parameter."""
 
-    tables: Tables
-    block: tuple[int, int]
+    function: BlockFunction
     values: Mapping[str, Any]
     swept: tuple[str, ...]
-    size: int
     chunk_points: int
 
     @staticmethod
-    def of(equation: MasterEquation, block: tuple[int, int], axes: Mapping[sympy.Symbol, Axis]) -> "Sweep":
+    def of(
+        equation: MasterEquation, axes: Mapping[sympy.Symbol, Axis], prepare: Callable[[Solver], BlockFunction]
+    ) -> "Sweep":
         """Prepare a sweep. The first axis varies slowest."""
         limits.GRID.check(prod(axis.length for axis in axes.values()))
         for end in (0, 1):
@@ -59,23 +77,18 @@ class Sweep:
         solver = Solver(with_numeric_spins(equation, axes.keys()))
         equation = solver.equation
         fixed = equation.values_of(equation.occurring - axes.keys())
-        sectors = {number: solver.structure.sector(number) for number in block}
-        tables = Numerics(solver).tables(
-            [Family(sector, sector, number) for number, sector in sectors.items()], numpy_backend
-        )
-        names = dict(zip(equation.parameters, tables.parameters, strict=True))
+        function = prepare(solver)
+        names = dict(zip(equation.parameters, function.parameters, strict=True))
         numbers = {
             symbol: (float if symbol.is_real else complex)(value.expression()) for symbol, value in fixed.items()
         }
         values = {name: axes.get(symbol, numbers.get(symbol, 0.0)) for symbol, name in names.items()}
-        if not (size := sectors[block[0]].size * sectors[block[1]].size):
-            raise ModelError(f"block {block} is empty: no state has that many excitations.")
-        return Sweep(tables, block, values, tuple(names[symbol] for symbol in axes), size, max(CHUNK // size, 1))
+        return Sweep(function, values, tuple(names[symbol] for symbol in axes), max(CHUNK // function.size, 1))
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The grid's shape, followed by the size of the block."""
-        return (*(self.values[name].length for name in self.swept), self.size)
+        return (*(self.values[name].length for name in self.swept), self.function.size)
 
     @property
     def starts(self) -> range:
@@ -91,9 +104,7 @@ class Sweep:
     def chunk(self, start: int) -> NDArray[np.complex128]:
         """Return one row of eigenvalues for each point of a chunk."""
         try:
-            return numpy_backend.block_eigenvalues(
-                self.tables, *self.block, list({**self.values, **self.points(start)}.values())
-            )
+            return self.function.evaluate([*{**self.values, **self.points(start)}.values()])
         except (ValueError, ZeroDivisionError) as error:
             raise ModelError(f"on this grid: {error}.") from None
 

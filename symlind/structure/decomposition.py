@@ -16,6 +16,20 @@ from symlind.structure.elements import Block, unnormalised
 from symlind.structure.sectors import Sector, compact, general_sector, most_of, particular_sector
 
 
+def excitation_count(number: ScalarLike, names: Sequence[str]) -> Scalar:
+    """Return a sector's number, checked: whole, or linear in a symbol that is none of the model's `names`."""
+    value = scalar(number)
+    exact = value.rational()
+    if exact is not None and (exact < 0 or exact.denominator != 1):
+        raise ModelError(f"a sector counts excitations from the lowest state, 0, 1, 2, …, and cannot be {exact}.")
+    if clash := sorted(symbol.name for symbol in value.symbols() if symbol.name in names):
+        raise ModelError(f"{clash[0]} is a name in the model and cannot also be a sector number.")
+    value = value.substitute({symbol: _as_index(symbol) for symbol in value.symbols()})
+    if not value.expression().is_integer or value.numerator.total_degree() > 1:
+        raise ModelError(f"a sector number is a whole number or a symbol plus one, such as n + 1, not {number}.")
+    return value
+
+
 class Decomposition:
     """The triangular structure of a model. Making one refuses a model that has none."""
 
@@ -59,8 +73,8 @@ class Decomposition:
     ) -> Sector:
         """Return the sector with `number` excitations, in which further charges have the `fixed` values."""
         count, further = (
-            self._count(number),
-            tuple((operator, self._count(value)) for operator, value in fixed),
+            excitation_count(number, self.equation.names),
+            tuple((operator, excitation_count(value, self.equation.names)) for operator, value in fixed),
         )
         label = label or ",".join(map(compact, [count, *(value for _, value in further)]))
         remainder = remainder if self.endless and self.period > 1 else None
@@ -85,18 +99,6 @@ class Decomposition:
         if (number.rational() or 0) < 0:
             return Sector(sector.modes, number, compact(number), (), ())
         return self.sector(number, remainder=None if remainder is None else (remainder + change) % self.period)
-
-    def _count(self, number: ScalarLike) -> Scalar:
-        value = scalar(number)
-        exact, names = value.rational(), self.equation.names
-        if exact is not None and (exact < 0 or exact.denominator != 1):
-            raise ModelError(f"a sector counts excitations from the lowest state, 0, 1, 2, …, and cannot be {exact}.")
-        if clash := sorted(symbol.name for symbol in value.symbols() if symbol.name in names):
-            raise ModelError(f"{clash[0]} is a name in the model and cannot also be a sector number.")
-        value = value.substitute({symbol: _as_index(symbol) for symbol in value.symbols()})
-        if not value.expression().is_integer or value.numerator.total_degree() > 1:
-            raise ModelError(f"a sector number is a whole number or a symbol plus one, such as n + 1, not {number}.")
-        return value
 
     def _finer(self, operator: Operator) -> Charge:
         charge = as_charge(operator)

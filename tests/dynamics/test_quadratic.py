@@ -152,9 +152,6 @@ def test_a_balanced_dimer_gets_its_drift_and_the_reason(tmp_path):
     assert imported(tmp_path / "mine.py").drift()[:2, :2] == pytest.approx(np.array([[-0.25, -1j], [-1j, 0.25]]))
     assert "no steady state" in symlind("derive", path).out
     assert "--initial" not in symlind("steady", path, "--observe", "a† a").err
-    assert (
-        "take arrays" in symlind("sweep", path, "--block", "1,0", "--over", "J=0:1:3", "--out", tmp_path / "x.csv").err
-    )
 
 
 def test_a_squeezed_bath_is_written_in_real_functions():

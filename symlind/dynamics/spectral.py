@@ -1,0 +1,37 @@
+"""The results that triangular and quadratic models share, each by the method that suits the model."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import sympy
+
+from symlind.dynamics import quadratic_blocks
+from symlind.dynamics.quadratic import quadratic_method
+from symlind.model.equation import MasterEquation
+from symlind.solve import check as checking
+from symlind.solve import spectrum as spectra
+from symlind.solve.eigenvalues import Solver
+from symlind.solve.spectrum import Eigenvalue, Progress, silently
+from symlind.solve.sweep import Axis, Sweep, block_function
+
+
+def spectrum(
+    equation: MasterEquation, up_to: int | None, digits: int | None, progress: Progress = silently
+) -> list[Eigenvalue]:
+    """Return the eigenvalues of all blocks with at most `up_to` excitations, at the default values."""
+    if quadratic := quadratic_method(Solver(equation)):
+        return quadratic_blocks.spectrum(quadratic, up_to, digits)
+    return spectra.spectrum(equation, up_to, digits, progress)
+
+
+def check(solver: Solver, seed: int, progress: Progress = silently) -> checking.Check:
+    """Compare the closed forms with brute force at random parameters."""
+    if quadratic := quadratic_method(Solver(solver.equation)):
+        return quadratic.check(seed)
+    return checking.check(solver, seed, progress=progress)
+
+
+def sweep(equation: MasterEquation, block: tuple[int, int], axes: Mapping[sympy.Symbol, Axis]) -> Sweep:
+    """Prepare the eigenvalues of one block on a grid."""
+    prepare = quadratic_blocks.block_function if quadratic_method(Solver(equation)) else block_function
+    return Sweep.of(equation, axes, partial(prepare, block=block))
