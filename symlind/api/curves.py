@@ -16,7 +16,7 @@ from symlind.emit.files import write_files
 from symlind.emit.standalone import standalone_files
 from symlind.errors import LimitError, ModelError, UnsolvableError
 from symlind.notation.closed_form import ClosedForm
-from symlind.notation.names import python_name
+from symlind.notation.latex import PAGE
 from symlind.numeric.kernels.tables import NoAnswer, Signal
 from symlind.solve.eigenvalues import Solver
 from symlind.solve.rules import Numerics
@@ -61,8 +61,7 @@ class Curve:
     def _signal(self) -> tuple[Signal, set[sympy.Symbol]]:
         question, numerics = self._question, Numerics(Solver(self._equation))
         first, *second = (LinearFormulas.of(system, numerics).linear(numerics.arguments) for system in question.systems)
-        names = {symbol: python_name(symbol.name) for symbol in self._equation.parameters}
-        complex_names = frozenset(name for symbol, name in names.items() if not symbol.is_real)
+        names, complex_names = numerics.parameter_names
         stages = (
             first,
             second[0] if second else None,
@@ -72,7 +71,7 @@ class Curve:
             question.spins,
         )
         needed = question.symbols() | {self._equation.parameter(name) for name, _ in question.spins}
-        return Signal(tuple(names.values()), complex_names, *stages), needed
+        return Signal(names, complex_names, *stages), needed
 
     def __call__(self, /, *arguments: Any, **parameters: Any) -> Any:
         """Return the values. Parameters that are left out take the model's defaults, and everything broadcasts."""
@@ -92,6 +91,10 @@ class Curve:
         except (ValueError, ZeroDivisionError) as error:
             kind = UnsolvableError if isinstance(error, NoAnswer) else ModelError
             raise kind(f"{str(error).rstrip('.')}.") from None
+
+    def latex(self, label: str | None = None, width: float = PAGE) -> str:
+        """Return the `formula` as an equation for a manuscript."""
+        return self.formula.latex(label, width)
 
     def lines(self) -> list[Line]:
         """Return a spectrum's lines at the default values: position, width (FWHM) and weight."""

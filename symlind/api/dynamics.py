@@ -23,7 +23,7 @@ _GAP_REACH = 3
 
 
 class Dynamics(ABC):
-    """An `initial` state is text such as "a=2, sigma=e" or "a=coherent(3)", a `superposition` or a `mixture`."""
+    """An `initial` state is text such as "a=2, sigma=+" or "a=coherent(3)", a `superposition` or a `mixture`."""
 
     _equation: MasterEquation
 
@@ -68,9 +68,9 @@ class Dynamics(ABC):
         """Return ⟨O⟩ as t → ∞. `initial` is needed only where the answer depends on it."""
         return self._steady(observable, initial).form
 
-    def steady_state(self, initial: Initial) -> ClosedForm:
-        """Return the density matrix that a start reaches, in a triangular or finite model."""
-        return steady.state_reached(Solver(self._equation), self._state(initial))
+    def steady_state(self, initial: Initial | None = None) -> ClosedForm:
+        """Return the density matrix that a start reaches, or the only steady one, in a triangular or finite model."""
+        return steady.state_reached(Solver(self._equation), self._start(initial))
 
     def steady_states(self) -> SteadyStates:
         """Return the dimension of the steady states, a basis of them, and the conserved quantities."""

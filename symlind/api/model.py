@@ -33,6 +33,7 @@ from symlind.model.vocabulary import Vocabulary
 from symlind.notation.closed_form import ClosedForm
 from symlind.solve.check import Check
 from symlind.solve.eigenvalues import Solver
+from symlind.solve.representation import Basis
 from symlind.solve.spectrum import Eigenvalue
 from symlind.structure.decomposition import excitation_count
 
@@ -74,6 +75,8 @@ class Model(Dynamics):
                     "operators and text cannot be mixed. Give H, the dissipator and the charge all as operators, "
                     "without modes=, or all as text, with modes= and parameters=."
                 )
+            if not modes:
+                raise ModelError('text needs its modes, as in modes={"a": "boson"}, and its parameters={"g": 0.1}.')
             fields = {key: value for key, value in {**given, "parameters": parameters}.items() if value}
             self._equation = model_from_mapping(fields, name, name)
             return
@@ -163,6 +166,8 @@ class Model(Dynamics):
 
     def operator(self, text: OperatorLike | str) -> Operator:
         """Read an operator in the model's names. Every method that takes an operator takes such text too."""
+        if isinstance(text, (list, tuple)):
+            raise TypeError("give one operator, not a list; ask once for each")
         return parse_operator(text, self._vocabulary, "operator") if isinstance(text, str) else as_operator(text)
 
     def with_values(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Model":
@@ -275,10 +280,12 @@ class Model(Dynamics):
         """
         return QutipModel(self._equation, cutoff, self.operator)
 
-    def report(self, up_to: int | None = None) -> str:
+    def report(self, up_to: int | None = None, basis: Basis = "bare") -> str:
         """Return what `symlind derive` prints."""
         quadratic = self._quadratic()
-        items = QuadraticOutput(quadratic).report() if quadratic else report.report(Derivation(self._solver, up_to))
+        items = (
+            QuadraticOutput(quadratic).report() if quadratic else report.report(Derivation(self._solver, up_to, basis))
+        )
         return document.terminal(items, self._equation.names)
 
     def write(

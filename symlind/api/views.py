@@ -135,9 +135,10 @@ class Block:
         """Return the eigenvalues of L on this block."""
         return self._solver.eigenvalues(self._pair).form
 
-    def multiplicities(self) -> list[int]:
-        """Return how often each of the `eigenvalues` occurs; more than once only with an ensemble."""
-        return list(self._solver.eigenvalues(self._pair).multiplicities)
+    @property
+    def multiplicities(self) -> tuple[int, ...]:
+        """How often each of the `eigenvalues` occurs; more than once only with an ensemble."""
+        return tuple(self._solver.eigenvalues(self._pair).multiplicities)
 
     def _chain(self, solver_of: Callable[[MasterEquation], Solver], up_to: int | None) -> Chain:
         numbers, solver = [side.number.rational() for side in self._pair], solver_of(self._solver.equation)
@@ -191,8 +192,9 @@ class QuadraticBlock(Block):
     def eigenvalues(self) -> ClosedForm:
         return quadratic_blocks.eigenvalues(self._quadratic, self._numbers)
 
-    def multiplicities(self) -> list[int]:
-        return [1] * self.size
+    @property
+    def multiplicities(self) -> tuple[int, ...]:
+        return (1,) * self.size
 
     def exceptional_points(self, solve_for: str | sympy.Symbol | None = None) -> ExceptionalPoints:
         return quadratic_blocks.exceptional_points(self._quadratic, self._numbers, self._parameter(solve_for))

@@ -4,13 +4,27 @@ import gc
 import io
 import signal
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from symlind.cli import curves, equations, exceptional, spectra, steady, sweeps
-from symlind.errors import SymlindError
+from symlind.errors import ParseError, SymlindError
 from symlind.version import __version__
+
+
+class _Command(TyperCommand):
+    """Refuses a second value for an option that takes one, of which Typer would keep the last in silence."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = self.make_parser(ctx).parse_args([*args])[2]
+        for option in given:
+            if given.count(option) > 1 and not option.multiple and not getattr(option, "is_flag", False):
+                advice = "list the modes with commas, as in 'a=1, sigma=e'" if option.name == "initial" else "keep one"
+                raise ParseError(f"{option.opts[0]} is given twice; {advice}.")
+        return super().parse_args(ctx, args)
+
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -26,7 +40,7 @@ for command in (
     equations.equations,
     sweeps.sweep,
 ):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _version(wanted: bool) -> None:

@@ -77,7 +77,9 @@ def evolve(
 
 def emission(
     source: Source,
-    operator: Annotated[str, typer.Option(metavar="A", help="The operator that emits, such as a.")],
+    operator: Annotated[
+        str, typer.Option("--operator", "--observe", metavar="A", help="The operator that emits, such as a.")
+    ],
     initial: Annotated[str | None, STATE] = None,
     frequencies: Annotated[
         str | None, typer.Option(metavar="A:B:COUNT", help="Give numbers at these frequencies.")

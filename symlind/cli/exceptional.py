@@ -17,7 +17,9 @@ from symlind.solve.exceptional import lacking_values
 
 def exceptional(
     source: Source,
-    block: Annotated[str, typer.Option(metavar="N,M", help="The excitations of ket and bra: numbers, or n and m.")],
+    block: Annotated[
+        str | None, typer.Option(metavar="N,M", help="The excitations of ket and bra: numbers, or n and m.")
+    ] = None,
     solve_for: Annotated[
         str | None, typer.Option(metavar="NAME", help="Solve the condition for this parameter.")
     ] = None,
@@ -33,7 +35,7 @@ def exceptional(
     """
     with opened(source, settings, cases) as model:
         tables.check_suffixes(None, plot)
-        general, sides = {"n": model.n, "m": model.m}, block_numbers(block)
+        general, sides = {"n": model.n, "m": model.m}, block_numbers(model, block)
         if not all(side.isdigit() or side in general for side in sides):
             raise ParseError(f"--block {block}: each side is a number, or n or m for a general sector.")
         found = model.block(*(general.get(side) or int(side) for side in sides)).exceptional_points(solve_for)
@@ -74,7 +76,7 @@ def exceptional(
                 )
             from symlind.emit import plots
 
-            figure = plots.branches(
+            figure = plots.around(
                 model._equation, (int(sides[0]), int(sides[1])), model._vocabulary.parameter(solve_for), found.values
             )
             files[plot] = plots.rendered(figure, plot)

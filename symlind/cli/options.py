@@ -37,14 +37,22 @@ def assignments(option: str, texts: Sequence[str] | None) -> dict[Any, str]:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals and value):
             raise ParseError(f"{option} {text}: write a name, = and a value, as in {option} g=0.2.")
+        if re.search(r",[^,=()]*=", value):
+            raise ParseError(f"{option} {text}: give one name each time, and repeat {option} for the next.")
         if name in pairs:
             raise ParseError(f"{option} gives {name} twice; keep one.")
         pairs[name] = value
     return pairs
 
 
-def block_numbers(text: str) -> tuple[str, str]:
-    """Split N,M."""
+def block_numbers(model: Model, text: str | None) -> tuple[str, str]:
+    """Split N,M. A finite model without an excitation number has one block, so there the option is not needed."""
+    if model.is_triangular and not model._solver.structure.charge.weights:
+        if text is not None and text.replace(" ", "") != "0,0":
+            print(f"warning: no charge splits this model; its only block, 0,0, stands for {text}.", file=sys.stderr)
+        return "0", "0"
+    if text is None:
+        raise ParseError("give the excitations of the ket and of the bra, as in --block 1,0.")
     if not (match := re.fullmatch(r"\s*(\w{1,15})\s*,\s*(\w{1,15})\s*", text, re.ASCII)):
         raise ParseError(f"--block {text}: write the excitations of the ket and of the bra, as in --block 1,0.")
     return match[1], match[2]

@@ -34,7 +34,7 @@ def _survey(model: Model, initial: str | None) -> tuple[list[Item], dict[str, An
         data = {"dimension": None if found.dimension == inf else found.dimension}
         items = [f"The steady states have the dimension {data['dimension'] or '∞'}."]
     for name, form in forms.items():
-        items += [Heading(name.capitalize()), form]
+        items += [Heading(name.capitalize()), "Only the trace." if name == "conserved" and len(form) == 1 else form]
         data[name] = [[list(map(write, row)) for row in matrix.tolist()] for matrix in form]
         data[f"{name}_basis"] = list(form._style.axes.get(form.equations[0].name, ((), ()))[0])
     try:
@@ -47,6 +47,10 @@ def _survey(model: Model, initial: str | None) -> tuple[list[Item], dict[str, An
         data["gap"] = None
         items.append(f"No gap: {error}")
     return items, data, {name: form for name, form in forms.items() if len(form) == 1}
+
+
+def _written(number: complex) -> str:
+    return f"{number.real:.12g}" + f" {'-' if number.imag < 0 else '+'} {abs(number.imag):.12g} i" * bool(number.imag)
 
 
 def steady(
@@ -83,7 +87,7 @@ def steady(
             if not result.is_general:
                 forms = {"steady": steady_question(model._solver, model._own(observe), model._start(initial), result)}
             if number is not None:
-                items.append(f"At the default values it is {number if number.imag else number.real:.12g}.")
+                items.append(f"At the default values it is {_written(number)}.")
             if plot is not None:
                 curve = model.evolve(observe, initial or "")
                 axis = np.linspace(0, curve._settling_time(), 400)

@@ -1,10 +1,13 @@
 """The command sweep."""
 
+from collections.abc import Iterable
+from math import prod
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from symlind import limits
 from symlind.cli.options import (
     AsJson,
     Cases,
@@ -18,6 +21,8 @@ from symlind.cli.options import (
     progress,
 )
 from symlind.dynamics import spectral
+from symlind.emit import tables
+from symlind.emit.files import write_files
 from symlind.emit.grids import write_sweep
 from symlind.errors import ParseError
 from symlind.solve.sweep import on_cluster
@@ -25,9 +30,10 @@ from symlind.solve.sweep import on_cluster
 
 def sweep(
     source: Source,
-    block: Annotated[str, typer.Option(metavar="N,M", help="The excitations of the ket and of the bra.")],
     over: Annotated[list[str], typer.Option(metavar="NAME=A:B:COUNT", help="One axis of the grid. Repeatable.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A .npy or .csv file.")],
+    block: Annotated[str | None, typer.Option(metavar="N,M", help="The excitations of the ket and of the bra.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="A .npy or .csv file.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the eigenvalues along one axis.")] = None,
     more: Annotated[list[str] | None, typer.Argument(metavar="[NAME=A:B:COUNT]...", help="Further axes.")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")
@@ -41,9 +47,12 @@ def sweep(
     Example: symlind sweep jaynes_cummings --block 1,0 --over g=0:0.5:200 --over omega_q=0:2:300 --out grid.npy
     """
     with opened(source, settings, cases) as model:
-        if out.suffix.lower() not in (".npy", ".csv"):
+        tables.check_suffixes(None, plot)
+        if out is None and plot is None:
+            raise ParseError("say where the eigenvalues go, with --out FILE or --plot FILE.")
+        if out is not None and out.suffix.lower() not in (".npy", ".csv"):
             raise ParseError(f"cannot tell the format of {out}; end its name with .npy or .csv.")
-        ket, bra = block_numbers(block)
+        ket, bra = block_numbers(model, block)
         if not (ket.isdigit() and bra.isdigit()):
             raise ParseError(f"--block {block}: a sweep needs two numbers, as in --block 1,0.")
         if more and len(over) > 1:
@@ -53,9 +62,23 @@ def sweep(
         if len(axes) < len(texts):
             raise ParseError("--over names one parameter twice; keep one.")
         job = spectral.sweep(model._equation, (int(ket), int(bra)), axes)
-        chunks = map(job.chunk, job.starts) if scheduler is None else on_cluster(job, scheduler)
-        write_sweep(out, job, zip(progress(job.starts, "sweeping"), chunks, strict=True))
+        chunks: Iterable[Any] = map(job.chunk, job.starts) if scheduler is None else on_cluster(job, scheduler)
+        images = {}
+        if plot is not None:
+            if len(axes) > 1:
+                raise ParseError("the plot has one axis; give one --over.")
+            limits.PLOTTED.check(prod(job.shape))
+            from symlind.emit import plots
+
+            chunks = list(chunks)
+            images[plot] = plots.rendered(plots.branches(job, chunks, f"{model.name}, block ({ket}, {bra})"), plot)
+        if out is None:
+            write_files(images)
+        else:
+            write_sweep(out, job, zip(progress(job.starts, "sweeping"), chunks, strict=True), images)
+    written = [str(path) for path in (out, plot) if path is not None]
     if as_json:
-        print_json({"file": str(out), "axes": list(job.swept), "shape": list(job.shape)})
+        print_json({"file": out and str(out), "files": written, "axes": list(job.swept), "shape": list(job.shape)})
     else:
-        print(f"Wrote {out}: {' × '.join(map(str, job.shape))} values, over {', '.join(job.swept)} and the block.")
+        shape = " × ".join(map(str, job.shape))
+        print(f"Wrote {' and '.join(written)}: {shape} values, over {', '.join(job.swept)} and the block.")

@@ -11,10 +11,10 @@ from symlind.algebra.identities import without_phases
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar, total
 from symlind.algebra.tidy import size, tidy
-from symlind.dynamics.laplace import Inverter, X, transforms
+from symlind.dynamics.laplace import Inverter, X, transforms, with_twins_joined
 from symlind.dynamics.numbers import require_limit
 from symlind.dynamics.questions import Question
-from symlind.dynamics.steady import agrees, at_defaults, require_settling, stability
+from symlind.dynamics.steady import agrees, at_defaults, oscillates_in_general, require_settling, stability
 from symlind.dynamics.systems import System, combined, matrix_of, reach
 from symlind.errors import LimitError, UnsolvableError
 from symlind.notation.closed_form import ClosedForm, with_variables
@@ -65,7 +65,7 @@ def _handed_over(question: Question) -> tuple[System, Scalar]:
 
 
 def _in_time(system: System, inverter: Inverter, t: sympy.Symbol) -> sympy.Expr:
-    return sympy.Add(*(inverter.inverse(transform, t) for transform in transforms(system)))
+    return sympy.Add(*(inverter.inverse(transform, t) for transform in with_twins_joined(transforms(system))))
 
 
 def _from_amplitudes(question: Question, inverter: Inverter, t: sympy.Symbol) -> sympy.Expr | None:
@@ -114,6 +114,8 @@ def _special_case(question: Question, general: System) -> System | None:
         return None
     with limits.bounded_work():
         special, _ = _handed_over(_at_values(question))
+        if oscillates_in_general(solver, question.first):
+            return special
         if all(agrees(general.start.get(k, ZERO), special.start.get(k, ZERO), solver) for k in range(general.size)):
             return None
         s = scalar(sympy.Symbol("s[Laplace]", positive=True))

@@ -1,7 +1,7 @@
 """The Laplace transform of a system's readout, and its inverse as a sum of exponentials."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
 from math import comb, factorial
@@ -20,6 +20,8 @@ from symlind.solve.frequencies import Frequencies, apart
 from symlind.solve.radicals import RootWriter
 
 X = sympy.Symbol("x[Laplace]")
+
+_MOST_TO_DIVIDE = 64
 
 
 def divided(above: Scalar, below: Scalar) -> tuple[Scalar, Scalar]:
@@ -112,12 +114,33 @@ def transforms(system: System) -> Iterator[Transform]:
             yield Transform(origin, numerator, {polynomial: power for polynomial, power in factors.items() if power})
 
 
+def with_twins_joined(found: Iterable[Transform]) -> list[Transform]:
+    """Join each lone pole with its conjugate from another set of components, so that they give a cosine and a sine."""
+    rest, lone = [], dict[tuple[Scalar, Scalar], Transform]()
+    for transform in found:
+        (factor, power), *others = transform.factors.items()
+        pole, weight = transform.origin - factor.coefficients(X)[0], transform.numerator
+        if others or power * factor.degree(X) > 1 or pole == pole.conjugate() or (pole, weight) in lone:
+            rest.append(transform)
+        elif lone.pop((pole.conjugate(), weight.conjugate()), None):
+            first, second = scalar(X) - pole, scalar(X) - pole.conjugate()
+            rest.append(Transform(ZERO, weight * second + weight.conjugate() * first, {first * second: 1}))
+        else:
+            lone[pole, weight] = transform
+    return [*rest, *lone.values()]
+
+
 def quotient(above: Scalar, below: Sequence[Scalar]) -> sympy.Expr:
-    """Write above / Π below. A complex denominator stays complex, which is shorter than making it real."""
+    """Write above / Π below. A complex denominator that does not cancel stays complex, which is shorter."""
     kept = []
     for divisor in below:
         if all(item.square is None for item in divisor.generators()) or not divisor.symbols():
             above /= divisor
+        elif len(above) * len(divisor) <= _MOST_TO_DIVIDE and len(ratio := above / divisor) <= len(above):
+            above = ratio
+        elif all(term.could_extract_minus_sign() for term in sympy.Add.make_args(tidy(divisor.real_imag()[0]))):
+            above = -above
+            kept.append(tidy(-divisor))
         else:
             kept.append(tidy(divisor))
     number, rest = sympy.Mul(*kept).as_coeff_Mul()

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import sympy
 
-from symlind.algebra.modes import Fermion
+from symlind.algebra.modes import Fermion, Spin
 from symlind.algebra.operators import Operator, words_of
 from symlind.algebra.scalars import Scalar
 from symlind.algebra.words import word_degree
@@ -45,7 +45,12 @@ def open_set_error(solver: Solver, observable: Operator, error: OpenSet) -> Unso
     """Return the refusal for a model that is neither triangular, with jumps that lower, nor closed."""
     reason = obstruction(solver) or "the jumps only add excitations, so every state spreads up a chain without end."
     closing = f"The equations of motion of {observable} form a set that does not close: {error}."
-    return UnsolvableError(f"{reason}\n{closing} There is no exact solution here. {WAYS_OUT}")
+    endless = [mode for mode in solver.equation.modes if mode.size is None]
+    spins = sorted({str(j) for mode in endless if isinstance(mode, Spin) for j in mode.j.free_symbols})
+    verdict = "There is no exact solution here."
+    if all(isinstance(mode, Spin) for mode in endless) and spins:
+        verdict = f"With a number for the spin, as in --where {spins[0]}=5, the model is finite and can be solved."
+    return UnsolvableError(f"{reason}\n{closing} {verdict} {WAYS_OUT}")
 
 
 def _are_free_fermions(equation: MasterEquation) -> bool:

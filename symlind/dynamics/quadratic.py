@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy
@@ -25,11 +25,13 @@ from symlind.notation.closed_form import ClosedForm
 from symlind.notation.names import Label, python_name
 from symlind.numeric.brute_force import BruteForce
 from symlind.numeric.kernels import numpy_backend
+from symlind.numeric.kernels.numpy_quadratic import quadratic_eigenvalues
+from symlind.numeric.kernels.quanta import Drift, drift_order, drift_sides
 from symlind.solve.check import TOLERANCE, Check, mismatch
 from symlind.solve.eigenvalues import Solver, Spectrum
 from symlind.solve.frequencies import Frequencies, apart
 from symlind.solve.radicals import RootWriter
-from symlind.solve.rules import Numerics
+from symlind.solve.rules import Formulas, Numerics
 
 
 def is_quadratic(equation: MasterEquation) -> bool:
@@ -54,22 +56,6 @@ def quadratic_method(solver: Solver) -> "Quadratic | None":
     raise UnsolvableError(f"{reason}\nThe spectrum is out of reach, though `evolve` and `steady` may work. {WAYS_OUT}")
 
 
-def order_key(root: Any) -> Any:
-    """Sort the drift's eigenvalues by imaginary part; the tilt decides between equal ones."""
-    return root.imag + root.real / 4096
-
-
-class Sides(NamedTuple):
-    """Deals the drift's eigenvalues to the ket and the bra, as squeezing mixes the a with the a† or not."""
-
-    are_mixed: bool
-
-    def __call__(self, roots: Sequence[Any]) -> tuple[Sequence[Any], Sequence[Any]]:
-        """Return the roots that a ket's excitations count, and those of a bra's."""
-        half = len(roots) // 2
-        return (roots[:half], roots[half:]) if self.are_mixed else (roots, [root.conjugate() for root in roots])
-
-
 class Quadratic:
     """d⟨ξ⟩/dt = drift·⟨ξ⟩ + constant for ξ = (a₁, …, a₁†, …). Each eigenvalue of L is a sum of the drift's."""
 
@@ -85,8 +71,8 @@ class Quadratic:
             [{k: row.get(word, ZERO) for k, word in enumerate(words)} for row in rows], len(words)
         )
         self.modes = len(self._lowering)
-        self.sides = Sides(any((i < self.modes) != (j < self.modes) for i, j in self.drift.entries))
-        self.reduced_drift = self.drift if self.sides.are_mixed else self.drift.restricted(range(self.modes))
+        self.is_mixed = any((i < self.modes) != (j < self.modes) for i, j in self.drift.entries)
+        self.reduced_drift = self.drift if self.is_mixed else self.drift.restricted(range(self.modes))
         """The drift matrix; of the a alone, if they do not mix with the a†."""
 
     @property
@@ -100,17 +86,29 @@ class Quadratic:
         roots = [
             -1j * (carrier + x) for carrier, part in backend.rule_roots(formulas.rule([], backend), ()) for x in part
         ]
-        return sorted(roots, key=order_key)
+        return sorted(roots, key=drift_order)
+
+    def formulas(self, numerics: Numerics) -> Formulas:
+        """Return what the kernels solve: i times the reduced drift matrix."""
+        return numerics.formulas(self.reduced_drift.map(I.__mul__))
+
+    def kernel(self) -> Drift:
+        """Return what a generated module would hand to its kernel."""
+        numerics = Numerics(self.solver)
+        rule = self.formulas(numerics).rule(numerics.arguments, numpy_backend)
+        return Drift(*numerics.parameter_names, rule, self.is_mixed)
 
     @cached_property
     def _growth(self) -> float:
         return max(float(root.real) for root in self.roots_at(self.defaults))
 
-    def require_stable(self, strictly: bool) -> None:
+    def require_stable(self, strictly: bool, advice: str = "") -> None:
         """Refuse default values at which a mode grows or, `strictly`, at which one is not damped."""
         if has_values(self.solver.equation) and (self._growth > 0 or (strictly and self._growth == 0)):
             fate = f"grows at the rate {self._growth:.6g}" if self._growth else "is not damped"
-            raise UnsolvableError(f"the model is unstable at these values: a mode {fate}, so there is no steady state.")
+            raise UnsolvableError(
+                f"the model is unstable at these values: a mode {fate}, so there is no steady state.{advice}"
+            )
 
     @cached_property
     def conditions(self) -> list[sympy.Basic]:
@@ -129,7 +127,7 @@ class Quadratic:
                 "a mode is not damped on average, so the model has no steady state and no such spectrum."
             )
         roots = RootWriter(self.solver.glossary, Frequencies(), "").roots(parts)
-        return self.sides([name for name, _ in self.solver.named(Label("mu"), roots)])
+        return drift_sides([name for name, _ in self.solver.named(Label("mu"), roots)], self.is_mixed)
 
     def eigenvalues(self) -> ClosedForm:
         """Return λ for whole numbers n and m ≥ 0, one of each for every mode."""
@@ -203,5 +201,8 @@ class Quadratic:
             **{python_name(key.name): value.expression() for key, value in point.items() if key in used}
         )
         found = np.linalg.eigvals(np.array(rows))
-        errors = [mismatch([z for side in self.sides(x) for z in side], found) for x in (claimed, self.roots_at(point))]
+        values = [complex(point[symbol].expression()) if symbol in point else 0 for symbol in equation.parameters]
+        evaluated = [quadratic_eigenvalues(self.kernel(), *block, values) for block in ((1, 0), (0, 1))]
+        candidates = *(drift_sides(x, self.is_mixed) for x in (claimed, self.roots_at(point))), evaluated
+        errors = [mismatch([z for side in sides for z in side], found) for sides in candidates]
         return Check(max(errors) <= TOLERANCE, max(errors), "eigenvalues of the drift matrix", len(errors))

@@ -1,47 +1,34 @@
 """The blocks of a quadratic model: n quanta of the drift matrix's modes in the ket, and m in the bra."""
 
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import nullcontext
-from functools import partial, reduce
-from itertools import combinations_with_replacement, product
+from functools import partial
+from itertools import product
 from math import comb, prod
-from operator import add
 from typing import Any
 
 import mpmath
-import numpy as np
 import sympy
-from numpy.typing import NDArray
 
 from symlind import limits
-from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import I, Scalar, scalar
-from symlind.dynamics.quadratic import Quadratic, Sides, order_key
+from symlind.algebra.scalars import Scalar, scalar
+from symlind.dynamics.quadratic import Quadratic
 from symlind.errors import ModelError, UnsolvableError
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
-from symlind.notation.names import Label, python_name
+from symlind.notation.names import Label
 from symlind.numeric.kernels import mpmath_backend, numpy_backend
-from symlind.numeric.kernels.tables import Sectors, Tables
+from symlind.numeric.kernels.numpy_quadratic import quadratic_eigenvalues
+from symlind.numeric.kernels.quanta import block_sums, drift_sides, quanta_sums
 from symlind.solve import sweep
 from symlind.solve.eigenvalues import Solver
 from symlind.solve.exceptional import ExceptionalPoints, defects
 from symlind.solve.jordan import KroneckerSum
-from symlind.solve.rules import Numerics
 from symlind.solve.spectrum import Eigenvalue
 from symlind.structure.sectors import compact
 
 Numbers = tuple[Scalar, Scalar]
 """The excitations of the ket and of the bra."""
-
-
-def _sums(roots: Sequence[Any], quanta: Any) -> list[Any]:
-    """Return what each way of sharing the quanta among the roots adds up to. With one root they may be a symbol."""
-    if len(roots) == 1:
-        return [quanta * roots[0]]
-    shares = map(Counter[int], combinations_with_replacement(range(len(roots)), quanta))
-    return [reduce(add, (k * roots[mode] for mode, k in share.items()), 0 * roots[0]) for share in shares]
 
 
 def _ways(quadratic: Quadratic, number: Scalar | int) -> int:
@@ -67,12 +54,9 @@ def size(quadratic: Quadratic, numbers: Sequence[Scalar | int]) -> int:
 def eigenvalues(quadratic: Quadratic, numbers: Numbers) -> ClosedForm:
     """Return a block's eigenvalues as sums of the drift's, under the conditions of stability."""
     limits.SYMBOLIC_BLOCK.check(count := size(quadratic, numbers), "quadratic_eigenvalues() gives them all.")
-    sides = (_sums(side, x.expression()) for side, x in zip(quadratic.named_roots(), numbers, strict=True))
+    values = block_sums(quadratic.named_roots(), *(number.expression() for number in numbers))
     label, glossary = Label("lambda", ",".join(map(compact, numbers))), quadratic.solver.glossary
-    equations = [
-        glossary.equation(label._replace(sup=f"({k})" * (count > 1)), x + y)
-        for k, (x, y) in enumerate(product(*sides), 1)
-    ]
+    equations = [glossary.equation(label._replace(sup=f"({k})" * (count > 1)), x) for k, x in enumerate(values, 1)]
     return glossary.form(equations, [*_at_least(0, *numbers), *quadratic.conditions, *quadratic.solver.assumptions])
 
 
@@ -83,10 +67,11 @@ def spectrum(quadratic: Quadratic, up_to: int | None, digits: int | None) -> lis
     limits.SECTOR_NUMBER.check(up_to)
     limits.DIGITS.check(digits or 0)
     limits.EIGENVALUES.check(comb(up_to + quadratic.modes, up_to) ** 2, "Lower --up-to.")
-    quadratic.require_stable(strictly=True)
+    quadratic.require_stable(True, " `sweep` and the modules of `derive --out` give the rates of growth.")
     with nullcontext() if digits is None else mpmath.workdps(2 * digits + 60):
         roots = quadratic.roots_at(quadratic.defaults, numpy_backend if digits is None else mpmath_backend)
-        kets, bras = ([_sums(side, n) for n in range(up_to + 1)] for side in quadratic.sides(roots))
+        sides = drift_sides(roots, quadratic.is_mixed)
+        kets, bras = ([quanta_sums(side, n) for n in range(up_to + 1)] for side in sides)
         kind: Any = complex if digits is None else mpmath.mpc
         return [
             Eigenvalue(kind(x + y), 1, n, m)
@@ -97,23 +82,11 @@ def spectrum(quadratic: Quadratic, up_to: int | None, digits: int | None) -> lis
 
 def block_function(solver: Solver, block: tuple[int, int]) -> sweep.BlockFunction:
     """Return what a sweep evaluates, in the order of `spectrum`. An unstable point gives positive real parts."""
-    quadratic, numerics = Quadratic(solver), Numerics(solver)
+    quadratic = Quadratic(solver)
     limits.SECTOR_NUMBER.check(max(block))
     limits.BLOCK_SIZE.check(count := size(quadratic, block), "Ask for a lower block.")
-    # To the kernels, i times the drift matrix is the H̃ of a sector 1 above an empty sector 0.
-    matrices = Matrix.of(1, 1, ()), quadratic.reduced_drift.map(I.__mul__)
-    rules = [numerics.formulas(matrix).rule([solver.n, *numerics.arguments], numpy_backend) for matrix in matrices]
-    names = {python_name(symbol.name): symbol for symbol in solver.equation.parameters}
-    sectors = tuple(Sectors(k, 0, rule, rule, (1,) * matrices[k].rows) for k, rule in enumerate(rules))
-    tables = Tables(tuple(names), frozenset(name for name in names if not names[name].is_real), sectors, {})
-    return sweep.BlockFunction(tables.parameters, count, partial(_on_grid, tables, quadratic.sides, block))
-
-
-def _on_grid(tables: Tables, sides: Sides, block: tuple[int, int], values: Sequence[Any]) -> NDArray[np.complex128]:
-    roots = numpy_backend.block_eigenvalues(tables, 1, 0, values)
-    ordered = np.take_along_axis(roots, order_key(roots).argsort(kind="stable"), -1)
-    kets, bras = map(_sums, sides([*ordered.T]), block)
-    return np.stack([x + y for x, y in product(kets, bras)], -1)
+    drift = quadratic.kernel()
+    return sweep.BlockFunction(drift.parameters, count, partial(quadratic_eigenvalues, drift, *block))
 
 
 def exceptional_points(quadratic: Quadratic, numbers: Numbers, symbol: sympy.Symbol | None) -> ExceptionalPoints:
@@ -124,11 +97,11 @@ def exceptional_points(quadratic: Quadratic, numbers: Numbers, symbol: sympy.Sym
         remarks.append("This is the condition on the drift matrix, which the blocks share.")
         block = KroneckerSum([drift])
     else:
-        quanta = [int(x.rational() or 0) for x in ([total] if quadratic.sides.are_mixed else numbers)]
+        quanta = [int(x.rational() or 0) for x in ([total] if quadratic.is_mixed else numbers)]
         limits.SECTOR_NUMBER.check(max(quanta))
         limits.BLOCK_SIZE.check(prod(comb(drift.rows + k - 1, k) for k in quanta))
         block = KroneckerSum([drift] * len(quanta), quanta)
-        if quadratic.sides.are_mixed:
+        if quadratic.is_mixed:
             remarks.append(
                 f"Squeezing mixes the ket's excitations with the bra's, so all blocks with {quanta[0]} in total "
                 "are taken together."

@@ -1,46 +1,72 @@
 """When all solutions of x′ = Mx decay, after Routh and Hurwitz."""
 
-from itertools import zip_longest
+from collections.abc import Iterator
 
 import sympy
 
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar, total
-from symlind.algebra.tidy import square_part, tidy
+from symlind.algebra.scalars import ZERO, I, Scalar, product
+from symlind.algebra.tidy import tidy
 from symlind.dynamics.laplace import X
 from symlind.errors import UnsolvableError
 from symlind.solve.characteristic import factors_of
 
 
 def stability_conditions(matrix: Matrix) -> list[sympy.Basic]:
-    """Return the inequalities under which each mode decays, leaving out the modes that never do or grow."""
+    """Return the conditions under which each mode decays, leaving out the modes that never do or grow."""
     conditions: list[sympy.Basic] = []
     for factor in (factor for part in matrix.parts() for factor in factors_of(matrix.restricted(part))):
-        polynomial = factor.polynomial(X)
-        real, imaginary = (
-            total(value.real_imag()[side] * scalar(X) ** k for k, value in enumerate(polynomial.coefficients(X)))
-            for side in (0, 1)
-        )
-        if imaginary and factor.degree > 1:
-            real = real * real + imaginary * imaginary
-        positives = (
-            sympy.Gt(tidy(square_part(value)[1]).as_content_primitive()[1], 0)
-            for value in _routh_column(real.coefficients(X)[::-1])
-        )
-        conditions += [condition for condition in positives if condition is not sympy.true]
+        positives: list[Scalar] = []
+        for value in _routh_column(factor.polynomial(X).coefficients(X)[::-1]):
+            for positive in positives:
+                value = _without(value, positive)
+            positives.append(_odd_part(value))
+            conditions.append(sympy.Gt(tidy(positives[-1]).as_content_primitive()[1], 0))
+            conditions += [sympy.Ne(tidy(x), 0) for x, power in value.factors() if power > 0 and power % 2 == 0]
     if sympy.false in conditions:
         raise UnsolvableError("the model is unstable whatever its parameters, so there is no steady state.")
-    return list(dict.fromkeys(conditions))
+    return [condition for condition in dict.fromkeys(conditions) if condition is not sympy.true]
+
+
+def _without(value: Scalar, positive: Scalar) -> Scalar:
+    """Cancel a positive factor as often as it occurs, above or below."""
+    for factor in (positive, positive.inverse()):
+        while _degree(shorter := value * factor) < _degree(value):
+            value = shorter
+    return value
+
+
+def _degree(value: Scalar) -> int:
+    return int(value.numerator.total_degree() + value.below.total_degree())
+
+
+def _odd_part(value: Scalar) -> Scalar:
+    """Return a polynomial with the sign of the value, and no squared factor."""
+    content, factors = (value.numerator * value.below).factor()
+    odd = product(Scalar(value.ring, factor) for factor, power in factors if power % 2)
+    return odd if content > 0 else -odd
 
 
 def _routh_column(coefficients: list[Scalar]) -> list[Scalar]:
-    """Return Hurwitz's determinants, which must all be positive; nothing if one vanishes identically."""
-    upper, lower, determinant, found = coefficients[::2], coefficients[1::2], ONE, []
+    """Return the numbers that must all be positive; nothing if one vanishes identically.
+
+    The polynomial is monic, highest power first, and may be complex. It is split into the parts that are real and
+    imaginary on the imaginary axis, and the numbers lead the remainders of Euclid's algorithm on those.
+    """
+
+    def part(first: int) -> Iterator[Scalar]:
+        for k, value in enumerate(coefficients[first:]):
+            real, imaginary = value.real_imag()
+            yield imaginary * I if k % 2 else real
+
+    upper, lower, found = [*part(0)], [*part(1)], []
     while lower:
         if not lower[0]:
             return []
-        determinant *= lower[0]
-        found.append(determinant if len(upper) > 1 else lower[0])
-        ratio = upper[0] / lower[0]
-        upper, lower = lower, [x - ratio * y for x, y in zip_longest(upper[1:], lower[1:], fillvalue=ZERO)]
+        found.append(lower[0])
+        rest = upper
+        for _ in range(2):
+            ratio = rest[0] / lower[0]
+            rest = [x - ratio * y for x, y in zip(rest[1:], [*lower[1:], ZERO], strict=False)]
+        upper, lower = lower, rest
     return found

@@ -21,7 +21,7 @@ from symlind.structure.elements import act
 from symlind.structure.sectors import Rung, State
 
 NEGLECTED = 1e-15
-"""The most weight that is lost where a coherent state is cut."""
+"""The most weight that is lost where a coherent or a thermal state is cut."""
 
 _LEAST_SURVIVING = 1e-30
 
@@ -58,6 +58,8 @@ def _lowered(local: Local, times: int) -> tuple[Scalar, Local]:
 
 def _boson_element(bra: Local, letter: Letter, ket: Local) -> Scalar:
     """⟨bra|a†ᵖ aᵠ|ket⟩, with both powers acting as annihilators."""
+    if ket.is_thermal:
+        return ket.value**letter.up * factorial(letter.up) if letter.up == letter.down else ZERO
     (left, bra), (right, ket) = _lowered(bra, letter.up), _lowered(ket, letter.down)
     if bra == ket:
         overlap = ONE
@@ -87,6 +89,7 @@ class InitialState:
         self._parts = [(weight / norm, ket) for (weight, ket), norm in zip(mixture, norms, strict=True)]
         self.is_coherent = any(local.is_coherent for _, ket in mixture for _, state in ket for local in state)
         products = [state for _, ket in mixture for _, state in ket]
+        self._is_thermal = any(local.is_thermal for state in products for local in state)
         fits = (
             sympy.Ge(
                 mode.j,
@@ -118,13 +121,28 @@ class InitialState:
 
     def notes(self, method: str) -> tuple[str, ...]:
         """Return what a result of that method must say about this start."""
-        is_cut = self.is_coherent and not method.startswith("closed")
-        cut = f"The coherent state is cut where the neglected weight is below {NEGLECTED:g}."
+        is_cut = (self.is_coherent or self._is_thermal) and not method.startswith("closed")
+        kind = "coherent" if self.is_coherent else "thermal"
+        cut = f"The {kind} state is cut where the neglected weight is below {NEGLECTED:g}."
         return (cut,) if is_cut else ("The norm of the superposition is rounded to 40 digits.",) * self._is_rounded
 
-    def kets(self) -> Iterator[tuple[Scalar, dict[State, Scalar]]]:
-        """Yield weights and vectors with ρ = Σ weight·|vector⟩⟨vector|. Coherent states are cut."""
+    def _pure_parts(self) -> Iterator[tuple[Scalar, Ket]]:
+        """Yield the parts, with each thermal state written as a mixture of Fock states."""
         for weight, ket in self._parts:
+            thermal = {
+                k: _occupations(self._modes[k], x.value, NEGLECTED / len(self._modes))
+                for k, x in enumerate(ket[0][1])
+                if x.is_thermal
+            }
+            limits.SYSTEM_SIZE.check(prod(map(len, thermal.values())))
+            for choice in combinations_of(*map(enumerate, thermal.values())):
+                fock = {k: Local(scalar(count)) for k, (count, _) in zip(thermal, choice, strict=True)}
+                pure = [(x, tuple(fock.get(k, local) for k, local in enumerate(state))) for x, state in ket]
+                yield weight * product(share for _, share in choice), pure
+
+    def kets(self) -> Iterator[tuple[Scalar, dict[State, Scalar]]]:
+        """Yield weights and vectors with ρ = Σ weight·|vector⟩⟨vector|. Coherent and thermal states are cut."""
+        for weight, ket in self._pure_parts():
             vector: dict[State, Scalar] = {}
             allowed = NEGLECTED / len(self._modes) * self._surviving(ket)
             for amplitude, state in ket:
@@ -144,6 +162,17 @@ class InitialState:
         if share < _LEAST_SURVIVING:
             raise ModelError("the amplitudes of a superposition of coherent states all but cancel; use Fock states.")
         return share
+
+
+def _occupations(mode: Mode, mean: Scalar, allowed: float) -> list[Scalar]:
+    """Return the probabilities of a thermal state's Fock states, rounded to 40 digits."""
+    if mean.symbols():
+        raise ModelError(f"here the thermal state of {mode.name} has to be cut, so give its mean as a number.")
+    with mpmath.workdps(50):
+        ratio = number_of(mean / (mean + 1)).real
+        count = int(mpmath.log(allowed) / mpmath.log(ratio)) + 1 if ratio else 1
+        limits.SECTOR_NUMBER.check(count, "Use a smaller thermal occupation.")
+        return [_rounded((1 - ratio) * ratio**k) for k in range(count)]
 
 
 def _expansion(mode: Mode, local: Local, allowed: float) -> list[tuple[Rung, Scalar]]:

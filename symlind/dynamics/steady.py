@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf, prod
 
 import sympy
@@ -13,7 +14,7 @@ from symlind.algebra.identities import without_phases
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator, as_operator
-from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar
+from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar, total
 from symlind.algebra.tidy import tidy
 from symlind.dynamics.darkness import highest_dark_sector
 from symlind.dynamics.density import DensityPicture
@@ -38,9 +39,10 @@ from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
 from symlind.notation.names import Label
 from symlind.solve.eigenvalues import Solver
-from symlind.structure.sectors import State, state_name
+from symlind.structure.sectors import State, count_of, state_name
 
 _DEPENDS = "Say where it starts, with --initial STATE."
+_ELSEWHERE = ", except at special parameters such as the default values, which --where can impose"
 _DRAWS = 8
 
 
@@ -73,6 +75,16 @@ def require_settling(solver: Solver, system: System, advice: str = "") -> None:
         if not stability_conditions(system.generator):
             raise UnsolvableError("there is no steady state: the signal grows for ever.")
     return None
+
+
+def oscillates_in_general(solver: Solver, system: System) -> bool:
+    """Say whether the readouts have no limit away from the default values, so that a formula would give their mean."""
+    try:
+        if system.symbols() & solver.equation.values.keys():
+            require_limit(solver, system.at(generic_point(solver.equation)))
+    except UnsolvableError as error:
+        return "oscillates" in str(error)
+    return False
 
 
 def at_defaults(solver: Solver, symbols: Iterable[sympy.Symbol]) -> list[sympy.Basic]:
@@ -114,15 +126,24 @@ def require_independence(
         system = _whole(solver, states, read)
     if observables is not None:
         system = system.restricted(system.relevant(range(system.size)))
-    general, system = system, system.at(reference_point(solver.equation))
-    with limits.bounded_work():
-        stationary, span = system.generator.null_space(), Span()
-    for vector in stationary:
-        span.add(system.readout.apply(vector) if observables is not None else vector)
-    if len(span.rows) > 1:
-        raise ModelError(f"there are several steady states, and the answer depends on the initial state. {advice}")
+    # A kernel is no larger in general than at the default values, but there its states may merely look alike.
+    for point, where in ((reference_point, ""), (generic_point, _ELSEWHERE)):
+        numeric = system.at(point(solver.equation))
+        with limits.bounded_work():
+            stationary, span = numeric.generator.null_space(), Span()
+        for vector in stationary:
+            span.add(numeric.readout.apply(vector) if observables is not None else vector)
+        if len(span.rows) > 1:
+            raise ModelError(
+                f"there are several steady states, and the answer depends on the initial state{where}. {advice}"
+            )
+        if len(stationary) < 2:
+            break
     draw = random.Random(0)
-    require_settling(solver, general.starting({k: scalar(draw.randint(1, 99)) for k in range(system.size)}), advice)
+    system = system.starting({k: scalar(draw.randint(1, 99)) for k in range(system.size)})
+    require_settling(solver, system, advice)
+    if oscillates_in_general(solver, system):
+        raise ModelError(f"from some initial states the answer oscillates for ever{_ELSEWHERE}. {advice}")
 
 
 def stability(solver: Solver, systems: Sequence[System], method: str) -> list[sympy.Basic]:
@@ -184,7 +205,11 @@ def steady_value(solver: Solver, observable: Operator, initial: InitialState | N
             value, conditions = system.readout.apply(system.limit).get(0, ZERO), stability(solver, [system], method)
             conditions += _other_spins(system, initial.conditions if initial else [])
             limits.FORMULA_LENGTH.check(10 * len(value))
-        if number is not None and not agrees(value, number, solver):
+        defaults = {symbol: x.expression() for symbol, x in solver.equation.values.items()}
+        is_excluded = any(condition.xreplace(defaults) is sympy.false for condition in conditions)
+        if number is not None and (
+            is_excluded or not agrees(value, number, solver) or oscillates_in_general(solver, system)
+        ):
             value, conditions = number, at_defaults(solver, system.symbols())
             notes.append("The default values are a special case of the general formula; this is the value there.")
     except LimitError as error:
@@ -206,10 +231,15 @@ def agrees(value: Scalar, number: Scalar, solver: Solver) -> bool:
         return False
 
 
-def _matrices(solver: Solver, base: str, system: System, vectors: Sequence[Vector]) -> ClosedForm:
+def _matrices(
+    solver: Solver, base: str, system: System, vectors: Sequence[Vector], conditions: Sequence[sympy.Basic] = ()
+) -> ClosedForm:
     """Write vectors of elements as matrices over the states that occur in them."""
     used = {state for vector in vectors for index in vector for state in system.keys[index]}
-    states = [state for state in dict.fromkeys(state for key in system.keys for state in key) if state in used]
+    structure = solver.structure
+    numbers = {total(map(partial(count_of, structure.charge), solver.equation.modes, state)) for state in used}
+    sectors = map(structure.sector, sorted(int(number.rational() or 0) for number in numbers))
+    states = [state for sector in sectors for state in sector.states if state in used]
     limits.SYMBOLIC_BLOCK.check(len(states))
     place, equations = {state: k for k, state in enumerate(states)}, []
     for count, vector in enumerate(vectors, 1):
@@ -218,22 +248,26 @@ def _matrices(solver: Solver, base: str, system: System, vectors: Sequence[Vecto
         equations.append(Equation(name, Matrix.of(len(states), len(states), entries).written(tidy)))
     names = [f"|{state_name(solver.equation.modes, state)}⟩" for state in states]
     form = solver.form(equations, [])
-    return replace(form, _style=replace(form._style, axes={name: (names, names) for name, _ in equations}))
+    style = replace(form._style, axes={name: (names, names) for name, _ in equations})
+    return replace(form, conditions=(*form.conditions, *conditions), _style=style)
 
 
-def state_reached(solver: Solver, initial: InitialState) -> ClosedForm:
-    """Return ρ as t → ∞."""
+def state_reached(solver: Solver, initial: InitialState | None) -> ClosedForm:
+    """Return ρ as t → ∞. Without a start there must be only one steady state."""
     refuse_unsteady(solver)
-    system = DensityPicture(solver.structure).system(initial, None)
+    picture = DensityPicture(solver.structure)
+    if initial is None:
+        require_independence(solver, picture, None)
+    system = picture.system(initial or lowest_state(solver), None)
     everything = replace(system, readout=Matrix.diagonal([ONE] * system.size))
     require_limit(solver, everything.at(reference_point(solver.equation)))
     with limits.bounded_work():
         vector = system.limit
     if has_values(solver.equation):
         numeric = system.at(solver.equation.values).limit
-        if not all(agrees(vector.get(k, ZERO), numeric.get(k, ZERO), solver) for k in {*vector, *numeric}):
-            form = _matrices(solver, "rho", system, [numeric])
-            return replace(form, conditions=(*form.conditions, *at_defaults(solver, system.symbols())))
+        is_general = all(agrees(vector.get(k, ZERO), numeric.get(k, ZERO), solver) for k in {*vector, *numeric})
+        if not is_general or oscillates_in_general(solver, everything):
+            return _matrices(solver, "rho", system, [numeric], at_defaults(solver, system.symbols()))
     return _matrices(solver, "rho", system, [vector])
 
 
@@ -261,7 +295,7 @@ def steady_states(solver: Solver) -> SteadyStates:
     system = _whole(solver, states, [])
     numeric = system.at(reference_point(solver.equation))
     with limits.bounded_work():
-        right, left = numeric.generator.null_space(), numeric.generator.dag().null_space()
+        right, left = numeric.generator.null_space(), None
     try:
         with limits.bounded_work():
             if len(general := system.generator.null_space()) == len(right):
@@ -269,8 +303,12 @@ def steady_states(solver: Solver) -> SteadyStates:
     except LimitError:
         if not has_values(solver.equation):
             raise
+    conditions = [] if left else at_defaults(solver, system.symbols() & solver.equation.values.keys())
+    with limits.bounded_work():
+        left = left or numeric.generator.dag().null_space()
     if len(right) == 1:
         trace = sum((x for index, x in right[0].items() if system.keys[index][0] == system.keys[index][1]), ZERO)
         right = [{index: value / trace for index, value in right[0].items()}]
     dimension = sum(prod(rung.multiplicity for state in system.keys[max(vector)] for rung in state) for vector in right)
-    return SteadyStates(dimension, _matrices(solver, "rho", system, right), _matrices(solver, "Q", system, left))
+    forms = (_matrices(solver, base, system, vectors, conditions) for base, vectors in (("rho", right), ("Q", left)))
+    return SteadyStates(dimension, *forms)

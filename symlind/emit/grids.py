@@ -1,7 +1,7 @@
 """Streaming a sweep into a .npy or CSV file."""
 
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -19,11 +19,15 @@ def _npy_header(shape: tuple[int, ...]) -> bytes:
     return np.lib.format.magic(1, 0) + struct.pack("<H", len(padded)) + padded.encode()
 
 
-def write_sweep(path: Path, sweep: Sweep, chunks: Iterable[tuple[int, NDArray[np.complex128]]]) -> None:
-    """Write each chunk, given with its start, as it comes. The file appears only once it is whole."""
+def write_sweep(
+    path: Path, sweep: Sweep, chunks: Iterable[tuple[int, NDArray[np.complex128]]], images: Mapping[Path, bytes]
+) -> None:
+    """Write each chunk, given with its start, as it comes. The file and the images appear only once it is whole."""
     is_table = path.suffix.lower() == ".csv"
     columns = [*sweep.swept, *(f"{part}_lambda_{k}" for k in range(sweep.function.size) for part in ("re", "im"))]
-    with replacing([path]) as (temporary,), temporary.open("wb") as stream:
+    with replacing([path, *images]) as (temporary, *others), temporary.open("wb") as stream:
+        for other, image in zip(others, images.values(), strict=True):
+            other.write_bytes(image)
         stream.write(f"{','.join(columns)}\n".encode() if is_table else _npy_header(sweep.shape))
         for start, chunk in chunks:
             values = np.ascontiguousarray(chunk, "<c16")

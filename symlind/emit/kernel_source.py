@@ -1,9 +1,14 @@
 """The source of the evaluation kernels, as files of a package or as the tail of a standalone module."""
 
 import ast
+import builtins
+import re
+from collections.abc import Iterable
 from functools import cache
 from importlib import resources
 from typing import NamedTuple
+
+from symlind.errors import ModelError
 
 
 class KernelFile(NamedTuple):
@@ -43,11 +48,19 @@ def kernel_files(*roots: str) -> dict[str, KernelFile]:
     return found
 
 
-def inlined(*roots: str) -> tuple[str, str]:
-    """Return the import lines and the remaining source of the named files and all that they need."""
+def inlined(*roots: str, beside: Iterable[str] = ()) -> tuple[str, str]:
+    """Return the import lines and the remaining source of the named files and all that they need.
+
+    `beside` names the module's own functions, which must not take a name that this source uses.
+    """
     files = kernel_files(*roots).values()
     imports = sorted({item for file in files for item in file.imports})
     lines = [f"import {name}" for module, name in imports if not module]
     for module in dict.fromkeys(module for module, _ in imports if module):
         lines.append(f"from {module} import " + ", ".join(name for source, name in imports if source == module))
-    return "\n".join(lines), "\n\n".join(file.body for file in files)
+    body = "\n\n".join(file.body for file in files)
+    taken = {name.split()[-1].split(".")[0] for _, name in imports}
+    taken |= {*re.findall(r"^(?:def |class )?(\w+)", body, re.MULTILINE), *vars(builtins)}
+    if clash := sorted(taken.intersection(beside)):
+        raise ModelError(f"the name {clash[0]} is taken by the generated module; choose another.")
+    return "\n".join(lines), body

@@ -16,7 +16,7 @@ from symlind.emit.document import MARK
 from symlind.model.equation import MasterEquation
 from symlind.numeric.kernels.branches import follow_branches
 from symlind.solve.spectrum import Eigenvalue
-from symlind.solve.sweep import Axis
+from symlind.solve.sweep import Axis, Sweep
 
 
 def _axes(title: str, horizontal: str, vertical: str) -> tuple[Figure, Axes]:
@@ -25,6 +25,7 @@ def _axes(title: str, horizontal: str, vertical: str) -> tuple[Figure, Axes]:
     axes.set_title(title, parse_math=False)
     axes.set(xlabel=horizontal, ylabel=vertical)
     axes.grid(alpha=0.25)
+    axes.locator_params(axis="x", nbins=6)
     return figure, axes
 
 
@@ -52,22 +53,28 @@ def curve(axis: ArrayLike, values: ArrayLike, title: str, horizontal: str, verti
     return figure
 
 
-def branches(equation: MasterEquation, block: tuple[int, int], symbol: sympy.Symbol, points: Sequence[float]) -> Figure:
-    """Draw a block's eigenvalues against one parameter, from near zero to past the farthest of the marked points."""
-    farthest = max(points, key=lambda point: (point > 0, abs(point))) or 1.0
-    sweep = spectral.sweep(equation, block, {symbol: Axis(farthest / 200, 2 * farthest, 400)})
-    axis = np.linspace(farthest / 200, 2 * farthest, 400)
-    values = follow_branches(np.concatenate([sweep.chunk(start) for start in sweep.starts]))
+def branches(sweep: Sweep, chunks: Sequence[ArrayLike], title: str, marks: Sequence[float] = ()) -> Figure:
+    """Draw the eigenvalues of a sweep along its one axis, each branch in one colour."""
+    (name,) = sweep.swept
+    axis, values = sweep.values[name].at(np.arange(sweep.shape[0])), follow_branches(np.concatenate(chunks))
     figure = Figure(figsize=(6.4, 5.2), layout="constrained")
     for axes, part, label in zip(
         figure.subplots(2, sharex=True), (values.real, values.imag), ("Re", "Im"), strict=True
     ):
         axes.plot(axis, part)
-        axes.vlines([x for x in points if x * farthest > 0], part.min(), part.max(), "grey", "dotted")
+        axes.vlines(marks, part.min(), part.max(), "grey", "dotted")
         axes.set_ylabel(rf"{label} $\lambda$")
-    figure.supxlabel(symbol.name, parse_math=False, fontsize="medium")
-    figure.suptitle(f"{equation.name}, block {block}", parse_math=False)
+    figure.supxlabel(name, parse_math=False, fontsize="medium")
+    figure.suptitle(title, parse_math=False)
     return figure
+
+
+def around(equation: MasterEquation, block: tuple[int, int], symbol: sympy.Symbol, points: Sequence[float]) -> Figure:
+    """Draw a block's eigenvalues against one parameter, from near zero to past the farthest of the marked points."""
+    farthest = max(points, key=lambda point: (point > 0, abs(point))) or 1.0
+    sweep = spectral.sweep(equation, block, {symbol: Axis(farthest / 200, 2 * farthest, 400)})
+    marks = [x for x in points if x * farthest > 0]
+    return branches(sweep, [*map(sweep.chunk, sweep.starts)], f"{equation.name}, block {block}", marks)
 
 
 def rendered(figure: Figure, path: Path) -> bytes:

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import sympy
 
@@ -13,11 +13,26 @@ from symlind.emit.python_source import Backend, ComplexSource, docstring, wrappe
 from symlind.errors import ModelError
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import condition_text
+from symlind.notation.layout import is_radical
 from symlind.notation.names import python_name
 from symlind.solve.eigenvalues import Solver
 
-STANDARD = ("block", "eigenvalues", "energies", "multiplicities")
-"""The functions of every module with blocks."""
+FORMULA_KERNELS = ("evaluate_formula", "require", "require_digits")
+"""What the function of a closed form may call."""
+
+_CANCELS = "this formula loses its digits here, where {} nearly vanishes; derive that special case with --where"
+
+
+def check_free(names: Iterable[str], taken: Iterable[str]) -> None:
+    """Refuse the name of a further function if the module has one of that name already."""
+    if clash := sorted(set(names).intersection(taken)):
+        raise ModelError(f"{clash[0]!r} cannot name a generated function, since the module has one of that name.")
+
+
+def _cancelling_terms(value: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    """Return the terms of the sum of which `value` is a root, up to factors; nothing if it is no such root."""
+    roots = [factor.base.as_coeff_Mul()[1] for factor in sympy.Mul.make_args(value) if is_radical(factor)]
+    return next((root.args for root in roots if root.is_Add), ())
 
 
 class FunctionWriter:
@@ -59,13 +74,33 @@ class FunctionWriter:
         call = f"    return _{kernel}(_MODEL, {', '.join(positional)}, [{', '.join(self._names)}])"
         return "\n".join([self.signature(name, positional), docstring(f"{summary}\n\n{self._text(items)}"), call])
 
-    def formula(self, name: str, form: ClosedForm, is_alone: bool = False) -> str:
+    def _conditions(self, form: ClosedForm) -> Iterator[str]:
+        """Yield the check of each condition on the arguments. Those on intermediates are left to `_definitions`."""
+        defined, write = {symbol for symbol, _ in form.definitions}, self.complex
+        for condition in (item for item in form.conditions if not item.free_symbols & defined):
+            part = "" if condition.rel_op == "!=" else ".real"
+            sides = [
+                f"({write(side.args[0])}).real % {side.args[1]}"
+                if isinstance(side, sympy.Mod)
+                else f"({write(side)}){part}"
+                for side in condition.args
+            ]
+            message = f"this formula holds only for {condition_text(condition, form)}"
+            yield f"    _require({sides[0]} {condition.rel_op} {sides[1]}, {message!r})"
+
+    def _definitions(self, form: ClosedForm) -> Iterator[str]:
+        """Yield the intermediates. A root by which the formula divides must not come from a sum that cancels."""
+        powers = (power for _, value in (*form.definitions, *form.equations) for power in value.atoms(sympy.Pow))
+        divisors, write = {power.base for power in powers if power.exp.is_negative}, self.complex
+        for symbol, value in form.definitions:
+            if symbol in divisors and (terms := _cancelling_terms(value)):
+                message = _CANCELS.format(write(symbol))
+                yield wrapped("_require_digits(", [repr(message), *map(write, terms)], ")", 4)
+            yield f"    {write(symbol)} = {write(value)}"
+
+    def formula(self, name: str, form: ClosedForm) -> str:
         """Write any closed form as a function of its sector numbers and the model's parameters."""
-        if (
-            not re.fullmatch(r"[a-z][a-z0-9_]*", name)
-            or python_name(name) != name
-            or (name in STANDARD and not is_alone)
-        ):
+        if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or python_name(name) != name:
             raise ModelError(f"{name!r} cannot name a generated function; use lower-case words joined by _.")
         parts = [*(value for _, value in (*form.definitions, *form.equations)), *form.conditions]
         free = {symbol for part in parts for symbol in part.free_symbols} - {symbol for symbol, _ in form.definitions}
@@ -76,25 +111,10 @@ class FunctionWriter:
         used = [*indices, *(symbol for symbol in self._equation.parameters if symbol in free)]
         write, names = self.complex, ", ".join(python_name(symbol.name) for symbol in used)
         kinds = "".join("i" if symbol.is_integer else "r" if symbol.is_real else "c" for symbol in used)
-        lines = [f"def _formula({names}):"]
-        defined = {symbol for symbol, _ in form.definitions}
-        for condition in (item for item in form.conditions if not item.free_symbols & defined and item.rel_op != "!="):
-            sides = [
-                f"({write(side.args[0])}).real % {side.args[1]}"
-                if isinstance(side, sympy.Mod)
-                else f"({write(side)}).real"
-                for side in condition.args
-            ]
-            message = f"this formula holds only for {condition_text(condition, form)}"
-            lines.append(f"    _require({sides[0]} {condition.rel_op} {sides[1]}, {message!r})")
-        lines += [f"    {write(symbol)} = {write(value)}" for symbol, value in form.definitions]
+        lines = [f"def _formula({names}):", *self._conditions(form), *self._definitions(form)]
         cells = [cell for value in form.values for cell in (value if value.is_Matrix else [value])]
         lines.append(wrapped("return [", map(write, cells), "]", 4))
-        shape = (
-            form.value.shape
-            if len(form) == 1 and form.value.is_Matrix
-            else (len(cells),) * (len(cells) != 1 or name == "eigenvalues")
-        )
+        shape = form.value.shape if len(form) == 1 and form.value.is_Matrix else (len(cells),) * (len(cells) != 1)
         listed = f"The last axis holds {', '.join(symbol.name for symbol, _ in form.equations)}." * (len(form) > 1)
         call = f'return _evaluate_formula(_formula, "{kinds}", [{names}], {tuple(shape)}, real={form._style.is_real})'
         return "\n".join(

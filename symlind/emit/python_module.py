@@ -1,12 +1,11 @@
 """A model as a Python module for NumPy or mpmath, with each formula in its function's docstring."""
 
-import re
 from collections.abc import Mapping
 
 from symlind.emit import kernel_source
 from symlind.emit.derivation import Derivation
 from symlind.emit.document import MARK, Heading, Item, Statement, terminal
-from symlind.emit.python_functions import STANDARD, FunctionWriter
+from symlind.emit.python_functions import FORMULA_KERNELS, FunctionWriter, check_free
 from symlind.emit.python_source import Backend, docstring, wrapped
 from symlind.emit.python_tables import TablesWriter
 from symlind.emit.report import model_as_read
@@ -14,6 +13,7 @@ from symlind.errors import LimitError, ModelError
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.names import Label
 
+_STANDARD = ("block", "eigenvalues", "energies", "multiplicities")
 _ENTRY_POINTS = ("block_eigenvalues", "block_matrix", "block_multiplicities", "sector_energies")
 _USAGE = {
     "numpy": "Sector numbers are values of C. They go by position and parameters by keyword. "
@@ -89,19 +89,18 @@ class ModuleWriter:
 
     def source(self, functions: Mapping[str, ClosedForm], kernels: str | None) -> str:
         """Return the module. It imports the kernels from the subpackage `kernels`, or else carries them."""
+        check_free(functions, [*_STANDARD, "follow_branches"])
         public = [*self._standard_functions(), *(self._functions.formula(*item) for item in functions.items())]
         rules, tables = self._tables.source()
         backend, extra = f"{self._backend}_backend", f"{self._backend}_formulas"
         used = {backend: sorted([*_ENTRY_POINTS, *self._tables.real.functions])}
         if functions:
-            used[extra] = ["evaluate_formula", *["require"] * any("_require(" in text for text in public)]
+            used[extra] = [name for name in FORMULA_KERNELS if any(f"_{name}(" in text for text in public)]
         offered = ["follow_branches"] * (self._backend == "numpy")
         statement = "import numpy as _np" if self._backend == "numpy" else "import mpmath as _mp"
         library = [statement] * any(f"{self._functions.complex.module}." in text for text in public)
         if kernels is None:
-            imports, carried = kernel_source.inlined(*used)
-            if clash := sorted(set(functions) & set(re.findall(r"^(?:def|class) (\w+)", carried, re.MULTILINE))):
-                raise ModelError(f"the name {clash[0]} is taken by the generated module; choose another.")
+            imports, carried = kernel_source.inlined(*used, beside=functions)
             head = [imports, *library]
             aliases = "\n".join(f"_{name} = {name}" for names in used.values() for name in names)
             tail = [
@@ -123,7 +122,7 @@ class ModuleWriter:
             Statement(Label("C"), self._solver.structure.charge.operator()),
         ]
         about += [Heading("Use"), _USAGE[self._backend], self._derivation.shortfall]
-        exported = wrapped("__all__ = [", (f'"{name}"' for name in sorted([*STANDARD, *offered, *functions])), "]")
+        exported = wrapped("__all__ = [", (f'"{name}"' for name in sorted([*_STANDARD, *offered, *functions])), "]")
         summary = f"{MARK}: formulas for {self._backend}. Derive again rather than edit."
         opening = docstring(f"{summary}\n\n{terminal(about, self._equation.names)}", 0)
         return "\n\n\n".join(["\n\n".join([opening, "\n".join(head), exported]), *public, *rules, *tail]) + "\n"

@@ -6,7 +6,6 @@ import sympy
 
 from symlind.emit.derivation import Derivation
 from symlind.emit.python_source import RealSource, wrapped
-from symlind.notation.names import python_name
 from symlind.solve.catalogue import Family
 from symlind.solve.rules import Formulas, Numerics
 
@@ -28,13 +27,18 @@ def rule_source(
     return "\n".join(lines), f"Rule({name}, {formulas.parts})"
 
 
+def parameter_source(numerics: Numerics) -> tuple[str, str]:
+    """Return the expressions for the parameters' names, and for those of the complex ones."""
+    names, complex_names = numerics.parameter_names
+    return str(names), f"frozenset({[name for name in names if name in complex_names] or ''})"
+
+
 class TablesWriter:
     """Writes a model's `Tables`. `real.functions` then lists the kernel's functions that they call."""
 
     def __init__(self, derivation: Derivation) -> None:
-        self._derivation, self._solver, self._equation = derivation, derivation.solver, derivation.solver.equation
+        self._derivation, self._solver = derivation, derivation.solver
         self._numerics, self.real = Numerics(derivation.solver), RealSource()
-        self._names = [python_name(symbol.name) for symbol in self._equation.parameters]
 
     def _rule(self, name: str, title: str, indices: Sequence[sympy.Symbol], formulas: Formulas) -> tuple[str, str]:
         return rule_source(name, title, [*indices, *self._numerics.arguments], formulas, self.real)
@@ -68,14 +72,8 @@ class TablesWriter:
                     function, rule = self._rule(f"_dephased_{tag(ket)}_{tag(bra)}", title, [n, m], formulas)
                     functions.append(function)
                     blocks.append(f"        ({i}, {j}): {rule},")
-        complex_names = [
-            name for name, symbol in zip(self._names, self._equation.parameters, strict=True) if not symbol.is_real
-        ]
-        lines = [
-            "_MODEL = Tables(",
-            f"    parameters={tuple(self._names)},",
-            f"    complex_parameters=frozenset({complex_names or ''}),",
-        ]
+        names, complex_names = parameter_source(self._numerics)
+        lines = ["_MODEL = Tables(", f"    parameters={names},", f"    complex_parameters={complex_names},"]
         lines += [
             "    sectors=(",
             *sectors,

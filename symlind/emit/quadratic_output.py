@@ -7,11 +7,11 @@ from typing import Any
 from symlind.dynamics.quadratic import Quadratic
 from symlind.emit.document import Heading, Item
 from symlind.emit.json_output import FormulaPrinter
+from symlind.emit.python_functions import check_free
 from symlind.emit.report import model_as_read
-from symlind.emit.standalone import standalone_files
+from symlind.emit.standalone import DriftBlocks, Result, standalone_files
 from symlind.errors import LimitError, UnsolvableError
 from symlind.notation.closed_form import ClosedForm
-from symlind.solve.radicals import polynomial_root
 
 METHOD = "quadratic bosons"
 
@@ -78,9 +78,9 @@ class QuadraticOutput:
 
     def files(self, functions: Mapping[str, ClosedForm]) -> dict[str, str]:
         """Return the modules, with the functions drift, eigenvalues and covariance, and the document."""
-        results, form = {"drift": self._drift}, self._eigenvalues
-        if isinstance(form, ClosedForm) and not any(value.has(polynomial_root) for _, value in form.definitions):
-            results["eigenvalues"] = form
+        check_free(functions, ["drift", "eigenvalues", "covariance"])
+        results: dict[str, Result] = {"drift": self._drift}
+        results["eigenvalues"] = DriftBlocks(self._quadratic, [self._eigenvalues])
         if isinstance(self._covariance, ClosedForm):
             results["covariance"] = self._covariance
         return standalone_files(self._solver, self._solver.equation.identifier, self.items(), {**results, **functions})

@@ -1,23 +1,39 @@
 """Modules and a document for results other than blocks: curves in time or frequency, and plain formulas."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from symlind.dynamics.answers import variables
 from symlind.dynamics.numbers import LinearFormulas
+from symlind.dynamics.quadratic import Quadratic
 from symlind.dynamics.questions import Question
 from symlind.emit import kernel_source
 from symlind.emit.document import MARK, Item, latex_body, latex_document, terminal
-from symlind.emit.python_functions import FunctionWriter
+from symlind.emit.python_functions import FORMULA_KERNELS, FunctionWriter
 from symlind.emit.python_source import Backend, RealSource, docstring, wrapped
-from symlind.emit.python_tables import rule_source
+from symlind.emit.python_tables import parameter_source, rule_source
 from symlind.emit.report import model_as_read
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.names import python_name
 from symlind.solve.eigenvalues import Solver
 from symlind.solve.rules import Numerics
 
+
+class DriftBlocks(NamedTuple):
+    """The eigenvalues of a quadratic model's blocks, and the items that describe them."""
+
+    quadratic: Quadratic
+    items: Sequence[Item]
+
+
+Result = ClosedForm | Question | DriftBlocks
+
 _FUNCTIONS = {"numpy": "numpy_functions", "mpmath": "mpmath_numbers"}
 _METHOD = "The numbers come from the linear system behind the formula, so they stay right where it divides by zero."
+_SUMS = (
+    "They are sums of the drift matrix's eigenvalues, which are evaluated in forms that are free of cancellation and "
+    "go by rising imaginary part. A positive real part means that the model is unstable."
+)
 
 
 def _curve(
@@ -38,8 +54,7 @@ def _curve(
             functions.append(function)
             rules.append(rule)
         stages.append(f"Linear({', '.join(rules)}, {linear.size}, {linear.outputs})")
-    complex_names = [text for text, symbol in zip(names, equation.parameters, strict=True) if not symbol.is_real]
-    fields = [str(tuple(names)), f"frozenset({complex_names or ''})", *[*stages, "None"][:2]]
+    fields = [*parameter_source(numerics), *[*stages, "None"][:2]]
     return functions, wrapped(
         "_SIGNAL = Signal(",
         [*fields, *map(repr, (question.passage, question.reading, question.is_real, question.spins))],
@@ -47,21 +62,36 @@ def _curve(
     )
 
 
-def _module(
-    solver: Solver, backend: Backend, items: Sequence[Item], results: Mapping[str, ClosedForm | Question]
-) -> str:
+def _blocks(name: str, blocks: DriftBlocks, writer: FunctionWriter, real: RealSource) -> tuple[list[str], str]:
+    """Return the functions of a quadratic model's eigenvalues, and the statement that describes it to the kernel."""
+    quadratic, solver = blocks.quadratic, Solver(blocks.quadratic.solver.equation)
+    numerics, n, m = Numerics(solver), solver.n.name, solver.m.name
+    summary = f"Return the eigenvalues of L with {n} quanta in the ket and {m} in the bra."
+    entry = writer.entry(name, "quadratic_eigenvalues", [n, m], summary, [_SUMS, *blocks.items])
+    function, rule = rule_source("_drift", "i times the drift", numerics.arguments, quadratic.formulas(numerics), real)
+    return [entry, function], wrapped(
+        "_MODEL = Drift(", [*parameter_source(numerics), rule, str(quadratic.is_mixed)], ")"
+    )
+
+
+def _module(solver: Solver, backend: Backend, items: Sequence[Item], results: Mapping[str, Result]) -> str:
     writer, real = FunctionWriter(solver, backend), RealSource()
     functions, tables, used = [], [], dict[str, list[str]]()
     for name, result in results.items():
+        if isinstance(result, ClosedForm):
+            functions.append(writer.formula(name, result))
+            used[f"{backend}_formulas"] = list(FORMULA_KERNELS)
+            continue
         if isinstance(result, Question):
             written, table = _curve(name, result, items, writer, real)
-            functions += written
-            tables.append(table)
-            used |= {f"{backend}_signals": ["evaluate_signal"], _FUNCTIONS[backend]: sorted(real.functions)}
+            used[f"{backend}_signals"] = ["evaluate_signal"]
         else:
-            functions.append(writer.formula(name, result, is_alone=True))
-            used[f"{backend}_formulas"] = ["evaluate_formula", "require"]
-    imports, carried = kernel_source.inlined(*used)
+            written, table = _blocks(name, result, writer, real)
+            used[f"{backend}_quadratic"] = ["quadratic_eigenvalues"]
+        functions += written
+        tables.append(table)
+        used[_FUNCTIONS[backend]] = sorted(real.functions)
+    imports, carried = kernel_source.inlined(*used, beside=results)
     about = terminal(model_as_read(solver.equation), solver.equation.names)
     head = [docstring(f"{MARK}: formulas for {backend}. Derive again rather than edit.\n\n{about}", 0), imports]
     head += [f"import {backend} as {writer.complex.module}", f"__all__ = {sorted(results)}"]
@@ -69,9 +99,7 @@ def _module(
     return "\n\n\n".join(["\n\n".join(head), *functions, carried.strip(), aliases, *tables]) + "\n"
 
 
-def standalone_files(
-    solver: Solver, stem: str, items: Sequence[Item], results: Mapping[str, ClosedForm | Question]
-) -> dict[str, str]:
+def standalone_files(solver: Solver, stem: str, items: Sequence[Item], results: Mapping[str, Result]) -> dict[str, str]:
     """Return STEM.py and STEM_mp.py with one function for each result, at most one a curve, and STEM.tex."""
     body = latex_body([*model_as_read(solver.equation), *items])
     return {

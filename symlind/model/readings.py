@@ -2,12 +2,13 @@
 
 import re
 
+from symlind.algebra.modes import Atom, Mode
 from symlind.errors import ParseError
 from symlind.model.passage import printable
 from symlind.model.spelling import Spelling
 from symlind.model.time_dependence import NO_TIME, TIME
 from symlind.model.typography import BAR, DISSIPATOR, EULER, RAISED, TILDE, UNIT
-from symlind.model.vocabulary import Meaning, Vocabulary, nearest
+from symlind.model.vocabulary import SPINS, Meaning, Vocabulary, nearest
 from symlind.notation.names import GREEK
 
 FUNCTIONS = {
@@ -115,11 +116,23 @@ def _particular_advice(written: str, spelling: Spelling, following: str, vocabul
         if found := vocabulary.meanings(labelled, is_firm=True):
             meant = printable(f"{written}^{{({label})}}")
             return f"A bare superscript is a power; write {meant} for {found.pop().target.name}."
+    if re.fullmatch(r"[kMGT]?Hz|[mµμu]?eV", spelling.run):
+        return "Numbers carry no units: write all frequencies and rates in one unit, as angular frequencies."
+    for mode in vocabulary.modes:
+        if spelling.key().parts in (("n", mode.name), ("N", mode.name)) and mode.kind in ("boson", "fermion", "qubit"):
+            return f"If it is the occupation of {mode.name}, write {mode.name}† {mode.name}; otherwise declare it."
     if spelling.is_bare and spelling.run[1:].endswith(TIME) and not vocabulary.declares(TIME):
         factor = spelling.run[:-1]
         if not factor.endswith("_") and _is_known(Spelling(factor), vocabulary):
             return f"Is it {printable(factor)} times t? {_ADVICE[TIME]}"
     return None
+
+
+def _operators(mode: Mode) -> str:
+    if isinstance(mode, Atom):
+        return f"transitions such as {mode.name}[{mode.levels[0]},{mode.levels[1]}]"
+    endings = ("_+", "_-", "_x", "_y", "_z") if isinstance(mode, SPINS) else ("", "†")
+    return ", ".join(mode.name + ending for ending in endings)
 
 
 def undeclared(written: str, spelling: Spelling, following: str, vocabulary: Vocabulary) -> ParseError:
@@ -129,6 +142,6 @@ def undeclared(written: str, spelling: Spelling, following: str, vocabulary: Voc
         stem = spelling.run.rpartition("_")[0] if spelling.is_bare else spelling.run
         owner = next((mode for mode in vocabulary.modes if mode.name == stem), None)
         hint = nearest(written, [*vocabulary.names, "sqrt", "exp", "conj"])
-        hint = f" {owner.name} ({owner.kind}) has no such operator." if owner else hint
+        hint = f" {owner.name} ({owner.kind}) has no such operator; it has {_operators(owner)}." if owner else hint
         advice = f"{hint} Names are declared under [modes] and [parameters].".strip()
     return ParseError(f"{printable(written)} is not declared. {advice}")

@@ -263,7 +263,7 @@ def _exact(number: Any) -> sympy.Expr:
     if isinstance(number, str):
         raise TypeError(f"a value is a number, not the text {number!r}")
     if getattr(number, "shape", ()) or isinstance(number, (list, tuple)):
-        raise TypeError("a value is one number; for arrays, use the module that model.write(folder) generates")
+        raise TypeError('a value is one number; for arrays, generate a module: model.write(folder, {"f": result})')
     if hasattr(number, "denominator"):
         return sympy.Rational(int(number.numerator), int(number.denominator))
     value = complex(number)

@@ -145,15 +145,24 @@ def _length(value: Any) -> int:
     return sum(map(_length, value.args)) if value.args else 1
 
 
-def _marked(value: sympy.Expr, layout: Layout) -> str:
+def _marked(value: sympy.Expr | Label, layout: Layout) -> str:
+    if isinstance(value, Label):
+        return layout.name(value)
     if (length := _length(value)) <= LONGEST:
         return layout.marked(value)
     summary = f"(a formula of {length} names and numbers, too long to print; a special case is shorter)"
     return rf"\text{{{summary}}}" if isinstance(layout, Latex) else summary
 
 
-def _entries(name: Label, matrix: sympy.MatrixBase) -> list[tuple[Label, sympy.Expr]]:
-    return [(name._replace(sub=f"{i + 1},{j + 1}"), entry) for (i, j), entry in sorted(matrix.todok().items())]
+def _entries(name: Label, matrix: sympy.MatrixBase) -> list[tuple[Label, Any]]:
+    """Return the nonzero entries with their names. A long one that recurs is given by its first name."""
+    first: dict[sympy.Expr, Label] = {}
+    entries = []
+    for (i, j), entry in sorted(matrix.todok().items()):
+        label = name._replace(sub=f"{i + 1},{j + 1}")
+        entries.append((label, first[entry] if entry in first and _length(entry) > 12 else entry))
+        first.setdefault(entry, label)
+    return entries
 
 
 def _condition(condition: sympy.Basic, layout: Layout) -> str:

@@ -20,6 +20,15 @@ def is_radical(factor: sympy.Expr) -> bool:
     return bool(factor.is_Pow and factor.exp.is_Rational and not factor.exp.is_Integer)
 
 
+def _decimal(number: sympy.Rational) -> str:
+    """Return all the digits of a long decimal, as a float leaves behind; nothing if a fraction reads better."""
+    places = int(number.q).bit_length()
+    if min(abs(number.p), number.q) < 10**6 or places > 200 or 10**places % number.q:
+        return ""
+    whole, rest = divmod(abs(number.p) * 10**places // number.q, 10**places)
+    return f"{whole}.{rest:0{places}}".rstrip("0")
+
+
 def _base(factor: sympy.Expr) -> sympy.Expr:
     base = factor.base if factor.is_Pow else factor
     return base.args[0] if isinstance(base, sympy.conjugate) else base
@@ -135,12 +144,15 @@ class Layout(ABC):
         if PLUS_MINUS in above:
             above.remove(PLUS_MINUS)
             sign = "∓" if number < 0 else "±"
-        above = ([abs(number.p) * sympy.S.One] if abs(number.p) != 1 else []) + _arranged(above)
-        below = ([number.q * sympy.S.One] if number.q != 1 else []) + _arranged(below)
+        p, q = (abs(number), 1) if _decimal(number) else (abs(number.p), number.q)
+        above = ([p * sympy.S.One] if p != 1 else []) + _arranged(above)
+        below = ([q * sympy.S.One] if q != 1 else []) + _arranged(below)
         return sign, self.product(above, below, trailing)
 
     def factor(self, factor: sympy.Expr) -> str:
         """Write one factor of a product."""
+        if factor.is_Rational and factor > 0 and (digits := _decimal(factor)):
+            return digits
         if factor.is_Add or factor.is_Mul or (factor.is_Rational and (factor.q != 1 or factor < 0)):
             return self.brackets(self.marked(factor))
         if factor.is_Number:

@@ -112,6 +112,12 @@ class Numerics:
                 self.arguments += [real, imaginary]
                 self._split[symbol] = real + sympy.I * imaginary
 
+    @property
+    def parameter_names(self) -> tuple[tuple[str, ...], frozenset[str]]:
+        """The names by which the kernels know the parameters, and those of the complex ones."""
+        names = tuple(python_name(symbol.name) for symbol in self.solver.equation.parameters)
+        return names, frozenset(python_name(symbol.name) for symbol in self._split)
+
     def real_imag(self, value: Scalar) -> tuple[Scalar, Scalar]:
         """Return the two parts in real functions of real arguments."""
         value = value.substitute(self._split)
@@ -184,7 +190,7 @@ class Numerics:
 
     def tables(self, families: Sequence[Family], backend: ModuleType) -> Tables:
         """Return what a generated module would hand to its kernel."""
-        n, m, parameters = self.solver.n, self.solver.m, self.solver.equation.parameters
+        n, m = self.solver.n, self.solver.m
         sectors = tuple(
             Sectors(
                 family.first,
@@ -202,5 +208,4 @@ class Numerics:
             for j, bra in enumerate(families)
             if (formulas := self.dephased((ket.ket, bra.bra))) is not None
         }
-        names = tuple(python_name(symbol.name) for symbol in parameters)
-        return Tables(names, frozenset(python_name(symbol.name) for symbol in self._split), sectors, blocks)
+        return Tables(*self.parameter_names, sectors, blocks)

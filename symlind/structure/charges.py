@@ -9,7 +9,7 @@ import flint
 from symlind.algebra.modes import Atom, Boson, Letter, Mode, Spin
 from symlind.algebra.operators import Operator, as_operator, from_word, normal_product, operator_sum, words_of
 from symlind.algebra.scalars import scalar
-from symlind.algebra.words import Word, word_order
+from symlind.algebra.words import Word, word_degree, word_order
 from symlind.errors import ModelError, UnsolvableError
 from symlind.model.equation import MasterEquation
 from symlind.model.validation import rate_matrix
@@ -192,7 +192,9 @@ class ChargeSearch:
         return (
             "no excitation number is conserved, so the Liouvillian has no finite blocks.",
             f"  {term}  changes  {number}  by {change}.",
-            "Drop that term and its adjoint, as the rotating-wave approximation does.",
+            "That is a drive; the model without it has blocks."
+            if word_degree(word) == 1
+            else "Drop that term and its adjoint, as the rotating-wave approximation does.",
         )
 
     def direction(self, charge: Charge) -> int:

@@ -128,7 +128,7 @@ def _rungs(charge: Charge, mode: Mode, least: int, most: int) -> Iterator[tuple[
 
 def _states(charge: Charge, modes: Sequence[Mode], number: int) -> Iterator[State]:
     if not modes:
-        yield ()
+        yield from [()] * (number == 0)
         return
     bounds = [most_of(charge, mode) for mode in modes[1:]]
     least = 0 if None in bounds else number - sum(bound or 0 for bound in bounds)

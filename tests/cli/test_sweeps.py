@@ -113,3 +113,13 @@ def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
     assert run.status == 2
     assert "did not do the work" in run.err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_plot_of_one_axis(tmp_path):
+    image, table = tmp_path / "crossing.png", tmp_path / "crossing.npy"
+    assert symlind(*GRID[:6], "--plot", image, "--out", table, "--json").data["files"] == [str(table), str(image)]
+    assert np.array_equal(np.load(table), jc.eigenvalues(3, 2, g=np.linspace(0, 0.5, 41)))
+    assert image.read_bytes().startswith(b"\x89PNG")
+    assert "give one --over" in symlind(*GRID, "--plot", tmp_path / "two.png").err
+    assert "--out FILE or --plot FILE" in symlind(*GRID).err
+    assert sorted(tmp_path.iterdir()) == [table, image]

@@ -180,3 +180,48 @@ def test_generated_code_refuses_a_spin_that_cannot_hold_the_state(tmp_path):
         for j in (0.5, 2.3):
             with pytest.raises(ValueError, match="needs j >= 3/2"):
                 function(1, j=j)
+
+
+@pytest.mark.parametrize(
+    ("text", "x", "y"), [("+", 1, 0), ("-", -1, 0), ("+x", 1, 0), ("−x", -1, 0), ("+y", 0, 1), ("-y", 0, -1)]
+)
+def test_a_qubit_on_the_equator(text, x, y):
+    assert [JC.evolve(f"s_{axis}", f"s={text}")(0) for axis in "xyz"] == pytest.approx([x, y, 0])
+
+
+def test_a_thermal_start_in_a_closed_set_is_exact():
+    values = {"kappa": 1, "nu": 0.1, "N": 100}
+    model = Model("a† a", "kappa (nu + 1) D[a] + kappa nu D[a†]", modes={"a": "boson"}, parameters=values)
+    (kappa, nu, start), curve = model.parameters.values(), model.evolve("a†^2 a^2", "a=thermal(N)")
+    mean = nu + (start - nu) * exp(-kappa * curve.variables[0])
+    assert sympy.expand(curve.formula.expanded()[0] - 2 * mean**2) == 0
+
+
+def test_a_thermal_start_beside_a_qubit_is_cut():
+    exported, curve = JC.to_qutip(26), JC.evolve("s_x + a† a", "a=thermal(0.3), s=+")
+    start = qutip.tensor(qutip.thermal_dm(26, 0.3), (qutip.basis(2, 0) + qutip.basis(2, 1)).unit().proj())
+    assert np.abs(curve(TIMES) - solved_by_qutip(exported, start, exported.operator("s_x + a† a"), TIMES)).max() < 1e-9
+    assert "thermal state is cut" in repr(curve)
+    for state in ("a=thermal(-1)", "a=thermal(g)", superposition({"a=thermal(1)": 1, "a=0": 1})):
+        with pytest.raises(ModelError, match=r"thermal|not negative"):
+            JC.evolve("s_z", state)
+
+
+def test_a_common_complex_factor_cancels():
+    model = Model(
+        "J (s_+ t_- + h.c.)",
+        "y (D[s] + D[t]) + z (D[s, t] + D[t, s])",
+        modes={"s": "qubit", "t": "qubit"},
+        parameters={"J": 1, "y": 1, "z": 0.5},
+    )
+    curve = model.evolve("s_+ s_-", "s=e")
+    assert not any(power.exp < 0 for power in curve.formula.value.atoms(sympy.Pow))
+    assert formula_at(curve, TIMES) == pytest.approx(np.exp(-TIMES) * (np.cosh(TIMES / 2) + np.cos(2 * TIMES)) / 2)
+
+
+def test_ramsey_fringes_are_a_cosine():
+    model = Model("w s_z / 2", "y D[s]", modes={"s": "qubit"}, parameters={"w": 3, "y": 1})
+    (w, y), curve = model.parameters.values(), model.evolve("s_x", "s=+")
+    t = curve.variables[0]
+    assert curve.formula.value == exp(-y * t / 2) * cos(w * t)
+    assert formula_at(model.evolve("s_x", "s=+y"), TIMES) == pytest.approx(-np.exp(-TIMES / 2) * np.sin(3 * TIMES))

@@ -9,7 +9,7 @@ import sympy
 
 from symlind import LimitError, Model, ModelError, UnsolvableError, reduced
 from tests.reference import distance
-from tests.running import model_file, symlind
+from tests.running import imported, model_file, symlind
 
 TWO = {"a": "boson", "b": "boson"}
 DIMER = ("omega (a† a + b† b) + J (a† b + h.c.)", "kappa D[a] + y D[b†]")
@@ -36,7 +36,7 @@ def test_the_general_block_of_a_warm_oscillator():
     model = Model("w a† a", "k (nu + 1) D[a] + k nu D[a†]", modes={"a": "boson"}, parameters={"w": 2, "k": 1, "nu": 1})
     (w, k, _), n, m = model.parameters.values(), model.n, model.m
     block = model.block(n, m)
-    assert (block.size, block.multiplicities()) == (1, [1])
+    assert (block.size, block.multiplicities) == (1, (1,))
     assert reduced(block.eigenvalues().expanded()[0] + sympy.I * w * (n - m) + k * (n + m) / 2) == 0
     assert model.drift().value == sympy.diag(-sympy.I * w - k / 2, sympy.I * w - k / 2)
     with pytest.raises(ModelError, match="holds only for"):
@@ -124,9 +124,7 @@ def test_a_sweep_keeps_slow_rates_at_laboratory_scales(tmp_path):
     grid = swept(tmp_path, path, "1,0", "g=1e2:1e6:600")
     with mpmath.workdps(60):
         for row, g in list(zip(grid, np.linspace(1e2, 1e6, 600), strict=True))[::60]:
-            c, a, b = 1j * mpmath.mpf(g), mpmath.mpc(-5e5, -7e9), mpmath.mpc(-0.25, -1e6)
-            drift = mpmath.matrix([[a, -c, 0, -c], [-c, b, -c, 0], [0, c, a.conjugate(), c], [c, 0, c, b.conjugate()]])
-            exact = sorted(mpmath.eig(drift, right=False), key=lambda z: z.imag)[:2]
+            exact = optomechanical_roots(7e9, 1e6, g, 1e6, 0.5)[:2]
             assert row.real == pytest.approx([float(z.real) for z in exact], rel=1e-11)
 
 
@@ -141,3 +139,61 @@ def test_what_a_quadratic_block_lacks_is_refused():
         GAIN_AND_LOSS.block(-1, 0)
     with pytest.raises(LimitError):
         GAIN_AND_LOSS.block(900, 900).exceptional_points()
+
+
+OPTOMECHANICS = Model(
+    "w a† a + v b† b + G (a + a†) (b + b†)",
+    "kappa D[a] + y (nu + 1) D[b] + y nu D[b†]",
+    modes=TWO,
+    parameters={"w": 1, "v": 1, "G": 0.2, "kappa": 0.2, "y": 1e-4, "nu": 100},
+)
+
+
+def optomechanical_roots(w=1.0, v=1.0, G=0.2, kappa=0.2, y=1e-4):
+    c, a, b = 1j * mpmath.mpf(G), mpmath.mpc(-kappa, -2 * w) / 2, mpmath.mpc(-y, -2 * v) / 2
+    drift = mpmath.matrix([[a, -c, 0, -c], [-c, b, -c, 0], [0, c, a.conjugate(), c], [c, 0, c, b.conjugate()]])
+    return sorted(mpmath.eig(drift, right=False), key=lambda z: z.imag)
+
+
+@pytest.fixture(scope="module")
+def modules(tmp_path_factory):
+    functions = {"printed": OPTOMECHANICS.block(1, 0).eigenvalues()}
+    return [*map(imported, OPTOMECHANICS.write(tmp_path_factory.mktemp("quadratic"), functions)[:2])]
+
+
+@pytest.mark.parametrize(
+    "point", [{}, {"w": 1 + 1e-9}, {"G": 0.02}, {"G": 0.6}, {"w": 9e6, "v": 1e7, "kappa": 2e5, "y": 0.01, "G": 10.0}]
+)
+def test_the_modules_are_right_where_ferrari_divides_by_zero(modules, point):
+    point = {"G": 0.2, "kappa": 0.2, "y": 1e-4} | point
+    with mpmath.workdps(60):
+        exact = optomechanical_roots(**point)
+        fast, precise = ([*module.eigenvalues(1, 0, **point), *module.eigenvalues(0, 1, **point)] for module in modules)
+        for root in exact:
+            assert abs(min(fast, key=lambda z: abs(z - root)).real - root.real) < 1e-11 * abs(root.real)
+            assert min(abs(z - root) for z in precise) < 1e-50
+    assert fast == pytest.approx([*map(complex, precise)], rel=1e-13)
+
+
+def test_a_printed_quartic_refuses_where_it_loses_its_digits(modules):
+    for module in modules:
+        with pytest.raises(ValueError, match="loses its digits here, where S"):
+            module.printed()
+        found = [complex(z) for z in module.printed(w=1.5)]
+        assert max(min(abs(z - root) for root in optomechanical_roots(w=1.5)) for z in found) < 1e-12
+    with pytest.raises(ValueError, match=r"first at index 1\)"):
+        modules[0].printed(w=[1.5, 1 + 1e-9])
+
+
+def test_the_modules_broadcast_and_check_their_numbers(modules, tmp_path):
+    assert modules[0].eigenvalues(2, 1, G=np.linspace(0, 0.3, 5)[:, None], w=[1, 2, 3]).shape == (5, 3, 6)
+    for module, numbers in itertools.product(modules, [(-1, 0), (0, 0.5)]):
+        with pytest.raises(ValueError, match="counts excitations"):
+            module.eigenvalues(*numbers)
+    with pytest.raises(ValueError, match="give one n"):
+        modules[0].eigenvalues([1, 2], 0)
+    single = imported(AMPLIFIER.write(tmp_path)[0])
+    assert single.eigenvalues([1, 2], [[0], [1]], G=0)[..., 0].tolist() == [[-0.5 - 1j, -1 - 2j], [-1, -1.5 - 1j]]
+    for name in ("drift", "sqrt", "sum"):
+        with pytest.raises(ModelError, match=name):
+            AMPLIFIER.write(tmp_path, {name: AMPLIFIER.drift()})

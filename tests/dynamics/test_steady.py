@@ -121,3 +121,38 @@ def test_random_finite_models_against_qutip(seed):
 def test_a_limit_that_is_free_of_the_parameters_needs_no_symbolic_elimination():
     form = load("dicke_two_qubits").steady("J_z", "J=2")
     assert (form.value, form.notes) == (-1, ())
+
+
+READOUT = Model(
+    "Delta a† a + chi a† a s_z + F (a + a†)",
+    "kappa D[a]",
+    modes={"a": "boson", "s": "qubit"},
+    parameters={"Delta": 0, "chi": 0.5, "kappa": 1, "F": 0.5},
+)
+
+
+def test_steady_states_that_look_alike_only_at_the_defaults_need_a_start():
+    with pytest.raises(ModelError, match="except at special parameters"):
+        READOUT.steady("a† a")
+    assert READOUT.where(Delta=0).steady("a† a").evaluate() == [0.5]
+    found = [READOUT.steady("a† a", start).evaluate(Delta=0.5)[0] for start in ("s=g", "s=e")]
+    assert found == [pytest.approx(1), pytest.approx(0.2)]
+
+
+def test_a_limit_that_exists_only_at_the_defaults_is_no_formula():
+    model = Model("s_z / 2 + Omega s_x", "D[a]", modes={"a": "boson", "s": "qubit"}, parameters={"Omega": 0})
+    forms = model.steady("s_z", "s=g"), model.steady_state("s=g")
+    for form in forms:
+        with pytest.raises(ModelError, match="holds only for Ω = 0"):
+            form.evaluate(Omega=1)
+    assert forms[0].evaluate() == [-1]
+
+
+def test_the_only_steady_state_needs_no_start_and_has_one_basis():
+    atom = Model("s_x / 2", "D[s]", modes={"s": "qubit"})
+    forms = atom.steady_state(), atom.steady_state("s=e"), atom.steady_states().states
+    assert {(form.basis, form.value) for form in forms} == {(forms[0].basis, forms[0].value)}
+    excited = forms[0].basis.index("|e⟩")
+    assert forms[0].value[excited, excited] == sympy.Rational(1, 3)
+    with pytest.raises(ModelError, match="several steady states"):
+        PAIR.steady_state()

@@ -73,8 +73,9 @@ def test_a_mixed_jump_is_not_advised_into_another_model():
 @pytest.mark.parametrize(
     ("state", "repair"),
     [
-        ("a=thermal(5)", 'mixture({"a=0": 0.8, "a=1": 0.2})'),
-        *((f"sigma={text}", 'superposition({"sigma=g": 1, "sigma=e": 1})') for text in ("+", "-", "(g+e)/sqrt(2)")),
+        ("a=gibbs(5)", 'mixture({"a=0": 0.8, "a=1": 0.2})'),
+        ("sigma=thermal(1)", 'mixture({"sigma=g": 0.8, "sigma=e": 0.2})'),
+        ("sigma=(g+e)/sqrt(2)", 'superposition({"sigma=g": 1, "sigma=e": 1})'),
         *((f"a={text}", 'superposition({"a=0": 1, "a=1": 1})') for text in ("0+1", "(0 + 1)/sqrt(2)", "cat(2)")),
     ],
 )
@@ -87,3 +88,23 @@ def test_the_advised_states_work():
     model = load("jaynes_cummings")
     assert model.evolve("a† a", mixture({"a=0": 0.8, "a=1": 0.2}))(0) == pytest.approx(0.2)
     assert model.evolve("sigma_x", superposition({"sigma=g": 1, "sigma=e": 1}))(0) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("text", "repair"),
+    [
+        ("sigma_{ge}", "it has sigma_+, sigma_-, sigma_x"),
+        ("n_a", "write a† a"),
+        ("5 GHz a† a", "Numbers carry no units"),
+    ],
+)
+def test_an_undeclared_name_gets_its_own_repair(text, repair):
+    with pytest.raises(ParseError, match=re.escape(repair)):
+        load("jaynes_cummings").operator(text)
+
+
+def test_a_drive_is_called_one_and_a_symbolic_spin_can_be_fixed():
+    driven = Model("J_x", "D[J_-]", modes={"J": "spin j"}, parameters={"j": 1})
+    with pytest.raises(SymlindError, match=r"(?s)That is a drive.*--where j=5"):
+        driven.steady("J_z")
+    assert driven.where(j="1/2").steady("J_z").evaluate() == [pytest.approx(-1 / 6)]

@@ -6,7 +6,7 @@ import pytest
 import sympy
 from sympy import I, S, sqrt
 
-from symlind import ClosedForm, Model, ModelError, parameters
+from symlind import ClosedForm, Model, ModelError, boson, parameters
 from symlind.notation.folding import fold
 from symlind.notation.latex import Latex
 from symlind.notation.layout import PLUS_MINUS
@@ -121,3 +121,15 @@ def test_misuse_is_refused(misuse):
 def test_a_part_that_cancels_to_zero_does_not_round_what_is_added_to_it():
     model = Model("J_- a + h.c.", "D[J_+]", modes={"a": "boson", "J": "spin j"}, parameters={"j": 3})
     assert sum(model.sector(3).complex_energies().evaluate()) == pytest.approx(-14j, abs=1e-13)
+
+
+def test_floats_are_printed_as_decimals_and_read_back():
+    model = Model(31.41592653589793 * boson("a").dag() * boson("a") + sympy.Rational(1, 3))
+    assert repr(model.hamiltonian) == "31.41592653589793 a† a + 1/3"
+    assert model.operator(repr(model.hamiltonian)) == model.hamiltonian
+    assert "31.41592653589793" in model.block(1, 0).eigenvalues().latex()
+
+
+def test_a_long_entry_that_recurs_is_printed_once():
+    long = sum(sympy.symbols("x:30"))
+    assert repr(ClosedForm.of({"V": sympy.Matrix([[1, long], [long, 1]])})).splitlines()[-2] == "  V_{2,1} = V_{1,2}"

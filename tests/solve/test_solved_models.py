@@ -19,7 +19,7 @@ def test_the_table_holds_every_bundled_model():
 def test_closed_forms_of_particular_blocks(name):
     for n, m in blocks_of(name):
         block = model_of(name).block(n, m)
-        values = repeated(block.eigenvalues().evaluate(), block.multiplicities())
+        values = repeated(block.eigenvalues().evaluate(), block.multiplicities)
         assert distance(values, reference_of(name).eigenvalues(n, m)) < 1e-11
 
 
@@ -30,7 +30,7 @@ def test_closed_forms_of_the_general_block(name):
     model, top = model_of(name), SOLVED[name][1]
     block = model.block(model.n, model.m)
     for n, m in ((top, top), (top + 3, top + 1)):
-        values = repeated(block.eigenvalues().evaluate(n=n, m=m), block.multiplicities())
+        values = repeated(block.eigenvalues().evaluate(n=n, m=m), block.multiplicities)
         assert distance(values, reference_of(name).eigenvalues(n, m)) < 1e-11
 
 

@@ -11,7 +11,13 @@ from numpy.typing import NDArray
 def require(condition: Any, message: str) -> None:
     """Refuse arguments for which a formula does not hold."""
     if not np.all(condition):
-        raise ValueError(message)
+        first = ", ".join(map(str, np.argwhere(np.logical_not(condition))[0]))
+        raise ValueError(f"{message} (first at index {first})" if first else message)
+
+
+def require_digits(message: str, *terms: Any) -> None:
+    """Refuse a sum that keeps fewer than ten digits."""
+    require(abs(sum(terms)) > 1e-6 * sum(map(abs, terms)), message)
 
 
 def evaluate_formula(

@@ -15,6 +15,11 @@ def require(condition: bool, message: str) -> None:
         raise ValueError(message)
 
 
+def require_digits(message: str, *terms: Any) -> None:
+    """Refuse a sum that loses more than half of the digits with which the formula runs."""
+    require(abs(sum(terms)) > mpmath.sqrt(mpmath.eps) * sum(map(abs, terms)), message)
+
+
 def evaluate_formula(
     formula: Callable[..., Sequence[Any]],
     kinds: str,

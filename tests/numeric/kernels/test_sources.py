@@ -39,12 +39,13 @@ def test_the_files_of_a_curve_share_no_name(library, functions):
 
 @pytest.mark.parametrize("library", ["numpy", "mpmath"])
 def test_files_can_be_joined(library):
-    body = list(statements(f"{library}_backend", set()))
+    seen = set()
+    body = [node for job in ("quadratic", "formulas") for node in statements(f"{library}_{job}", seen)]
     imported = {node.module for node in body if isinstance(node, ast.ImportFrom)}
     imported |= {alias.name for node in body if isinstance(node, ast.Import) for alias in node.names}
     assert {name.split(".")[0] for name in imported} - sys.stdlib_module_names == {library}
 
-    names = [*defined(body), "eigenvalues", "block", "energies", "multiplicities"]
+    names = [*defined(body), "eigenvalues", "block", "energies", "multiplicities", "drift", "covariance"]
     assert len(set(names)) == len(names)
 
     module = {"__name__": "joined"}

@@ -1,0 +1,48 @@
+"""Conditions of stability, against the eigenvalues of random matrices."""
+
+import random
+
+import numpy as np
+import pytest
+import sympy
+
+from symlind import Model, parameters
+from symlind.algebra.matrices import Matrix
+from symlind.algebra.scalars import scalar
+from symlind.dynamics.stability import stability_conditions
+
+x, y = parameters("x y")
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_conditions_hold_where_all_eigenvalues_decay(seed):
+    draw, size, unit = random.Random(seed), 1 + seed % 4, sympy.I if seed % 3 else 0
+    matrix = sympy.Matrix(size, size, lambda i, j: draw.randint(-2, 2) + unit * draw.randint(-3, 3) - x * int(i == j))
+    matrix[-1, 0] += y
+    conditions = stability_conditions(Matrix.of(size, size, ((key, scalar(z)) for key, z in matrix.todok().items())))
+    verdicts = []
+    for _ in range(30):
+        point = {x: sympy.Rational(draw.randint(-500, 800), 101), y: sympy.Rational(draw.randint(-400, 400), 103)}
+        verdicts.append(np.linalg.eigvals(np.array(matrix.subs(point), complex)).real.max() < 0)
+        assert all(condition.xreplace(point) for condition in conditions) == verdicts[-1]
+    assert set(verdicts) == {True, False}
+
+
+def test_a_dimer_has_the_conditions_of_the_textbook():
+    values = {"w": 5, "J": 1, "kappa": 1, "G": 0.2}
+    model = Model(
+        "w (a† a + b† b) + J (a† b + h.c.)",
+        "kappa D[a] + G D[b†]",
+        modes={"a": "boson", "b": "boson"},
+        parameters=values,
+    )
+    _, coupling, kappa, gain = model.parameters.values()
+    assert set(model.covariance().conditions) == {kappa - gain > 0, 4 * coupling**2 - gain * kappa > 0}
+    assert set(model.where(G=0).quadratic_eigenvalues().conditions) == {kappa > 0, sympy.Ne(coupling, 0)}
+
+
+def test_a_steady_value_holds_at_defaults_that_leave_another_mode_undamped():
+    model = Model(
+        "F (a + a†) + b† b", "2 D[a] + y D[b]", modes={"a": "boson", "b": "boson"}, parameters={"F": 1, "y": 0}
+    )
+    assert model.steady("a† a").evaluate() == [1]
