@@ -23,7 +23,8 @@ from symlind.notation.names import Label
 from symlind.solve.eigenvalues import Solver
 from symlind.structure.elements import act
 
-_LEAST_WEIGHT = 1e-25
+_LEAST_SHARE = 1e-25
+"""A line that is weaker than this share of the strongest is not listed."""
 _DIVISION = "At special parameters a denominator may vanish; the numbers and the generated function stay right."
 
 
@@ -195,9 +196,10 @@ def lines(question: Question) -> list[Line]:
             for value, weights in (pole for factor in transform.factors for pole in inverter.poles(transform, factor)):
                 numbers = [Equation(sympy.Dummy(), part) for part in (value, *weights)]
                 pole, *amounts = solver.glossary.form(numbers).evaluate()
-                if max(map(abs, amounts)) > _LEAST_WEIGHT:
-                    found.append(Line(pole.imag, -2 * pole.real, amounts[0], len(amounts)))
-    return sorted(found, key=lambda line: (line.position, line.width))
+                height = max(abs(amount) / (abs(pole.real) or 1) ** k for k, amount in enumerate(amounts))
+                found.append((height, Line(pole.imag, -2 * pole.real, amounts[0], len(amounts))))
+    least = _LEAST_SHARE * max((height for height, _ in found), default=0)
+    return sorted((line for height, line in found if height > least), key=lambda line: (line.position, line.width))
 
 
 def settling_time(question: Question) -> float:

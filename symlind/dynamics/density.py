@@ -23,6 +23,11 @@ Element = tuple[State, State]
 Image = Callable[[Element], dict[Element, Scalar]]
 
 
+def _most_quanta(operator: Operator) -> int:
+    """Return the most ladder steps that a term takes on one side of ρ."""
+    return max((sum(max(letter.up, letter.down) for _, letter in word) for word in words_of(operator)), default=0)
+
+
 class DensityPicture:
     """Builds systems whose components are the elements of ρ in the orthonormal bare states."""
 
@@ -53,10 +58,10 @@ class DensityPicture:
     def _changes(self, operator: Operator) -> set[int]:
         return {self.structure.charge.change(word) for word in words_of(operator)}
 
-    def _start(self, state: InitialState, offsets: set[int] | None) -> dict[Element, Scalar]:
+    def _start(self, state: InitialState, offsets: set[int] | None, *acting: Operator) -> dict[Element, Scalar]:
         """Return the elements whose bra has one of the `offsets` more excitations than their ket; L keeps that."""
         terms = []
-        for weight, vector in state.kets():
+        for weight, vector in state.kets(sum(map(_most_quanta, acting))):
             groups: dict[Scalar, list[State]] = {}
             for bra in vector:
                 groups.setdefault(self.number(bra), []).append(bra)
@@ -94,7 +99,7 @@ class DensityPicture:
         """Return the system for ⟨observable⟩(t); without one, for all of ρ."""
         if observable is None:
             return self.evolution(self._start(state, None), [])
-        return self.evolution(self._start(state, self._changes(observable)), [observable])
+        return self.evolution(self._start(state, self._changes(observable), observable), [observable])
 
     def regression(
         self, state: InitialState, link: Superoperator, observable: Operator, later: Superoperator | None
@@ -102,7 +107,8 @@ class DensityPicture:
         """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]; `later`, if given, stands for that L."""
         read = self._changes(observable)
         offsets = {x + y + z for a, b in link.pairs() for x in self._changes(a) for y in self._changes(b) for z in read}
-        first, linked = self.evolution(self._start(state, offsets), []), self._image(link)
+        start = self._start(state, offsets, observable, *(x for pair in link.pairs() for x in pair))
+        first, linked = self.evolution(start, []), self._image(link)
         onward = self if later is None else DensityPicture(self.structure, later)
         second = onward.evolution({}, [observable], (element for key in first.keys for element in linked(key)))
         readout: Matrix = matrix_of([linked(key) for key in first.keys], second.keys).transpose()

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from math import inf
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy
 
@@ -22,6 +24,7 @@ from symlind.dynamics.stability import stability_conditions
 from symlind.errors import LimitError, UnsolvableError
 from symlind.model.equation import MasterEquation
 from symlind.notation.closed_form import ClosedForm
+from symlind.notation.evaluation import Point
 from symlind.notation.names import Label, python_name
 from symlind.numeric.brute_force import BruteForce
 from symlind.numeric.kernels import numpy_backend
@@ -177,7 +180,7 @@ class Quadratic:
         return -self._growth
 
     def check(self, seed: int) -> Check:
-        """Compare the drift's eigenvalues with those read off L†ξ between explicit states."""
+        """Compare the drift's eigenvalues and their stability with those read off L†ξ between explicit states."""
         equation, point = self.solver.equation, generic_point(self.solver.equation, seed)
         numeric = equation.as_read.where(point)
         brute = BruteForce(numeric, operator_sum(a.dag() * a for a in self._lowering))
@@ -205,4 +208,8 @@ class Quadratic:
         evaluated = [quadratic_eigenvalues(self.kernel(), *block, values) for block in ((1, 0), (0, 1))]
         candidates = *(drift_sides(x, self.is_mixed) for x in (claimed, self.roots_at(point))), evaluated
         errors = [mismatch([z for side in sides for z in side], found) for sides in candidates]
-        return Check(max(errors) <= TOLERANCE, max(errors), "eigenvalues of the drift matrix", len(errors))
+        with mpmath.workdps(30):
+            is_stable = all(map(Point({key: x.expression() for key, x in point.items()}).satisfies, self.conditions))
+        if abs(growth := found.real.max()) > TOLERANCE * abs(found).max() and is_stable != (growth < 0):
+            return Check(False, inf, "conditions of stability", len(errors) + 1)
+        return Check(max(errors) <= TOLERANCE, max(errors), "eigenvalues of the drift matrix", len(errors) + 1)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy
 
+from symlind.algebra.identities import without_phases
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ZERO, I, Scalar, product
 from symlind.algebra.tidy import tidy
@@ -18,11 +19,14 @@ def stability_conditions(matrix: Matrix) -> list[sympy.Basic]:
     for factor in (factor for part in matrix.parts() for factor in factors_of(matrix.restricted(part))):
         positives: list[Scalar] = []
         for value in _routh_column(factor.polynomial(X).coefficients(X)[::-1]):
+            value = without_phases(value)
             for positive in positives:
                 value = _without(value, positive)
-            positives.append(_odd_part(value))
+            # Only the square of something real is known to be positive.
+            real = [(x, power) for x, power in value.factors() if x == x.conjugate()]
+            positives.append(value / product(x ** (power - power % 2) for x, power in real))
             conditions.append(sympy.Gt(tidy(positives[-1]).as_content_primitive()[1], 0))
-            conditions += [sympy.Ne(tidy(x), 0) for x, power in value.factors() if power > 0 and power % 2 == 0]
+            conditions += [sympy.Ne(tidy(x), 0) for x, power in real if power > 0 and power % 2 == 0]
     if sympy.false in conditions:
         raise UnsolvableError("the model is unstable whatever its parameters, so there is no steady state.")
     return [condition for condition in dict.fromkeys(conditions) if condition is not sympy.true]
@@ -38,13 +42,6 @@ def _without(value: Scalar, positive: Scalar) -> Scalar:
 
 def _degree(value: Scalar) -> int:
     return int(value.numerator.total_degree() + value.below.total_degree())
-
-
-def _odd_part(value: Scalar) -> Scalar:
-    """Return a polynomial with the sign of the value, and no squared factor."""
-    content, factors = (value.numerator * value.below).factor()
-    odd = product(Scalar(value.ring, factor) for factor, power in factors if power % 2)
-    return odd if content > 0 else -odd
 
 
 def _routh_column(coefficients: list[Scalar]) -> list[Scalar]:

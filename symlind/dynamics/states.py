@@ -126,11 +126,11 @@ class InitialState:
         cut = f"The {kind} state is cut where the neglected weight is below {NEGLECTED:g}."
         return (cut,) if is_cut else ("The norm of the superposition is rounded to 40 digits.",) * self._is_rounded
 
-    def _pure_parts(self) -> Iterator[tuple[Scalar, Ket]]:
+    def _pure_parts(self, spare: int) -> Iterator[tuple[Scalar, Ket]]:
         """Yield the parts, with each thermal state written as a mixture of Fock states."""
         for weight, ket in self._parts:
             thermal = {
-                k: _occupations(self._modes[k], x.value, NEGLECTED / len(self._modes))
+                k: _occupations(self._modes[k], x.value, NEGLECTED / len(self._modes), spare)
                 for k, x in enumerate(ket[0][1])
                 if x.is_thermal
             }
@@ -140,13 +140,19 @@ class InitialState:
                 pure = [(x, tuple(fock.get(k, local) for k, local in enumerate(state))) for x, state in ket]
                 yield weight * product(share for _, share in choice), pure
 
-    def kets(self) -> Iterator[tuple[Scalar, dict[State, Scalar]]]:
-        """Yield weights and vectors with ρ = Σ weight·|vector⟩⟨vector|. Coherent and thermal states are cut."""
-        for weight, ket in self._pure_parts():
+    def kets(self, spare: int = 0) -> Iterator[tuple[Scalar, dict[State, Scalar]]]:
+        """Yield weights and vectors with ρ = Σ weight·|vector⟩⟨vector|.
+
+        Coherent and thermal states are cut `spare` quanta later than their weight asks, since an operator that takes
+        away so many sees only what lies above them.
+        """
+        for weight, ket in self._pure_parts(spare):
             vector: dict[State, Scalar] = {}
             allowed = NEGLECTED / len(self._modes) * self._surviving(ket)
             for amplitude, state in ket:
-                ladders = [_expansion(mode, local, allowed) for mode, local in zip(self._modes, state, strict=True)]
+                ladders = [
+                    _expansion(mode, local, allowed, spare) for mode, local in zip(self._modes, state, strict=True)
+                ]
                 limits.SYSTEM_SIZE.check(prod(map(len, ladders)))
                 for choice in combinations_of(*ladders):
                     key = tuple(rung for rung, _ in choice)
@@ -164,18 +170,18 @@ class InitialState:
         return share
 
 
-def _occupations(mode: Mode, mean: Scalar, allowed: float) -> list[Scalar]:
+def _occupations(mode: Mode, mean: Scalar, allowed: float, spare: int) -> list[Scalar]:
     """Return the probabilities of a thermal state's Fock states, rounded to 40 digits."""
     if mean.symbols():
         raise ModelError(f"here the thermal state of {mode.name} has to be cut, so give its mean as a number.")
     with mpmath.workdps(50):
         ratio = number_of(mean / (mean + 1)).real
-        count = int(mpmath.log(allowed) / mpmath.log(ratio)) + 1 if ratio else 1
+        count = int(mpmath.log(allowed) / mpmath.log(ratio)) + 1 + spare if ratio else 1
         limits.SECTOR_NUMBER.check(count, "Use a smaller thermal occupation.")
         return [_rounded((1 - ratio) * ratio**k) for k in range(count)]
 
 
-def _expansion(mode: Mode, local: Local, allowed: float) -> list[tuple[Rung, Scalar]]:
+def _expansion(mode: Mode, local: Local, allowed: float, spare: int) -> list[tuple[Rung, Scalar]]:
     if not local.is_coherent:
         return [(_rung(mode, local.value), ONE)]
     if local.value.symbols():
@@ -185,7 +191,7 @@ def _expansion(mode: Mode, local: Local, allowed: float) -> list[tuple[Rung, Sca
         alpha = number_of(local.value)
         amplitude, left = mpmath.exp(-(abs(alpha) ** 2) / 2), mpmath.mpf(1)
         amplitudes: list[Scalar] = []
-        while left > allowed:
+        while left > allowed or (spare := spare - 1) >= 0:
             limits.SECTOR_NUMBER.check(len(amplitudes), "Use a smaller coherent amplitude.")
             amplitudes.append(_rounded(amplitude))
             left -= abs(amplitude) ** 2

@@ -195,6 +195,18 @@ def steady_value(solver: Solver, observable: Operator, initial: InitialState | N
         return system
 
     system, method = by_best_method(solver, observable, build)
+    try:
+        return _limit(solver, system, method, observable, initial)
+    except UnsolvableError:
+        # A combination that the readout never sees may grow, as the back-action of a QND measurement does.
+        with limits.bounded_work():
+            system = system.observed()
+        return _limit(solver, system, method, observable, initial)
+
+
+def _limit(
+    solver: Solver, system: System, method: str, observable: Operator, initial: InitialState | None
+) -> SteadyValue:
     number, notes = None, list(initial.notes(method) if initial else ())
     if system.symbols() <= solver.equation.values.keys():
         numeric = system.at(solver.equation.values)

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import sympy
 
-from symlind.algebra.elimination import Vector, kernel
+from symlind.algebra.elimination import Span, Vector, kernel
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import Scalar, scalar
+from symlind.algebra.scalars import ONE, Scalar, scalar
 from symlind.errors import UnsolvableError
 
 Key = TypeVar("Key", bound=Hashable)
@@ -61,6 +61,18 @@ class System:
     def pruned(self) -> "System":
         """Return the system without the components that stay zero or are never read."""
         return self.restricted(self.relevant(self.start))
+
+    def observed(self) -> "System":
+        """Return the least system with the first readout: its components are that readout and its derivatives."""
+        backwards, span = self.generator.transpose(), Span()
+        rows = [self.readout.row_vectors()[0]]
+        while span.add(rows[-1]) is not None:
+            rows.append(backwards.apply(rows[-1]))
+        size = len(rows) - 1
+        (relation,) = Matrix.of_rows(rows, self.size).transpose().null_space()
+        generator = [*({k: ONE} for k in range(1, size)), {k: -x for k, x in relation.items() if k < size}]
+        start = Matrix.of_rows(rows[:size], self.size).apply(self.start)
+        return System(Matrix.of_rows(generator, size), start, Matrix.of_rows([{0: ONE}], size), range(size))
 
     def symbols(self) -> set[sympy.Symbol]:
         """Return the parameters that occur."""

@@ -5,6 +5,7 @@ whatever is added to that part to one bit too.
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import mpmath
@@ -75,6 +76,7 @@ class Point:
     def satisfies(self, condition: sympy.Basic) -> bool:
         """Say whether a relation holds."""
         if condition.free_symbols <= self._exact.keys():
-            return condition.xreplace(self._exact).doit().expand() is sympy.true
+            with suppress(TypeError):  # SymPy cannot decide
+                return bool(condition.xreplace(self._exact).doit().expand())
         difference = self(condition.lhs - condition.rhs)
         return bool(difference if condition.rel_op == "!=" else condition.func(float(difference.real), 0))

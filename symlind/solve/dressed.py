@@ -10,10 +10,9 @@ from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar, total
 from symlind.algebra.tidy import square_root, tidy
 from symlind.errors import UnsolvableError
 from symlind.notation.names import Label
-from symlind.solve.characteristic import Factor, centred, factors_of
 from symlind.solve.eigenvalues import Solver, superscript
 from symlind.solve.radicals import RootWriter
-from symlind.structure.elements import bare, unnormalised
+from symlind.structure.elements import bare
 from symlind.structure.sectors import Sector
 
 
@@ -33,9 +32,8 @@ def dress(solver: Solver, sector: Sector) -> Dressing:
     ψ⁺ = −sin θ|1⟩ + cos θ|2⟩. Any other state is written in radicals, with a positive last amplitude.
     """
     hamiltonian = solver.equation.hamiltonian
-    matrix, plain = bare(hamiltonian, sector, sector), unnormalised(hamiltonian, sector, sector)
-    parts = matrix.parts()
-    factors = [_factors(plain.restricted(part)) for part in parts]
+    matrix = bare(hamiltonian, sector, sector)
+    parts, factors = matrix.parts(), solver.spectrum(hamiltonian, sector).parts
     if (degree := max((factor.degree for found in factors for factor in found), default=0)) > 2:
         raise UnsolvableError(
             f"the dressed states of sector {sector.label} need the roots of a polynomial of degree {degree}, and "
@@ -65,13 +63,6 @@ def dress(solver: Solver, sector: Sector) -> Dressing:
         tuple(names),
         tuple(conditions),
     )
-
-
-def _factors(matrix: Matrix) -> list[Factor]:
-    """A pair of states keeps its quadratic whole, so that − is the lower root for any parameters."""
-    if matrix.rows != 2:
-        return factors_of(matrix)
-    return [centred([matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0], -matrix.trace(), ONE])]
 
 
 def _rotation(solver: Solver, matrix: Matrix, sub: str) -> list[Vector]:

@@ -19,7 +19,7 @@ from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
 from symlind.notation.glossary import Glossary
 from symlind.notation.names import Label, python_name
-from symlind.solve.characteristic import Factor, factors_of
+from symlind.solve.characteristic import Factor, centred, factors_of
 from symlind.solve.frequencies import Frequencies, apart
 from symlind.solve.radicals import Root, RootWriter
 from symlind.structure.charges import Charge
@@ -38,12 +38,20 @@ class Spectrum(NamedTuple):
     multiplicities: list[int]
 
     @staticmethod
-    def of(matrix: Matrix, multiplicities: Sequence[int]) -> "Spectrum":
-        """Split the matrix into its strongly connected parts, and factor each."""
+    def of(matrix: Matrix, multiplicities: Sequence[int], is_hermitian: bool = False) -> "Spectrum":
+        """Split the matrix into its strongly connected parts, and factor each.
+
+        A Hermitian pair of states keeps its quadratic whole, so that − is the lower root for any parameters.
+        """
+
+        def factored(part: Matrix) -> list[Factor]:
+            if not is_hermitian or part.rows != 2:
+                return factors_of(part)
+            return [centred([part[0, 0] * part[1, 1] - part[0, 1] * part[1, 0], -part.trace(), ONE])]
+
         parts = matrix.parts()
         return Spectrum(
-            [factors_of(matrix.restricted(part)) for part in parts],
-            [multiplicities[part[0]] for part in parts],
+            [factored(matrix.restricted(part)) for part in parts], [multiplicities[part[0]] for part in parts]
         )
 
     @property
@@ -125,13 +133,16 @@ class Solver:
 
     def spectrum(self, operator: Operator, sector: Sector) -> Spectrum:
         """Return the factored characteristic polynomial of an operator in a sector."""
-        return self._factored((operator, sector), unnormalised(operator, sector, sector), sector.multiplicities)
+        matrix, is_hermitian = unnormalised(operator, sector, sector), operator == self.equation.hamiltonian
+        return self._factored((operator, sector), matrix, sector.multiplicities, is_hermitian)
 
-    def _factored(self, key: object, matrix: Matrix, multiplicities: Sequence[int]) -> Spectrum:
+    def _factored(
+        self, key: object, matrix: Matrix, multiplicities: Sequence[int], is_hermitian: bool = False
+    ) -> Spectrum:
         """Factor once, and remember a refusal too: finding it out is the costly part."""
         if key not in self._spectra:
             try:
-                self._spectra[key] = Spectrum.of(matrix, multiplicities)
+                self._spectra[key] = Spectrum.of(matrix, multiplicities, is_hermitian)
             except LimitError as error:
                 self._spectra[key] = error
         if isinstance(found := self._spectra[key], LimitError):

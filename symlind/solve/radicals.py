@@ -24,12 +24,19 @@ _MOST_TERMS_TO_SHORTEN = 100
 def _numeric_roots(coefficients: tuple[Any, ...], precision: int) -> list[Any]:
     """Return the roots of Σ cᵢxⁱ in mpmath. The working `precision` is an argument for the sake of the cache."""
     degree = len(coefficients) - 1
-    companion = mpmath.zeros(degree)
-    for row in range(degree):
-        companion[row, degree - 1] = -coefficients[row] / coefficients[-1]
-        if row:
-            companion[row, row - 1] = 1
-    return sorted(mpmath.eig(companion, left=False, right=False), key=lambda z: z.real + z.imag / 2**20)
+    # QR measures its errors against the largest entry, so the roots are scaled to about 1, and the digits of the
+    # smallest coefficient are added.
+    sizes = {degree - k: mpmath.mag(value / coefficients[-1]) for k, value in enumerate(coefficients[:-1]) if value}
+    bits = max((size // power for power, size in sizes.items()), default=0)
+    unit = mpmath.ldexp(1, bits)
+    with mpmath.extraprec(max((abs(size - power * bits) for power, size in sizes.items()), default=0)):
+        companion = mpmath.zeros(degree)
+        for row in range(degree):
+            companion[row, degree - 1] = -coefficients[row] / coefficients[-1] / unit ** (degree - row)
+            if row:
+                companion[row, row - 1] = 1
+        roots = mpmath.eig(companion, left=False, right=False)
+    return sorted((unit * z for z in roots), key=lambda z: z.real + z.imag / 2**20)
 
 
 class polynomial_root(sympy.Function):  # type: ignore[misc]

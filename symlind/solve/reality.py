@@ -37,6 +37,8 @@ def _least(value: Scalar) -> float:
         exact = sympy.Rational(int(number.p), int(number.q))
         if all(atom.is_number and atom.is_real for atom, _ in atoms):
             bound += exact * sympy.Mul(*(atom**k for atom, k in atoms))
+        elif number > 0 and all(atom.func is sympy.cosh and atom.args[0].is_real for atom, _ in atoms):
+            bound += exact
         elif number > 0 and all(_is_nonnegative(atom, k) for atom, k in atoms):
             continue
         elif all(atom.func in (sympy.cos, sympy.sin, sympy.tanh) and atom.args[0].is_real for atom, _ in atoms):

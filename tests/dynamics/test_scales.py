@@ -4,8 +4,11 @@ import mpmath
 import numpy as np
 import pytest
 import qutip
+import sympy
 
-from symlind import Model, UnsolvableError
+from symlind import ClosedForm, Model, UnsolvableError, load
+from symlind.solve.radicals import polynomial_root
+from tests.reference import distance
 from tests.running import imported, model_file, symlind
 
 WARM = Model(
@@ -135,3 +138,34 @@ def test_a_one_way_amplifier(values):
 def test_a_long_amplifier_is_refused_rather_than_lost_in_rounding():
     with pytest.raises(UnsolvableError, match="double precision"):
         amplifiers(8, 1.8, 1e-3)[0](0.5)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e7, 1e10, 1e15])
+def test_numbered_roots_do_not_depend_on_the_unit(unit):
+    lower, height = qutip.jmat(1.5, "-"), qutip.jmat(1.5, "z")
+    hamiltonian = height + 2 * qutip.jmat(1.5, "x")
+    rho, expected = qutip.steadystate(hamiltonian, [lower]), qutip.liouvillian(hamiltonian, [lower]).eigenenergies()
+    model = Model("u (J_z + 2 J_x)", "u D[J_-]", modes={"J": "spin 3/2"}, parameters={"u": unit})
+    assert distance(np.array(model.block(0, 0).eigenvalues().evaluate()) / unit, expected) < 1e-10
+    area = qutip.expect(lower.dag() * lower, rho) - abs(qutip.expect(lower, rho)) ** 2
+    assert sum(line.weight.real for line in model.emission("J_-").lines()) == pytest.approx(area, abs=1e-10)
+
+
+def test_numbered_roots_of_very_different_sizes():
+    roots = [*(sympy.Rational(k, 10**30) for k in range(1, 6)), sympy.S(10**20)]
+    coefficients = sympy.Poly(sympy.prod(sympy.Symbol("x") - root for root in roots)).all_coeffs()[::-1]
+    form = ClosedForm.of({f"x_{k}": polynomial_root(k, *coefficients) for k in range(6)})
+    assert form.evaluate() == pytest.approx([*map(float, roots)], rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("x", [1, 1e-15, 1e-30])
+def test_lines_are_kept_whatever_the_unit_of_the_operator(x):
+    model = Model("1e7 b† b", "1100 D[b] + 1000 D[b†]", modes={"b": "boson"})
+    assert [line.weight.real / x**2 for line in model.emission(f"{x} (b + b†)").lines()] == pytest.approx([11, 10])
+
+
+@pytest.mark.parametrize("alpha", [1e-4, 1e-9])
+def test_a_weak_coherent_state_keeps_its_moments(alpha):
+    model = load("jaynes_cummings")
+    found = [model.evolve(operator, f"a=coherent({alpha})")(0) for operator in ("a", "a^2", "a†^2 a^2")]
+    assert found == pytest.approx([alpha, alpha**2, alpha**4], rel=1e-12, abs=0)

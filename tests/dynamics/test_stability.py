@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 import sympy
 
-from symlind import Model, parameters
+from symlind import Model, ModelError, parameters
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import scalar
+from symlind.dynamics import quadratic
 from symlind.dynamics.stability import stability_conditions
 
 x, y = parameters("x y")
@@ -46,3 +47,26 @@ def test_a_steady_value_holds_at_defaults_that_leave_another_mode_undamped():
         "F (a + a†) + b† b", "2 D[a] + y D[b]", modes={"a": "boson", "b": "boson"}, parameters={"F": 1, "y": 0}
     )
     assert model.steady("a† a").evaluate() == [1]
+
+
+@pytest.mark.parametrize("phase", ["exp(i phi)", "exp(2 i phi)", "z", "z^2"])
+def test_a_phase_does_not_turn_a_condition(phase):
+    values = {"g": 0.1, "phi": 0.7, "z": {"value": "1 + i", "assume": "complex"}}
+    model = Model(f"({phase} a†^2 / 10 + g a†^2 + h.c.)", "D[a]", modes={"a": "boson"}, parameters=values)
+    form, draw = model.steady("a† a"), random.Random(0)
+    for _ in range(20):
+        g, phi = draw.uniform(-0.4, 0.4), draw.uniform(0, 7)
+        z = np.exp(1j * phi)
+        square = abs(g + z ** (2 if "2" in phase else 1) / 10) ** 2
+        if 16 * square < 1:
+            assert form.evaluate(g=g, phi=phi, z=z) == [pytest.approx(8 * square / (1 - 16 * square))]
+        else:
+            with pytest.raises(ModelError, match="holds only for"):
+                form.evaluate(g=g, phi=phi, z=z)
+
+
+def test_check_sees_a_wrong_condition(monkeypatch):
+    model = Model("0", "k (2 D[a] + D[a†])", modes={"a": "boson"}, parameters={"k": 1})
+    assert model.check()
+    monkeypatch.setattr(quadratic, "stability_conditions", lambda matrix: [model.parameters["k"] < 0])
+    assert (model.check().passed, model.check().worst) == (False, "conditions of stability")

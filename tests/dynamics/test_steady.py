@@ -156,3 +156,12 @@ def test_the_only_steady_state_needs_no_start_and_has_one_basis():
     assert forms[0].value[excited, excited] == sympy.Rational(1, 3)
     with pytest.raises(ModelError, match="several steady states"):
         PAIR.steady_state()
+
+
+def test_a_value_settles_while_its_back_action_grows():
+    modes, values = {"a": "boson", "b": "boson"}, {"g": 0.3, "kappa": 1}
+    model = Model("g (a + a†) (b + b†)", "kappa D[a]", modes=modes, parameters=values)
+    g, kappa = model.parameters.values()
+    assert model.steady("a† a", "b=1").value == 12 * g**2 / kappa**2
+    with pytest.raises(UnsolvableError, match="no steady state"):
+        model.steady("b† b", "b=1")

@@ -133,3 +133,11 @@ def test_floats_are_printed_as_decimals_and_read_back():
 def test_a_long_entry_that_recurs_is_printed_once():
     long = sum(sympy.symbols("x:30"))
     assert repr(ClosedForm.of({"V": sympy.Matrix([[1, long], [long, 1]])})).splitlines()[-2] == "  V_{2,1} = V_{1,2}"
+
+
+def test_a_condition_that_sympy_leaves_open_is_decided_in_numbers():
+    x = parameters("x")
+    form = ClosedForm.of({"y": x}, sympy.Ne(sympy.exp(I * x) - sympy.cos(2 * x - 1) - I * sympy.sin(x), 0))
+    assert form.evaluate(x=2) == [2]
+    with pytest.raises(ModelError, match="holds only for"):
+        form.evaluate(x=1)

@@ -258,3 +258,9 @@ def test_the_command_names_the_parameters_that_have_no_value(tmp_path):
     result = symlind("exceptional", path, "--block", "0,0", "--solve-for", "g", "--json")
     assert result.data["values"] == []
     assert "no value for kappa" in result.data["notes"][0]
+
+
+def test_a_qubit_in_a_squeezed_bath():
+    values = {"w": 1, "y": 1, "r": 0.5}
+    model = Model("w s_z / 2", "y D[cosh(r) s_- + sinh(r) s_+]", modes={"s": "qubit"}, parameters=values)
+    assert model.block(0, 0).exceptional_points("w").values == pytest.approx((-np.sinh(1) / 2, np.sinh(1) / 2))

@@ -104,3 +104,14 @@ def test_refusals():
         model.block(1, 1).matrix("rotated")
     with pytest.raises(ModelError, match="not a mode of this model"):
         model.block(1, 1).matrix(of=spre(model_of("dicke_spin_1").operator("J_z")))
+
+
+@pytest.mark.parametrize("detuning", [0, "3 J / 2"])
+@pytest.mark.parametrize("coupling", [1, -1])
+def test_dressed_states_follow_the_energies_where_the_quadratic_factors(coupling, detuning):
+    model = Model(f"J (a† b + h.c.) + {detuning} a† a", modes={"a": "boson", "b": "boson"}, parameters={"J": coupling})
+    sector = model.sector(1)
+    rows, matrix = (
+        np.array(form.evaluate()[0]) for form in (sector.dressed_states(), sector.matrix(model.hamiltonian))
+    )
+    assert rows.conj() @ matrix @ rows.T == pytest.approx(np.diag(sector.energies().evaluate()))
