@@ -111,7 +111,8 @@ def symbolic_eigenmatrix(chain: Chain, index: int) -> ClosedForm:
         return tidy(value).xreplace({_Z: at})
 
     def vanishes(value: sympy.Expr) -> bool:
-        return bool(abs(glossary.form([Equation(sympy.Dummy(), value)]).evaluate(**point)[0]) < 1e-40)
+        """Evaluation gives exactly 0 for what only shrinks with the precision, whatever its unit."""
+        return not glossary.form([Equation(sympy.Dummy(), value)]).evaluate(**point)[0]
 
     def eigenvectors(matrix: Matrix, value: sympy.Expr) -> tuple[sympy.Matrix, sympy.Matrix]:
         """At a simple eigenvalue the adjugate is right·leftᵀ, and its trace is the derivative of the determinant."""

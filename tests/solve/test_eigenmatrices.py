@@ -174,3 +174,13 @@ def test_large_blocks_need_double_precision_to_suffice():
     with pytest.raises(LimitError, match="Double precision cannot"):
         model.block(64, 0).eigenmatrices()
     assert len(model.with_values(d=100).block(64, 0).eigenmatrices()) == 65
+
+
+@pytest.mark.parametrize("unit", ["1e-25", "1e25"])
+def test_a_symbolic_eigenmatrix_does_not_depend_on_the_unit(unit):
+    def pieces(factor):
+        model = Model(f"{factor} (a† s + h.c.)", f"{factor} (D[a] + D[s_z] / 3)", modes={"a": "boson", "s": "qubit"})
+        value, *rest = model.block(1, 1).eigenmatrix(0, up_to=1).evaluate()
+        return [value / float(factor), *(np.sum(rest[k]) * np.sum(np.conj(rest[-1])) for k in (0, 1))]
+
+    assert pieces(unit) == pytest.approx(pieces("1"))
