@@ -101,32 +101,46 @@ def _at_point(tables: Tables, n: Any, m: Any, point: list[float]) -> NDArray[np.
 
 
 @lru_cache(maxsize=1)
-def _solved_sectors(sectors: tuple[Sectors, ...], *point: float) -> dict[float, list[complex]]:
+def _solved_sectors(sectors: tuple[Sectors, ...], *point: float) -> dict[Any, Any]:
     """Return the store of carriers and exponents at the latest point, since a spectrum takes several calls."""
     return {}
 
 
+def _sector_table(tables: Tables, numbers: tuple[float, ...], point: list[float]) -> NDArray[np.complex128] | None:
+    """Return a column for each sector number: i times its carrier, and then its exponents."""
+    store = _solved_sectors(tables.sectors, *point)
+    if (table := store.get(numbers)) is None:
+        for number in set(numbers).difference(store):
+            family = tables.sectors[family_index(tables, number)]
+            if family.spins or (found := point_exponents(family.damped, (float(number),), point)) is None:
+                return None
+            store[number] = [1j * found[0], *found[1]]
+        try:
+            table = np.array([store[number] for number in numbers]).T
+        except ValueError:  # sectors of different sizes, which the general code reports
+            return None
+        if len(store) < _MOST_SECTORS:
+            store[numbers] = table
+    return table
+
+
 def _by_sector(tables: Tables, n: Any, m: Any, point: list[float]) -> NDArray[np.complex128] | None:
     """Return many Kronecker sums at one point, solving each sector once, if few sectors make up many blocks."""
-    n, m = (np.asarray(real_column("a sector number", side), float) for side in (n, m))
-    few = min(64 + np.broadcast(n, m).size // 256, _MOST_SECTORS)
-    if tables.blocks or not (n.size and m.size) or n.size + m.size > few:
+    n, m = np.asarray(n), np.asarray(m)
+    if tables.blocks or not (n.size and m.size) or n.dtype.kind not in "iuf" or m.dtype.kind not in "iuf":
         return None
-    kets, bras = n.ravel().tolist(), m.ravel().tolist()
-    rows = _solved_sectors(tables.sectors, *point)
-    for number in {*kets, *bras} - rows.keys():
-        family = tables.sectors[family_index(tables, number)]
-        if family.spins or (found := point_exponents(family.damped, (number,), point)) is None:
-            return None
-        rows[number] = [found[0], *found[1]]
-    try:
-        ket = np.array([rows[number] for number in kets]).reshape(*n.shape, -1, 1)
-        bra = np.array([rows[number] for number in bras]).reshape(*m.shape, 1, -1).conj()
-    except ValueError:  # sectors of different sizes, which the general code reports
+    if n.size + m.size > 64 and n.size + m.size > min(64 + np.broadcast(n, m).size // 256, _MOST_SECTORS):
         return None
-    sums: NDArray[np.complex128] = ket[..., 1:, :] + bra[..., 1:]
-    sums.imag += bra.real[..., :1] - ket.real[..., :1, :]
-    return sums.reshape(*sums.shape[:-2], -1)
+    ket, bra = (_sector_table(tables, tuple(side.ravel().tolist()), point) for side in (n, m))
+    if ket is None or bra is None:
+        return None
+    # With the sectors' axes last, NumPy's inner loops are long.
+    axes = max(n.ndim, m.ndim)
+    ket = ket.reshape((-1, 1) + (1,) * (axes - n.ndim) + n.shape)
+    bra = bra.reshape((-1,) + (1,) * (axes - m.ndim) + m.shape)
+    sums: NDArray[np.complex128] = ket[1:] + bra[1:].conj()
+    sums += bra[0] - ket[0]
+    return sums.reshape(len(sums) * len(sums[0]), -1).T.copy().reshape(*sums.shape[2:], -1)
 
 
 def _summands(tables: Tables, families: tuple[int, ...], points: list[Any]) -> tuple[list[Any], list[Any]]:
