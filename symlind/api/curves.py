@@ -112,6 +112,7 @@ class Curve:
     def _items(self, with_formula: bool = True) -> list[Item]:
         title = self._question.title
         items: list[Item] = [Heading(title[0].upper() + title[1:]), f"Method: {self.method}."]
+        items += [self._question.initial.description] if self._question.initial else []
         if not with_formula:
             return [*items, *self._question.notes]
         return [*items, self._formula, *(self._question.notes if isinstance(self._formula, str) else ())]

@@ -40,7 +40,9 @@ class Dynamics(ABC):
 
     def _state(self, initial: Initial) -> InitialState:
         modes = self._equation.modes
-        state = InitialState(prepared(initial, modes, Vocabulary(modes, self._equation.parameters)), modes)
+        state = InitialState(
+            prepared(initial, modes, Vocabulary(modes, self._equation.parameters)), modes, str(initial)
+        )
         values = {symbol: value.expression() for symbol, value in self._equation.values.items()}
         for condition in state.conditions:
             if condition.subs(values) is sympy.false:

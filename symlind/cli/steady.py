@@ -92,6 +92,8 @@ def steady(
                 curve = model.evolve(observe, initial or "")
                 axis = np.linspace(0, curve._settling_time(), 400)
                 files |= plotted(plot, model.name, ("time", curve._question.title), axis, curve(axis))
+        if initial is not None:
+            items.append(model._state(initial).description)
         if out is not None:
             files |= in_folder(
                 out, standalone_files(model._solver, f"{model._equation.identifier}_steady", items, forms)

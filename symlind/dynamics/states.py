@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product as combinations_of
 from math import factorial, perm, prod
+from textwrap import shorten
 
 import mpmath
 import sympy
@@ -76,9 +77,10 @@ def _boson_element(bra: Local, letter: Letter, ket: Local) -> Scalar:
 
 
 class InitialState:
-    """A mixture on the modes of a model."""
+    """A mixture on the modes of a model. `text` is how the user stated it."""
 
-    def __init__(self, mixture: Mixture, modes: Sequence[Mode]) -> None:
+    def __init__(self, mixture: Mixture, modes: Sequence[Mode], text: str = "") -> None:
+        self.description = f"Start: {shorten(text, 400) or 'the lowest state'}."
         self._modes = tuple(modes)
         norms = [self._in_ket((), ket) for _, ket in mixture]
         if not all(norms):

@@ -30,12 +30,16 @@ Mixture = Sequence[tuple[Scalar, Ket]]
 """Probabilities that add up to 1, each with a superposition that is not yet normalised."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Preparation:
     """A superposition or a mixture, before it meets a model."""
 
     parts: tuple[tuple[Any, Scalar], ...]
     is_mixed: bool
+
+    def __repr__(self) -> str:
+        parts = ", ".join(f"{state!r}: {value}" for state, value in self.parts)
+        return f"{'mixture' if self.is_mixed else 'superposition'}({{{parts}}})"
 
 
 Initial = str | Preparation

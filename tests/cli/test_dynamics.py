@@ -129,3 +129,9 @@ def test_a_model_with_one_block_needs_no_numbers(driven):
     assert (plain.err, "its only block, 0,0, stands for 7,3" in other.err) == ("", True)
     assert "--block 1,0" in symlind("exceptional", "jaynes_cummings").err
     assert load(driven).sector(5).size == 0
+
+
+def test_the_report_and_the_files_name_the_start(tmp_path):
+    assert "Start: sigma=e." in symlind(*RABI, "--out", tmp_path).out
+    assert "Start: sigma=e." in imported(tmp_path / "jaynes_cummings_evolve.py").evolve.__doc__
+    assert "Start: a=1." in symlind("steady", *JC, "--observe", "a", "--initial", "a=1").out
