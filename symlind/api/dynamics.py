@@ -9,7 +9,7 @@ from symlind.api.curves import Curve
 from symlind.dynamics import questions, steady
 from symlind.dynamics.quadratic import Quadratic, quadratic_method
 from symlind.dynamics.states import InitialState
-from symlind.dynamics.steady import SteadyStates
+from symlind.dynamics.steady_states import SteadyStates, state_reached, steady_states
 from symlind.emit.motion import EquationsOfMotion, equations_of_motion
 from symlind.errors import ModelError, UnsolvableError
 from symlind.model.equation import MasterEquation
@@ -72,11 +72,11 @@ class Dynamics(ABC):
 
     def steady_state(self, initial: Initial | None = None) -> ClosedForm:
         """Return the density matrix that a start reaches, or the only steady one, in a triangular or finite model."""
-        return steady.state_reached(Solver(self._equation), self._start(initial))
+        return state_reached(Solver(self._equation), self._start(initial))
 
     def steady_states(self) -> SteadyStates:
         """Return the dimension of the steady states, a basis of them, and the conserved quantities."""
-        return steady.steady_states(Solver(self._equation))
+        return steady_states(Solver(self._equation))
 
     def _gap_reach(self, up_to: int | None) -> int | None:
         structure = Solver(self._equation).structure

@@ -14,7 +14,7 @@ from symlind.algebra.tidy import size, tidy
 from symlind.dynamics.laplace import Inverter, X, transforms, with_twins_joined
 from symlind.dynamics.numbers import require_limit
 from symlind.dynamics.questions import Question
-from symlind.dynamics.steady import agrees, at_defaults, oscillates_in_general, require_settling, stability
+from symlind.dynamics.settling import agrees, at_defaults, oscillates_in_general, require_settling, stability
 from symlind.dynamics.systems import System, combined, matrix_of, reach
 from symlind.errors import LimitError, UnsolvableError
 from symlind.notation.closed_form import ClosedForm, with_variables

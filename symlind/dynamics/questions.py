@@ -12,8 +12,9 @@ from symlind.dynamics.density import DensityPicture
 from symlind.dynamics.methods import Picture, by_best_method
 from symlind.dynamics.moments import heisenberg
 from symlind.dynamics.parity import is_odd, signed_generator
+from symlind.dynamics.settling import lowest_state, refuse_unsteady, require_independence
 from symlind.dynamics.states import InitialState
-from symlind.dynamics.steady import SteadyValue, lowest_state, refuse_unsteady, require_independence
+from symlind.dynamics.steady import SteadyValue
 from symlind.dynamics.systems import Regression, System
 from symlind.errors import UnsolvableError
 from symlind.notation.names import python_name
