@@ -1,5 +1,6 @@
 """Operators to and from `sympy.physics.quantum`, with ħ = 1. That package is slow to load, so it is loaded on use."""
 
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -17,6 +18,7 @@ from symlind.algebra.operators import (
     words_of,
 )
 from symlind.algebra.tidy import tidy
+from symlind.algebra.words import Word
 from symlind.errors import ModelError
 
 
@@ -27,8 +29,24 @@ def to_sympy(operator: Operator) -> sympy.Expr:
     >>> to_sympy(boson("a") * boson("a").dag())
     1 + Dagger(a)*a
     """
-    words = words_of(as_operator(operator)).items()
-    return sympy.Add(*(sympy.Mul(tidy(value), *(_letter(*item) for item in word)) for word, value in words))
+    operator = as_operator(operator)
+    atoms = [mode for mode in modes_of(operator) if isinstance(mode, Atom)]
+    terms = words_of(operator).items()
+    return sympy.Add(*(sympy.Mul(tidy(value), *_factors(word, atoms)) for word, value in terms))
+
+
+def _factors(word: Word, atoms: Sequence[Atom]) -> list[sympy.Expr]:
+    """Several atoms form a tensor product, since in a plain one SymPy would contract ⟨x, e| with |y, e⟩."""
+    from sympy.physics.quantum import TensorProduct
+
+    def identity(atom: Atom) -> sympy.Expr:
+        return sympy.Add(*(_letter(atom, Letter(level, level)) for level in range(atom.size)))
+
+    factors = {mode: _letter(mode, letter) for mode, letter in word}
+    if len(atoms) < 2 or factors.keys().isdisjoint(atoms):
+        return [*factors.values()]
+    joint = TensorProduct(*(factors.pop(atom, None) or identity(atom) for atom in atoms))
+    return [*factors.values(), joint]
 
 
 def _letter(mode: Mode, letter: Letter) -> sympy.Expr:
@@ -63,14 +81,24 @@ def from_sympy(expression: sympy.Expr, *like: Operator) -> Operator:
     from sympy.physics import quantum
 
     known = {mode.name: mode for operator in like for mode in modes_of(operator)}
+    places: dict[tuple[int, Mode], int] = {}
 
     def convert(part: sympy.Expr) -> Operator:
         if part.is_commutative:
             return as_operator(part.xreplace({quantum.hbar: sympy.S.One}))
         if part.is_Add:
             return operator_sum(map(convert, part.args))
-        if part.is_Mul or isinstance(part, quantum.TensorProduct):
+        if part.is_Mul:
             return reduce(Operator.__mul__, map(convert, part.args))
+        if isinstance(part, quantum.TensorProduct):
+            factors = [*map(convert, part.args)]
+            for place, mode in ((k, mode) for k, factor in enumerate(factors) for mode in modes_of(factor)):
+                if places.setdefault((len(factors), mode), place) != place:
+                    raise ModelError(
+                        f"{mode.name} stands at two places of a tensor product, but modes are told apart by name; "
+                        "give each its own, as in SigmaZ(1) and SigmaZ(2)."
+                    )
+            return reduce(Operator.__mul__, factors)
         if part.is_Pow:
             return convert(part.base) ** part.exp  # type: ignore[no-any-return]
         if isinstance(part, sympy.adjoint):

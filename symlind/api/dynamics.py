@@ -17,7 +17,7 @@ from symlind.model.preparations import Initial, prepared
 from symlind.model.vocabulary import Vocabulary
 from symlind.notation.closed_form import ClosedForm
 from symlind.solve.eigenvalues import Solver
-from symlind.solve.spectrum import spectrum
+from symlind.solve.spectrum import spectrum, with_numeric_spins
 
 _GAP_REACH = 3
 
@@ -44,7 +44,7 @@ class Dynamics(ABC):
             prepared(initial, modes, Vocabulary(modes, self._equation.parameters)), modes, str(initial)
         )
         values = {symbol: value.expression() for symbol, value in self._equation.values.items()}
-        for condition in state.conditions:
+        for condition in (*state.conditions, *(sympy.Ge(mean.expression(), 0) for mean in state.thermal_means)):
             if condition.subs(values) is sympy.false:
                 raise ModelError(f"the initial state needs {condition}, which the default value breaks.")
         return state
@@ -79,13 +79,13 @@ class Dynamics(ABC):
         return steady_states(Solver(self._equation))
 
     def _gap_reach(self, up_to: int | None) -> int | None:
-        structure = Solver(self._equation).structure
-        return _GAP_REACH if up_to is None and structure.endless else up_to
+        is_endless = Solver(with_numeric_spins(self._equation)).structure.endless
+        return _GAP_REACH if up_to is None and is_endless else up_to
 
     def gap(self, up_to: int | None = None) -> float:
         """Return the slowest nonzero decay rate at the default values.
 
-        In a triangular model it is taken over the blocks with at most `up_to` excitations, by default 3.
+        It is taken over the blocks with at most `up_to` excitations: by default all, or 3 if they have no end.
         """
         if quadratic := self._quadratic():
             return quadratic.gap()

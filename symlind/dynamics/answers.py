@@ -138,7 +138,7 @@ def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, list[sympy
     limits.FORMULA_ORDER.check(max(first.size, question.second.size))
     second, _ = _handed_over(question)
     if (special := _special_case(question, second)) is None:
-        conditions = stability(solver, question.systems, question.method)
+        conditions = stability(solver, [question.whole or question.first, *question.systems[1:]], question.method)
     else:
         second, conditions = special, at_defaults(solver, question.symbols())
     if question.reading == "time":

@@ -83,9 +83,15 @@ class Quadratic:
         """The default values, of which none may be missing."""
         return self.solver.equation.values_of(self.solver.equation.occurring)
 
+    @property
+    def carrier(self) -> Scalar:
+        """The imaginary number that the drift's eigenvalues are counted from, so that it cancels where n = m."""
+        return ZERO if self.is_mixed else I * self.drift[0, 0].real_imag()[1]
+
     def roots_at(self, values: dict[sympy.Symbol, Scalar], backend: Any = numpy_backend) -> list[Any]:
-        """Return the eigenvalues of the reduced drift matrix as numbers, in order."""
-        formulas = Numerics(self.solver).formulas(self.reduced_drift.map(lambda value: I * value.substitute(values)))
+        """Return the eigenvalues of the reduced drift matrix without the carrier, as numbers and in order."""
+        matrix = self.reduced_drift.shifted(self.carrier).map(lambda value: I * value.substitute(values))
+        formulas = Numerics(self.solver).formulas(matrix)
         roots = [
             -1j * (carrier + x) for carrier, part in backend.rule_roots(formulas.rule([], backend), ()) for x in part
         ]
@@ -206,7 +212,8 @@ class Quadratic:
         found = np.linalg.eigvals(np.array(rows))
         values = [complex(point[symbol].expression()) if symbol in point else 0 for symbol in equation.parameters]
         evaluated = [quadratic_eigenvalues(self.kernel(), *block, values) for block in ((1, 0), (0, 1))]
-        candidates = *(drift_sides(x, self.is_mixed) for x in (claimed, self.roots_at(point))), evaluated
+        exact = [root + complex(self.carrier.substitute(point).expression()) for root in self.roots_at(point)]
+        candidates = *(drift_sides(x, self.is_mixed) for x in (claimed, exact)), evaluated
         errors = [mismatch([z for side in sides for z in side], found) for sides in candidates]
         with mpmath.workdps(30):
             is_stable = all(map(Point({key: x.expression() for key, x in point.items()}).satisfies, self.conditions))

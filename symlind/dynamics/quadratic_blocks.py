@@ -14,6 +14,7 @@ from symlind import limits
 from symlind.algebra.scalars import Scalar, scalar
 from symlind.dynamics.quadratic import Quadratic
 from symlind.errors import ModelError, UnsolvableError
+from symlind.model.validation import number_of
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
 from symlind.notation.names import Label
@@ -73,8 +74,9 @@ def spectrum(quadratic: Quadratic, up_to: int | None, digits: int | None) -> lis
         sides = drift_sides(roots, quadratic.is_mixed)
         kets, bras = ([quanta_sums(side, n) for n in range(up_to + 1)] for side in sides)
         kind: Any = complex if digits is None else mpmath.mpc
+        carrier = kind(number_of(quadratic.carrier.substitute(quadratic.defaults)))
         return [
-            Eigenvalue(kind(x + y), 1, n, m)
+            Eigenvalue(kind(x + y + (n - m) * carrier), 1, n, m)
             for (n, ket), (m, bra) in product(enumerate(kets), enumerate(bras))
             for x, y in product(ket, bra)
         ]

@@ -43,6 +43,8 @@ class Question:
     notes: tuple[str, ...] = ()
     observable: Operator | None = None
     initial: InitialState | None = None
+    whole: System | None = None
+    """The first system for every start, where the result is claimed for all of them."""
 
     @property
     def spins(self) -> tuple[tuple[str, int], ...]:
@@ -92,19 +94,21 @@ def _regression(
     if initial is None:
         refuse_unsteady(solver)
 
-    def build(picture: Picture) -> Regression:
+    def build(picture: Picture) -> tuple[Regression, System | None]:
         regression = picture.regression(initial or start or lowest_state(solver), link, observable, later)
         if initial is None and start is None:
             is_density = isinstance(picture, DensityPicture)
             read = None if is_density else [*map(heisenberg(link), regression.second.keys)]
-            require_independence(solver, picture, read, _NEEDS_ONE)
-        return regression.pruned()
+            return regression.pruned(), require_independence(solver, picture, read, _NEEDS_ONE)
+        return regression.pruned(), None
 
-    both, method = by_best_method(solver, observable, build)
+    (both, whole), method = by_best_method(solver, observable, build)
     notes = (*(initial.notes(method) if initial else ()), *[_SIGNED] * (later is not None))
     title = f"⟨[{observable}]({'t + τ' if initial else 'τ'}) [{earlier}]({'t' if initial else '0'})⟩"
     passage = "time" if initial else "limit"
-    return Question(solver, title, "G", method, both.first, both.second, passage, notes=notes, initial=initial)
+    return Question(
+        solver, title, "G", method, both.first, both.second, passage, notes=notes, initial=initial, whole=whole
+    )
 
 
 def correlation(solver: Solver, later: Operator, earlier: Operator, initial: InitialState | None) -> Question:

@@ -79,7 +79,10 @@ def oscillates_in_general(solver: Solver, system: System) -> bool:
 
 def at_defaults(solver: Solver, symbols: Iterable[sympy.Symbol]) -> list[sympy.Basic]:
     """Return the conditions of a result that holds at the default values alone."""
-    return [sympy.Eq(symbol, solver.equation.values[symbol].expression()) for symbol in sorted(symbols, key=str)]
+    return [
+        sympy.Eq(symbol, solver.equation.values[symbol].expression())
+        for symbol in sorted(solver.equation.values.keys() & set(symbols), key=str)
+    ]
 
 
 def dark_states(solver: Solver, beyond: int = 0) -> tuple[float | None, list[State]]:
@@ -102,8 +105,11 @@ def whole_system(solver: Solver, states: Sequence[State], observables: Sequence[
 
 def require_independence(
     solver: Solver, picture: Picture, observables: Sequence[Operator] | None, advice: str = _DEPENDS
-) -> None:
-    """Refuse unless the observables, or else all of ρ, have the same limit from every start."""
+) -> System:
+    """Refuse unless the observables, or else all of ρ, have the same limit from every start.
+
+    Return the system of all starts, which must be stable for that to hold at other parameters.
+    """
     read = [as_operator(1), *(observables or ())]
     if isinstance(picture, MomentPicture):
         system = picture.closed(read)
@@ -135,6 +141,7 @@ def require_independence(
     require_settling(solver, system, advice)
     if oscillates_in_general(solver, system):
         raise ModelError(f"from some initial states the answer oscillates for ever{_ELSEWHERE}. {advice}")
+    return system
 
 
 def stability(solver: Solver, systems: Sequence[System], method: str) -> list[sympy.Basic]:

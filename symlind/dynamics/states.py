@@ -91,7 +91,9 @@ class InitialState:
         self._parts = [(weight / norm, ket) for (weight, ket), norm in zip(mixture, norms, strict=True)]
         self.is_coherent = any(local.is_coherent for _, ket in mixture for _, state in ket for local in state)
         products = [state for _, ket in mixture for _, state in ket]
-        self._is_thermal = any(local.is_thermal for state in products for local in state)
+        self.thermal_means = [local.value for state in products for local in state if local.is_thermal]
+        self.is_endless = self.is_coherent or bool(self.thermal_means)
+        """Whether the state has to be cut to be written in Fock states."""
         fits = (
             sympy.Ge(
                 mode.j,
@@ -123,7 +125,7 @@ class InitialState:
 
     def notes(self, method: str) -> tuple[str, ...]:
         """Return what a result of that method must say about this start."""
-        is_cut = (self.is_coherent or self._is_thermal) and not method.startswith("closed")
+        is_cut = self.is_endless and not method.startswith("closed")
         kind = "coherent" if self.is_coherent else "thermal"
         cut = f"The {kind} state is cut where the neglected weight is below {NEGLECTED:g}."
         return (cut,) if is_cut else ("The norm of the superposition is rounded to 40 digits.",) * self._is_rounded

@@ -1,6 +1,7 @@
 """Steady values of an observable."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy
@@ -13,6 +14,7 @@ from symlind.algebra.tidy import tidy
 from symlind.dynamics.methods import (
     Picture,
     by_best_method,
+    obstruction,
 )
 from symlind.dynamics.settling import (
     agrees,
@@ -26,7 +28,7 @@ from symlind.dynamics.settling import (
 )
 from symlind.dynamics.states import InitialState
 from symlind.dynamics.systems import System
-from symlind.errors import LimitError, UnsolvableError
+from symlind.errors import LimitError, SymlindError, UnsolvableError
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
 from symlind.notation.names import Label
@@ -64,27 +66,30 @@ class SteadyValue:
 def steady_value(solver: Solver, observable: Operator, initial: InitialState | None) -> SteadyValue:
     """Return the limit of ⟨observable⟩(t). If the formula is too large, the form holds the number, and says so."""
     refuse_unsteady(solver)
+    if initial is not None and initial.is_endless and not obstruction(solver):
+        # If the start does not matter, the answer need not suffer from its cut.
+        with suppress(SymlindError):
+            return steady_value(solver, observable, None)
 
-    def build(picture: Picture) -> System:
+    def build(picture: Picture) -> tuple[System, System | None]:
         system = picture.system(initial or lowest_state(solver), observable).pruned()
         require_settling(solver, system)
-        if initial is None:
-            require_independence(solver, picture, [observable])
-        return system
+        return system, require_independence(solver, picture, [observable]) if initial is None else None
 
-    system, method = by_best_method(solver, observable, build)
+    (system, whole), method = by_best_method(solver, observable, build)
     try:
-        return _limit(solver, system, method, observable, initial)
+        return _limit(solver, system, whole or system, method, observable, initial)
     except UnsolvableError:
         # A combination that the readout never sees may grow, as the back-action of a QND measurement does.
         with limits.bounded_work():
             system = system.observed()
-        return _limit(solver, system, method, observable, initial)
+        return _limit(solver, system, whole or system, method, observable, initial)
 
 
 def _limit(
-    solver: Solver, system: System, method: str, observable: Operator, initial: InitialState | None
+    solver: Solver, system: System, whole: System, method: str, observable: Operator, initial: InitialState | None
 ) -> SteadyValue:
+    """Solve `system`. `whole` is the system of every start that the result is claimed for."""
     number, notes = None, list(initial.notes(method) if initial else ())
     if system.symbols() <= solver.equation.values.keys():
         numeric = system.at(solver.equation.values)
@@ -92,7 +97,7 @@ def _limit(
             number = numeric.readout.apply(numeric.limit).get(0, ZERO)
     try:
         with limits.bounded_work():
-            value, conditions = system.readout.apply(system.limit).get(0, ZERO), stability(solver, [system], method)
+            value, conditions = system.readout.apply(system.limit).get(0, ZERO), stability(solver, [whole], method)
             conditions += _other_spins(system, initial.conditions if initial else [])
             limits.FORMULA_LENGTH.check(10 * len(value))
         defaults = {symbol: x.expression() for symbol, x in solver.equation.values.items()}
@@ -100,12 +105,12 @@ def _limit(
         if number is not None and (
             is_excluded or not agrees(value, number, solver) or oscillates_in_general(solver, system)
         ):
-            value, conditions = number, at_defaults(solver, system.symbols())
+            value, conditions = number, at_defaults(solver, whole.symbols() | system.symbols())
             notes.append("The default values are a special case of the general formula; this is the value there.")
     except LimitError as error:
         if number is None:
             raise LimitError(f"{error} Give every parameter a value, to get a number.") from None
-        value, conditions = number, at_defaults(solver, system.symbols())
+        value, conditions = number, at_defaults(solver, whole.symbols() | system.symbols())
         notes.append(f"No formula: {error} This is the exact value at the default values.")
     equation = Equation(solver.glossary.namer.symbol(Label("O", "ss")), tidy(without_phases(value)))
     is_real = observable == observable.dag()

@@ -2,7 +2,7 @@
 
 import pytest
 import sympy
-from sympy.physics.quantum import Commutator, Dagger, Operator, hbar
+from sympy.physics.quantum import Commutator, Dagger, Operator, TensorProduct, hbar
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.fermion import FermionOp
 from sympy.physics.quantum.pauli import SigmaMinus, SigmaPlus, SigmaX, SigmaY, SigmaZ
@@ -38,6 +38,7 @@ def test_from_sympy(expression, operator):
         J.x**2 * a,
         K.plus * K.minus + K.x,
         atom["g", "e"] * a.dag() + atom["f", "f"],
+        atom["g", "e"] * levels("other", "g e")["e", "g"] * a + atom["e", "e"] + levels("other", "g e")["g", "e"] + s.z,
     ],
 )
 def test_there_and_back(operator):
@@ -53,3 +54,10 @@ def test_what_has_no_counterpart_is_refused(expression):
 def test_an_unconverted_operator_is_no_coefficient():
     with pytest.raises(ModelError, match="from_sympy"):
         a * BosonOp("b")
+
+
+def test_a_tensor_product_needs_a_name_for_each_place():
+    assert from_sympy(TensorProduct(BosonOp("a"), SigmaPlus())) == a * s.plus
+    for expression in (TensorProduct(SigmaZ(), SigmaZ()), TensorProduct(Jz, SigmaZ()) + TensorProduct(SigmaZ(), Jz)):
+        with pytest.raises(ModelError, match="two places of a tensor product"):
+            from_sympy(expression, J)

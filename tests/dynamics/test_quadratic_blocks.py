@@ -197,3 +197,11 @@ def test_the_modules_broadcast_and_check_their_numbers(modules, tmp_path):
     for name in ("drift", "sqrt", "sum"):
         with pytest.raises(ModelError, match=name):
             AMPLIFIER.write(tmp_path, {name: AMPLIFIER.drift()})
+
+
+def test_the_carrier_cancels_between_ket_and_bra(tmp_path):
+    model = Model(*DIMER, modes=TWO, parameters={"omega": 1e15, "J": 0.01, "kappa": 1e-3, "y": 1e-4})
+    beat, module = 2 * (0.01**2 - 1.1e-3**2 / 16) ** 0.5, imported(model.write(tmp_path)[0])
+    listed = [item.value for item in model.spectrum(1) if item.ket == item.bra == 1]
+    for values in (listed, module.eigenvalues(1, 1), module.eigenvalues(1, 1, J=[0.01, 1])[0]):
+        assert sorted(np.imag(values)) == pytest.approx([-beat, 0, 0, beat], rel=1e-14, abs=0)

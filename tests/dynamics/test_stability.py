@@ -70,3 +70,10 @@ def test_check_sees_a_wrong_condition(monkeypatch):
     assert model.check()
     monkeypatch.setattr(quadratic, "stability_conditions", lambda matrix: [model.parameters["k"] < 0])
     assert (model.check().passed, model.check().worst) == (False, "conditions of stability")
+
+
+def test_a_value_for_every_start_needs_every_start_to_settle():
+    values = {"e": 0.1, "k": 1, "y": 0.3}
+    model = Model("i e (a†² - a²)/2", "k D[a] + y D[a† a]", modes={"a": "boson"}, parameters=values)
+    e, k, y = model.parameters.values()
+    assert set(model.steady("a").conditions) == {k + y - 2 * e > 0, k + y + 2 * e > 0}

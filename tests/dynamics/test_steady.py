@@ -165,3 +165,17 @@ def test_a_value_settles_while_its_back_action_grows():
     assert model.steady("a† a", "b=1").value == 12 * g**2 / kappa**2
     with pytest.raises(UnsolvableError, match="no steady state"):
         model.steady("b† b", "b=1")
+
+
+def test_a_start_that_does_not_matter_is_not_cut():
+    assert JC.steady("s_z", "a=thermal(3), s=+").value == -1
+    with pytest.raises(ModelError, match="needs g >= 0"):
+        JC.with_values(g=-2).steady("s_z", "a=thermal(g)")
+
+
+def test_the_gap_of_a_spin_with_a_default_covers_every_block():
+    modes = {"J": "spin j", "s": "qubit"}
+    model = Model("J_z / 2 + 2 J_z^2 + 0.4 (J_+ s_- + h.c.)", "D[J_z]", modes=modes, parameters={"j": 2})
+    rates = -model.where(j=2).to_qutip().liouvillian.eigenenergies().real
+    assert model.gap() == pytest.approx(rates[rates > 1e-9].min())
+    assert model.gap() < model.gap(3)

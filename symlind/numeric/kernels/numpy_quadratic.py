@@ -13,7 +13,7 @@ from .quanta import Drift, block_sums, drift_order, drift_sides, drift_tables
 
 def quadratic_eigenvalues(drift: Drift, n: Any, m: Any, values: Sequence[Any]) -> NDArray[np.complex128]:
     """Return the eigenvalues with n quanta in the ket and m in the bra."""
-    roots = block_eigenvalues(drift_tables(drift), 1, 0, values)
+    roots, carrier = (block_eigenvalues(drift_tables(drift), *block, values) for block in ((1, 2), (2, 0)))
     roots = np.take_along_axis(roots, drift_order(roots).argsort(kind="stable"), -1)
     sides = drift_sides([*np.moveaxis(roots, -1, 0)], drift.is_mixed)
     counts = [np.asarray(real_column("a sector number", count)) for count in (n, m)]
@@ -24,4 +24,5 @@ def quadratic_eigenvalues(drift: Drift, n: Any, m: Any, values: Sequence[Any]) -
         if any(len(np.unique(count)) != 1 for count in counts):
             raise ValueError("with several modes each sector has a size of its own; give one n and one m")
         counts = [count.flat[0] for count in counts]
-    return np.stack([np.broadcast_to(value, shape) for value in block_sums(sides, *counts)], -1)
+    shift = (counts[0] - 1.0 * counts[1]) * carrier[..., 0]
+    return np.stack([np.broadcast_to(value + shift, shape) for value in block_sums(sides, *counts)], -1)

@@ -23,10 +23,18 @@ class Drift(NamedTuple):
 
 @lru_cache(maxsize=16)
 def drift_tables(drift: Drift) -> Tables:
-    """Return a model whose block (1, 0) has the eigenvalues of the drift matrix."""
-    empty = Rule(lambda one, *arguments: ([0], {}), ((0,),))
-    full = Rule(lambda one, n, *arguments: drift.rule.formula(one, *arguments), drift.rule.parts)
-    sectors = (Sectors(k, 0, rule, rule, (1,) * sum(map(len, rule.parts))) for k, rule in enumerate((empty, full)))
+    """Return a model whose block (1, 2) has the drift's eigenvalues without their carrier, which block (2, 0) has.
+
+    Where the a and a† mix, their opposite frequencies leave no common carrier.
+    """
+
+    def whole(one: Any, n: Any, *arguments: Any) -> Any:
+        return drift.rule.formula(one, *arguments)
+
+    empty = Rule(lambda *arguments: ([0], {}), ((0,),))
+    carrier = empty if drift.is_mixed else Rule(lambda *arguments: (whole(*arguments)[0][:1], {}), ((0,),))
+    rules = enumerate((empty, Rule(whole, drift.rule.parts), carrier))
+    sectors = (Sectors(k, 0, rule, rule, (1,) * sum(map(len, rule.parts))) for k, rule in rules)
     return Tables(drift.parameters, drift.complex_parameters, tuple(sectors), {})
 
 
