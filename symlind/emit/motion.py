@@ -44,10 +44,14 @@ class EquationsOfMotion:
     def latex(self, label: str | None = None, width: float = PAGE) -> str:
         """Return the equations as one numbered `align`."""
         layout = Latex(width=width)
-        rows = [
-            (rf"\frac{{\mathrm{{d}}}}{{\mathrm{{d}}t}} {name}", change)
-            for name, change in self._rows(layout, r"\langle ", r" \rangle")
-        ]
+        rows, named = [], list[tuple[str, str]]()
+        for operator, (name, change) in zip(self.operators, self._rows(layout, r"\langle ", r" \rangle"), strict=True):
+            if ems(name) > width / 3:
+                # A left side cannot be broken, so a long operator gets a letter.
+                named.append(("O" + "'" * len(named), write(operator, layout)))
+                name = rf"\langle {named[-1][0]} \rangle"
+            rows.append((rf"\frac{{\mathrm{{d}}}}{{\mathrm{{d}}t}} {name}", change))
+        rows += named
         indent = max(ems(name) for name, _ in rows)
         return display.environment([line for row in rows for line in layout.equation(*row, indent)], True, label) + "\n"
 

@@ -27,6 +27,8 @@ from symlind.notation.names import python_name
 _LIBRARIES = {"cmath", "collections", "decimal", "fractions", "functools", "itertools", "math", "numbers", "operator"}
 _LIBRARIES |= {"mpmath", "numpy", "scipy", "symlind", "sympy", "typing"}
 
+_UNITS = "H is not divided by hbar, since ħ = 1 here: give H as an angular frequency, or set hbar = 1."
+
 
 @dataclass(frozen=True, eq=False)
 class MasterEquation:
@@ -85,7 +87,8 @@ class MasterEquation:
     @property
     def warnings(self) -> list[str]:
         """One line for each way in which the model is valid, but probably not the one that was meant."""
-        return [FROZEN] if any(map(looks_timed, self.as_read.coefficients)) else []
+        has_units = any(symbol.name in ("hbar", "ħ") and value != 1 for symbol, value in self.values.items())
+        return [FROZEN] * any(map(looks_timed, self.as_read.coefficients)) + [_UNITS] * has_units
 
     @cached_property
     def unified(self) -> "MasterEquation":

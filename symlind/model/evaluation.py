@@ -1,7 +1,9 @@
 """Gives each rule of the grammar its value, and refuses what could be read in two ways."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from symlind import limits
@@ -19,6 +21,7 @@ Value = Scalar | Operator | Dissipator
 _GROUP, _CALL, _OPEN_CALL, _OPEN_POWER, _OPEN_ROOT = "group", "call", "open call", "open power", "open root"
 """Kinds of result. An open one, such as `cos θ`, `e^x` or `√x`, has no bracket to show where it ends."""
 _VANISHED = "vanished"
+_LINE_BREAK = re.compile(r"\n|\\\\")
 _LISTS = "[A, B] is a commutator unless it is the whole dissipator"
 
 
@@ -89,6 +92,10 @@ class Evaluation:
     def _terms(self, *parts: Token) -> "_Result":
         terms: list[Token] = []
         is_negative = has_adjoints = False
+        for first, second in pairwise(parts):
+            is_twice = first.kind == second.kind == "SIGN" and first.value == second.value == "-"
+            if is_twice and _LINE_BREAK.search(self._passage.text, first.position, second.position):
+                raise self._refusal(second, "a minus on both sides of a line break is ambiguous; keep one.")
         for part in parts:
             if part.kind == "SIGN":
                 is_negative ^= part.value == "-"
@@ -127,11 +134,13 @@ class Evaluation:
         result, previous, link, is_negative, is_below = self._value(first), first, "", False, False
         for part in parts:
             if part.kind in ("TIMES", "OVER"):
-                link = part.kind
+                link = "TENSOR" if part.value == "⊗" else part.kind
             elif part.kind == "SIGN":
                 is_negative ^= part.value == "-"
             else:
                 self._check_joint(previous, link, part, is_below, isinstance(result, Scalar))
+                if link == "TENSOR":
+                    self._check_tensor(result, previous, part)
                 self._position, is_below = part.position, link == "OVER"
                 value = self._arithmetic.inverse(self._scalar(part, "a denominator")) if is_below else part.value
                 result, previous, link = self._times(result, value), part, ""
@@ -157,6 +166,15 @@ class Evaluation:
                 right, "it is ambiguous whether this factor is part of the argument before it. Use brackets."
             )
 
+    def _check_tensor(self, product: Value, left: Token, right: Token) -> None:
+        """Refuse the I of an identity, and one mode at two places."""
+        for side in (left, right):
+            if side.kind == "CONSTANT" and self._passage.text.startswith("I", side.position):
+                raise self._refusal(side, "I is √−1; for the identity write 1, or leave it out.")
+        modes = [modes_of(value) if isinstance(value, Operator) else () for value in (product, right.value)]
+        if shared := [mode.name for mode in modes[0] if mode in modes[1]]:
+            raise self._refusal(right, f"{shared[0]} stands on both sides of ⊗; declare a mode for each place.")
+
     def _times(self, left: Value, right: Value) -> Value:
         if not isinstance(left, Dissipator) and not isinstance(right, Dissipator):
             return self._arithmetic.times(left, right)
@@ -166,9 +184,17 @@ class Evaluation:
         return self._arithmetic.scaled(dissipator, rate)
 
     def _adjoint(self, operand: Token, mark: Token) -> "_Result":
+        self._check_marked(operand, mark)
         return _Result(_adjoint(self._number(operand)))
 
+    def _check_marked(self, operand: Token, mark: Token) -> None:
+        if operand.kind == _OPEN_CALL:
+            raise self._refusal(mark, "it is ambiguous what this mark applies to; put the argument in brackets.")
+        if isinstance(operand.value, Scalar) and operand.value.rational() is not None:
+            raise self._refusal(mark, "this mark stands on a real number; put it right after its name or bracket.")
+
     def _conjugate(self, operand: Token, mark: Token) -> "_Result":
+        self._check_marked(operand, mark)
         if not isinstance(operand.value, Scalar):
             raise self._refusal(mark, "a star conjugates only parameters; write † for an adjoint.")
         return _Result(operand.value.conjugate())
@@ -181,6 +207,8 @@ class Evaluation:
         if base.kind == _OPEN_CALL:
             raise self._refusal(base, "it is ambiguous what is raised; put the argument in brackets.")
         power = self._scalar(exponent, "an exponent")
+        if base.kind == "PARAMETER" and power.rational() in (0, 1):
+            raise self._refusal(exponent, f"a bare superscript is a power; write a label as ^{{({power})}}.")
         if base.kind == "EULER":
             kind = _CALL if exponent.kind == _GROUP else _OPEN_POWER
             return _Result(self._arithmetic.function("exp", power), kind)

@@ -23,7 +23,7 @@ _TOKEN = re.compile(
     | (?P<number>(?P<digits>[0-9]++(?:\.(?![^\W\d_eEj])[0-9]*+)?|\.[0-9]++)(?:[eE](?P<scale>[-+]?[0-9]++))?)
     | (?P<DAGGER>[†']|\.(?:dag|adjoint)\(\s*+\)|\^\s*+(?:\+(?![\d.])|\{{\s*+\+\s*+\}}))
     | (?P<STAR>\^\s*+\*|\.conj(?:ugate)?\(\s*+\))
-    | (?P<POWER>\^|\*\*) | (?P<raised>{RAISED}-?[0-9]++) | (?P<SIGN>[-+]) | (?P<TIMES>[*·@]) | (?P<OVER>//?)
+    | (?P<POWER>\^|\*\*) | (?P<raised>{RAISED}-?[0-9]++) | (?P<SIGN>[-+]) | (?P<times>[*·@]) | (?P<OVER>//?)
     | (?P<root>√(?:\[(?P<index>[1-9][0-9]?)\](?=\s*+\{{))?) | (?P<FRACTION>\\frac(?![A-Za-z]))
     | (?P<open>[(\[{{]) | (?P<close>[)\]}}]) | (?P<bar>\|)
     | (?P<filler>[.,;]\s*+\Z|(?:np|numpy|math|cmath|sp|sympy|qt|qutip)\.(?=[A-Za-z]{{2}}|I\b))
@@ -41,6 +41,7 @@ _OTHER_DISSIPATOR = re.compile(rf"{_CALLIGRAPHIC}L")
 _LIST_HEADING = re.compile(r"\s*+(?:c_?ops|(?:collapse|jump)_op(?:erator)?s|jumps)\s*+=")
 _STATE = re.compile(r"\s*+(?:(?:ρ|rho)(?!\w)|[(\[]\s*+(?:ρ|rho)\s*+[)\]])")
 _IMAGINARY = re.compile(r"(?:j|im)(?!\w)")
+_TENSOR = re.compile(r"⊗|\\otimes")
 _STRAYS = {
     "=": "Give only the right side of the equation.",
     "_": "A subscript follows a name.",
@@ -110,7 +111,14 @@ class Lexer:
         stream, value = self._stream, scalar(_exact(match["digits"], match["scale"]))
         unit = _IMAGINARY.match(stream.text, match.end())
         if unit and self._vocabulary.declares(unit[0]):
+            if value == 1 or "." in match["digits"]:
+                raise ParseError(
+                    f"{match[0]}{unit[0]} is ambiguous, since {unit[0]} is declared; "
+                    f"write i for √−1, or put a space before {unit[0]}."
+                )
             unit = None
+        if unit and value != 1 and stream.text.startswith(("^", "**", RAISED), stream.after_space(unit.end())):
+            raise ParseError("it is ambiguous what is raised; put the imaginary number in brackets.")
         if unit and value == 1:
             stream.emit("CONSTANT", I)
             return unit.end()
@@ -124,6 +132,10 @@ class Lexer:
         if unit:
             stream.emit("CONSTANT", I)
         return (unit or match).end()
+
+    def _on_times(self, match: re.Match[str]) -> int:
+        self._stream.emit("TIMES", "⊗" if self._stream.is_typed(_TENSOR, match.start()) else match[0])
+        return match.end()
 
     def _on_raised(self, match: re.Match[str]) -> int:
         self._stream.emit("RAISED", scalar(_exact(match[0][1:])))

@@ -7,7 +7,7 @@ from fractions import Fraction
 import sympy
 
 from symlind.algebra.modes import Atom, Mode, Qubit
-from symlind.algebra.scalars import I, scalar
+from symlind.algebra.scalars import ONE, I, scalar
 from symlind.errors import ParseError
 from symlind.model.passage import printable
 from symlind.model.readings import FUNCTIONS, Reading, read, undeclared
@@ -24,6 +24,12 @@ _TRANSITION = re.compile(rf"\s*+\[{_LEVEL},{_LEVEL}\]")
 _FUNCTION_POWER = re.compile(rf"\s*+(?:[\^{RAISED}]([0-9]{{1,9}})|\^\{{([0-9]{{1,9}})\}})")
 _SUFFIX_SIGN = re.compile(r"[-+]\s*+(?:[-+*·@/)\]},]|\Z)")
 _OF_TIME = re.compile(rf"\(\s*+{TIME}\s*+\)")
+_HAT = re.compile(r"\\(?:wide)?hat(?![A-Za-z])|.\u0302|[ÂĈÊĜĤÎĴÔŜÛŴŶẐâĉêĝĥîĵôŝûŵŷẑ]")
+_IDENTITY = re.compile(r"\\(?:wide)?hat\s*+\{?\s*+I|I\u0302|[Î𝕀]")
+_STAR = re.compile("∗")
+_SQUARED = re.compile(rf"\s*+(?:\^|\*\*|{RAISED})\s*+(?:2|\{{\s*+2\s*+\}})(?![\d.])")
+_DOT = re.compile(r"\s*+·\s*+")
+_ARGUMENT = re.compile(r"\(\s*+-?\s*+([^()]{1,60}?)\s*+\)")
 _ADJOINTS = re.compile(r"[hHc]\.")
 
 
@@ -81,9 +87,18 @@ class NameLexer:
             return self._built_in("D", end)
         for candidate, stop in self._with_underscore(spelling) or candidates:
             if reading := self.read(candidate):
+                if reading == ("i",) and stream.is_typed(_IDENTITY, stream.start):
+                    stream.emit("CONSTANT", ONE)
+                    return stop
+                self._check_hat(reading[0])
                 return self._factors(reading, stop)
         typed = stream.typed(candidates[-1][1]).rstrip("†") or spelling.run
         raise undeclared(typed, spelling, stream.text[end:], self._vocabulary)
+
+    def _check_hat(self, first: Meaning | str) -> None:
+        is_parameter = isinstance(first, Meaning) and not isinstance(first.target, Mode)
+        if is_parameter and self._stream.is_typed(_HAT, self._stream.start):
+            raise ParseError(f"a hat marks an operator, but this is {first}; write the operator out, as in a† a.")
 
     def _with_underscore(self, spelling: Spelling) -> list[tuple[Spelling, int]]:
         """Return the name with its trailing underscore, which in `lambda_-g` begins no subscript."""
@@ -157,9 +172,36 @@ class NameLexer:
         if isinstance(target, Mode):
             if meaning == Meaning(target) and text.startswith(("+", "-"), end) and self._is_suffix(target, end):
                 return Meaning(target, ("plus" if text[end] == "+" else "minus",)), end + 1
-        elif not target.is_real and text.startswith("* ", end):
+            self._check_vector(meaning, end)
+        elif self._is_argument(end):
+            raise ParseError(
+                f"this reads as a function, but {target} is a constant; leave out its argument, or put * before it."
+            )
+        elif not target.is_real and (text.startswith("* ", end) or self._stream.is_typed(_STAR, end)):
             raise ParseError(f"{target}* is ambiguous; write conj({target}), or put a space before the *.")
         return meaning, end
+
+    def _check_vector(self, meaning: Meaning, end: int) -> None:
+        """A spin's bare name lowers, which nobody means in J² or in S₁·S₂."""
+        spin, text = meaning.target, self._stream.text
+        if not isinstance(spin, SPINS) or meaning != Meaning(spin):
+            return
+        dot = _DOT.match(text, end)
+        bare = [(Meaning(mode),) for mode in self._vocabulary.modes if isinstance(mode, SPINS)] if dot else []
+        is_dotted = dot and any(self.read(spelling) in bare for spelling, _ in scan(text, dot.end())[:1])
+        if is_dotted or (_SQUARED.match(text, end) and not isinstance(spin, Qubit)):
+            raise ParseError(
+                f"this is ambiguous, since {spin.name} alone is the lowering operator; "
+                f"write {spin.name}_-, or the sum over the components x, y and z."
+            )
+
+    def _is_argument(self, end: int) -> bool:
+        """Say whether a lone parameter or 0 follows in brackets, as in n̄(ω) and γ(0)."""
+        if not (match := _ARGUMENT.match(self._stream.text, end)):
+            return False
+        names = (self.read(spelling) for spelling, stop in scan(match[1], 0) if stop == len(match[1]))
+        lone = (reading[0] for reading in names if len(reading) == 1)
+        return match[1] == "0" or any(isinstance(x, Meaning) and not isinstance(x.target, Mode) for x in lone)
 
     def _is_suffix(self, mode: Mode, end: int) -> bool:
         """Tell the σ₋ of `D[sigma-]` from the sum `sigma+sigma†`, and refuse `sigma+ a`."""

@@ -47,7 +47,7 @@ OTHER_DISSIPATOR = (
 _RAISED_LABEL = re.compile(rf"\s*+[\^{RAISED}]\s*+(?:\{{\s*+([^\W_]++)\s*+\}}|(\d++|[^\W_]))")
 _ADVICE = {
     TIME: f"{NO_TIME} If t is a constant, such as a hopping, declare it under [parameters].",
-    "hbar": "Here ħ = 1: leave it out, or declare hbar under [parameters].",
+    "hbar": "Here ħ = 1: leave it out, or declare hbar = 1 under [parameters].",
     "j": "Write √−1 as 1j or i, or declare j under [parameters].",
     "rho": "Write only the terms rate·D[jump], without ρ.",
 }

@@ -47,6 +47,10 @@ class Stream:
         """Return what the user typed from the next token up to `end`."""
         return self.passage.text[self.position : self._origins[end]].strip()
 
+    def is_typed(self, pattern: re.Pattern[str], index: int) -> bool:
+        """Say whether what the user typed for the character at `index` begins with the pattern."""
+        return pattern.match(self.passage.text, self._origins[index]) is not None
+
     def emit(self, kind: str, value: object = None) -> None:
         """Append a token."""
         self.tokens.append(Token(kind, value, self.position, self.gap))

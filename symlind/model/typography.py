@@ -108,6 +108,7 @@ def plain(text: str) -> Plain:
     if "\\" in result.text:
         result = _from_latex(result)
     result = result.replaced(r"\^\s*+([†'])", r"\1")
+    result = result.replaced(r"\^\s*+\{\s*+(\d++|\(\w++\))\s*+,?\s*+([†*])\s*+\}", r"^{\1}^{\2}")
     return result.replaced(r"\^\s*+\{\s*+((?:[†'*]\s*+)++)(?:\\?,?\s*+(\d++)\s*+)?\}", _marks)
 
 

@@ -116,7 +116,7 @@ class ClosedForm:
             _style=replace(self._style, families=families),
         )
 
-    def evaluate(self, **numbers: complex) -> list[Any]:
+    def evaluate(self, /, **numbers: complex) -> list[Any]:
         """Return the values as complex numbers (nested lists for a matrix) at one point.
 
         The formulas are evaluated as printed, with 40 digits. A point that breaks a condition is refused.
@@ -199,6 +199,7 @@ def _put(value: Any, replacements: Mapping[sympy.Symbol, sympy.Expr]) -> Any:
 
 def evaluated(form: ClosedForm, numbers: Mapping[str, Any], digits: int) -> list[Any]:
     """Return the values as mpmath numbers, with as many guard digits again as are asked for."""
+    numbers = {python_name(name): number for name, number in numbers.items()}
     defined = {name for name, _ in form.definitions}
     parts = [*(value for _, value in form._all()), *form.conditions]
     free = {symbol for part in parts for symbol in part.free_symbols} - defined

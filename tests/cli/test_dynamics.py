@@ -135,3 +135,9 @@ def test_the_report_and_the_files_name_the_start(tmp_path):
     assert "Start: sigma=e." in symlind(*RABI, "--out", tmp_path).out
     assert "Start: sigma=e." in imported(tmp_path / "jaynes_cummings_evolve.py").evolve.__doc__
     assert "Start: a=1." in symlind("steady", *JC, "--observe", "a", "--initial", "a=1").out
+
+
+@needs_tex
+def test_the_equation_of_a_long_operator_fits_the_page(tmp_path):
+    (path,) = symlind("equations", "dicke_spin_j", "--observe", "J_x^3", "--out", tmp_path, "--json").data["files"]
+    compile_latex(tmp_path / path)

@@ -108,3 +108,57 @@ def test_a_drive_is_called_one_and_a_symbolic_spin_can_be_fixed():
     with pytest.raises(SymlindError, match=r"(?s)That is a drive.*--where j=5"):
         driven.steady("J_z")
     assert driven.where(j="1/2").steady("J_z").evaluate() == [pytest.approx(-1 / 6)]
+
+
+PASTED = Model(
+    modes={"a": "boson", "sigma": "qubit", "J": "spin j", "K": "spin 1"},
+    parameters={"j": 1, "n": 1, "omega": 1, "eta": "complex"},
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        (r"a^{2\dagger} a^2", "a† a† a a"),
+        (r"(a + 1)^{2 \dagger}", "(a† + 1)^2"),
+        (r"\eta^{2*} + \eta^{2\dagger}", "2 conj(eta)^2"),
+        (r"\hat I + \hat{I} + 𝕀 + Î + I", "4 + i"),
+        (r"2j + 1 j + 1im", "3 j + i"),
+        (r"a \otimes \sigma_+ \otimes \hat I", "a sigma_+"),
+        (r"n(n + 1) + n(a) + n (omega) + J†^2 + J_- · K", "n^2 + n + n a + n omega + J_+^2 + J_- K_-"),
+        ("a + \\\\\n + n - -omega", "a + n + omega"),
+    ],
+)
+def test_what_is_pasted_keeps_its_meaning(text, meant):
+    assert PASTED.operator(text) == PASTED.operator(meant)
+
+
+@pytest.mark.parametrize(
+    ("text", "repair"),
+    [
+        (r"\mathrm{Im}\,\eta^*", "put the argument in brackets"),
+        (r"a^{(1 + 1)\dagger}", "stands on a real number"),
+        ("exp(1j*omega) a", "write i for"),
+        ("-0.5j*n", "write i for"),
+        ("2im**2", "put the imaginary number in brackets"),
+        *((text, "the sum over the components") for text in (r"\hat J^2", "K²", "K**2", r"J \cdot K")),
+        (r"I \otimes \sigma_z", "for the identity write 1"),
+        ("σz ⊗ σz", "declare a mode for each place"),
+        *((text, "reads as a function") for text in (r"n(\omega)", r"n\left(-\omega\right)", "n(0) a")),
+        *((text, "a hat marks an operator") for text in (r"\omega \hat n", r"\hat{n}", "n̂ a")),
+        (r"a - \\ - n", "keep one"),
+        ("a -\n- n", "keep one"),
+        ("η∗ a", "write conj(eta)"),
+        (r"\omega^0", "write a label as ^{(0)}"),
+    ],
+)
+def test_what_is_pasted_and_ambiguous_is_refused(text, repair):
+    with pytest.raises(ParseError, match=re.escape(repair)):
+        PASTED.operator(text)
+
+
+@pytest.mark.parametrize(("hbar", "is_warned"), [(1, False), (1.05e-34, True)])
+def test_a_hamiltonian_in_joules_draws_a_warning(hbar, is_warned):
+    assert (
+        "not divided by hbar" in repr(Model(r"\hbar a† a", modes={"a": "boson"}, parameters={"hbar": hbar}))
+    ) == is_warned

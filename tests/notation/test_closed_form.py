@@ -141,3 +141,9 @@ def test_a_condition_that_sympy_leaves_open_is_decided_in_numbers():
     assert form.evaluate(x=2) == [2]
     with pytest.raises(ModelError, match="holds only for"):
         form.evaluate(x=1)
+
+
+@pytest.mark.parametrize("name", ["lambda", "self"])
+def test_a_parameter_may_have_a_name_that_python_uses(name):
+    model = Model(f"{name} a† a", modes={"a": "boson"}, parameters={name: 1})
+    assert model.block(1, 0).eigenvalues().evaluate(**{name: 2}) == [-2j]
