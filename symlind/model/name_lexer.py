@@ -30,6 +30,7 @@ _STAR = re.compile("∗")
 _SQUARED = re.compile(rf"\s*+(?:\^|\*\*|{RAISED})\s*+(?:2|\{{\s*+2\s*+\}})(?![\d.])")
 _DOT = re.compile(r"\s*+·\s*+")
 _ARGUMENT = re.compile(r"\(\s*+-?\s*+([^()]{1,60}?)\s*+\)")
+_RAISING = re.compile(r"[†']|[_^]\s*+\{?\+|dag|Dagger|adjoint|\b[hH]\.?\s?[cC]\b")
 _ADJOINTS = re.compile(r"[hHc]\.")
 
 
@@ -42,6 +43,7 @@ class NameLexer:
         self._reserves_d = has_jumps and "D" not in atoms
         self._readings: dict[Spelling, Reading] = {}
         self._sign_styles: set[bool] = set()
+        self._reads_as_ladders = has_jumps or _RAISING.search(stream.text) is not None
 
     def read(self, spelling: Spelling) -> Reading:
         """Return the factors that a spelling stands for, which are none if it is not declared."""
@@ -182,9 +184,9 @@ class NameLexer:
         return meaning, end
 
     def _check_vector(self, meaning: Meaning, end: int) -> None:
-        """A spin's bare name lowers, which nobody means in J² or in S₁·S₂."""
+        """A spin's bare name lowers, which is not meant in J² or S₁·S₂, unless as a jump or beside an adjoint."""
         spin, text = meaning.target, self._stream.text
-        if not isinstance(spin, SPINS) or meaning != Meaning(spin):
+        if not isinstance(spin, SPINS) or meaning != Meaning(spin) or self._reads_as_ladders:
             return
         dot = _DOT.match(text, end)
         bare = [(Meaning(mode),) for mode in self._vocabulary.modes if isinstance(mode, SPINS)] if dot else []

@@ -126,6 +126,8 @@ PASTED = Model(
         (r"2j + 1 j + 1im", "3 j + i"),
         (r"a \otimes \sigma_+ \otimes \hat I", "a sigma_+"),
         (r"n(n + 1) + n(a) + n (omega) + J†^2 + J_- · K", "n^2 + n + n a + n omega + J_+^2 + J_- K_-"),
+        ("J†^2 J^2", "J_+^2 J_-^2"),
+        ("K^2 + h.c.", "K_-^2 + K_+^2"),
         ("a + \\\\\n + n - -omega", "a + n + omega"),
     ],
 )
