@@ -12,6 +12,7 @@ from symlind.emit.document import Heading, Item
 from symlind.emit.json_output import FormulaPrinter
 from symlind.emit.standalone import standalone_files
 from symlind.errors import ModelError, ParseError
+from symlind.notation.text import Text
 from symlind.solve.exceptional import lacking_values
 
 
@@ -40,7 +41,8 @@ def exceptional(
             raise ParseError(f"--block {block}: each side is a number, or n or m for a general sector.")
         found = model.block(*(general.get(side) or int(side) for side in sides)).exceptional_points(solve_for)
         write = FormulaPrinter(model._equation.names)
-        items: list[Item] = [Heading(f"Block ({', '.join(sides)}) is defective where F = 0"), found.condition]
+        name = Text(found.condition._style.labels)(found.condition.equations[0].name)
+        items: list[Item] = [Heading(f"Block ({', '.join(sides)}) is defective where {name} = 0"), found.condition]
         items += [found.solutions] * bool(len(found.solutions))
         items += [
             f"At {solve_for} = {value:.12g} the Jordan blocks have the sizes {', '.join(map(str, sizes))}."

@@ -10,7 +10,7 @@ import sympy
 from symlind import limits
 from symlind.algebra.elimination import Vector
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import ONE, ZERO, total
+from symlind.algebra.scalars import ONE, ZERO
 from symlind.algebra.tidy import tidy
 from symlind.dynamics.density import DensityPicture
 from symlind.dynamics.methods import (
@@ -35,18 +35,15 @@ from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
 from symlind.notation.names import Label
 from symlind.solve.eigenvalues import Solver
-from symlind.structure.sectors import count_of, state_name
+from symlind.structure.sectors import state_name, state_order
 
 
 def _matrices(
     solver: Solver, base: str, system: System, vectors: Sequence[Vector], conditions: Sequence[sympy.Basic] = ()
 ) -> ClosedForm:
     """Write vectors of elements as matrices over the states that occur in them."""
-    used = {state for vector in vectors for index in vector for state in system.keys[index]}
-    structure = solver.structure
-    numbers = {total(map(partial(count_of, structure.charge), solver.equation.modes, state)) for state in used}
-    sectors = map(structure.sector, sorted(int(number.rational() or 0) for number in numbers))
-    states = [state for sector in sectors for state in sector.states if state in used]
+    used = dict.fromkeys(state for vector in vectors for index in vector for state in system.keys[index])
+    states = sorted(used, key=partial(state_order, solver.equation.modes, solver.structure.charge))
     limits.SYMBOLIC_BLOCK.check(len(states))
     place, equations = {state: k for k, state in enumerate(states)}, []
     for count, vector in enumerate(vectors, 1):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice, product
 from math import prod
 from typing import NamedTuple
@@ -163,6 +163,21 @@ def strongest(conditions: Iterable[sympy.Basic]) -> tuple[sympy.Basic, ...]:
     return tuple(item for item in listed if item not in weaker)
 
 
+def state_order(modes: Sequence[Mode], charge: Charge, state: State) -> tuple[object, ...]:
+    """Sort states by their excitations, and as in a sector's basis where those are equal."""
+    counts = [
+        (isinstance(mode, Boson), _constant(count_of(charge, mode, rung)))
+        for mode, rung in zip(modes, state, strict=True)
+    ]
+    return (
+        sum(count for _, count in counts),
+        [-(rung.spin or 0) for rung in state],
+        sum(count for is_boson, count in counts if is_boson),
+        [-count for _, count in counts],
+        [_constant(rung.occupation) for rung in state],
+    )
+
+
 def _sector(
     modes: Sequence[Mode],
     charge: Charge,
@@ -171,18 +186,6 @@ def _sector(
     states: list[State],
     *extra: sympy.Basic,
 ) -> Sector:
-    def order(state: State) -> tuple[object, ...]:
-        counts = [
-            (isinstance(mode, Boson), _constant(count_of(charge, mode, rung)))
-            for mode, rung in zip(modes, state, strict=True)
-        ]
-        return (
-            [-(rung.spin or 0) for rung in state],
-            sum(count for is_boson, count in counts if is_boson),
-            [-count for _, count in counts],
-            [_constant(rung.occupation) for rung in state],
-        )
-
     conditions = list(extra)
     for position, mode in enumerate(modes):
         occupations = sorted({state[position].occupation for state in states}, key=_constant)
@@ -193,7 +196,7 @@ def _sector(
     # A spin is never negative, whatever its symbol assumes.
     trivial = [sympy.true, *(sympy.Ge(mode.j, 0) for mode in modes if isinstance(mode, Spin))]
     kept = strongest(condition for condition in conditions if condition not in trivial)
-    return Sector(tuple(modes), number, label, tuple(sorted(states, key=order)), kept)
+    return Sector(tuple(modes), number, label, tuple(sorted(states, key=partial(state_order, modes, charge))), kept)
 
 
 def particular_sector(

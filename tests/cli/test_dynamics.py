@@ -141,3 +141,8 @@ def test_the_report_and_the_files_name_the_start(tmp_path):
 def test_the_equation_of_a_long_operator_fits_the_page(tmp_path):
     (path,) = symlind("equations", "dicke_spin_j", "--observe", "J_x^3", "--out", tmp_path, "--json").data["files"]
     compile_latex(tmp_path / path)
+
+
+def test_the_heading_names_the_condition_and_not_a_drive_called_f(tmp_path):
+    path = model_file(tmp_path, "F s_x / 2", "D[s]", {"s": "qubit"}, F=1)
+    assert "is defective where F′ = 0" in symlind("exceptional", path).out

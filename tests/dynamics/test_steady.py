@@ -8,7 +8,7 @@ import pytest
 import qutip
 import sympy
 
-from symlind import Model, ModelError, UnsolvableError, load, reduced, superposition
+from symlind import Model, ModelError, UnsolvableError, load, mixture, reduced, superposition
 from tests.dynamics.setting import JC, solved_by_qutip
 
 PAIR = Model("0", "D[s1 + s2]", modes={"s1": "qubit", "s2": "qubit"})
@@ -179,3 +179,9 @@ def test_the_gap_of_a_spin_with_a_default_covers_every_block():
     rates = -model.where(j=2).to_qutip().liouvillian.eigenenergies().real
     assert model.gap() == pytest.approx(rates[rates > 1e-9].min())
     assert model.gap() < model.gap(3)
+
+
+def test_a_steady_state_at_the_top_of_a_symbolic_spin():
+    model = Model("J_z", "D[J_z]", modes={"J": "spin j"}, parameters={"j": 2})
+    form = model.steady_state(mixture({"J=2j": 1, "J=0": 3}))
+    assert dict(zip(form.basis, form.value.diagonal(), strict=True)) == {"|j⟩": sympy.S(1) / 4, "|-j⟩": sympy.S(3) / 4}
