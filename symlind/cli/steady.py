@@ -12,6 +12,7 @@ from symlind.api.model import Model
 from symlind.cli.options import AsJson, Cases, Settings, Source, opened
 from symlind.cli.results import STATE, Out, finish, formula_data, in_folder, plotted
 from symlind.dynamics.questions import Question, steady_question
+from symlind.dynamics.states import described
 from symlind.emit import tables
 from symlind.emit.document import Heading, Item
 from symlind.emit.json_output import FormulaPrinter
@@ -93,7 +94,7 @@ def steady(
                 axis = np.linspace(0, curve._settling_time(), 400)
                 files |= plotted(plot, model.name, ("time", curve._question.title), axis, curve(axis))
         if initial is not None:
-            items.append(model._state(initial).description)
+            items.append(described(initial))
         if out is not None:
             files |= in_folder(
                 out, standalone_files(model._solver, f"{model._equation.identifier}_steady", items, forms)

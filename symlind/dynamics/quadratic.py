@@ -211,7 +211,8 @@ class Quadratic:
         )
         found = np.linalg.eigvals(np.array(rows))
         values = [complex(point[symbol].expression()) if symbol in point else 0 for symbol in equation.parameters]
-        evaluated = [quadratic_eigenvalues(self.kernel(), *block, values) for block in ((1, 0), (0, 1))]
+        kernel = self.kernel()
+        evaluated = [quadratic_eigenvalues(kernel, *block, values) for block in ((1, 0), (0, 1))]
         exact = [root + complex(self.carrier.substitute(point).expression()) for root in self.roots_at(point)]
         candidates = *(drift_sides(x, self.is_mixed) for x in (claimed, exact)), evaluated
         errors = [mismatch([z for side in sides for z in side], found) for sides in candidates]

@@ -26,7 +26,7 @@ def spectrum(
 
 def check(solver: Solver, seed: int, progress: Progress = silently) -> checking.Check:
     """Compare the closed forms with brute force at random parameters."""
-    if quadratic := quadratic_method(Solver(solver.equation)):
+    if quadratic := quadratic_method(solver):
         return quadratic.check(seed)
     return checking.check(solver, seed, progress=progress)
 

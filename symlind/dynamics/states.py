@@ -76,11 +76,16 @@ def _boson_element(bra: Local, letter: Letter, ket: Local) -> Scalar:
     return left.conjugate() * right * overlap
 
 
+def described(text: str) -> str:
+    """Return the line of a report that names the start."""
+    return f"Start: {shorten(text, 400) or 'the lowest state'}."
+
+
 class InitialState:
     """A mixture on the modes of a model. `text` is how the user stated it."""
 
     def __init__(self, mixture: Mixture, modes: Sequence[Mode], text: str = "") -> None:
-        self.description = f"Start: {shorten(text, 400) or 'the lowest state'}."
+        self.description = described(text)
         self._modes = tuple(modes)
         norms = [self._in_ket((), ket) for _, ket in mixture]
         if not all(norms):

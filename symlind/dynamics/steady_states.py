@@ -107,7 +107,7 @@ def steady_states(solver: Solver) -> SteadyStates:
     except LimitError:
         if not has_values(solver.equation):
             raise
-    conditions = [] if left else at_defaults(solver, system.symbols() & solver.equation.values.keys())
+    conditions = [] if left else at_defaults(solver, system.symbols())
     with limits.bounded_work():
         left = left or numeric.generator.dag().null_space()
     if len(right) == 1:
