@@ -64,7 +64,12 @@ def grid(option: str, text: str) -> Axis:
     if len(parts) != 3 or not re.fullmatch(r"\s*[0-9]{1,30}\s*", parts[2]) or not int(parts[2]):
         raise ParseError(f"{option} {text}: write the first value, the last and how many there are, as in 0:10:101.")
     limits.GRID.check(int(parts[2]))
-    first, last = (parse_scalar(part, Vocabulary([], []), option).expression() for part in parts[:2])
+    try:
+        first, last = (parse_scalar(part, Vocabulary([], []), option).expression() for part in parts[:2])
+    except ParseError as error:
+        if "is not declared" not in str(error):
+            raise
+        raise ParseError(f"{option} {text}: the ends are constants, such as 2 pi, and hold no parameter.") from None
     if not all(end.is_real and math.isfinite(end) for end in (first, last)):
         raise ParseError(f"{option} {text}: both ends must be finite real numbers.")
     return Axis(float(first), float(last), int(parts[2]))

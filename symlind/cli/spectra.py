@@ -115,6 +115,8 @@ def spectrum(
     else:
         print(document.terminal(model_as_read(model._equation), model._equation.names))
         print(f"Wrote {len(rows)} eigenvalues to {out}." if out else tables.as_text(rows))
+        if plot is not None:
+            print(f"Wrote {plot}.")
 
 
 def check(

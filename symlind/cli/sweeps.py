@@ -78,7 +78,7 @@ def sweep(
             write_sweep(out, job, zip(progress(job.starts, "sweeping"), chunks, strict=True), images)
     written = [str(path) for path in (out, plot) if path is not None]
     if as_json:
-        print_json({"file": out and str(out), "files": written, "axes": list(job.swept), "shape": list(job.shape)})
+        print_json({"files": written, "axes": list(job.swept), "shape": list(job.shape)})
     else:
         shape = " × ".join(map(str, job.shape))
         print(f"Wrote {' and '.join(written)}: {shape} values, over {', '.join(job.swept)} and the block.")

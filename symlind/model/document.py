@@ -95,15 +95,24 @@ def _strict(text: str) -> str:
 
 
 def _escaped(content: str) -> str:
-    r"""Double each backslash that begins LaTeX, so that `\frac` is no form feed and `\nu` no new line."""
+    r"""Double each backslash that begins LaTeX, so that `\frac` is no form feed and `\nu` no new line.
+
+    Beside such LaTeX, `\\` is a line break, unless a letter follows it.
+    """
+    is_raw = not all(map(_is_escape, _ESCAPE.findall(content)))
 
     def escape(match: re.Match[str]) -> str:
-        word = match[1]
-        is_command = word in COMMANDS or word in _OTHER_COMMANDS
-        is_escape = word[0] in 'nrt"\\' or word.endswith("\n") or re.fullmatch("[uU][0-9A-Fa-f]{4,8}", word)
-        return match[0] if is_escape and not is_command else "\\" + match[0]
+        if is_raw and match[1] == "\\" and not content[match.end() : match.end() + 1].isalpha():
+            return 2 * match[0]
+        return match[0] if _is_escape(match[1]) else "\\" + match[0]
 
     return _ESCAPE.sub(escape, content)
+
+
+def _is_escape(word: str) -> bool:
+    """Say whether a backslash before this word is TOML's."""
+    is_escape = word[0] in 'nrt"\\' or word.endswith("\n") or re.fullmatch("[uU][0-9A-Fa-f]{4,8}", word)
+    return bool(is_escape) and word not in COMMANDS and word not in _OTHER_COMMANDS
 
 
 def _explained(message: str, text: str) -> ParseError:

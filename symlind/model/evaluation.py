@@ -14,14 +14,14 @@ from symlind.errors import ParseError, SymlindError
 from symlind.model.arithmetic import Arithmetic, Number
 from symlind.model.grammar import Step
 from symlind.model.passage import Passage
-from symlind.model.tokens import Token
+from symlind.model.tokens import Role, Token
 
 Value = Scalar | Operator | Dissipator
 
 _GROUP, _CALL, _OPEN_CALL, _OPEN_POWER, _OPEN_ROOT = "group", "call", "open call", "open power", "open root"
 """Kinds of result. An open one, such as `cos θ`, `e^x` or `√x`, has no bracket to show where it ends."""
 _VANISHED = "vanished"
-_LINE_BREAK = re.compile(r"\n|\\\\")
+_LINE_BREAK = re.compile(r"\n|\\[\\ ]")
 _LISTS = "[A, B] is a commutator unless it is the whole dissipator"
 
 
@@ -169,7 +169,7 @@ class Evaluation:
     def _check_tensor(self, product: Value, left: Token, right: Token) -> None:
         """Refuse the I of an identity, and one mode at two places."""
         for side in (left, right):
-            if side.kind == "CONSTANT" and self._passage.text.startswith("I", side.position):
+            if side.kind == "CONSTANT" and side.role is Role.CAPITAL_I:
                 raise self._refusal(side, "I is √−1; for the identity write 1, or leave it out.")
         modes = [modes_of(value) if isinstance(value, Operator) else () for value in (product, right.value)]
         if shared := [mode.name for mode in modes[0] if mode in modes[1]]:

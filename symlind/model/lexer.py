@@ -5,14 +5,14 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from symlind import limits
-from symlind.algebra.scalars import I, scalar
+from symlind.algebra.scalars import ONE, I, scalar
 from symlind.errors import ParseError, SymlindError
 from symlind.model.name_lexer import NameLexer
 from symlind.model.passage import Passage, printable
-from symlind.model.readings import OTHER_DISSIPATOR
+from symlind.model.readings import OTHER_DISSIPATOR, WHOLE_EQUATION
 from symlind.model.spelling import Spelling, whole_name
 from symlind.model.tokens import Stream, Token
-from symlind.model.typography import BAR, RAISED, TILDE
+from symlind.model.typography import BAR, IDENTITY, RAISED, TILDE
 from symlind.model.vocabulary import Vocabulary
 
 _OPERAND_ENDS = ("NUMBER", "CONSTANT", "PARAMETER", "OPERATOR", "CLOSE", "DAGGER", "STAR", "RAISED")
@@ -23,6 +23,7 @@ _TOKEN = re.compile(
     | (?P<number>(?P<digits>[0-9]++(?:\.(?![^\W\d_eEj])[0-9]*+)?|\.[0-9]++)(?:[eE](?P<scale>[-+]?[0-9]++))?)
     | (?P<DAGGER>[†']|\.(?:dag|adjoint)\(\s*+\)|\^\s*+(?:\+(?![\d.])|\{{\s*+\+\s*+\}}))
     | (?P<STAR>\^\s*+\*|\.conj(?:ugate)?\(\s*+\))
+    | (?P<adjoint_power>\^\s*+\{{\s*+\+\s*+(?P<count>[1-9][0-9]++|[2-9])\s*+\}}) | (?P<identity>{IDENTITY})
     | (?P<POWER>\^|\*\*) | (?P<raised>{RAISED}-?[0-9]++) | (?P<SIGN>[-+]) | (?P<times>[*·@]) | (?P<OVER>//?)
     | (?P<root>√(?:\[(?P<index>[1-9][0-9]?)\](?=\s*+\{{))?) | (?P<FRACTION>\\frac(?![A-Za-z]))
     | (?P<open>[(\[{{]) | (?P<close>[)\]}}]) | (?P<bar>\|)
@@ -39,7 +40,11 @@ _HEADING = re.compile(
 )
 _OTHER_DISSIPATOR = re.compile(rf"{_CALLIGRAPHIC}L")
 _LIST_HEADING = re.compile(r"\s*+(?:c_?ops|(?:collapse|jump)_op(?:erator)?s|jumps)\s*+=")
-_STATE = re.compile(r"\s*+(?:(?:ρ|rho)(?!\w)|[(\[]\s*+(?:ρ|rho)\s*+[)\]])")
+_RHO = r"(?:ρ|rho)(?!\w)(?:\s*+\(\s*+t\s*+\))?"
+_STATE = re.compile(rf"\s*+(?:{_RHO}|[(\[]\s*+{_RHO}\s*+[)\]])")
+_EQUATION_OF_MOTION = re.compile(rf"(?:\\dot[\s{{]*+|\bd\s*+){_RHO}|ρ\u0307|,\s*+{_RHO}\s*+\]")
+_LABEL = re.compile(r"\(\s*+[0-9]{1,3}(?P<decimal>\.[0-9]{1,3})?\s*+\)(?P<last>[^\S\n]*+[.,]?(?:\n|\Z))?")
+_LOST_BACKSLASH = re.compile("[\a\b\f\v]|\t(?:au|heta|imes|ext|ilde)|\r(?:ho|ight|m)|\nu")
 _IMAGINARY = re.compile(r"(?:j|im)(?!\w)")
 _TENSOR = re.compile(r"⊗|\\otimes")
 _STRAYS = {
@@ -73,12 +78,22 @@ class Lexer:
                 end = self._next()
                 limits.TOKENS.check(len(stream.tokens))
             except SymlindError as error:
-                raise stream.passage.refusal(stream.position, str(error), type(error)) from None
+                raise self._refusal(error) from None
         if self._open:
             bracket = self._open[-1]
             message = f"this {bracket.value} is never closed; add {_CLOSERS[bracket.value]}."
             raise stream.passage.refusal(bracket.position, message)
         return stream.tokens
+
+    def _refusal(self, error: SymlindError) -> SymlindError:
+        """Place an error, and add the cause where that lies in the text as a whole."""
+        stream, message = self._stream, str(error)
+        holds_state = _EQUATION_OF_MOTION.search(stream.text) and not self._names.read(Spelling("rho"))
+        if _LOST_BACKSLASH.search(stream.passage.text):
+            message += ' In Python, LaTeX needs a raw string: r"…".'
+        elif type(error) is ParseError and holds_state:
+            message = f"this is a whole master equation. {WHOLE_EQUATION}"
+        return stream.passage.refusal(stream.position, message, type(error))
 
     def _heading(self) -> int:
         """Return the end of a leading `H_0 =` or `c_ops =`. With a declared name, that would be an equation."""
@@ -111,7 +126,9 @@ class Lexer:
         stream, value = self._stream, scalar(_exact(match["digits"], match["scale"]))
         unit = _IMAGINARY.match(stream.text, match.end())
         if unit and self._vocabulary.declares(unit[0]):
-            if value == 1 or "." in match["digits"]:
+            after_star = stream.follows("TIMES") and stream.tokens[-1].value == "*"
+            is_python = after_star or stream.text.startswith("*", stream.after_space(unit.end()))
+            if value == 1 or not match[0].isdigit() or is_python:
                 raise ParseError(
                     f"{match[0]}{unit[0]} is ambiguous, since {unit[0]} is declared; "
                     f"write i for √−1, or put a space before {unit[0]}."
@@ -132,6 +149,20 @@ class Lexer:
         if unit:
             stream.emit("CONSTANT", I)
         return (unit or match).end()
+
+    def _on_adjoint_power(self, match: re.Match[str]) -> int:
+        """Read a^{+2} as a†². After anything but an operator's name it is an ordinary power."""
+        stream = self._stream
+        if not stream.follows("OPERATOR"):
+            stream.emit("POWER")
+            return match.start() + 1
+        stream.emit("DAGGER")
+        stream.emit("RAISED", scalar(_exact(match["count"])))
+        return match.end()
+
+    def _on_identity(self, match: re.Match[str]) -> int:
+        self._stream.emit("CONSTANT", ONE)
+        return match.end()
 
     def _on_times(self, match: re.Match[str]) -> int:
         self._stream.emit("TIMES", "⊗" if self._stream.is_typed(_TENSOR, match.start()) else match[0])
@@ -155,10 +186,22 @@ class Lexer:
         raise ParseError(f"the LaTeX command {printable(match[0])} is not understood; write it out.")
 
     def _on_open(self, match: re.Match[str]) -> int:
+        self._check_label()
         self._stream.emit("OPEN", match[0])
         self._open.append(self._stream.tokens[-1])
         limits.NESTING.check(len(self._open))
         return match.end()
+
+    def _check_label(self) -> None:
+        """Refuse as a factor the number of an equation, the site in σ_z(1), and the uncertainty in 1.5(2)."""
+        stream = self._stream
+        if label := _LABEL.match(stream.text, stream.start):
+            is_attached = not (stream.gap or label["decimal"]) and stream.follows("NUMBER", "OPERATOR", "PARAMETER")
+            is_operand = stream.follows(*_OPERAND_ENDS) and not stream.follows("CONSTANT")
+            if is_attached or (stream.gap and label["last"] is not None and is_operand):
+                raise ParseError(
+                    "a lone number in brackets could be a label or an uncertainty; remove it, or put * before it."
+                )
 
     def _on_close(self, match: re.Match[str]) -> int:
         if not self._open:

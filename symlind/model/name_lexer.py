@@ -13,7 +13,7 @@ from symlind.model.passage import printable
 from symlind.model.readings import FUNCTIONS, Reading, read, undeclared
 from symlind.model.spelling import Spelling, scan
 from symlind.model.time_dependence import NO_TIME, TIME
-from symlind.model.tokens import Stream
+from symlind.model.tokens import Role, Stream
 from symlind.model.typography import RAISED
 from symlind.model.vocabulary import SPINS, Meaning, Vocabulary, operator_of
 
@@ -25,12 +25,11 @@ _FUNCTION_POWER = re.compile(rf"\s*+(?:[\^{RAISED}]([0-9]{{1,9}})|\^\{{([0-9]{{1
 _SUFFIX_SIGN = re.compile(r"[-+]\s*+(?:[-+*·@/)\]},]|\Z)")
 _OF_TIME = re.compile(rf"\(\s*+{TIME}\s*+\)")
 _HAT = re.compile(r"\\(?:wide)?hat(?![A-Za-z])|.\u0302|[ÂĈÊĜĤÎĴÔŜÛŴŶẐâĉêĝĥîĵôŝûŵŷẑ]")
-_IDENTITY = re.compile(r"\\(?:wide)?hat\s*+\{?\s*+I|I\u0302|[Î𝕀]")
+_IDENTITY = re.compile(r"\\(?:wide)?hat(?:[\s{]|\\[a-z]++)*+I|I\u0302|[Î𝕀]")
 _STAR = re.compile("∗")
-_SQUARED = re.compile(rf"\s*+(?:\^|\*\*|{RAISED})\s*+(?:2|\{{\s*+2\s*+\}})(?![\d.])")
-_DOT = re.compile(r"\s*+·\s*+")
-_ARGUMENT = re.compile(r"\(\s*+-?\s*+([^()]{1,60}?)\s*+\)")
-_RAISING = re.compile(r"[†']|[_^]\s*+\{?\+|dag|Dagger|adjoint|\b[hH]\.?\s?[cC]\b")
+_ARGUMENT = re.compile(
+    r"(?P<gap>\s*+)(?:\{\s*+)?[(\[]\s*+[-+]?\s*+(?P<number>\d*+)\s*+(?P<name>[^()\[\]]{0,60}?)\s*+[)\]]"
+)
 _ADJOINTS = re.compile(r"[hHc]\.")
 
 
@@ -43,7 +42,6 @@ class NameLexer:
         self._reserves_d = has_jumps and "D" not in atoms
         self._readings: dict[Spelling, Reading] = {}
         self._sign_styles: set[bool] = set()
-        self._reads_as_ladders = has_jumps or _RAISING.search(stream.text) is not None
 
     def read(self, spelling: Spelling) -> Reading:
         """Return the factors that a spelling stands for, which are none if it is not declared."""
@@ -92,15 +90,18 @@ class NameLexer:
                 if reading == ("i",) and stream.is_typed(_IDENTITY, stream.start):
                     stream.emit("CONSTANT", ONE)
                     return stop
-                self._check_hat(reading[0])
+                self._check_hats(reading, stop)
                 return self._factors(reading, stop)
         typed = stream.typed(candidates[-1][1]).rstrip("†") or spelling.run
         raise undeclared(typed, spelling, stream.text[end:], self._vocabulary)
 
-    def _check_hat(self, first: Meaning | str) -> None:
-        is_parameter = isinstance(first, Meaning) and not isinstance(first.target, Mode)
-        if is_parameter and self._stream.is_typed(_HAT, self._stream.start):
-            raise ParseError(f"a hat marks an operator, but this is {first}; write the operator out, as in a† a.")
+    def _check_hats(self, reading: Reading, end: int) -> None:
+        named = [factor for factor in reading if isinstance(factor, Meaning)]
+        constants = [factor for factor in named if not isinstance(factor.target, Mode)]
+        is_first = constants[:1] == [reading[0]] and self._stream.is_typed(_HAT, self._stream.start)
+        if is_first or (constants and len(_HAT.findall(self._stream.typed(end))) > len(named) - len(constants)):
+            culprit = constants[0 if is_first else -1]
+            raise ParseError(f"a hat marks an operator, but this is {culprit}; write the operator out, as in a† a.")
 
     def _with_underscore(self, spelling: Spelling) -> list[tuple[Spelling, int]]:
         """Return the name with its trailing underscore, which in `lambda_-g` begins no subscript."""
@@ -137,7 +138,8 @@ class NameLexer:
             stream.emit("FUNCTION", (name, int(power[1] or power[2]) if power else 1))
             return power.end() if power else end
         elif name in ("i", "pi"):
-            stream.emit("CONSTANT", I if name == "i" else scalar(sympy.pi))
+            role = Role.CAPITAL_I if stream.text.startswith("I", stream.start) else None
+            stream.emit("CONSTANT", I if name == "i" else scalar(sympy.pi), role)
         elif name == "e" and stream.text.startswith(("^", "**"), following):
             stream.emit("EULER", scalar(sympy.E))
         elif name == "D" and stream.text.startswith(tuple("([{"), following):
@@ -154,7 +156,7 @@ class NameLexer:
     def _meaning(self, meaning: Meaning) -> None:
         target = meaning.target
         if isinstance(target, Mode):
-            self._stream.emit("OPERATOR", operator_of(target, meaning.part, meaning.adjoint))
+            self._stream.emit("OPERATOR", operator_of(target, meaning.part, meaning.adjoint), _role(meaning))
         elif meaning.adjoint and target.is_real:
             raise ParseError(f"{target} is a real parameter and takes no dagger; is a space missing?")
         else:
@@ -174,7 +176,6 @@ class NameLexer:
         if isinstance(target, Mode):
             if meaning == Meaning(target) and text.startswith(("+", "-"), end) and self._is_suffix(target, end):
                 return Meaning(target, ("plus" if text[end] == "+" else "minus",)), end + 1
-            self._check_vector(meaning, end)
         elif self._is_argument(end):
             raise ParseError(
                 f"this reads as a function, but {target} is a constant; leave out its argument, or put * before it."
@@ -183,27 +184,16 @@ class NameLexer:
             raise ParseError(f"{target}* is ambiguous; write conj({target}), or put a space before the *.")
         return meaning, end
 
-    def _check_vector(self, meaning: Meaning, end: int) -> None:
-        """A spin's bare name lowers, which is not meant in J² or S₁·S₂, unless as a jump or beside an adjoint."""
-        spin, text = meaning.target, self._stream.text
-        if not isinstance(spin, SPINS) or meaning != Meaning(spin) or self._reads_as_ladders:
-            return
-        dot = _DOT.match(text, end)
-        bare = [(Meaning(mode),) for mode in self._vocabulary.modes if isinstance(mode, SPINS)] if dot else []
-        is_dotted = dot and any(self.read(spelling) in bare for spelling, _ in scan(text, dot.end())[:1])
-        if is_dotted or (_SQUARED.match(text, end) and not isinstance(spin, Qubit)):
-            raise ParseError(
-                f"this is ambiguous, since {spin.name} alone is the lowering operator; "
-                f"write {spin.name}_-, or the sum over the components x, y and z."
-            )
-
     def _is_argument(self, end: int) -> bool:
-        """Say whether a lone parameter or 0 follows in brackets, as in n̄(ω) and γ(0)."""
-        if not (match := _ARGUMENT.match(self._stream.text, end)):
+        """Say whether a lone parameter or 0 follows in brackets, as in n̄(ω) and γ(0). LaTeX has no spaces."""
+        stream = self._stream
+        if not (match := _ARGUMENT.match(stream.text, end)) or (match["gap"] and "\\" not in stream.typed(match.end())):
             return False
-        names = (self.read(spelling) for spelling, stop in scan(match[1], 0) if stop == len(match[1]))
-        lone = (reading[0] for reading in names if len(reading) == 1)
-        return match[1] == "0" or any(isinstance(x, Meaning) and not isinstance(x.target, Mode) for x in lone)
+        name = match["name"]
+        readings = (self.read(spelling) for spelling, stop in scan(name, 0) if stop == len(name))
+        lone = (reading[0] for reading in readings if len(reading) == 1)
+        is_zero = (match["number"], name) == ("0", "")
+        return is_zero or any(isinstance(x, Meaning) and not isinstance(x.target, Mode) for x in lone)
 
     def _is_suffix(self, mode: Mode, end: int) -> bool:
         """Tell the σ₋ of `D[sigma-]` from the sum `sigma+sigma†`, and refuse `sigma+ a`."""
@@ -228,6 +218,14 @@ class NameLexer:
         candidates = [] if _ADJOINTS.match(self._stream.text, start) else scan(self._stream.text, start)
         first = next((factor for spelling, _ in candidates for factor in self.read(spelling)), None)
         return first.target if isinstance(first, Meaning) and isinstance(first.target, Mode) else None
+
+
+def _role(meaning: Meaning) -> Role | None:
+    if not isinstance(meaning.target, SPINS):
+        return None
+    if not meaning.part:
+        return Role.ADJOINT_SPIN if meaning.adjoint else Role.BARE_SPIN
+    return Role.SIGNED_SPIN if meaning.part[0] in ("plus", "minus") else None
 
 
 def _levels(atom: Atom, written: tuple[str, str]) -> tuple[str, ...]:

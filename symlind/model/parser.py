@@ -9,8 +9,9 @@ from symlind.algebra.scalars import Scalar
 from symlind.algebra.superoperators import Channel, Dissipator
 from symlind.errors import LimitError, SymlindError
 from symlind.model.arithmetic import Arithmetic
+from symlind.model.double_meanings import check_double_meanings
 from symlind.model.evaluation import Evaluation, Value
-from symlind.model.grammar import postfix
+from symlind.model.grammar import Step, postfix
 from symlind.model.lexer import Lexer
 from symlind.model.passage import Passage
 from symlind.model.tokens import Token
@@ -44,7 +45,7 @@ def parse_dissipator(text: str, vocabulary: Vocabulary, source: str = "", is_ite
     items = None if is_item else _items(tokens, passage)
     channels: list[Channel] = []
     for item in [tokens] if items is None else items:
-        value = Evaluation(passage, arithmetic).run(postfix(item, passage), may_vanish=False)
+        value = Evaluation(passage, arithmetic).run(_program(item, passage, has_jumps=True), may_vanish=False)
         if isinstance(value, Dissipator):
             channels += value.channels
         elif value and (is_item or items is not None):
@@ -124,7 +125,13 @@ def _tokens(passage: Passage, vocabulary: Vocabulary, has_jumps: bool) -> list[T
     return Lexer(passage, vocabulary, has_jumps).tokens()
 
 
+def _program(tokens: list[Token], passage: Passage, has_jumps: bool) -> list[Token | Step]:
+    program = postfix(tokens, passage)
+    check_double_meanings(program, passage, has_jumps)
+    return program
+
+
 def _evaluate(passage: Passage, vocabulary: Vocabulary, may_vanish: bool = True) -> Value:
     """Return the value of a text that is no dissipator."""
     tokens = _tokens(passage, vocabulary, has_jumps=False)
-    return Evaluation(passage, Arithmetic(vocabulary.modes)).run(postfix(tokens, passage), may_vanish)
+    return Evaluation(passage, Arithmetic(vocabulary.modes)).run(_program(tokens, passage, has_jumps=False), may_vanish)

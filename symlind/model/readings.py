@@ -44,12 +44,16 @@ OTHER_DISSIPATOR = (
     "Write a dissipator as D[a], with D[a]ρ = aρa† − ½{a†a, ρ}. "
     "In some papers L[a] is twice that, so check the factor of the rate."
 )
+WHOLE_EQUATION = (
+    "Give H as the hamiltonian, and as the dissipator only the terms rate·D[jump], without ρ. "
+    "D[a]ρ = aρa† − ½{a†a, ρ}, so κ(2aρa† − a†aρ − ρa†a) is 2κ D[a]."
+)
 _RAISED_LABEL = re.compile(rf"\s*+[\^{RAISED}]\s*+(?:\{{\s*+([^\W_]++)\s*+\}}|(\d++|[^\W_]))")
 _ADVICE = {
     TIME: f"{NO_TIME} If t is a constant, such as a hopping, declare it under [parameters].",
     "hbar": "Here ħ = 1: leave it out, or declare hbar = 1 under [parameters].",
     "j": "Write √−1 as 1j or i, or declare j under [parameters].",
-    "rho": "Write only the terms rate·D[jump], without ρ.",
+    "rho": WHOLE_EQUATION,
 }
 
 

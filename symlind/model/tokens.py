@@ -1,12 +1,22 @@
 """The terminals of the grammar, and the list into which an expression is cut."""
 
 import re
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from symlind.model.passage import Passage
 from symlind.model.typography import plain
 
 _SPACE = re.compile(r"\s*+")
+
+
+class Role(Enum):
+    """How a token was spelled, where its value does not tell: J, J†, J₊ or J₋, and I."""
+
+    BARE_SPIN = auto()
+    ADJOINT_SPIN = auto()
+    SIGNED_SPIN = auto()
+    CAPITAL_I = auto()
 
 
 class Token(NamedTuple):
@@ -16,6 +26,7 @@ class Token(NamedTuple):
     value: Any
     position: int
     gap: str
+    role: Role | None = None
 
 
 class Stream:
@@ -51,9 +62,9 @@ class Stream:
         """Say whether what the user typed for the character at `index` begins with the pattern."""
         return pattern.match(self.passage.text, self._origins[index]) is not None
 
-    def emit(self, kind: str, value: object = None) -> None:
+    def emit(self, kind: str, value: object = None, role: Role | None = None) -> None:
         """Append a token."""
-        self.tokens.append(Token(kind, value, self.position, self.gap))
+        self.tokens.append(Token(kind, value, self.position, self.gap, role))
         self.gap = ""
 
     def follows(self, *kinds: str) -> bool:

@@ -14,6 +14,7 @@ from symlind.notation.names import GREEK
 TILDE, BAR, _HAT = "\u0303", "\u0304", "\u0302"
 UNIT, EULER, DISSIPATOR = "ⅈ", "ⅇ", "𝒟"
 """The upright i and e and the calligraphic D, which no declared name can hide."""
+IDENTITY = "𝟙"
 RAISED = "↑"
 """Stands for `^` before digits that were typed as a superscript, and so belong to no further power."""
 
@@ -40,6 +41,7 @@ _SIGNS = {
     "rvert": "|",
     "lbrace": "{",
     "rbrace": "}",
+    "openone": f" {IDENTITY} ",
     **dict.fromkeys(("dfrac", "tfrac", "nicefrac"), r"\frac"),
     **dict.fromkeys(("quad", "qquad", "nonumber", "notag", "displaystyle", "textstyle", "rm", "it"), " "),
 }
@@ -70,6 +72,7 @@ _LOOKALIKES = {
     "\u2028": "\n",
     "\u2029": "\n",
     RAISED: "�",
+    IDENTITY: f" {IDENTITY} ",
     **{char: char for char in (UNIT, EULER, DISSIPATOR, "ℓ")},
 }
 _SUBSCRIPTS = "₀-₉₊₋ₐ-ₜᵢ-ᵪⱼ"
@@ -109,7 +112,9 @@ def plain(text: str) -> Plain:
         result = _from_latex(result)
     result = result.replaced(r"\^\s*+([†'])", r"\1")
     result = result.replaced(r"\^\s*+\{\s*+(\d++|\(\w++\))\s*+,?\s*+([†*])\s*+\}", r"^{\1}^{\2}")
-    return result.replaced(r"\^\s*+\{\s*+((?:[†'*]\s*+)++)(?:\\?,?\s*+(\d++)\s*+)?\}", _marks)
+    result = result.replaced(r"\^\s*+\{\s*+((?:[†'*]\s*+)++)(?:\\?,?\s*+(\d++)\s*+)?\}", _marks)
+    # ω^2_c is ω_c^2.
+    return result.replaced(rf"(\^\d|\^\{{\d++\}}|{RAISED}\d++ )(_\{{[^{{}}]*+\}}|_[-+]|_[^\W_](?!\w))", r"\2\1")
 
 
 def _marks(match: re.Match[str]) -> str:
@@ -142,21 +147,36 @@ def _character(char: str) -> str:
 
 
 def _from_latex(text: Plain) -> Plain:
-    text = text.replaced(r"\\\\(?:\[\d+[a-z]{2}\])?|\\[,;:! \[\]()]|\\(?=\s|$)", " ")
-    text = text.replaced(r"\\(?:begin|end|label|tag)\{[^{}]*+\}", " ")
-    text = text.replaced(rf"(?:(?<!\s)\s++(?=\\right))?\\(?:{_SIZES})(?![A-Za-z])\.?", "")
+    text = _without_layout(text)
     text = text.replaced(r"\\([{}])", r"\1")
     text = text.replaced(r"\\mathcal\s*+(?:\{\s*+D\s*+\}|D)|\{\\cal\s++D\}", f" {DISSIPATOR}")
+    text = text.replaced(r"\\math(?:bbm?|ds)\s*+(?:\{\s*+[1I]\s*+\}|[1I])", f" {IDENTITY} ")
+    text = text.replaced(r"\\hat\s*+\{\s*+(\\mathcal\s*+(?:\{H\}|H))\s*+\}", r"\1")
     text = text.replaced(r"\\([A-Za-z]+)", _command)
+    text = text.replaced(r"(?<!\s)\s*+·\s*+·", lambda match: " ·" if "\n" in match[0] else match[0])
     symbol = rf"[\w{TILDE}{BAR}.]"
     for _ in range(2):  # The second round reads an accent over a font, as in \hat{\mathrm{a}}.
         wrapper = rf"\\({_FONTS}|{'|'.join(_ACCENTS)})(?![A-Za-z])\s*+"
         text = text.replaced(rf"{wrapper}(?:\{{\s*+({symbol}++(?: c\.)?)\s*+\}}|(\w))", _unwrapped)
-    text = text.replaced(rf"\{{\s*+([^\W\d_]{symbol}*+)\s*+\}}(?=_)", _unbraced)
+    text = text.replaced(r"\\(?:wide)?hat\s*+\{\s*+(\w)", r"{\1")
+    script = r"_|\^(?:\{\s*+(?:[-+xyz]\s*+\}|\()|[-+](?![\d.])|[xyz])"
+    text = text.replaced(rf"\{{\s*+([^\W\d_]{symbol}*+)\s*+\}}(?={script})", _unbraced)
+    text = text.replaced(rf"\{{\s*+([hHc]\.\s?[cC]\.?|{DISSIPATOR}|e(?=\s*+\}}\^))\s*+\}}", _unbraced)
     text = text.replaced(r"\\ketbra\s*+\{([^{}]*+)\}\s*+\{([^{}]*+)\}", r"|\1⟩⟨\2|")
     text = text.replaced(r"\\ket\s*+\{([^{}]*+)\}", r"|\1⟩").replaced(r"\\bra\s*+\{([^{}]*+)\}", r"⟨\1|")
     text = text.replaced(r"\\frac(?![A-Za-z])\s*+(\w)", r"\\frac{\1}")
     return text.replaced(r"(\\frac\s*+\{[^{}]*+\})\s*+(\w)", r"\1{\2}")
+
+
+def _without_layout(text: Plain) -> Plain:
+    """Drop what only places things on the page. A line break stays one."""
+    text = text.replaced(r"\\\\(?:\[[-.\d]+[a-z]{2}\])?", "\n").replaced(r"\\[,;:! \[\]()]|\\(?=\s|$)", " ")
+    text = text.replaced(r"\\begin\{(?:align(?:ed)?at\*?|array)\}\s*+\{[^{}]*+\}", " ")
+    text = text.replaced(r"\\(?:begin|end|label|tag|hspace\*?)\{[^{}]*+\}", " ")
+    phantom = r"\\[hv]?phantom\s*+(?:\{[^{}]*+\}|\\[A-Za-z]++)"
+    text = text.replaced(rf"[_^]\s*+(?:{phantom}|\{{\s*+(?:{phantom}\s*+)?\}})", "").replaced(phantom, " ")
+    text = text.replaced(r"\{\s*+\}(?=\s*+[-+_^])", "").replaced(r"([-+=])\s*+\{\s*+\}", r"\1")
+    return text.replaced(rf"(?:(?<!\s)\s++(?=\\right))?\\(?:{_SIZES})(?![A-Za-z])\.?", "")
 
 
 def _apart(match: re.Match[str], name: str) -> str:

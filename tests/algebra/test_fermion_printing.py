@@ -76,6 +76,6 @@ def test_the_printed_equations_of_motion_hold_for_matrices(interaction, observab
         o, printed = matrix_of(left), np.zeros((8, 8), complex)
         for term in filter(str.strip, right.split("⟩")):
             factor, bracket, word = term.partition("⟨")
-            printed += complex(parse_scalar(factor + "(1)" * bool(bracket), VOCABULARY).expression()) * matrix_of(word)
+            printed += complex(parse_scalar(factor + "(+1)" * bool(bracket), VOCABULARY).expression()) * matrix_of(word)
         expected = 1j * (hamiltonian @ o - o @ hamiltonian) + 2 * c2.T @ o @ c2 - number @ o - o @ number
         np.testing.assert_array_equal(printed, expected)

@@ -115,6 +115,7 @@ def test_each_document_compiles(driven, tmp_path, arguments):
         (["--initial", "a=1"], "--initial is given twice; list the modes with commas"),
         (["--observe", "a"], "--observe is given twice"),
         (["--set", "omega_c=1,g=2"], "repeat --set"),
+        (["--times", "0:2pi/g:3"], "hold no parameter"),
     ],
 )
 def test_no_option_is_dropped_in_silence(extra, message):

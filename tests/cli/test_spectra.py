@@ -162,6 +162,12 @@ def test_plot_and_csv(tmp_path, suffix, magic):
     assert list(rows[:, 0] + 1j * rows[:, 1]) == [item.value for item in model_of("jaynes_cummings").spectrum(2)]
 
 
+def test_each_written_file_is_named(tmp_path):
+    plot, table = tmp_path / "a.svg", tmp_path / "a.csv"
+    run = symlind("spectrum", "jaynes_cummings", "--up-to", 1, "--plot", plot, "--out", table)
+    assert run.out.endswith(f"Wrote 9 eigenvalues to {table}.\nWrote {plot}.\n")
+
+
 def test_a_foreign_plot_keeps_the_table_from_being_written_too(tmp_path):
     (tmp_path / "a.png").write_bytes(b"\x89PNG mine")
     run = symlind(
