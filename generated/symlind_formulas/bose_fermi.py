@@ -141,10 +141,10 @@ def energies(n, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gamma_pri
     where
       p_3^{(3)} = -(ω_b - ω_f)² - 6 g² - h²
       r_3^{(3)} = h² (ω_b - ω_f)² - 2 g² h (ω_b - ω_f) + 9 g⁴
-      S_3^{(3)} = √(p_3^{(3)}² - 4 r_3^{(3)})
+      S_3^{(3)} = √((p_3^{(3)})² - 4 r_3^{(3)})
       p_3^{(4)} = -(ω_b - ω_f)² - 6 g² - h²
       r_3^{(4)} = 2 g² h (ω_b - ω_f) + h² (ω_b - ω_f)² + 9 g⁴
-      S_3^{(4)} = √(p_3^{(4)}² - 4 r_3^{(4)})
+      S_3^{(4)} = √((p_3^{(4)})² - 4 r_3^{(4)})
     """
     return _sector_energies(_MODEL, n, [omega_b, omega_f, g, h, gamma, gamma_prime])
 

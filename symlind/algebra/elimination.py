@@ -114,19 +114,19 @@ def _rational_kernel(rows: Sequence[Vector], columns: int) -> list[Vector]:
     return [{lead: negated(*pair) for lead, pair in entries if any(pair)} | {free: ONE} for free, entries in pairs]
 
 
-def _sparse_kernel(given: Sequence[Vector], columns: int, frees_i: bool) -> list[Vector]:
-    """Eliminate with the pivots that cause the least fill, the last column last, and substitute back.
+def _bound(value: Scalar) -> Scalar:
+    return value.substitute({_FREE_I: I})
+
+
+def _echelon(given: Sequence[Vector], columns: int, frees_i: bool) -> list[tuple[int, Scalar, Vector]]:
+    """Eliminate with the pivots that cause the least fill, the last column last; return each with its column and row.
 
     With `frees_i`, i is a free variable until the end, since making each pivot real would double its degree. No
     pivot is taken that vanishes at i² = −1, so the result holds there.
     """
     freed = dict.fromkeys(I.generators(), scalar(_FREE_I)) if frees_i else {}
-
-    def bound(value: Scalar) -> Scalar:
-        return value.substitute({_FREE_I: I}) if frees_i else value
-
     rows = [{j: x.mapped(freed) if x.degree(sympy.I) else x for j, x in row.items()} for row in given if row]
-    pivots: list[tuple[int, Vector]] = []
+    pivots: list[tuple[int, Scalar, Vector]] = []
     while rows:
         counts = Counter(j for row in rows for j in row)
         limits.spend(counts.total() // 4)
@@ -136,16 +136,26 @@ def _sparse_kernel(given: Sequence[Vector], columns: int, frees_i: bool) -> list
             for j, x in row.items()
         )
         pivot = rows[i].pop(lead)
-        if bound(Scalar(pivot.ring, pivot.numerator)):
+        if _bound(Scalar(pivot.ring, pivot.numerator)):
             inverse = pivot.inverse()
-            pivots.append((lead, {j: x * inverse for j, x in rows.pop(i).items()}))
-            rows = [_eliminated(row, pivots[-1][1] | {lead: ONE}, lead) for row in rows]
+            pivots.append((lead, pivot, {j: x * inverse for j, x in rows.pop(i).items()}))
+            rows = [_eliminated(row, pivots[-1][2] | {lead: ONE}, lead) for row in rows]
         rows = [row for row in rows if row]
-    basis = []
-    for free in sorted(set(range(columns)) - {lead for lead, _ in pivots}):
+    return pivots
+
+
+def pivots_of(rows: Sequence[Vector], columns: int) -> list[Scalar]:
+    """Return the numerators of an elimination's pivots. The rank falls only where one of them vanishes."""
+    found = _echelon(_without_roots(rows, columns)[0], columns, True)
+    return [_bound(Scalar(pivot.ring, pivot.numerator)) for _, pivot, _ in found]
+
+
+def _sparse_kernel(given: Sequence[Vector], columns: int, frees_i: bool) -> list[Vector]:
+    pivots, basis = _echelon(given, columns, frees_i), []
+    for free in sorted(set(range(columns)) - {lead for lead, _, _ in pivots}):
         vector = {free: ONE}
-        for lead, row in reversed(pivots):
+        for lead, _, row in reversed(pivots):
             if value := total(x * vector[j] for j, x in row.items() if j in vector):
                 vector[lead] = -value
-        basis.append({j: value for j, x in vector.items() if (value := bound(x))})
+        basis.append({j: value for j, x in vector.items() if (value := _bound(x))})
     return basis

@@ -77,6 +77,10 @@ class Matrix:
         """Return self − value·1."""
         return self + Matrix.diagonal([-value] * self.rows)
 
+    def symbols(self) -> set[sympy.Symbol]:
+        """Return the parameters that occur."""
+        return {symbol for value in self.entries.values() for symbol in value.symbols()}
+
     def trace(self) -> Scalar:
         """Return the sum of the diagonal."""
         return total(self[k, k] for k in range(self.rows))

@@ -14,6 +14,7 @@ from symlind.emit.motion import EquationsOfMotion, equations_of_motion
 from symlind.errors import ModelError, UnsolvableError
 from symlind.model.equation import MasterEquation
 from symlind.model.preparations import Initial, prepared
+from symlind.model.validation import broken
 from symlind.model.vocabulary import Vocabulary
 from symlind.notation.closed_form import ClosedForm
 from symlind.solve.eigenvalues import Solver
@@ -40,13 +41,19 @@ class Dynamics(ABC):
 
     def _state(self, initial: Initial) -> InitialState:
         modes = self._equation.modes
-        state = InitialState(
-            prepared(initial, modes, Vocabulary(modes, self._equation.parameters)), modes, str(initial)
-        )
-        values = {symbol: value.expression() for symbol, value in self._equation.values.items()}
-        for condition in (*state.conditions, *(sympy.Ge(mean.expression(), 0) for mean in state.thermal_means)):
-            if condition.subs(values) is sympy.false:
-                raise ModelError(f"the initial state needs {condition}, which the default value breaks.")
+        parts = prepared(initial, modes, Vocabulary(modes, self._equation.parameters))
+        weights, amplitudes = [weight for weight, _ in parts], [x for _, ket in parts for x, _ in ket]
+        if foreign := {symbol for x in (*weights, *amplitudes) for symbol in x.symbols()} - {
+            *self._equation.parameters
+        }:
+            raise ModelError(
+                f"the initial state has {', '.join(sorted(map(str, foreign)))}, which the model does not. "
+                "Declare it as a parameter, and take its symbol from model.parameters."
+            )
+        state = InitialState(parts, modes, str(initial))
+        signs = (sympy.Ge(value.expression(), 0) for value in (*weights, *state.thermal_means))
+        if failed := broken([*state.conditions, *signs], self._equation.values):
+            raise ModelError(f"the initial state needs {failed[0]}, which the default value breaks.")
         return state
 
     def _start(self, initial: Initial | None) -> InitialState | None:

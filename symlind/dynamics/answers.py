@@ -1,6 +1,7 @@
 """The answers to a question: a formula, a table of lines, and what the kernels evaluate."""
 
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from symlind.algebra.identities import without_phases
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar, total
 from symlind.algebra.tidy import size, tidy
+from symlind.dynamics.exclusions import Values, exclusions
 from symlind.dynamics.laplace import Inverter, X, transforms, with_twins_joined
 from symlind.dynamics.numbers import require_limit
 from symlind.dynamics.questions import Question
@@ -108,6 +110,21 @@ def _squared_modulus(system: System, inverter: Inverter, t: sympy.Symbol) -> sym
     return sympy.Abs(sympy.Add(*(inverter.inverse(transform, t) for transform in found)), evaluate=False) ** 2
 
 
+def _transformed(system: System) -> Scalar:
+    s = scalar(sympy.Symbol("s[Laplace]", positive=True))
+    return total(transform.at(s) for transform in transforms(system))
+
+
+def _conditions(question: Question, solver: Solver, general: System) -> list[sympy.Basic]:
+    """Return where the second system starts as it does in `general`."""
+    stable = stability(solver, [question.whole or question.first, *question.systems[1:]], question.method)
+
+    def special(point: Values) -> list[Scalar]:
+        return [_transformed(_handed_over(_at(question, point))[0])]
+
+    return [*stable, *exclusions(solver, question.first, cache(lambda: [_transformed(general)]), special, stable)]
+
+
 def _special_case(question: Question, general: System) -> System | None:
     """Return the second system at the default values, if the limit t → ∞ taken in general is not the one there."""
     solver = question.solver
@@ -119,8 +136,7 @@ def _special_case(question: Question, general: System) -> System | None:
             return special
         if all(agrees(general.start.get(k, ZERO), special.start.get(k, ZERO), solver) for k in range(general.size)):
             return None
-        s = scalar(sympy.Symbol("s[Laplace]", positive=True))
-        value, number = (total(transform.at(s) for transform in transforms(system)) for system in (general, special))
+        value, number = _transformed(general), _transformed(special)
     return None if agrees(value, number, solver) else special
 
 
@@ -138,7 +154,7 @@ def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, list[sympy
     limits.FORMULA_ORDER.check(max(first.size, question.second.size))
     second, _ = _handed_over(question)
     if (special := _special_case(question, second)) is None:
-        conditions = stability(solver, [question.whole or question.first, *question.systems[1:]], question.method)
+        conditions = _conditions(question, solver, second)
     else:
         second, conditions = special, at_defaults(solver, question.symbols())
     if question.reading == "time":
@@ -174,7 +190,10 @@ def formula(question: Question) -> ClosedForm:
 
 
 def _at_values(question: Question) -> Question:
-    values = question.solver.equation.values_of(question.symbols())
+    return _at(question, question.solver.equation.values_of(question.symbols()))
+
+
+def _at(question: Question, values: Values) -> Question:
     first, second = (system.at(values) for system in question.systems)
     require_limit(question.solver, first)
     return replace(question, first=first, second=second)

@@ -18,7 +18,7 @@ def _parities(*operators: Operator) -> set[int]:
 
 
 def _keeps_parity(equation: MasterEquation) -> bool:
-    """Say whether the fermions come in pairs in H, and alike in all terms of a jump. If not, they stand for spins."""
+    """Say whether the fermions come in pairs in H, and alike in all terms of a jump. If not, L holds as written."""
     channels = equation.dissipator.channels
     return _parities(equation.hamiltonian) <= {0} and all(len(_parities(a, b)) == 1 for _, a, b in channels)
 

@@ -11,6 +11,7 @@ from symlind.algebra.identities import without_phases
 from symlind.algebra.operators import Operator
 from symlind.algebra.scalars import ZERO, Scalar
 from symlind.algebra.tidy import tidy
+from symlind.dynamics.exclusions import exclusions
 from symlind.dynamics.methods import (
     Picture,
     by_best_method,
@@ -29,6 +30,7 @@ from symlind.dynamics.settling import (
 from symlind.dynamics.states import InitialState
 from symlind.dynamics.systems import System
 from symlind.errors import LimitError, SymlindError, UnsolvableError
+from symlind.model.validation import broken
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
 from symlind.notation.names import Label
@@ -86,22 +88,25 @@ def steady_value(solver: Solver, observable: Operator, initial: InitialState | N
         return _limit(solver, system, whole or system, method, observable, initial)
 
 
+def _value(system: System) -> Scalar:
+    return system.readout.apply(system.limit).get(0, ZERO)
+
+
 def _limit(
     solver: Solver, system: System, whole: System, method: str, observable: Operator, initial: InitialState | None
 ) -> SteadyValue:
     """Solve `system`. `whole` is the system of every start that the result is claimed for."""
     number, notes = None, list(initial.notes(method) if initial else ())
     if system.symbols() <= solver.equation.values.keys():
-        numeric = system.at(solver.equation.values)
         with limits.bounded_work():
-            number = numeric.readout.apply(numeric.limit).get(0, ZERO)
+            number = _value(system.at(solver.equation.values))
     try:
         with limits.bounded_work():
-            value, conditions = system.readout.apply(system.limit).get(0, ZERO), stability(solver, [whole], method)
+            value, conditions = _value(system), stability(solver, [whole], method)
             conditions += _other_spins(system, initial.conditions if initial else [])
             limits.FORMULA_LENGTH.check(10 * len(value))
-        defaults = {symbol: x.expression() for symbol, x in solver.equation.values.items()}
-        is_excluded = any(condition.xreplace(defaults) is sympy.false for condition in conditions)
+        conditions += exclusions(solver, system, lambda: [value], lambda point: [_value(system.at(point))], conditions)
+        is_excluded = broken(conditions, solver.equation.values)
         if number is not None and (
             is_excluded or not agrees(value, number, solver) or oscillates_in_general(solver, system)
         ):

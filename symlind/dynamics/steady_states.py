@@ -10,9 +10,10 @@ import sympy
 from symlind import limits
 from symlind.algebra.elimination import Vector
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import ONE, ZERO
+from symlind.algebra.scalars import ONE, ZERO, Scalar
 from symlind.algebra.tidy import tidy
 from symlind.dynamics.density import DensityPicture
+from symlind.dynamics.exclusions import exclusions
 from symlind.dynamics.methods import (
     has_values,
     reference_point,
@@ -31,6 +32,7 @@ from symlind.dynamics.settling import (
 from symlind.dynamics.states import InitialState
 from symlind.dynamics.systems import System
 from symlind.errors import LimitError, UnsolvableError
+from symlind.model.validation import broken
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
 from symlind.notation.names import Label
@@ -63,16 +65,21 @@ def state_reached(solver: Solver, initial: InitialState | None) -> ClosedForm:
     if initial is None:
         require_independence(solver, picture, None)
     system = picture.system(initial or lowest_state(solver), None)
-    everything = replace(system, readout=Matrix.diagonal([ONE] * system.size))
-    require_limit(solver, everything.at(reference_point(solver.equation)))
+    system = replace(system, readout=Matrix.diagonal([ONE] * system.size))
+    require_limit(solver, system.at(reference_point(solver.equation)))
     with limits.bounded_work():
         vector = system.limit
+
+    def elements(state: Vector) -> list[Scalar]:
+        return [state.get(k, ZERO) for k in range(system.size)]
+
+    conditions = exclusions(solver, system, lambda: elements(vector), lambda x: elements(system.at(x).limit))
     if has_values(solver.equation):
         numeric = system.at(solver.equation.values).limit
         is_general = all(agrees(vector.get(k, ZERO), numeric.get(k, ZERO), solver) for k in {*vector, *numeric})
-        if not is_general or oscillates_in_general(solver, everything):
+        if not is_general or broken(conditions, solver.equation.values) or oscillates_in_general(solver, system):
             return _matrices(solver, "rho", system, [numeric], at_defaults(solver, system.symbols()))
-    return _matrices(solver, "rho", system, [vector])
+    return _matrices(solver, "rho", system, [vector], conditions)
 
 
 @dataclass(frozen=True)

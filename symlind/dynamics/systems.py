@@ -90,12 +90,13 @@ class System:
         return System(self.generator, start, self.readout, self.keys)
 
     @cached_property
-    def _conserved(self) -> list[Vector]:
+    def conserved(self) -> list[Vector]:
+        """A basis of the quantities that stay constant."""
         return _kernel(self.generator.transpose())
 
     def _solved(self, right_side: Vector) -> Vector:
         """Return the only x for which generator·x, followed by the conserved quantities of x, is `right_side`."""
-        rows = [*self.generator.row_vectors(), *self._conserved]
+        rows = [*self.generator.row_vectors(), *self.conserved]
         rows = [row | {self.size: -right_side[k]} if k in right_side else row for k, row in enumerate(rows)]
         found = kernel(rows, self.size + 1)
         if len(found) != 1 or self.size not in found[0]:
@@ -105,8 +106,8 @@ class System:
     @cached_property
     def limit(self) -> Vector:
         """The part of the start that is stationary, which is x(∞) if the rest decays."""
-        amounts = Matrix.of_rows(self._conserved, self.size).apply(self.start)
-        return self._solved({self.size + k: value for k, value in amounts.items()}) if self._conserved else {}
+        amounts = Matrix.of_rows(self.conserved, self.size).apply(self.start)
+        return self._solved({self.size + k: value for k, value in amounts.items()}) if self.conserved else {}
 
     def integral(self) -> Vector:
         """Return ∫₀^∞ (x(t) − x(∞)) dt."""
@@ -136,7 +137,7 @@ def _kernel(matrix: Matrix) -> list[Vector]:
 
     The kernel is no larger in general than at any one point, so a basis found there that holds in general is whole.
     """
-    symbols = sorted({symbol for value in matrix.entries.values() for symbol in value.symbols()}, key=str)
+    symbols = sorted(matrix.symbols(), key=str)
     draw = random.Random(0)
     point = {symbol: scalar(draw.randint(100, 999) ** 2) for symbol in symbols}
     is_plain = all(

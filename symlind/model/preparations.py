@@ -76,6 +76,12 @@ def prepared(initial: Initial, modes: Sequence[Mode], vocabulary: Vocabulary) ->
             for states in zip(*(s for _, s in ket), strict=True)
         ):
             raise ModelError("a thermal state is mixed, so in a superposition it must be the same in every part.")
+        for mode, states in zip(modes, zip(*(state for _, state in ket), strict=True), strict=False):
+            if isinstance(mode, Spin) and len({bool(x.value.symbols()) for x in states}) > 1:
+                raise ModelError(
+                    f"the superposition counts {mode.name} from its top and from its bottom, and how far those lie "
+                    f"apart depends on {mode.j}; fix it with where(…)."
+                )
         return [(ONE, ket)]
     weights = [weight for _, weight in initial.parts]
     if not total(weights) or any(weight != weight.conjugate() or weight.expression().is_negative for weight in weights):

@@ -114,6 +114,19 @@ def check_values(
         _check_positive({key: rate.substitute(values) for key, rate in rate_matrix(dissipator).items()})
 
 
+def broken(conditions: Iterable[sympy.Basic], values: Mapping[sympy.Symbol, Scalar]) -> list[sympy.Basic]:
+    """Return the conditions that are false or undefined at the values."""
+    numbers = {symbol: value.expression() for symbol, value in values.items()}
+
+    def fails(condition: sympy.Basic) -> bool:
+        try:
+            return condition.xreplace(numbers) is sympy.false
+        except TypeError:  # SymPy cannot order an infinity or a complex number
+            return True
+
+    return list(filter(fails, conditions))
+
+
 def radicands(coefficients: Iterable[Scalar]) -> list[sympy.Expr]:
     """Return what stands under the roots in the coefficients and could be negative."""
     atoms = {item.atom for coefficient in coefficients for item in coefficient.generators()}

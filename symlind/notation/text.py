@@ -39,10 +39,11 @@ class Text(Layout):
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
         if exponent == sympy.S.Half:
             return "√" + self._operand(base)
+        has_index = base.is_Symbol and not set(self.label(base).sup) <= set("+-")
+        written = self.brackets(self.factor(base)) if has_index else self._operand(base)
         if exponent.is_Integer and exponent > 0:
-            written = self.factor(base) if base.is_Function else self._operand(base)
-            return written + superscript(str(exponent))
-        return f"{self._operand(base)}^{self._operand(exponent)}"
+            return (self.factor(base) if base.is_Function else written) + superscript(str(exponent))
+        return f"{written}^{self._operand(exponent)}"
 
     def _operand(self, base: sympy.Expr) -> str:
         bare = base.is_Symbol or base is sympy.pi or (base.is_Integer and base >= 0)

@@ -72,9 +72,9 @@ class Eigenvalues(NamedTuple):
     multiplicities: list[int]
 
 
-def superscript(tag: str) -> str:
-    """Return a tag as a superscript, in brackets if it could be taken for a power."""
-    return tag if tag in ("", "0") or set(tag) <= set("+-") else f"({tag})"
+def superscript(tag: str, is_numbered: bool = False) -> str:
+    """Return a tag as a superscript, in brackets if it could be taken for a power. A 0 beside + and − could not."""
+    return tag if set(tag) <= set("+-") or (tag == "0" and not is_numbered) else f"({tag})"
 
 
 class Solver:
@@ -151,7 +151,8 @@ class Solver:
 
     def named(self, label: Label, roots: Sequence[Root]) -> list[Equation]:
         """Name each root by `label` and its tag."""
-        equations = [self.glossary.equation(label._replace(sup=superscript(root.tag)), root.value) for root in roots]
+        labels = [label._replace(sup=superscript(root.tag, root.family is not None)) for root in roots]
+        equations = [self.glossary.equation(name, root.value) for name, root in zip(labels, roots, strict=True)]
         for (name, _), root in zip(equations, roots, strict=True):
             if root.family:
                 self.glossary.family([name], label._replace(sup=superscript(root.family[0])), root.family[1])

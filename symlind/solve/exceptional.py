@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
+from math import isclose
 from typing import Any
 
 import flint
@@ -19,7 +20,7 @@ from symlind.algebra.scalars import Scalar, scalar
 from symlind.algebra.tidy import tidy
 from symlind.errors import ModelError, UnsolvableError
 from symlind.model.equation import MasterEquation
-from symlind.model.validation import check_values, number_of
+from symlind.model.validation import broken, check_values, number_of
 from symlind.notation.closed_form import ClosedForm
 from symlind.notation.display import Equation
 from symlind.notation.evaluation import Point
@@ -194,6 +195,16 @@ def _real_points(
     return sorted(points.items())
 
 
+def _vanishes(factor: Scalar, others: Values, symbol: sympy.Symbol, points: Sequence[tuple[float, Sizes]]) -> bool:
+    """Say whether one of the points that were found is a zero of the factor."""
+    line = factor.substitute(others)
+
+    def decide() -> bool:
+        return any(isclose(float(z.real), x) for z in zeros(line, symbol, only_real=True) for x, _ in points)
+
+    return bool(points) and settled(decide, 256, _QUESTION)
+
+
 def lacking_values(equation: MasterEquation, symbol: sympy.Symbol) -> list[sympy.Symbol]:
     """Return the other parameters that have no value, without which there are no `values` for the symbol."""
     return [key for key in equation.parameters if key in equation.occurring - {symbol} - equation.values.keys()]
@@ -227,7 +238,7 @@ def defects(
 
     `form` makes a result of equations and notes, and `remarks` are the first notes.
     """
-    equation, notes = solver.equation, [*remarks]
+    equation, notes, conditions = solver.equation, [*remarks], form([], []).conditions
     if symbol is not None and not symbol.is_real:
         raise UnsolvableError(f"{symbol} is complex; solve for a real parameter.")
     indices = sorted({index for number in numbers for index in number.symbols()}, key=str)
@@ -235,22 +246,28 @@ def defects(
         index: scalar(23 + 6 * k) for k, index in enumerate(indices)
     }
     with limits.bounded_work():
-        candidates = [value for value in _candidates(general) if not has_no_real_zeros(value, equation.rates)]
+        collisions = _candidates(general)
+        candidates = [value for value in collisions if not has_no_real_zeros(value, equation.rates)]
         usual = _usual_sizes(general, point)
-        factors = [candidate for candidate in candidates if _is_exceptional(candidate, general, point, len(usual))]
         if usual[0] > 1:
             notes.append(f"The block is defective at all parameters, with Jordan blocks of sizes {_listed(usual)}.")
         points = []
         if symbol is not None and not indices and not lacking_values(equation, symbol):
             others = {key: value for key, value in equation.values.items() if key != symbol}
+            if failed := broken(conditions, others):
+                raise ModelError(f"this block needs {failed[0]}, which the default value breaks; fix it with --where.")
             line = general.map(lambda value: value.substitute(others))
             along = _usual_sizes(line, {symbol: scalar(sympy.pi + sympy.Rational(7, 19))})
-            points = _real_points(equation.as_read, line, symbol, len(along))
+            found = _real_points(equation.as_read, line, symbol, len(along))
+            points = [item for item in found if not broken(conditions, {symbol: scalar(item[0])})]
+            # A factor such as 2iΔ + γ has a real zero after all if the default of γ is 0.
+            candidates += [x for x in collisions if x not in candidates and _vanishes(x, others, symbol, points)]
             if along[0] > usual[0] == 1:
                 notes.append(
                     f"At the other parameters' values the block is defective for all {symbol}, "
                     f"with Jordan blocks of sizes {_listed(along)}."
                 )
+        factors = [candidate for candidate in candidates if _is_exceptional(candidate, general, point, len(usual))]
         roots = [] if symbol is None else [root for factor in factors for root in _solutions(solver, factor, symbol)]
     name = solver.glossary.namer.symbol
     condition = Equation(name(Label("F")), sympy.Mul(*map(tidy, factors)) if usual[0] == 1 else sympy.S.Zero)

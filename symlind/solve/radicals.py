@@ -23,7 +23,16 @@ _MOST_TERMS_TO_SHORTEN = 100
 @lru_cache(maxsize=64)
 def _numeric_roots(coefficients: tuple[Any, ...], precision: int) -> list[Any]:
     """Return the roots of Σ cᵢxⁱ in mpmath. The working `precision` is an argument for the sake of the cache."""
+    # A root at 0 must be exact, or a formula that is 0/0 there would divide by rounding instead.
+    count = next(k for k, value in enumerate(coefficients) if value)
+    roots = [mpmath.mpf(0)] * count + _nonzero_roots(coefficients[count:])
+    return sorted(roots, key=lambda z: z.real + z.imag / 2**20)
+
+
+def _nonzero_roots(coefficients: tuple[Any, ...]) -> list[Any]:
     degree = len(coefficients) - 1
+    if degree < 2:
+        return [-coefficients[0] / coefficients[1]] if degree else []
     # QR measures its errors against the largest entry, so the roots are scaled to about 1, and the digits of the
     # smallest coefficient are added.
     sizes = {degree - k: mpmath.mag(value / coefficients[-1]) for k, value in enumerate(coefficients[:-1]) if value}
@@ -36,7 +45,7 @@ def _numeric_roots(coefficients: tuple[Any, ...], precision: int) -> list[Any]:
             if row:
                 companion[row, row - 1] = 1
         roots = mpmath.eig(companion, left=False, right=False)
-    return sorted((unit * z for z in roots), key=lambda z: z.real + z.imag / 2**20)
+    return [unit * z for z in roots]
 
 
 class polynomial_root(sympy.Function):  # type: ignore[misc]
