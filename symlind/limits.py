@@ -72,10 +72,15 @@ SAMPLES = Limit("the number of times or frequencies", 10_000_000)
 _allowance: ContextVar[list[int] | None] = ContextVar("allowance", default=None)
 
 
+def allowance() -> list[int]:
+    """Return a fresh count of FORMULA_WORK, which several `bounded_work` may share."""
+    return [FORMULA_WORK.value]
+
+
 @contextmanager
-def bounded_work() -> Iterator[None]:
+def bounded_work(shared: list[int] | None = None) -> Iterator[None]:
     """Within this, all exact arithmetic together stays below FORMULA_WORK. It is counted, so it is reproducible."""
-    token = _allowance.set([FORMULA_WORK.value])
+    token = _allowance.set(shared or allowance())
     try:
         yield
     finally:

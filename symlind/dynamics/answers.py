@@ -12,7 +12,8 @@ from symlind.algebra.identities import without_phases
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar, total
 from symlind.algebra.tidy import size, tidy
-from symlind.dynamics.exclusions import Values, exclusions
+from symlind.dynamics.coincidences import Values
+from symlind.dynamics.exclusions import exclusions
 from symlind.dynamics.laplace import Inverter, X, transforms, with_twins_joined
 from symlind.dynamics.numbers import require_limit
 from symlind.dynamics.questions import Question

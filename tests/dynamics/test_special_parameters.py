@@ -34,6 +34,35 @@ def test_a_steady_value_is_refused_exactly_where_it_would_be_wrong(x, y, k):
                 form.evaluate(x=x, y=y, k=k)
 
 
+S, Q = qutip.destroy(2) & qutip.qeye(2), qutip.qeye(2) & qutip.destroy(2)
+NS, NQ = S.dag() * S, Q.dag() * Q
+
+
+@pytest.mark.parametrize(
+    ("hamiltonian", "dissipator", "terms", "jumps"),
+    [
+        ("x (s_+ q_- + h.c.) + y s_+ s_-", "k D[s_-] + u D[q_-]", (S.dag() * Q + Q.dag() * S, NS), (S, Q)),
+        ("x s_+ s_- + y q_+ q_-", "k D[s_- + q_-] + u D[q_-]", (NS, NQ), (S + Q, Q)),
+        (
+            "x (s_+ q_- + h.c.) + y s_+ s_-",
+            "k D[s_- - q_-] + u D[s_+ s_-]",
+            (S.dag() * Q + Q.dag() * S, NS),
+            (S - Q, NS),
+        ),
+    ],
+)
+def test_several_coincidences_at_once_are_refused_exactly_where_they_matter(hamiltonian, dissipator, terms, jumps):
+    model = Model(hamiltonian, dissipator, modes=QUBITS, parameters={"x": 1.3, "y": 0.7, "k": 0.9, "u": 0.4})
+    value, start = model.steady("s_+ s_-", "s=e"), qutip.basis([2, 2], [1, 0]).proj()
+    for x, y, k, u in product([0, 1, -1], [0, 1], [0, 1], [0, 1]):
+        generator = qutip.liouvillian(x * terms[0] + y * terms[1], [k * jumps[0], u * jumps[1]])
+        if abs(qutip.expect(NS, (2000 * generator).expm()(start))) < 1e-9:
+            assert value.evaluate(x=x, y=y, k=k, u=u) == [0]
+        else:
+            with pytest.raises(ModelError, match="holds only for"):
+                value.evaluate(x=x, y=y, k=k, u=u)
+
+
 def test_a_generated_steady_value_refuses_the_dark_point(tmp_path):
     paths = PAIR.write(tmp_path, {"population": PAIR.steady("s_+ s_-", "s=e")})
     path = next(path for path in paths if path.suffix == ".py" and not path.stem.endswith("_mp"))
