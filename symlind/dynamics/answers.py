@@ -1,7 +1,8 @@
 """The answers to a question: a formula, a table of lines, and what the kernels evaluate."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -118,7 +119,8 @@ def _transformed(system: System) -> Scalar:
 
 def _conditions(question: Question, solver: Solver, general: System) -> list[sympy.Basic]:
     """Return where the second system starts as it does in `general`."""
-    stable = stability(solver, [question.whole or question.first, *question.systems[1:]], question.method)
+    with limits.bounded_work():
+        stable = stability(solver, [question.whole or question.first, *question.systems[1:]], question.method)
 
     def special(point: Values) -> list[Scalar]:
         return [_transformed(_handed_over(_at(question, point))[0])]
@@ -141,23 +143,24 @@ def _special_case(question: Question, general: System) -> System | None:
     return None if agrees(value, number, solver) else special
 
 
-def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, list[sympy.Basic]]:
+def _formula(question: Question, solver: Solver) -> tuple[sympy.Expr, Callable[[], list[sympy.Basic]]]:
+    """Return the value, and the search for its conditions, which has bounds of its own."""
     inverter, axes, first = Inverter(solver), variables(question, solver), question.first
     if question.second is None:
         value = _from_amplitudes(question, inverter, axes[0])
-        return _in_time(first, inverter, axes[0]) if value is None else value, []
+        return _in_time(first, inverter, axes[0]) if value is None else value, list
     if question.passage == "time":
         names = {}
         for index, row in enumerate(first.readout.row_vectors()):
             if value := _in_time(replace(first, readout=Matrix.of_rows([row], first.size)), inverter, axes[0]):
                 names[index] = scalar(solver.glossary.define(Label("x", str(index + 1)), value))
-        return _in_time(question.second.starting(names), inverter, axes[1]), []
+        return _in_time(question.second.starting(names), inverter, axes[1]), list
     limits.FORMULA_ORDER.check(max(first.size, question.second.size))
     second, _ = _handed_over(question)
     if (special := _special_case(question, second)) is None:
-        conditions = _conditions(question, solver, second)
+        conditions = partial(_conditions, question, solver, second)
     else:
-        second, conditions = special, at_defaults(solver, question.symbols())
+        second, conditions = special, partial(at_defaults, solver, question.symbols())
     if question.reading == "time":
         return _in_time(second, inverter, axes[0]), conditions
     value = total(transform.at(I * axes[0]) for transform in transforms(second))
@@ -177,7 +180,7 @@ def formula(question: Question) -> ClosedForm:
         equation = Equation(solver.glossary.namer.symbol(Label(question.name)), value)
         form = solver.glossary.form(
             [equation],
-            [*conditions, *(question.initial.conditions if question.initial else ()), *solver.assumptions],
+            [*conditions(), *(question.initial.conditions if question.initial else ()), *solver.assumptions],
             question.notes,
             is_real=question.is_real,
         )
