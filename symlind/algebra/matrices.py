@@ -11,6 +11,7 @@ from symlind.algebra.elimination import Vector, kernel
 from symlind.algebra.scalars import ONE, ZERO, Scalar, total
 
 Position = tuple[int, int]
+Values = Mapping[sympy.Symbol, Scalar]
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,10 @@ class Matrix:
     def map(self, function: Callable[[Scalar], Scalar]) -> "Matrix":
         """Apply a function that keeps zero to each entry."""
         return Matrix.of(self.rows, self.columns, ((key, function(value)) for key, value in self.entries.items()))
+
+    def at(self, values: Values) -> "Matrix":
+        """Return the matrix with values for some of its parameters."""
+        return self.map(lambda value: value.substitute(values))
 
     def transpose(self) -> "Matrix":
         """Return the transpose."""

@@ -10,10 +10,9 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.identities import without_phases
-from symlind.algebra.matrices import Matrix
+from symlind.algebra.matrices import Matrix, Values
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar, total
 from symlind.algebra.tidy import size, tidy
-from symlind.dynamics.coincidences import Values
 from symlind.dynamics.exclusions import exclusions
 from symlind.dynamics.laplace import Inverter, X, transforms, with_twins_joined
 from symlind.dynamics.numbers import require_limit
@@ -194,12 +193,13 @@ def formula(question: Question) -> ClosedForm:
 
 
 def _at_values(question: Question) -> Question:
-    return _at(question, question.solver.equation.values_of(question.symbols()))
+    numeric = _at(question, question.solver.equation.values_of(question.symbols()))
+    require_limit(question.solver, numeric.first)
+    return numeric
 
 
 def _at(question: Question, values: Values) -> Question:
     first, second = (system.at(values) for system in question.systems)
-    require_limit(question.solver, first)
     return replace(question, first=first, second=second)
 
 

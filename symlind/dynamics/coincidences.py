@@ -1,23 +1,19 @@
 """The sets of parameters on which a linear system may gain a stationary or undamped mode."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 import sympy
 
 from symlind import limits
 from symlind.algebra.elimination import pivots_of
-from symlind.algebra.matrices import Matrix
-from symlind.algebra.modes import Spin
+from symlind.algebra.matrices import Matrix, Values
 from symlind.algebra.scalars import ZERO, Scalar, scalar, total
 from symlind.dynamics.methods import generic_point
 from symlind.errors import LimitError, ModelError
 from symlind.model.equation import MasterEquation
 from symlind.model.validation import check_values
-
-Values = Mapping[sympy.Symbol, Scalar]
 
 _MOST_TERMS = 8
 _DRAWS = 3
@@ -50,14 +46,14 @@ class Coincidences:
     def __init__(self, equation: MasterEquation, generator: Matrix) -> None:
         self._equation, self._generator = equation, generator
         self._draws = [generic_point(equation, seed) for seed in range(_DRAWS)]
-        self._free = generator.symbols() - {mode.j for mode in equation.modes if isinstance(mode, Spin)}
+        self._free = generator.symbols() - equation.spins
         self._rates = [symbol for symbol in sorted(self._free, key=str) if scalar(symbol) in equation.rates]
         self._points: dict[frozenset[tuple[sympy.Symbol, Scalar]], Values | None] = {}
         self._allowance = limits.allowance()
 
     def within(self, outer: Coincidence) -> Iterator[Coincidence]:
         """Yield the coincidences with one more factor: a parameter, or a short factor of a pivot."""
-        generator = self._generator.map(partial(Scalar.substitute, values=outer.solved))
+        generator = self._generator.at(outer.solved)
         factors = [scalar(symbol) for symbol in sorted(generator.symbols(), key=str)]
         with suppress(LimitError), limits.bounded_work(self._allowance):
             for part in map(generator.restricted, generator.parts()):

@@ -3,15 +3,15 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 import sympy
 
 from symlind import limits
+from symlind.algebra.matrices import Values
 from symlind.algebra.scalars import Scalar
 from symlind.algebra.tidy import tidy
-from symlind.dynamics.coincidences import GENERAL, Coincidence, Coincidences, Values
+from symlind.dynamics.coincidences import GENERAL, Coincidence, Coincidences
 from symlind.dynamics.numbers import require_limit
 from symlind.dynamics.systems import System
 from symlind.errors import LimitError, ModelError, SymlindError
@@ -26,7 +26,7 @@ _BUDGET = 6000
 
 def _is_damped(system: System, point: Values) -> bool:
     """Say whether all decays at the point but what is conserved in general, so that the limit is continuous there."""
-    matrix = system.generator.map(partial(Scalar.substitute, values=point)).numbers()
+    matrix = system.generator.at(point).numbers()
     return bool(sum(np.linalg.eigvals(matrix).real >= -_UNDAMPED * abs(matrix).max()) <= len(system.conserved))
 
 

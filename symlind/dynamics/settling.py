@@ -8,7 +8,6 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.elimination import Span
-from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator, as_operator
 from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar
 from symlind.dynamics.darkness import highest_dark_sector
@@ -88,8 +87,7 @@ def at_defaults(solver: Solver, symbols: Iterable[sympy.Symbol]) -> list[sympy.B
 def dark_states(solver: Solver, beyond: int = 0) -> tuple[float | None, list[State]]:
     """Return the highest dark sector at the reference point, and the states up to `beyond` above it."""
     equation, structure = solver.equation, solver.structure
-    spins = {mode.j for mode in equation.modes if isinstance(mode, Spin)}
-    point = {symbol: value for symbol, value in reference_point(equation).items() if symbol not in spins}
+    point = {symbol: value for symbol, value in reference_point(equation).items() if symbol not in equation.spins}
     top = highest_dark_sector(Solver(equation.where(point), structure.charge))
     if top is None or top == inf:
         return top, []

@@ -76,14 +76,12 @@ class System:
 
     def symbols(self) -> set[sympy.Symbol]:
         """Return the parameters that occur."""
-        values = (*self.generator.entries.values(), *self.start.values(), *self.readout.entries.values())
-        return {symbol for value in values for symbol in value.symbols()}
+        return self.generator.symbols().union(self.readout.symbols(), *(x.symbols() for x in self.start.values()))
 
     def at(self, values: Mapping[sympy.Symbol, Scalar]) -> "System":
         """Return the system with numbers for its parameters."""
-        generator, readout = (matrix.map(lambda x: x.substitute(values)) for matrix in (self.generator, self.readout))
         start = combined((1, {index: x.substitute(values) for index, x in self.start.items()}))
-        return System(generator, start, readout, self.keys)
+        return System(self.generator.at(values), start, self.readout.at(values), self.keys)
 
     def starting(self, start: Vector) -> "System":
         """Return the system with another start."""
@@ -144,7 +142,7 @@ def _kernel(matrix: Matrix) -> list[Vector]:
         item.atom.is_Symbol or not item.atom.free_symbols for x in matrix.entries.values() for item in x.generators()
     )
     if symbols and is_plain:
-        trial = matrix.map(lambda value: value.substitute(point)).null_space()
+        trial = matrix.at(point).null_space()
         if not any(map(matrix.apply, trial)):
             return trial
     return matrix.null_space()

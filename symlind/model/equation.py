@@ -103,12 +103,17 @@ class MasterEquation:
         channels = (Channel(rate.mapped(images), rewritten(a), rewritten(b)) for rate, a, b in self.dissipator.channels)
         return replace(self, hamiltonian=rewritten(self.hamiltonian), dissipator=Dissipator(channels), written=self)
 
+    @property
+    def spins(self) -> set[sympy.Expr]:
+        """The j of each spin, a number or a symbol."""
+        return {mode.j for mode in self.modes if isinstance(mode, Spin)}
+
     @cached_property
     def occurring(self) -> set[sympy.Symbol]:
         """The parameters on which the model depends."""
         symbols = {symbol for operator in self.operators for symbol in operator.free_symbols}
         symbols.update(symbol for channel in self.dissipator.channels for symbol in channel.rate.symbols())
-        return symbols.union(*(mode.j.free_symbols for mode in self.modes if isinstance(mode, Spin)))
+        return symbols.union(*(j.free_symbols for j in self.spins))
 
     @property
     def names(self) -> list[str]:

@@ -10,7 +10,6 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from symlind.algebra.modes import Spin
 from symlind.algebra.scalars import I, Scalar, scalar
 from symlind.errors import LimitError, ModelError
 from symlind.model.equation import MasterEquation
@@ -67,7 +66,7 @@ def mismatch(claimed: ArrayLike, found: ArrayLike) -> float:
 
 def random_values(equation: MasterEquation, generator: random.Random, least_spin: int) -> dict[sympy.Symbol, Scalar]:
     """Draw parameters until the model is physical; near the defaults, if it is hard to hit."""
-    spins = {mode.j for mode in equation.modes if isinstance(mode, Spin)}
+    spins = equation.spins
 
     def draw(low: int, high: int) -> Scalar:
         return scalar(Fraction(generator.randint(low, high), 1000))

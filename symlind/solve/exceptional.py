@@ -1,7 +1,7 @@
 """Exceptional points: where a block cannot be diagonalised."""
 
 import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,7 +15,7 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.enclosures import Ball
-from symlind.algebra.matrices import Matrix
+from symlind.algebra.matrices import Matrix, Values
 from symlind.algebra.scalars import Scalar, scalar
 from symlind.algebra.tidy import tidy
 from symlind.errors import ModelError, UnsolvableError
@@ -35,8 +35,6 @@ from symlind.solve.jordan import KroneckerSum, Sizes
 from symlind.solve.radicals import RootWriter
 from symlind.solve.reality import has_no_real_zeros, is_never_real
 from symlind.structure.elements import Block, block_matrix, unnormalised
-
-Values = Mapping[sympy.Symbol, Scalar]
 
 _X = sympy.Symbol("x[eigenvalue]")
 _QUESTION = "the sizes of this block's Jordan blocks"

@@ -10,7 +10,6 @@ import numpy as np
 import sympy
 
 from symlind import limits
-from symlind.algebra.modes import Spin
 from symlind.errors import LimitError, ModelError
 from symlind.model.equation import MasterEquation
 from symlind.numeric.kernels import mpmath_backend, numpy_backend
@@ -42,8 +41,7 @@ class Eigenvalue(NamedTuple):
 
 def with_numeric_spins(equation: MasterEquation, kept: Iterable[sympy.Symbol] = ()) -> MasterEquation:
     """Return the model with each symbolic spin at its default value, apart from those that are `kept`."""
-    spins = {symbol for mode in equation.modes if isinstance(mode, Spin) for symbol in mode.j.free_symbols}
-    spins -= set(kept)
+    spins = {symbol for j in equation.spins for symbol in j.free_symbols} - set(kept)
     return equation.where(equation.values_of(spins)) if spins else equation
 
 

@@ -1,6 +1,5 @@
 """Parameters at which a general formula does not hold: it says so, or it is right there."""
 
-import importlib.util
 from itertools import product
 
 import numpy as np
@@ -11,15 +10,17 @@ import sympy
 from symlind import Model, ModelError, load, mixture, superposition
 from symlind.notation.names import Label
 from symlind.notation.text import Text
+from tests.running import imported
 
 QUBITS = {"s": "qubit", "q": "qubit"}
 PAIR = Model("x s_+ s_- + 2 y q_+ q_-", "k D[s_- + q_-]", modes=QUBITS, parameters={"x": 1, "y": 3, "k": 1})
+S, Q = qutip.destroy(2) & qutip.qeye(2), qutip.qeye(2) & qutip.destroy(2)
+NS, NQ = S.dag() * S, Q.dag() * Q
 
 
 def late_population(x, y, k):
-    s, q = qutip.destroy(2) & qutip.qeye(2), qutip.qeye(2) & qutip.destroy(2)
-    generator = qutip.liouvillian(x * s.dag() * s + 2 * y * q.dag() * q, [np.sqrt(k) * (s + q)])
-    return qutip.expect(s.dag() * s, (500 * generator).expm()(qutip.basis([2, 2], [1, 0]).proj())).real
+    generator = qutip.liouvillian(x * NS + 2 * y * NQ, [np.sqrt(k) * (S + Q)])
+    return qutip.expect(NS, (500 * generator).expm()(qutip.basis([2, 2], [1, 0]).proj())).real
 
 
 @pytest.mark.parametrize(("x", "y", "k"), list(product([0, 1, 2], [0, 1], [0, 1])))
@@ -32,10 +33,6 @@ def test_a_steady_value_is_refused_exactly_where_it_would_be_wrong(x, y, k):
         for form in (value, state):
             with pytest.raises(ModelError, match="holds only for"):
                 form.evaluate(x=x, y=y, k=k)
-
-
-S, Q = qutip.destroy(2) & qutip.qeye(2), qutip.qeye(2) & qutip.destroy(2)
-NS, NQ = S.dag() * S, Q.dag() * Q
 
 
 @pytest.mark.parametrize(
@@ -66,9 +63,7 @@ def test_several_coincidences_at_once_are_refused_exactly_where_they_matter(hami
 def test_a_generated_steady_value_refuses_the_dark_point(tmp_path):
     paths = PAIR.write(tmp_path, {"population": PAIR.steady("s_+ s_-", "s=e")})
     path = next(path for path in paths if path.suffix == ".py" and not path.stem.endswith("_mp"))
-    spec = importlib.util.spec_from_file_location("pair", path)
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
+    module = imported(path)
     assert module.population(x=1, y=1, k=1) == 0
     with pytest.raises(ValueError, match="holds only for"):
         module.population(x=2, y=1, k=1)

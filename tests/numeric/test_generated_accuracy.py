@@ -1,7 +1,6 @@
 """The accuracy that docs/accuracy.md promises, through the generator and against mpmath at 110 digits."""
 
 import importlib
-import importlib.util
 import itertools
 from functools import cache
 
@@ -11,6 +10,7 @@ import pytest
 
 import symlind
 from tests.numeric.mp_models import CASES, exact_eigenvalues
+from tests.running import imported
 
 ROUNDING = 2.0**-52
 BUNDLED = [name for name, case in CASES.items() if case.text is None]
@@ -25,12 +25,6 @@ def model_of(name):
 @pytest.fixture(scope="module")
 def modules(tmp_path_factory):
     """Return the NumPy module and the mpmath module of a model."""
-
-    def imported(path):
-        specification = importlib.util.spec_from_file_location(path.stem, path)
-        module = importlib.util.module_from_spec(specification)
-        specification.loader.exec_module(module)
-        return module
 
     @cache
     def pair(name):
