@@ -8,8 +8,8 @@ from symlind.api.curves import Curve
 from symlind.api.model import Model, load, reduced, write_package
 from symlind.api.views import Block, Sector
 from symlind.errors import LimitError, ModelError, ParseError, SymlindError, UnsolvableError
-from symlind.model.preparations import mixture, superposition
-from symlind.notation.closed_form import ClosedForm
+from symlind.formulas.closed_form import ClosedForm
+from symlind.model.initial_states import mixture, superposition
 from symlind.version import __version__
 
 __all__ = [

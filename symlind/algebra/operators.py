@@ -13,9 +13,9 @@ from symlind.algebra.scalars import ONE, ZERO, Scalar, ScalarLike, is_scalar, pr
 from symlind.algebra.tidy import tidy
 from symlind.algebra.words import Word, normal_order, write_sum
 from symlind.errors import ModelError
-from symlind.notation.latex import Latex
-from symlind.notation.layout import BREAK, Layout
-from symlind.notation.text import Text
+from symlind.formulas.latex import Latex
+from symlind.formulas.layout import BREAK, Layout
+from symlind.formulas.text import Text
 
 Shift = tuple[tuple[Mode, int], ...]
 """How far each mode's occupation moves, without the zeros, in the order of the modes."""

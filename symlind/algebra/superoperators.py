@@ -21,9 +21,9 @@ from symlind.algebra.operators import (
 from symlind.algebra.scalars import HALF, ONE, Scalar, ScalarLike, is_scalar, scalar
 from symlind.algebra.tidy import tidy
 from symlind.algebra.words import Word, normal_order, word_order, write_word
-from symlind.notation.latex import Latex
-from symlind.notation.layout import BREAK, Layout
-from symlind.notation.text import Text
+from symlind.formulas.latex import Latex
+from symlind.formulas.layout import BREAK, Layout
+from symlind.formulas.text import Text
 
 Pair = tuple[Operator, Operator]
 

@@ -54,7 +54,7 @@ def _searched(value: Scalar) -> sympy.Expr:
     return scaled(1 / number, above / below)
 
 
-def spread(value: Scalar) -> sympy.Expr:
+def as_sum(value: Scalar) -> sympy.Expr:
     """Return `value` as a term of a longer sum reads best: ω(n − ½) + ω′/2, not [ω(2n − 1) + ω′]/2."""
     factored = tidy(value)
     if value.denominator is None and factored.as_coeff_Mul()[1].is_Add:

@@ -7,10 +7,10 @@ from itertools import combinations, product
 from symlind.algebra.modes import Atom, Boson, Fermion, Letter, Mode
 from symlind.algebra.scalars import Scalar
 from symlind.algebra.tidy import tidy
-from symlind.notation.latex import Latex
-from symlind.notation.layout import Layout
-from symlind.notation.names import Label, escape, label_of, superscript
-from symlind.notation.prose import Spellings
+from symlind.formulas.latex import Latex
+from symlind.formulas.layout import Layout
+from symlind.formulas.names import Label, escape, label_of, superscript
+from symlind.formulas.prose import Spellings
 
 Word = tuple[tuple[Mode, Letter], ...]
 """One letter for each mode that takes part, in the order of the modes. The empty word is the identity."""

@@ -7,19 +7,19 @@ from typing import Any
 
 import sympy
 
-from symlind.dynamics import answers
-from symlind.dynamics.answers import Line
+from symlind.dynamics import curve_formulas
+from symlind.dynamics.curve_formulas import Line
+from symlind.dynamics.curve_problems import Question
 from symlind.dynamics.numbers import LinearFormulas
-from symlind.dynamics.questions import Question
-from symlind.emit.document import Heading, Item, terminal
-from symlind.emit.files import write_files
-from symlind.emit.standalone import standalone_files
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.eigenvalues.numeric_matrices import Numerics
 from symlind.errors import LimitError, ModelError, UnsolvableError
-from symlind.notation.closed_form import ClosedForm
-from symlind.notation.latex import PAGE
+from symlind.export.document import Heading, Item, terminal
+from symlind.export.safe_writing import write_files
+from symlind.export.standalone import standalone_files
+from symlind.formulas.closed_form import ClosedForm
+from symlind.formulas.latex import PAGE
 from symlind.numeric.kernels.tables import NoAnswer, Signal
-from symlind.solve.eigenvalues import Solver
-from symlind.solve.rules import Numerics
 
 
 class Curve:
@@ -41,12 +41,12 @@ class Curve:
     @cached_property
     def variables(self) -> tuple[sympy.Symbol, ...]:
         """The symbols of the arguments: t, t and τ, τ, or ω; other letters if the model has taken those."""
-        return tuple(answers.variables(self._question, Solver(self._equation)))
+        return tuple(curve_formulas.variables(self._question, BlockSpectrum(self._equation)))
 
     @cached_property
     def _formula(self) -> ClosedForm | str:
         try:
-            return answers.formula(self._question)
+            return curve_formulas.formula(self._question)
         except LimitError as error:
             return str(error)
 
@@ -59,7 +59,7 @@ class Curve:
 
     @cached_property
     def _signal(self) -> tuple[Signal, set[sympy.Symbol]]:
-        question, numerics = self._question, Numerics(Solver(self._equation))
+        question, numerics = self._question, Numerics(BlockSpectrum(self._equation))
         first, *second = (LinearFormulas.of(system, numerics).linear(numerics.arguments) for system in question.systems)
         names, complex_names = numerics.parameter_names
         stages = (
@@ -100,14 +100,14 @@ class Curve:
         """Return a spectrum's lines at the default values: position, width (FWHM) and weight."""
         if self._question.reading == "time":
             raise ModelError("only a spectrum has lines; ask emission(…) or transmission(…) for them.")
-        return answers.lines(self._question)
+        return curve_formulas.lines(self._question)
 
     @property
     def coherent(self) -> float:
         """|⟨A⟩|² at the default values: the weight of the delta peak that a steady spectrum leaves out."""
         if (self._question.passage, self._question.reading) != ("limit", "spectrum"):
             raise ModelError("only a steady emission spectrum has a coherent peak.")
-        return answers.coherent_weight(self._question)
+        return curve_formulas.coherent_weight(self._question)
 
     def _items(self, with_formula: bool = True) -> list[Item]:
         title = self._question.title
@@ -118,7 +118,7 @@ class Curve:
         return [*items, self._formula, *(self._question.notes if isinstance(self._formula, str) else ())]
 
     def _settling_time(self) -> float:
-        return answers.settling_time(self._question)
+        return curve_formulas.settling_time(self._question)
 
     def _files(self) -> dict[str, str]:
         stem = f"{self._equation.identifier}_{self._function}"

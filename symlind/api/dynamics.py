@@ -6,19 +6,19 @@ import sympy
 
 from symlind.algebra.operators import Operator, OperatorLike, modes_of
 from symlind.api.curves import Curve
-from symlind.dynamics import questions, steady
-from symlind.dynamics.quadratic import Quadratic, quadratic_method
-from symlind.dynamics.states import InitialState
+from symlind.dynamics import curve_problems, steady_values
 from symlind.dynamics.steady_states import SteadyStates, state_reached, steady_states
-from symlind.emit.motion import EquationsOfMotion, equations_of_motion
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.eigenvalues.spectrum import spectrum, with_numeric_spins
 from symlind.errors import ModelError, UnsolvableError
+from symlind.export.motion import EquationsOfMotion, equations_of_motion
+from symlind.formulas.closed_form import ClosedForm
+from symlind.methods.quadratic_bosons import Quadratic, quadratic_method
+from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
-from symlind.model.preparations import Initial, prepared
-from symlind.model.validation import broken
-from symlind.model.vocabulary import Vocabulary
-from symlind.notation.closed_form import ClosedForm
-from symlind.solve.eigenvalues import Solver
-from symlind.solve.spectrum import spectrum, with_numeric_spins
+from symlind.model.initial_states import Initial, prepared
+from symlind.model.validation import violated_conditions
+from symlind.parsing.vocabulary import Vocabulary
 
 _GAP_REACH = 3
 
@@ -52,7 +52,7 @@ class Dynamics(ABC):
             )
         state = InitialState(parts, modes, str(initial))
         signs = (sympy.Ge(value.expression(), 0) for value in (*weights, *state.thermal_means))
-        if failed := broken([*state.conditions, *signs], self._equation.values):
+        if failed := violated_conditions([*state.conditions, *signs], self._equation.values):
             raise ModelError(f"the initial state needs {failed[0]}, which the default value breaks.")
         return state
 
@@ -60,7 +60,7 @@ class Dynamics(ABC):
         return None if initial is None else self._state(initial)
 
     def _quadratic(self) -> Quadratic | None:
-        return quadratic_method(Solver(self._equation))
+        return quadratic_method(BlockSpectrum(self._equation))
 
     def equations(self, observable: OperatorLike) -> EquationsOfMotion:
         """Return d⟨O⟩/dt = ⟨L†O⟩, for any model; with the equations that it needs, if a few close the set."""
@@ -68,10 +68,13 @@ class Dynamics(ABC):
 
     def evolve(self, observable: OperatorLike, initial: Initial) -> Curve:
         """Return ⟨O⟩(t)."""
-        return Curve(questions.evolution(Solver(self._equation), self._own(observable), self._state(initial)), "evolve")
+        return Curve(
+            curve_problems.evolution(BlockSpectrum(self._equation), self._own(observable), self._state(initial)),
+            "evolve",
+        )
 
-    def _steady(self, observable: OperatorLike, initial: Initial | None) -> steady.SteadyValue:
-        return steady.steady_value(Solver(self._equation), self._own(observable), self._start(initial))
+    def _steady(self, observable: OperatorLike, initial: Initial | None) -> steady_values.SteadyValue:
+        return steady_values.steady_value(BlockSpectrum(self._equation), self._own(observable), self._start(initial))
 
     def steady(self, observable: OperatorLike, initial: Initial | None = None) -> ClosedForm:
         """Return ⟨O⟩ as t → ∞. `initial` is needed only where the answer depends on it."""
@@ -79,14 +82,14 @@ class Dynamics(ABC):
 
     def steady_state(self, initial: Initial | None = None) -> ClosedForm:
         """Return the density matrix that a start reaches, or the only steady one, in a triangular or finite model."""
-        return state_reached(Solver(self._equation), self._start(initial))
+        return state_reached(BlockSpectrum(self._equation), self._start(initial))
 
     def steady_states(self) -> SteadyStates:
         """Return the dimension of the steady states, a basis of them, and the conserved quantities."""
-        return steady_states(Solver(self._equation))
+        return steady_states(BlockSpectrum(self._equation))
 
     def _gap_reach(self, up_to: int | None) -> int | None:
-        is_endless = Solver(with_numeric_spins(self._equation)).structure.endless
+        is_endless = BlockSpectrum(with_numeric_spins(self._equation)).structure.unbounded_modes
         return _GAP_REACH if up_to is None and is_endless else up_to
 
     def gap(self, up_to: int | None = None) -> float:
@@ -105,27 +108,30 @@ class Dynamics(ABC):
 
     def correlation(self, later: OperatorLike, earlier: OperatorLike, initial: Initial | None = None) -> Curve:
         """Return ⟨A(t + τ) B(t)⟩ as a curve in t and τ; without `initial`, in the steady state, as one in τ."""
-        question = questions.correlation(
-            Solver(self._equation), self._own(later), self._own(earlier), self._start(initial)
+        question = curve_problems.correlation(
+            BlockSpectrum(self._equation), self._own(later), self._own(earlier), self._start(initial)
         )
         return Curve(question, "correlation")
 
     def emission(self, operator: OperatorLike, initial: Initial | None = None) -> Curve:
         """Return S(ω) of all that A emits from a start; without one, the steady S(ω) apart from its coherent peak."""
-        return Curve(questions.emission(Solver(self._equation), self._own(operator), self._start(initial)), "emission")
+        return Curve(
+            curve_problems.emission(BlockSpectrum(self._equation), self._own(operator), self._start(initial)),
+            "emission",
+        )
 
     def transmission(self, operator: OperatorLike) -> Curve:
         """Return the transmission of a weak probe coupled to A, which is 1 at the peak of an empty cavity."""
-        return Curve(questions.transmission(Solver(self._equation), self._own(operator)), "transmission")
+        return Curve(curve_problems.transmission(BlockSpectrum(self._equation), self._own(operator)), "transmission")
 
     def quadratic_eigenvalues(self) -> ClosedForm:
         """Return the whole spectrum of a quadratic bosonic model. Its conditions are those of stability."""
-        return Quadratic(Solver(self._equation)).eigenvalues()
+        return Quadratic(BlockSpectrum(self._equation)).eigenvalues()
 
     def drift(self) -> ClosedForm:
         """Return a quadratic bosonic model's matrix A in d⟨ξ⟩/dt = A⟨ξ⟩ + constant, for ξ = a₁, …, a₁†, …."""
-        return Quadratic(Solver(self._equation)).drift_form()
+        return Quadratic(BlockSpectrum(self._equation)).drift_form()
 
     def covariance(self) -> ClosedForm:
         """Return a quadratic bosonic model's steady ½⟨{δq, δq′}⟩ for q = x₁, p₁, x₂, …, with a = (x + ip)/√2."""
-        return Quadratic(Solver(self._equation)).covariance()
+        return Quadratic(BlockSpectrum(self._equation)).covariance()

@@ -13,29 +13,29 @@ from symlind.algebra.identities import common_angles
 from symlind.algebra.operators import Operator, OperatorLike, as_operator
 from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar, scalar
 from symlind.algebra.superoperators import D, Dissipator, Superoperator
-from symlind.algebra.tidy import spread
+from symlind.algebra.tidy import as_sum
 from symlind.api.dynamics import Dynamics
 from symlind.api.views import Block, QuadraticBlock, Sector, same_model
 from symlind.dynamics import spectral
-from symlind.dynamics.methods import obstruction
-from symlind.dynamics.quadratic import quadratic_method
-from symlind.emit import document, report
-from symlind.emit.derivation import Derivation
-from symlind.emit.files import write_files
-from symlind.emit.outputs import derivation_files, package_files
-from symlind.emit.quadratic_output import QuadraticOutput
-from symlind.emit.qutip_export import QutipModel
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.eigenvalues.representation import Basis
+from symlind.eigenvalues.spectrum import Eigenvalue
 from symlind.errors import ModelError
+from symlind.export import document, report
+from symlind.export.derivation import Derivation
+from symlind.export.outputs import derivation_files, package_files
+from symlind.export.quadratic_output import QuadraticOutput
+from symlind.export.qutip_export import QutipModel
+from symlind.export.safe_writing import write_files
+from symlind.formulas.closed_form import ClosedForm
+from symlind.methods.choice import obstruction
+from symlind.methods.quadratic_bosons import quadratic_method
 from symlind.model.equation import MasterEquation
-from symlind.model.files import model_from_mapping, read_model
-from symlind.model.parser import parse_operator, parse_scalar
-from symlind.model.vocabulary import Vocabulary
-from symlind.notation.closed_form import ClosedForm
-from symlind.solve.check import Check
-from symlind.solve.eigenvalues import Solver
-from symlind.solve.representation import Basis
-from symlind.solve.spectrum import Eigenvalue
-from symlind.structure.decomposition import excitation_count
+from symlind.model.model_files import model_from_mapping, read_model
+from symlind.parsing.parser import parse_operator, parse_scalar
+from symlind.parsing.vocabulary import Vocabulary
+from symlind.sectors.structure import excitation_count
+from symlind.verification.check import Check
 
 
 class Model(Dynamics):
@@ -97,8 +97,8 @@ class Model(Dynamics):
         return {"_equation": self._equation}
 
     @cached_property
-    def _solver(self) -> Solver:
-        return Solver(self._equation)
+    def _solver(self) -> BlockSpectrum:
+        return BlockSpectrum(self._equation)
 
     @cached_property
     def _vocabulary(self) -> Vocabulary:
@@ -350,7 +350,7 @@ def reduced(expression: Any) -> Any:
     if isinstance(expression, sympy.MatrixBase):
         return expression.applyfunc(reduced)
     value = scalar(expression)
-    return spread(min(value, value.mapped(common_angles([value])), key=len))
+    return as_sum(min(value, value.mapped(common_angles([value])), key=len))
 
 
 def load(source: str | os.PathLike[str]) -> Model:

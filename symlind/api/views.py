@@ -8,18 +8,18 @@ import sympy
 from symlind.algebra.operators import Operator, OperatorLike, words_of
 from symlind.algebra.superoperators import Superoperator
 from symlind.dynamics import quadratic_blocks
-from symlind.dynamics.quadratic import Quadratic
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.eigenvalues.eigenmatrices import Chain, symbolic_eigenmatrix
+from symlind.eigenvalues.exceptional import ExceptionalPoints, exceptional_points
+from symlind.eigenvalues.numeric_eigenmatrices import Eigenmatrix, numeric_eigenmatrices
+from symlind.eigenvalues.representation import Basis, Representation
+from symlind.eigenvalues.spectrum import at_values
 from symlind.errors import ModelError, UnsolvableError
+from symlind.formulas.closed_form import ClosedForm
+from symlind.methods.quadratic_bosons import Quadratic
 from symlind.model.equation import MasterEquation
-from symlind.model.vocabulary import Vocabulary
-from symlind.notation.closed_form import ClosedForm
-from symlind.solve.eigenmatrices import Chain, symbolic_eigenmatrix
-from symlind.solve.eigenvalues import Solver
-from symlind.solve.exceptional import ExceptionalPoints, exceptional_points
-from symlind.solve.numeric_eigenmatrices import Eigenmatrix, numeric_eigenmatrices
-from symlind.solve.representation import Basis, Representation
-from symlind.solve.spectrum import at_values
-from symlind.structure import sectors
+from symlind.parsing.vocabulary import Vocabulary
+from symlind.sectors import sectors
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,7 +30,7 @@ class Sector:
     for two detuned states.
     """
 
-    _solver: Solver
+    _solver: BlockSpectrum
     _sector: sectors.Sector
     _operator: Callable[[OperatorLike], Operator]
 
@@ -140,7 +140,7 @@ class Block:
         """How often each of the `eigenvalues` occurs; more than once only with an ensemble."""
         return tuple(self._solver.eigenvalues(self._pair).multiplicities)
 
-    def _chain(self, solver_of: Callable[[MasterEquation], Solver], up_to: int | None) -> Chain:
+    def _chain(self, solver_of: Callable[[MasterEquation], BlockSpectrum], up_to: int | None) -> Chain:
         numbers, solver = [side.number.rational() for side in self._pair], solver_of(self._solver.equation)
         if (
             numbers[0] is None
@@ -155,7 +155,7 @@ class Block:
 
         R reaches down the chain. Λ reaches up, and is given on the blocks with at most `up_to` excitations.
         """
-        return symbolic_eigenmatrix(self._chain(Solver, up_to), index)
+        return symbolic_eigenmatrix(self._chain(BlockSpectrum, up_to), index)
 
     def eigenmatrices(self, up_to: int | None = None) -> list[Eigenmatrix]:
         """Return all the block's eigenvalues with their eigenmatrices, as numbers at the default values."""
@@ -203,7 +203,7 @@ class QuadraticBlock(Block):
         return f"block ({', '.join(map(sectors.compact, self._numbers))}) of a quadratic model"
 
 
-def same_model(solver: Solver, sector: Sector) -> Sector:
+def same_model(solver: BlockSpectrum, sector: Sector) -> Sector:
     """Return the sector, or refuse one of another model."""
     if sector._solver is not solver:
         raise ModelError("that sector belongs to another model; where(…) and with_values(…) make new ones.")

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from symlind.cli import curves, equations, exceptional, spectra, steady, sweeps
+from symlind.cli import curves, eigenvalues, equations, exceptional, steady, sweeps
 from symlind.errors import ParseError, SymlindError
 from symlind.version import __version__
 
@@ -29,10 +29,10 @@ class _Command(TyperCommand):
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 for command in (
-    spectra.models,
-    spectra.derive,
-    spectra.spectrum,
-    spectra.check,
+    eigenvalues.models,
+    eigenvalues.derive,
+    eigenvalues.spectrum,
+    eigenvalues.check,
     curves.evolve,
     steady.steady,
     curves.emission,

@@ -11,9 +11,9 @@ from symlind.api.curves import Curve
 from symlind.api.model import Model
 from symlind.cli.options import AsJson, Cases, Settings, Source, grid, opened
 from symlind.cli.results import STATE, Observed, Out, Plot, finish, formula_data, in_folder, plotted
-from symlind.emit import tables
-from symlind.emit.document import Item
 from symlind.errors import LimitError, ModelError, ParseError
+from symlind.export import tables
+from symlind.export.document import Item
 
 
 def _curve(

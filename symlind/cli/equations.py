@@ -7,9 +7,9 @@ import typer
 
 from symlind.cli.options import AsJson, Cases, Settings, Source, opened
 from symlind.cli.results import Observed, finish, in_folder
-from symlind.emit.document import latex_body, latex_document
-from symlind.emit.json_output import FormulaPrinter
-from symlind.emit.report import model_as_read
+from symlind.export.document import latex_body, latex_document
+from symlind.export.json_output import FormulaPrinter
+from symlind.export.report import model_as_read
 
 
 def equations(

@@ -7,13 +7,13 @@ import typer
 
 from symlind.cli.options import AsJson, Cases, Settings, Source, block_numbers, opened
 from symlind.cli.results import Out, finish, in_folder
-from symlind.emit import tables
-from symlind.emit.document import Heading, Item
-from symlind.emit.json_output import FormulaPrinter
-from symlind.emit.standalone import standalone_files
+from symlind.eigenvalues.exceptional import lacking_values
 from symlind.errors import ModelError, ParseError
-from symlind.notation.text import Text
-from symlind.solve.exceptional import lacking_values
+from symlind.export import tables
+from symlind.export.document import Heading, Item
+from symlind.export.json_output import FormulaPrinter
+from symlind.export.standalone import standalone_files
+from symlind.formulas.text import Text
 
 
 def exceptional(
@@ -76,7 +76,7 @@ def exceptional(
                 raise ModelError(
                     "there is no real exceptional point to draw; give numbers for --block, and --solve-for."
                 )
-            from symlind.emit import plots
+            from symlind.export import plots
 
             figure = plots.around(
                 model._equation, (int(sides[0]), int(sides[1])), model._vocabulary.parameter(solve_for), found.values

@@ -14,10 +14,10 @@ import typer
 
 from symlind import limits
 from symlind.api.model import Model, load
+from symlind.eigenvalues.sweep import Axis
 from symlind.errors import ParseError, SymlindError
-from symlind.model.parser import parse_scalar
-from symlind.model.vocabulary import Vocabulary
-from symlind.solve.sweep import Axis
+from symlind.parsing.parser import parse_scalar
+from symlind.parsing.vocabulary import Vocabulary
 
 Source = Annotated[str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled model.")]
 Settings = Annotated[

@@ -8,11 +8,11 @@ import typer
 
 from symlind.api.model import Model
 from symlind.cli.options import print_json
-from symlind.emit.document import Item, terminal
-from symlind.emit.files import write_files
-from symlind.emit.json_output import FormulaPrinter
-from symlind.emit.report import model_as_read
-from symlind.notation.closed_form import ClosedForm
+from symlind.export.document import Item, terminal
+from symlind.export.json_output import FormulaPrinter
+from symlind.export.report import model_as_read
+from symlind.export.safe_writing import write_files
+from symlind.formulas.closed_form import ClosedForm
 
 Observed = Annotated[str, typer.Option("--observe", metavar="OP", help="An operator, such as 'a† a'.")]
 STATE = typer.Option("--initial", metavar="STATE", help="A product state, such as 'a=2, sigma=e' or 'a=coherent(3)'.")
@@ -51,6 +51,6 @@ def in_folder(folder: Path, files: Mapping[str, str]) -> dict[Path, str | bytes]
 
 def plotted(path: Path, title: str, labels: tuple[str, str], axis: Any, values: Any) -> dict[Path, str | bytes]:
     """Return the image of a curve with its path."""
-    from symlind.emit import plots
+    from symlind.export import plots
 
     return {path: plots.rendered(plots.curve(axis, values, title, *labels), path)}

@@ -11,14 +11,14 @@ import typer
 from symlind.api.model import Model
 from symlind.cli.options import AsJson, Cases, Settings, Source, opened
 from symlind.cli.results import STATE, Out, finish, formula_data, in_folder, plotted
-from symlind.dynamics.questions import Question, steady_question
-from symlind.dynamics.states import described
-from symlind.emit import tables
-from symlind.emit.document import Heading, Item
-from symlind.emit.json_output import FormulaPrinter
-from symlind.emit.standalone import standalone_files
+from symlind.dynamics.curve_problems import Question, steady_question
 from symlind.errors import ParseError, SymlindError
-from symlind.notation.closed_form import ClosedForm
+from symlind.export import tables
+from symlind.export.document import Heading, Item
+from symlind.export.json_output import FormulaPrinter
+from symlind.export.standalone import standalone_files
+from symlind.formulas.closed_form import ClosedForm
+from symlind.methods.start import described
 
 
 def _survey(model: Model, initial: str | None) -> tuple[list[Item], dict[str, Any], dict[str, ClosedForm]]:

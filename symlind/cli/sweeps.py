@@ -21,11 +21,11 @@ from symlind.cli.options import (
     progress,
 )
 from symlind.dynamics import spectral
-from symlind.emit import tables
-from symlind.emit.files import write_files
-from symlind.emit.grids import write_sweep
+from symlind.eigenvalues.sweep import on_cluster
 from symlind.errors import ParseError
-from symlind.solve.sweep import on_cluster
+from symlind.export import tables
+from symlind.export.grids import write_sweep
+from symlind.export.safe_writing import write_files
 
 
 def sweep(
@@ -68,7 +68,7 @@ def sweep(
             if len(axes) > 1:
                 raise ParseError("the plot has one axis; give one --over.")
             limits.PLOTTED.check(prod(job.shape))
-            from symlind.emit import plots
+            from symlind.export import plots
 
             chunks = list(chunks)
             images[plot] = plots.rendered(plots.branches(job, chunks, f"{model.name}, block ({ket}, {bra})"), plot)

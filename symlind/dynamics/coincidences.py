@@ -10,8 +10,8 @@ from symlind import limits
 from symlind.algebra.elimination import pivots_of
 from symlind.algebra.matrices import Matrix, Values
 from symlind.algebra.scalars import ZERO, Scalar, scalar, total
-from symlind.dynamics.methods import generic_point
 from symlind.errors import LimitError, ModelError
+from symlind.methods.choice import generic_point
 from symlind.model.equation import MasterEquation
 from symlind.model.validation import check_values
 

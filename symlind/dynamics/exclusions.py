@@ -13,10 +13,10 @@ from symlind.algebra.scalars import Scalar
 from symlind.algebra.tidy import tidy
 from symlind.dynamics.coincidences import GENERAL, Coincidence, Coincidences
 from symlind.dynamics.numbers import require_limit
-from symlind.dynamics.systems import System
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import LimitError, ModelError, SymlindError
-from symlind.model.validation import broken
-from symlind.solve.eigenvalues import Solver
+from symlind.methods.linear_system import LinearSystem
+from symlind.model.validation import violated_conditions
 
 _UNDAMPED = 1e-4
 """A mode that decays slower than this share of the largest entry is worth an exact look."""
@@ -24,15 +24,15 @@ _BUDGET = 6000
 """The search enters as many coincidences as this, divided by the number of the generator's entries."""
 
 
-def _is_damped(system: System, point: Values) -> bool:
+def _is_damped(system: LinearSystem, point: Values) -> bool:
     """Say whether all decays at the point but what is conserved in general, so that the limit is continuous there."""
     matrix = system.generator.at(point).numbers()
     return bool(sum(np.linalg.eigvals(matrix).real >= -_UNDAMPED * abs(matrix).max()) <= len(system.conserved))
 
 
 def exclusions(
-    solver: Solver,
-    system: System,
+    solver: BlockSpectrum,
+    system: LinearSystem,
     general: Callable[[], Sequence[Scalar]],
     special: Callable[[Values], Sequence[Scalar]],
     known: Sequence[sympy.Basic] = (),
@@ -47,7 +47,7 @@ def exclusions(
 
     def holds(case: Coincidence) -> bool:
         """Say whether the formula is right there, and exclude the case if it is wrong without showing it."""
-        if broken([*known, *found], case.point):
+        if violated_conditions([*known, *found], case.point):
             return False
         if _is_damped(system, case.point):
             return True

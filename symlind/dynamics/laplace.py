@@ -12,12 +12,12 @@ import sympy
 from symlind import limits
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, product, scalar, total
 from symlind.algebra.tidy import scaled, size, tidy
-from symlind.dynamics.systems import System, combined
-from symlind.notation.names import Label
-from symlind.solve.characteristic import centred, factors_of
-from symlind.solve.eigenvalues import Solver
-from symlind.solve.frequencies import Frequencies, apart
-from symlind.solve.radicals import RootWriter
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.eigenvalues.characteristic import centred, factors_of
+from symlind.eigenvalues.frequencies import Frequencies, real_and_imaginary
+from symlind.eigenvalues.radicals import RootWriter
+from symlind.formulas.names import Label
+from symlind.methods.linear_system import LinearSystem, combined
 
 X = sympy.Symbol("x[Laplace]")
 
@@ -85,7 +85,7 @@ class Transform(NamedTuple):
         )
 
 
-def transforms(system: System) -> Iterator[Transform]:
+def transforms(system: LinearSystem) -> Iterator[Transform]:
     """Yield the transform of the first readout, one term for each set of linked components."""
     system = system.pruned()
     limits.FORMULA_ORDER.check(system.size)
@@ -157,8 +157,8 @@ class Pole(NamedTuple):
 class Inverter:
     """Turns transforms into functions of time, naming the frequencies and roots that they need."""
 
-    def __init__(self, solver: Solver) -> None:
-        self._solver, self._glossary = solver, solver.glossary
+    def __init__(self, solver: BlockSpectrum) -> None:
+        self._solver, self._definitions = solver, solver.definitions
         self._frequencies: dict[Scalar, sympy.Expr] = {}
         self._factors = 0
 
@@ -166,7 +166,7 @@ class Inverter:
         """Return the partial fractions at each root of one factor."""
         power, degree = transform.factors[factor], factor.degree(X)
         others = [other for other, count in transform.factors.items() if other != factor for _ in range(count)]
-        unknown = self._glossary.namer.symbol(Label("z", "root"))
+        unknown = self._definitions.namer.symbol(Label("z", "root"))
         root = -factor.coefficients(X)[0] if degree == 1 else scalar(unknown)
 
         def at_root(polynomial: Scalar) -> Scalar:
@@ -185,34 +185,34 @@ class Inverter:
             weights = [
                 quotient(at_root(term) / factorial(power - 1 - k), divisors * (k + 1)) for k, term in enumerate(terms)
             ]
-            return [Pole(apart(root + transform.origin), weights[::-1])]
+            return [Pole(real_and_imaginary(root + transform.origin), weights[::-1])]
         below = sympy.Mul(*map(tidy, divisors))
         weights = [tidy(at_root(term) / factorial(power - 1 - k)) / below ** (k + 1) for k, term in enumerate(terms)]
         return self._named(transform.origin, factor, unknown, weights[::-1])
 
     def _named(self, origin: Scalar, factor: Scalar, unknown: sympy.Symbol, weights: list[sympy.Expr]) -> list[Pole]:
         self._factors += 1
-        sub, index = str(self._factors), self._glossary.index("j", "l", "nu").name
-        roots = RootWriter(self._glossary, Frequencies(), sub).roots([[centred(factor.coefficients(X))]])
+        sub, index = str(self._factors), self._definitions.index("j", "l", "nu").name
+        roots = RootWriter(self._definitions, Frequencies(), sub).roots([[centred(factor.coefficients(X))]])
         names = [name for name, _ in self._solver.named(Label("z", sub), roots)]
-        running = self._glossary.namer.symbol(Label("z", sub, index))
+        running = self._definitions.namer.symbol(Label("z", sub, index))
         columns = []
         for order, weight in enumerate(weights):
             label = Label("w", sub + f",{order}" * (len(weights) > 1))
             members = [
-                self._glossary.define(label._replace(sup=f"({root.tag})"), weight.xreplace({unknown: name}))
+                self._definitions.define(label._replace(sup=f"({root.tag})"), weight.xreplace({unknown: name}))
                 for root, name in zip(roots, names, strict=True)
             ]
-            self._glossary.family(members, label._replace(sup=index), weight.xreplace({unknown: running}))
+            self._definitions.family(members, label._replace(sup=index), weight.xreplace({unknown: running}))
             columns.append(members)
-        return [Pole(name + apart(origin), list(row)) for name, *row in zip(names, *columns, strict=True)]
+        return [Pole(name + real_and_imaginary(origin), list(row)) for name, *row in zip(names, *columns, strict=True)]
 
     def _frequency(self, square: Scalar) -> sympy.Expr:
         if square not in self._frequencies:
-            value = RootWriter(self._glossary, Frequencies(), "").square_root(square)
+            value = RootWriter(self._definitions, Frequencies(), "").square_root(square)
             if size(value) > 5:
                 count = sum(known.is_Symbol for known in self._frequencies.values())
-                value = self._glossary.define(Label("W", str(count + 1) if count else ""), value)
+                value = self._definitions.define(Label("W", str(count + 1) if count else ""), value)
             self._frequencies[square] = value
         return self._frequencies[square]
 
@@ -233,7 +233,7 @@ class Inverter:
         wave = quotient(level, below) * even(w * t, evaluate=False) + quotient(slope, below) / w * odd(
             w * t, evaluate=False
         )
-        return _exponential(apart(centre + transform.origin), t) * wave
+        return _exponential(real_and_imaginary(centre + transform.origin), t) * wave
 
     @staticmethod
     def _linear(polynomial: Scalar, factor: Scalar, centre: Scalar) -> tuple[Scalar, Scalar]:

@@ -7,12 +7,12 @@ import sympy
 
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import I
-from symlind.dynamics.systems import System
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.eigenvalues.numeric_matrices import Formulas, Numerics
 from symlind.errors import UnsolvableError
+from symlind.methods.linear_system import LinearSystem
 from symlind.numeric.kernels import numpy_backend
 from symlind.numeric.kernels.tables import Linear
-from symlind.solve.eigenvalues import Solver
-from symlind.solve.rules import Formulas, Numerics
 
 
 class LinearFormulas(NamedTuple):
@@ -25,7 +25,7 @@ class LinearFormulas(NamedTuple):
     outputs: int
 
     @staticmethod
-    def of(system: System, numerics: Numerics) -> "LinearFormulas":
+    def of(system: LinearSystem, numerics: Numerics) -> "LinearFormulas":
         """Return the formulas of a system, with a common frequency taken out of each set of linked components."""
         generator = numerics.formulas(system.generator.map(I.__mul__), system.generator.components())
         start = numerics.formulas(Matrix.of_rows([system.start], system.size).transpose(), ())
@@ -37,7 +37,7 @@ class LinearFormulas(NamedTuple):
         return Linear(rules[0], rules[1], rules[2], self.size, self.outputs)
 
 
-def require_limit(solver: Solver, system: System, advice: str = "") -> None:
+def require_limit(solver: BlockSpectrum, system: LinearSystem, advice: str = "") -> None:
     """Refuse a system without symbols whose readouts grow or oscillate for ever."""
     # Imported here because it loads SciPy, which most commands do not need.
     from symlind.numeric.kernels.numpy_signals import require_settling

@@ -12,21 +12,21 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.scalars import Scalar, scalar
-from symlind.dynamics.quadratic import Quadratic
+from symlind.eigenvalues import sweep
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.eigenvalues.exceptional import ExceptionalPoints, defects
+from symlind.eigenvalues.jordan import KroneckerSum
+from symlind.eigenvalues.spectrum import Eigenvalue
 from symlind.errors import ModelError, UnsolvableError
+from symlind.formulas.closed_form import ClosedForm
+from symlind.formulas.display import Equation
+from symlind.formulas.names import Label
+from symlind.methods.quadratic_bosons import Quadratic
 from symlind.model.validation import number_of
-from symlind.notation.closed_form import ClosedForm
-from symlind.notation.display import Equation
-from symlind.notation.names import Label
 from symlind.numeric.kernels import mpmath_backend, numpy_backend
 from symlind.numeric.kernels.numpy_quadratic import quadratic_eigenvalues
 from symlind.numeric.kernels.quanta import block_sums, drift_sides, quanta_sums
-from symlind.solve import sweep
-from symlind.solve.eigenvalues import Solver
-from symlind.solve.exceptional import ExceptionalPoints, defects
-from symlind.solve.jordan import KroneckerSum
-from symlind.solve.spectrum import Eigenvalue
-from symlind.structure.sectors import compact
+from symlind.sectors.sectors import compact
 
 Numbers = tuple[Scalar, Scalar]
 """The excitations of the ket and of the bra."""
@@ -56,9 +56,9 @@ def eigenvalues(quadratic: Quadratic, numbers: Numbers) -> ClosedForm:
     """Return a block's eigenvalues as sums of the drift's, under the conditions of stability."""
     limits.SYMBOLIC_BLOCK.check(count := size(quadratic, numbers), "quadratic_eigenvalues() gives them all.")
     values = block_sums(quadratic.named_roots(), *(number.expression() for number in numbers))
-    label, glossary = Label("lambda", ",".join(map(compact, numbers))), quadratic.solver.glossary
-    equations = [glossary.equation(label._replace(sup=f"({k})" * (count > 1)), x) for k, x in enumerate(values, 1)]
-    return glossary.form(equations, [*_at_least(0, *numbers), *quadratic.conditions, *quadratic.solver.assumptions])
+    label, definitions = Label("lambda", ",".join(map(compact, numbers))), quadratic.solver.definitions
+    equations = [definitions.equation(label._replace(sup=f"({k})" * (count > 1)), x) for k, x in enumerate(values, 1)]
+    return definitions.form(equations, [*_at_least(0, *numbers), *quadratic.conditions, *quadratic.solver.assumptions])
 
 
 def spectrum(quadratic: Quadratic, up_to: int | None, digits: int | None) -> list[Eigenvalue]:
@@ -82,7 +82,7 @@ def spectrum(quadratic: Quadratic, up_to: int | None, digits: int | None) -> lis
         ]
 
 
-def block_function(solver: Solver, block: tuple[int, int]) -> sweep.BlockFunction:
+def block_function(solver: BlockSpectrum, block: tuple[int, int]) -> sweep.BlockFunction:
     """Return what a sweep evaluates, in the order of `spectrum`. An unstable point gives positive real parts."""
     quadratic = Quadratic(solver)
     limits.SECTOR_NUMBER.check(max(block))
@@ -111,6 +111,6 @@ def exceptional_points(quadratic: Quadratic, numbers: Numbers, symbol: sympy.Sym
 
     def form(equations: Sequence[Equation], notes: Sequence[str]) -> ClosedForm:
         conditions = [*_at_least(0, *numbers), *_at_least(1, total), *solver.assumptions]
-        return solver.glossary.form(equations, conditions, notes)
+        return solver.definitions.form(equations, conditions, notes)
 
     return defects(solver, block, numbers, symbol, form, remarks)

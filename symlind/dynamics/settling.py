@@ -10,38 +10,38 @@ from symlind import limits
 from symlind.algebra.elimination import Span
 from symlind.algebra.operators import Operator, as_operator
 from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar
-from symlind.dynamics.darkness import highest_dark_sector
-from symlind.dynamics.density import DensityPicture
-from symlind.dynamics.methods import (
+from symlind.dynamics.numbers import require_limit
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.errors import ModelError, UnsolvableError
+from symlind.methods.choice import (
     Picture,
     generic_point,
     obstruction,
     only_gains,
     reference_point,
 )
-from symlind.dynamics.moments import MomentPicture
-from symlind.dynamics.numbers import require_limit
-from symlind.dynamics.quadratic import Quadratic, is_quadratic
-from symlind.dynamics.stability import stability_conditions
-from symlind.dynamics.states import InitialState
-from symlind.dynamics.systems import System
-from symlind.errors import ModelError, UnsolvableError
-from symlind.model.preparations import Local
-from symlind.solve.eigenvalues import Solver
-from symlind.structure.sectors import State
+from symlind.methods.closed_moments import MomentPicture
+from symlind.methods.dark_states import highest_dark_sector
+from symlind.methods.excitation_blocks import DensityPicture
+from symlind.methods.linear_system import LinearSystem
+from symlind.methods.quadratic_bosons import Quadratic, is_quadratic
+from symlind.methods.stability import stability_conditions
+from symlind.methods.start import InitialState
+from symlind.model.initial_states import Local
+from symlind.sectors.sectors import State
 
 _DEPENDS = "Say where it starts, with --initial STATE."
 _ELSEWHERE = ", except at special parameters such as the default values, which --where can impose"
 _DRAWS = 8
 
 
-def lowest_state(solver: Solver) -> InitialState:
+def lowest_state(solver: BlockSpectrum) -> InitialState:
     """Return the state with every mode at its bottom."""
     modes = solver.equation.modes
     return InitialState([(ONE, [(ONE, (Local(ZERO),) * len(modes))])], modes)
 
 
-def refuse_unsteady(solver: Solver) -> None:
+def refuse_unsteady(solver: BlockSpectrum) -> None:
     """Refuse a model that only gains, or a quadratic one that is unstable at its default values."""
     if only_gains(solver):
         raise UnsolvableError("the jumps only add excitations, without end, so there is no steady state.")
@@ -49,7 +49,7 @@ def refuse_unsteady(solver: Solver) -> None:
         Quadratic(solver).require_stable(strictly=False)
 
 
-def require_settling(solver: Solver, system: System, advice: str = "") -> None:
+def require_settling(solver: BlockSpectrum, system: LinearSystem, advice: str = "") -> None:
     """Refuse readouts without a limit. Where values are missing, growth may be left to the conditions of stability."""
     equation = solver.equation
     if system.symbols() <= equation.values.keys():
@@ -66,7 +66,7 @@ def require_settling(solver: Solver, system: System, advice: str = "") -> None:
     return None
 
 
-def oscillates_in_general(solver: Solver, system: System) -> bool:
+def oscillates_in_general(solver: BlockSpectrum, system: LinearSystem) -> bool:
     """Say whether the readouts have no limit away from the default values, so that a formula would give their mean."""
     try:
         if system.symbols() & solver.equation.values.keys():
@@ -76,7 +76,7 @@ def oscillates_in_general(solver: Solver, system: System) -> bool:
     return False
 
 
-def at_defaults(solver: Solver, symbols: Iterable[sympy.Symbol]) -> list[sympy.Basic]:
+def at_defaults(solver: BlockSpectrum, symbols: Iterable[sympy.Symbol]) -> list[sympy.Basic]:
     """Return the conditions of a result that holds at the default values alone."""
     return [
         sympy.Eq(symbol, solver.equation.values[symbol].expression())
@@ -84,11 +84,11 @@ def at_defaults(solver: Solver, symbols: Iterable[sympy.Symbol]) -> list[sympy.B
     ]
 
 
-def dark_states(solver: Solver, beyond: int = 0) -> tuple[float | None, list[State]]:
+def dark_states(solver: BlockSpectrum, beyond: int = 0) -> tuple[float | None, list[State]]:
     """Return the highest dark sector at the reference point, and the states up to `beyond` above it."""
     equation, structure = solver.equation, solver.structure
     point = {symbol: value for symbol, value in reference_point(equation).items() if symbol not in equation.spins}
-    top = highest_dark_sector(Solver(equation.where(point), structure.charge))
+    top = highest_dark_sector(BlockSpectrum(equation.where(point), structure.charge))
     if top is None or top == inf:
         return top, []
     return top, [
@@ -96,14 +96,14 @@ def dark_states(solver: Solver, beyond: int = 0) -> tuple[float | None, list[Sta
     ]
 
 
-def whole_system(solver: Solver, states: Sequence[State], observables: Sequence[Operator]) -> System:
+def whole_system(solver: BlockSpectrum, states: Sequence[State], observables: Sequence[Operator]) -> LinearSystem:
     """Return the system of all elements of ρ between the states."""
     return DensityPicture(solver.structure).evolution({}, observables, ((ket, bra) for ket in states for bra in states))
 
 
 def require_independence(
-    solver: Solver, picture: Picture, observables: Sequence[Operator] | None, advice: str = _DEPENDS
-) -> System:
+    solver: BlockSpectrum, picture: Picture, observables: Sequence[Operator] | None, advice: str = _DEPENDS
+) -> LinearSystem:
     """Refuse unless the observables, or else all of ρ, have the same limit from every start.
 
     Return the system of all starts, which must be stable for that to hold at other parameters.
@@ -142,7 +142,7 @@ def require_independence(
     return system
 
 
-def stability(solver: Solver, systems: Sequence[System], method: str) -> list[sympy.Basic]:
+def stability(solver: BlockSpectrum, systems: Sequence[LinearSystem], method: str) -> list[sympy.Basic]:
     """Return the conditions under which a closed set decays. Elements of ρ cannot grow, so they need none."""
     if not method.startswith("closed") or not obstruction(solver):
         return []
@@ -151,7 +151,7 @@ def stability(solver: Solver, systems: Sequence[System], method: str) -> list[sy
     return list(dict.fromkeys(x for system in systems for x in stability_conditions(system.generator)))
 
 
-def agrees(value: Scalar, number: Scalar, solver: Solver) -> bool:
+def agrees(value: Scalar, number: Scalar, solver: BlockSpectrum) -> bool:
     """Say whether a general value is defined at the default values, and equals the number there."""
     try:
         return value.substitute(solver.equation.values) == number

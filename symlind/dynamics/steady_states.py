@@ -12,12 +12,7 @@ from symlind.algebra.elimination import Vector
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ONE, ZERO, Scalar
 from symlind.algebra.tidy import tidy
-from symlind.dynamics.density import DensityPicture
 from symlind.dynamics.exclusions import exclusions
-from symlind.dynamics.methods import (
-    has_values,
-    reference_point,
-)
 from symlind.dynamics.numbers import require_limit
 from symlind.dynamics.settling import (
     agrees,
@@ -29,19 +24,28 @@ from symlind.dynamics.settling import (
     require_independence,
     whole_system,
 )
-from symlind.dynamics.states import InitialState
-from symlind.dynamics.systems import System
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import LimitError, UnsolvableError
-from symlind.model.validation import broken
-from symlind.notation.closed_form import ClosedForm
-from symlind.notation.display import Equation
-from symlind.notation.names import Label
-from symlind.solve.eigenvalues import Solver
-from symlind.structure.sectors import state_name, state_order
+from symlind.formulas.closed_form import ClosedForm
+from symlind.formulas.display import Equation
+from symlind.formulas.names import Label
+from symlind.methods.choice import (
+    has_values,
+    reference_point,
+)
+from symlind.methods.excitation_blocks import DensityPicture
+from symlind.methods.linear_system import LinearSystem
+from symlind.methods.start import InitialState
+from symlind.model.validation import violated_conditions
+from symlind.sectors.sectors import state_name, state_order
 
 
 def _matrices(
-    solver: Solver, base: str, system: System, vectors: Sequence[Vector], conditions: Sequence[sympy.Basic] = ()
+    solver: BlockSpectrum,
+    base: str,
+    system: LinearSystem,
+    vectors: Sequence[Vector],
+    conditions: Sequence[sympy.Basic] = (),
 ) -> ClosedForm:
     """Write vectors of elements as matrices over the states that occur in them."""
     used = dict.fromkeys(state for vector in vectors for index in vector for state in system.keys[index])
@@ -50,7 +54,7 @@ def _matrices(
     place, equations = {state: k for k, state in enumerate(states)}, []
     for count, vector in enumerate(vectors, 1):
         entries = (((place[system.keys[index][0]], place[system.keys[index][1]]), x) for index, x in vector.items())
-        name = solver.glossary.namer.symbol(Label(base, str(count) if len(vectors) > 1 else ""))
+        name = solver.definitions.namer.symbol(Label(base, str(count) if len(vectors) > 1 else ""))
         equations.append(Equation(name, Matrix.of(len(states), len(states), entries).written(tidy)))
     names = [f"|{state_name(solver.equation.modes, state)}⟩" for state in states]
     form = solver.form(equations, [])
@@ -58,7 +62,7 @@ def _matrices(
     return replace(form, conditions=(*form.conditions, *conditions), _style=style)
 
 
-def state_reached(solver: Solver, initial: InitialState | None) -> ClosedForm:
+def state_reached(solver: BlockSpectrum, initial: InitialState | None) -> ClosedForm:
     """Return ρ as t → ∞. Without a start there must be only one steady state."""
     refuse_unsteady(solver)
     picture = DensityPicture(solver.structure)
@@ -77,7 +81,11 @@ def state_reached(solver: Solver, initial: InitialState | None) -> ClosedForm:
     if has_values(solver.equation):
         numeric = system.at(solver.equation.values).limit
         is_general = all(agrees(vector.get(k, ZERO), numeric.get(k, ZERO), solver) for k in {*vector, *numeric})
-        if not is_general or broken(conditions, solver.equation.values) or oscillates_in_general(solver, system):
+        if (
+            not is_general
+            or violated_conditions(conditions, solver.equation.values)
+            or oscillates_in_general(solver, system)
+        ):
             return _matrices(solver, "rho", system, [numeric], at_defaults(solver, system.symbols()))
     return _matrices(solver, "rho", system, [vector], conditions)
 
@@ -95,7 +103,7 @@ class SteadyStates:
     conserved: ClosedForm | None
 
 
-def steady_states(solver: Solver) -> SteadyStates:
+def steady_states(solver: BlockSpectrum) -> SteadyStates:
     """Return all the steady states of a triangular or finite model."""
     refuse_unsteady(solver)
     top, states = dark_states(solver, beyond=2)

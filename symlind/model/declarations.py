@@ -12,12 +12,12 @@ from symlind.algebra import ladders
 from symlind.algebra.modes import Boson, Fermion, Mode, Qubit
 from symlind.algebra.scalars import Scalar, is_scalar, scalar
 from symlind.errors import ModelError, ParseError, SymlindError
-from symlind.model.document import Decimal
-from symlind.model.parser import parse_scalar
-from symlind.model.passage import printable
-from symlind.model.spelling import declared_name
-from symlind.model.vocabulary import Vocabulary, nearest
-from symlind.notation.names import label_of
+from symlind.formulas.names import label_of
+from symlind.model.toml_tables import Decimal
+from symlind.parsing.excerpts import printable
+from symlind.parsing.parser import parse_scalar
+from symlind.parsing.spelling import declared_name
+from symlind.parsing.vocabulary import Vocabulary, nearest
 
 _PLAIN_KINDS: dict[str, Callable[[str], Mode]] = {"boson": Boson, "fermion": Fermion, "qubit": Qubit}
 _KINDS = (*_PLAIN_KINDS, "spin", "ensemble", "levels")

@@ -19,9 +19,9 @@ from symlind.algebra.operators import Operator, modes_of, terms_of, with_coeffic
 from symlind.algebra.scalars import HALF, I, Scalar, ScalarLike, scalar
 from symlind.algebra.superoperators import Channel, Dissipator, Superoperator, damping, scommutator
 from symlind.errors import ModelError
+from symlind.formulas.names import python_name
 from symlind.model import validation
-from symlind.model.time_dependence import FROZEN, looks_timed
-from symlind.notation.names import python_name
+from symlind.parsing.time_dependence import FROZEN, looks_timed
 
 # A generated module with one of these names would be imported in the place of a library that it needs.
 _LIBRARIES = {"cmath", "collections", "decimal", "fractions", "functools", "itertools", "math", "numbers", "operator"}

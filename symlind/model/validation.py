@@ -13,7 +13,7 @@ from symlind.algebra.superoperators import Dissipator
 from symlind.algebra.tidy import tidy
 from symlind.algebra.words import Word, word_order
 from symlind.errors import ModelError
-from symlind.notation.text import Text
+from symlind.formulas.text import Text
 
 _DIGITS = 60
 
@@ -114,7 +114,7 @@ def check_values(
         _check_positive({key: rate.substitute(values) for key, rate in rate_matrix(dissipator).items()})
 
 
-def broken(conditions: Iterable[sympy.Basic], values: Mapping[sympy.Symbol, Scalar]) -> list[sympy.Basic]:
+def violated_conditions(conditions: Iterable[sympy.Basic], values: Mapping[sympy.Symbol, Scalar]) -> list[sympy.Basic]:
     """Return the conditions that are false or undefined at the values."""
     numbers = {symbol: value.expression() for symbol, value in values.items()}
 

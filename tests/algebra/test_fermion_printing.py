@@ -9,7 +9,7 @@ import pytest
 
 from symlind import Model, fermion
 from symlind.algebra.operators import as_operator
-from symlind.model.parser import parse_operator, parse_scalar
+from symlind.parsing.parser import parse_operator, parse_scalar
 from tests.algebra.matrices import LOWER, PAULI_Z, a, kron, sigma, x
 from tests.model.setting import declare
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sympy import I, Rational, conjugate, cos, cosh, exp, pi, sin, sinh, sqrt, tan, tanh
 
 from symlind.algebra.scalars import ONE, scalar
-from symlind.algebra.tidy import spread, square_part, square_root, tidy
+from symlind.algebra.tidy import as_sum, square_part, square_root, tidy
 from symlind.errors import LimitError, ModelError
 from tests.algebra.matrices import POINT, j, number, seeded, x, y, z
 
@@ -154,7 +154,7 @@ def test_short_forms_keep_the_value(first, second, power):
     for value in (first[0] ** power + second[0], first[0] / second[0]):
         expected = number(value.expression())
         assert number(tidy(value)) == close(expected)
-        assert number(spread(value)) == close(expected)
+        assert number(as_sum(value)) == close(expected)
 
 
 @seeded(60)

@@ -11,7 +11,7 @@ import sympy
 from symlind import __version__
 from symlind.cli.app import app
 from symlind.cli.options import progress
-from symlind.solve import radicals
+from symlind.eigenvalues import radicals
 from tests.reference import distance, jaynes_cummings_block
 from tests.running import imported, model_file, symlind
 from tests.solved_models import SOLVED, model_of, reference_of, repeated

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from symlind.cli import sweeps
-from symlind.solve import sweep
+from symlind.eigenvalues import sweep
 from symlind_formulas import jaynes_cummings as jc
 from tests.running import symlind
 

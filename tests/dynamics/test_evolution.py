@@ -9,9 +9,9 @@ from sympy import cos, exp, sin
 
 from symlind import D, LimitError, Model, ModelError, ParseError, UnsolvableError, load, mixture, reduced, superposition
 from tests.dynamics.setting import CAVITY, JC, RESONANT, formula_at, solved_by_qutip
+from tests.eigenvalues.test_random_models import COMPANIONS, lowering_pairs, recipe
 from tests.reference import Reference
 from tests.running import compile_latex, imported, needs_tex
-from tests.solve.test_random_models import COMPANIONS, lowering_pairs, recipe
 
 TIMES = np.linspace(0, 3, 7)
 

@@ -7,7 +7,7 @@ import qutip
 import sympy
 
 from symlind import ClosedForm, Model, UnsolvableError, load
-from symlind.solve.radicals import polynomial_root
+from symlind.eigenvalues.radicals import polynomial_root
 from tests.reference import distance
 from tests.running import imported, model_file, symlind
 

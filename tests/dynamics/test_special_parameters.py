@@ -8,8 +8,8 @@ import qutip
 import sympy
 
 from symlind import Model, ModelError, load, mixture, superposition
-from symlind.notation.names import Label
-from symlind.notation.text import Text
+from symlind.formulas.names import Label
+from symlind.formulas.text import Text
 from tests.running import imported
 
 QUBITS = {"s": "qubit", "q": "qubit"}

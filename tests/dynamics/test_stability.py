@@ -9,8 +9,8 @@ import sympy
 from symlind import Model, ModelError, parameters
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import scalar
-from symlind.dynamics import quadratic
-from symlind.dynamics.stability import stability_conditions
+from symlind.methods import quadratic_bosons as quadratic
+from symlind.methods.stability import stability_conditions
 
 x, y = parameters("x y")
 

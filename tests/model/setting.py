@@ -4,7 +4,7 @@ import sympy
 
 from symlind.algebra import ladders
 from symlind.algebra.operators import modes_of
-from symlind.model.vocabulary import Vocabulary
+from symlind.parsing.vocabulary import Vocabulary
 
 g, kappa, gamma, gamma_prime, omega_c, phi, J, m, n_bar, Delta_1, mu = ladders.parameters(
     "g kappa gamma gamma_prime omega_c phi J m n_bar Delta_1 mu"

@@ -9,7 +9,7 @@ import sympy
 from symlind.algebra.ladders import boson, parameters, qubit
 from symlind.algebra.superoperators import D
 from symlind.errors import LimitError, ModelError, ParseError
-from symlind.model.files import bundled_names, bundled_text, model_from_mapping, model_from_text, read_model
+from symlind.model.model_files import bundled_names, bundled_text, model_from_mapping, model_from_text, read_model
 
 FILE = """\
 hamiltonian = "omega a† a + g (sigma_+ a + h.c.)"   # the user's "own" model

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from symlind.algebra.operators import as_operator, modes_of, operator_sum
 from symlind.algebra.superoperators import D, Dissipator
 from symlind.errors import SymlindError
-from symlind.model import document
-from symlind.model.files import bundled_text, model_from_text
-from symlind.model.parser import parse_dissipator, parse_operator
+from symlind.model import toml_tables
+from symlind.model.model_files import bundled_text, model_from_text
+from symlind.parsing.parser import parse_dissipator, parse_operator
 from tests.model.setting import (
     LOWERING,
     PARAMETERS,
@@ -96,7 +96,7 @@ def test_a_damaged_file_is_a_model_or_a_refusal(start, length, insertion):
 @given(st.binary(max_size=30))
 def test_any_bytes_are_tables_or_a_refusal(data):
     with suppress(SymlindError):
-        assert isinstance(document.load(document.decode(data)[0]), dict)
+        assert isinstance(toml_tables.load(toml_tables.decode(data)[0]), dict)
 
 
 @seeded(150)

@@ -1,0 +1,94 @@
+"""The named intermediates of one model, from which each result takes the definitions that it needs."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from symlind.formulas.closed_form import ClosedForm
+from symlind.formulas.display import Equation, Style
+from symlind.formulas.names import Label, Namer, python_name
+
+
+class Definitions:
+    """Names that are new to a model, their definitions, and the conditions that come with them."""
+
+    def __init__(self, taken: Sequence[str], defaults: Mapping[str, sympy.Expr]) -> None:
+        self.namer = Namer(taken)
+        self._taken = frozenset(map(python_name, taken))
+        self._defaults = defaults
+        self._definitions: dict[sympy.Symbol, Any] = {}
+        self._conditions: dict[sympy.Symbol, sympy.Basic] = {}
+        self._notes: dict[sympy.Symbol, str] = {}
+        self._families: dict[sympy.Symbol, Equation] = {}
+
+    def define(self, label: Label, value: Any, note: str = "", **assumptions: bool) -> sympy.Symbol:
+        """Return the name for `value`. The note goes with every result that uses the name."""
+        name = self.namer.symbol(label, key=value, **assumptions)
+        self._definitions[name] = value
+        if note:
+            self._notes[name] = note
+        return name
+
+    def equation(self, label: Label, value: Any) -> Equation:
+        """Name a result, which later results may use as a definition."""
+        return Equation(self.define(label, value), value)
+
+    def require(self, name: sympy.Symbol, condition: sympy.Basic) -> None:
+        """State that every result which uses `name` holds only under `condition`."""
+        self._conditions[name] = condition
+
+    def index(self, *letters: str) -> sympy.Symbol:
+        """Return a running index: the first of the letters that the model leaves free."""
+        letter = next((letter for letter in letters if letter not in self._taken), letters[0])
+        return self.namer.symbol(Label(letter), integer=True, nonnegative=True)
+
+    def family(self, members: Iterable[sympy.Symbol], label: Label, value: sympy.Expr) -> sympy.Symbol:
+        """Print `members` as the one equation `label = value`, and return its name."""
+        name = self.namer.symbol(label, key=value)
+        self._families.update(dict.fromkeys(members, Equation(name, value)))
+        return name
+
+    def form(
+        self,
+        equations: Sequence[Equation],
+        conditions: Iterable[sympy.Basic] = (),
+        notes: Iterable[str] = (),
+        axes: tuple[Sequence[str], Sequence[str]] | None = None,
+        mirror: Mapping[sympy.Symbol, sympy.Symbol] | None = None,
+        is_real: bool = False,
+    ) -> ClosedForm:
+        """Return the closed form of `equations`, with each definition after those that it uses."""
+        used: dict[sympy.Symbol, Any] = {}
+
+        def collect(value: Any) -> None:
+            for symbol in sorted(value.free_symbols & self._definitions.keys(), key=_reading_order):
+                if symbol not in used:
+                    collect(self._definitions[symbol])
+                    used[symbol] = self._definitions[symbol]
+
+        for _, value in equations:
+            collect(value)
+        names = [*used, *(name for name, _ in equations)]
+        required = [*conditions, *(self._conditions[name] for name in names if name in self._conditions)]
+        families = {name: self._families[name] for name in names if name in self._families}
+        return ClosedForm(
+            tuple(equations),
+            tuple(Equation(*item) for item in used.items()),
+            tuple(condition for condition in dict.fromkeys(required) if condition is not sympy.true),
+            tuple(dict.fromkeys([*notes, *(self._notes[name] for name in names if name in self._notes)])),
+            Style(
+                self.namer.labels,
+                families,
+                mirror or {},
+                self._taken,
+                self._defaults,
+                is_real,
+                {equations[0].name: axes} if axes else {},
+            ),
+        )
+
+
+def _reading_order(symbol: sympy.Symbol) -> str:
+    """Sort by name, with the ket's n before the bra's m."""
+    return str(symbol.name).replace("_m", "_o")

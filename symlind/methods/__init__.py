@@ -1,0 +1,1 @@
+"""The ways to make a question finite, and the choice among them."""

@@ -1,0 +1,121 @@
+"""Following expectation values: d⟨O⟩/dt = ⟨L†O⟩, applied until the operators form a closed set."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+
+from symlind import limits
+from symlind.algebra.elimination import Span, Vector
+from symlind.algebra.matrices import Matrix
+from symlind.algebra.operators import Operator, as_operator, from_word, normal_product, operator_sum, words_of
+from symlind.algebra.scalars import Scalar, total
+from symlind.algebra.superoperators import Superoperator
+from symlind.algebra.words import Word, word_degree
+from symlind.errors import LimitError, UnsolvableError
+from symlind.methods.linear_system import LinearSystem, Regression, matrix_of, reach
+from symlind.methods.start import InitialState
+from symlind.model.equation import MasterEquation
+
+_EXTRA_DEGREE = 4
+_MOST_COMBINATIONS = 6
+
+
+class OpenSet(UnsolvableError):
+    """L† keeps producing new operators."""
+
+
+def heisenberg(superoperator: Superoperator) -> Superoperator:
+    """Return the map S′ with Tr[O·S(ρ)] = Tr[S′(O)·ρ]. For a Liouvillian it is the adjoint."""
+    return Superoperator((right, left) for left, right in superoperator.pairs())
+
+
+def _degree(word: Word) -> int:
+    return word_degree(word, lambda mode: mode.size is None)
+
+
+class MomentPicture:
+    """Builds systems whose components are the expectation values of a closed set of operators."""
+
+    def __init__(self, equation: MasterEquation, generator: Superoperator | None = None) -> None:
+        self._equation, self._backwards = equation, heisenberg(generator or equation.liouvillian)
+        self._constant = [as_operator(1)] if generator is None else []
+        self._derived = cache(lambda word: words_of(self._backwards(from_word(word))))
+
+    def derivative(self, operator: Operator) -> Operator:
+        """Return L†O."""
+        return operator_sum(
+            from_word(new) * (x * y) for word, x in words_of(operator).items() for new, y in self._derived(word).items()
+        )
+
+    def closed_words(self, operators: Iterable[Operator], most: int = limits.CLOSED_SET.value) -> list[Word]:
+        """Return the words that L† reaches. It gives up once their degree has risen by more than a few steps."""
+        seeds = [word for operator in operators for word in words_of(operator)]
+        highest, count = 2 * max(map(_degree, seeds), default=0) + _EXTRA_DEGREE, 0
+
+        def step(word: Word) -> Iterable[Word]:
+            nonlocal count
+            count += 1
+            if _degree(word) > highest:
+                raise OpenSet(f"they reach {normal_product(word)}, and go on to higher powers")
+            if count > most:
+                raise OpenSet(f"they reach more than {most} operators, which is the limit")
+            words: Mapping[Word, Scalar] = self._derived(word)
+            return words
+
+        return reach(seeds, step)
+
+    def _closed_combinations(self, operators: Sequence[Operator]) -> tuple[list[Operator], Matrix, Matrix] | None:
+        """Close the span of O, L†O, L†²O, …, in which terms may cancel that would each lead on for ever."""
+        basis, places, span = [], dict[Word, int](), Span()
+
+        def vector(operator: Operator) -> Vector:
+            return {places.setdefault(word, len(places)): value for word, value in words_of(operator).items()}
+
+        waiting = [*self._constant, *operators]
+        for operator in waiting:
+            if span.add(vector(operator)) is not None:
+                basis.append(operator)
+                if len(basis) > len(operators) + _MOST_COMBINATIONS or len(places) > 200:
+                    return None
+                waiting.append(self.derivative(operator))
+
+        def coordinates(targets: Sequence[Operator]) -> Matrix:
+            columns = Matrix.of_rows([*map(vector, basis), *(vector(-target) for target in targets)], len(places))
+            rows = columns.transpose().null_space()
+            return Matrix.of_rows([{k: x for k, x in row.items() if k < len(basis)} for row in rows], len(basis))
+
+        return basis, coordinates([self.derivative(operator) for operator in basis]), coordinates(operators)
+
+    def closed(self, operators: Sequence[Operator]) -> LinearSystem:
+        """Return the system that reads the operators, without a start. Its keys are operators; under L, 1 first."""
+        try:
+            words = self.closed_words([*self._constant, *operators])
+        except OpenSet:
+            try:
+                with limits.bounded_work():
+                    found = self._closed_combinations(operators)
+            except LimitError:
+                found = None
+            if found is None:
+                raise
+            return LinearSystem(found[1], {}, found[2], found[0])
+        generator, readout = (
+            matrix_of([*map(self._derived, words)], words),
+            matrix_of([*map(words_of, operators)], words),
+        )
+        return LinearSystem(generator, {}, readout, [from_word(word) for word in words])
+
+    def _started(self, state: InitialState, operators: Sequence[Operator]) -> LinearSystem:
+        system = self.closed(operators)
+        values = (total(x * state.expectation(word) for word, x in words_of(key).items()) for key in system.keys)
+        return system.starting({index: value for index, value in enumerate(values) if value})
+
+    def system(self, state: InitialState, observable: Operator) -> LinearSystem:
+        """Return the system for ⟨observable⟩(t)."""
+        return self._started(state, [observable])
+
+    def regression(
+        self, state: InitialState, link: Superoperator, observable: Operator, later: Superoperator | None
+    ) -> Regression:
+        """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]; `later`, if given, stands for that L."""
+        second = (self if later is None else MomentPicture(self._equation, later)).closed([observable])
+        return Regression(self._started(state, list(map(heisenberg(link), second.keys))), second)

@@ -1,0 +1,130 @@
+"""Turns a file, as an editor or a word processor saved it, into TOML tables."""
+
+import codecs
+import re
+import tomllib
+from typing import Any
+
+from symlind import limits
+from symlind.errors import ParseError
+from symlind.parsing.excerpts import printable
+from symlind.parsing.typography import COMMANDS
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_PIECE = re.compile(
+    r"""(?P<comment>\#.*)
+    | (?P<key>^[^\S\n]*+(?P<name>[^\s="'“”„‘’\#\[.][^\s="“”\#.]*+)(?=[^\S\n]*+=))
+    | (?P<literal>'''[\s\S]*?(?:'{3,5}|\Z)|'[^'\n]*+')
+    | \"\"\"(?P<long>(?:\\[\s\S]?|[^\\])*?)(?P<closing>"{3,5}|\Z)
+    | [“”„]{3}(?P<curly_long>[\s\S]*?)(?:["“”]{3}|\Z)
+    | "(?P<short>(?:\\.|[^"\\\n])*+)"
+    | (?!"[^"“”„\n]*+")["“”„](?P<curly>[^"“”„\n]*+)["“”]
+    | [‘’‚](?P<single>[^‘\n]*?)[’‘](?=[^\S\n]*+(?:[,}\]=\#]|$))
+    | (?P<unclosed>["“”„‘’‚].*)
+    | (?P<space>[^\S\n\t ]|[\ufeff\u200b]) | (?P<minus>[−–]) | (?P<bracket>[\[\]{}])
+    | (?P<dots>(?:\.[^\S\n]*+[\w"'-]++[^\S\n]*+){20}) | (?P<digits>\d\w{1000}) | \w++""",
+    re.VERBOSE | re.MULTILINE,
+)
+_ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|[A-Za-z]+|[ \t]*\n|.)")
+_OTHER_COMMANDS = {"nabla", "neq", "newline", "rightarrow", "tag", "textbf", "to", "top", "tr"}
+
+
+class Decimal(str):
+    """The digits of a TOML float, kept as text so that 0.1 stays 1/10."""
+
+
+def decode(data: bytes) -> tuple[str, bool]:
+    """Return the text of a Unicode or Windows-1252 file, and whether the latter was assumed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200]:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    for candidate in [encoding] if encoding else ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(candidate)
+        except UnicodeDecodeError:
+            continue
+        # The byte of a no-break space in Windows-1252 is the dagger of Mac Roman.
+        if candidate != "cp1252" or not re.search(r"\w\xa0[ \])]", text):
+            return text, candidate == "cp1252"
+    raise ParseError("this is not text in a known encoding; save the file as UTF-8.")
+
+
+def load(text: str) -> dict[str, Any]:
+    """Return the tables of a TOML text, in which LaTeX, curly quotes and Greek keys need no escaping."""
+    limits.FILE_SIZE.check(len(text))
+    text = re.sub(r"\r+\n?", "\n", text).rstrip("\x1a\0")
+    try:
+        return tomllib.loads(_strict(text), parse_float=lambda digits: Decimal(digits.replace("_", "")))
+    except tomllib.TOMLDecodeError as error:
+        raise _explained(str(error), text) from None
+
+
+def _strict(text: str) -> str:
+    """Return the text as strict TOML, line for line."""
+    depth = 0
+
+    def rewritten(match: re.Match[str]) -> str:
+        nonlocal depth
+        kind, whole = match.lastgroup, match[0]
+        if kind == "key" and not re.fullmatch(r"[A-Za-z0-9_-]+", match["name"]) and not depth:
+            return '"' + match["name"].lstrip("\ufeff").replace("\\", "\\\\") + '"'
+        if kind == "closing":
+            return f'"""{_escaped(match["long"])}{match["closing"]}'
+        if kind == "curly_long":
+            return f'"""{_escaped(match[kind])}"""'
+        if kind in ("short", "curly", "single"):
+            return f'"{_escaped(match[kind])}"'
+        if kind == "bracket":
+            depth += 1 if whole in "[{" else -1
+            limits.NESTING.check(depth)
+        if kind == "dots":
+            raise ParseError("a key has too many dots; a model file has only [modes] and [parameters].")
+        if kind == "digits":
+            raise limits.NUMBER_DIGITS.error()
+        if kind in ("key", "space"):
+            return re.sub(r"[\s\ufeff\u200b]", " ", whole)
+        return "-" if kind == "minus" else whole
+
+    return _PIECE.sub(rewritten, text)
+
+
+def _escaped(content: str) -> str:
+    r"""Double each backslash that begins LaTeX, so that `\frac` is no form feed and `\nu` no new line.
+
+    Beside such LaTeX, `\\` is a line break, unless a letter follows it.
+    """
+    is_raw = not all(map(_is_escape, _ESCAPE.findall(content)))
+
+    def escape(match: re.Match[str]) -> str:
+        if is_raw and match[1] == "\\" and not content[match.end() : match.end() + 1].isalpha():
+            return 2 * match[0]
+        return match[0] if _is_escape(match[1]) else "\\" + match[0]
+
+    return _ESCAPE.sub(escape, content)
+
+
+def _is_escape(word: str) -> bool:
+    """Say whether a backslash before this word is TOML's."""
+    is_escape = word[0] in 'nrt"\\' or word.endswith("\n") or re.fullmatch("[uU][0-9A-Fa-f]{4,8}", word)
+    return bool(is_escape) and word not in COMMANDS and word not in _OTHER_COMMANDS
+
+
+def _explained(message: str, text: str) -> ParseError:
+    place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", message)
+    lines = text.rstrip().split("\n")
+    number = min(int(place[1]), len(lines)) if place and place[1] else len(lines)
+    cause = message[: place.start()] if place else message
+    if "overwrite" in cause or "twice" in cause:
+        repair = "Each key and each table may appear once."
+    elif re.search(r"=\s*-?\d+,\d", lines[number - 1]):
+        repair = "A decimal takes a point, as in 0.5."
+    else:
+        repair = 'Write key = "text" with double quotes, or """text""" for several lines.'
+    line = printable(lines[number - 1], 100)
+    return ParseError(f"line {number} is not valid TOML: {printable(cause)}. {repair}\n  {line}")

@@ -1,0 +1,1 @@
+"""Floating-point work. Generated modules carry these functions, so nothing here imports the rest of symlind."""

@@ -1,0 +1,1 @@
+"""Text to operators: typography, the lexer, the grammar, names and ambiguities."""

@@ -1,0 +1,219 @@
+"""Cuts an expression into numbers, signs, brackets and names."""
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+
+from symlind import limits
+from symlind.algebra.scalars import ONE, I, scalar
+from symlind.errors import ParseError, SymlindError
+from symlind.parsing.excerpts import Excerpt, printable
+from symlind.parsing.name_lexer import NameLexer
+from symlind.parsing.name_resolution import OTHER_DISSIPATOR, WHOLE_EQUATION
+from symlind.parsing.spelling import Spelling, whole_name
+from symlind.parsing.tokens import Stream, Token
+from symlind.parsing.typography import BAR, IDENTITY, RAISED, TILDE
+from symlind.parsing.vocabulary import Vocabulary
+
+_OPERAND_ENDS = ("NUMBER", "CONSTANT", "PARAMETER", "OPERATOR", "CLOSE", "DAGGER", "STAR", "RAISED")
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
+# A group in capitals is a token as it stands; any other is handled by the method `_on_<group>`.
+_TOKEN = re.compile(
+    rf"""(?P<HC>[hHc]\.\s?[cC](?![^\W_])\.?)
+    | (?P<number>(?P<digits>[0-9]++(?:\.(?![^\W\d_eEj])[0-9]*+)?|\.[0-9]++)(?:[eE](?P<scale>[-+]?[0-9]++))?)
+    | (?P<DAGGER>[†']|\.(?:dag|adjoint)\(\s*+\)|\^\s*+(?:\+(?![\d.])|\{{\s*+\+\s*+\}}))
+    | (?P<STAR>\^\s*+\*|\.conj(?:ugate)?\(\s*+\))
+    | (?P<adjoint_power>\^\s*+\{{\s*+\+\s*+(?P<count>[1-9][0-9]++|[2-9])\s*+\}}) | (?P<identity>{IDENTITY})
+    | (?P<POWER>\^|\*\*) | (?P<raised>{RAISED}-?[0-9]++) | (?P<SIGN>[-+]) | (?P<times>[*·@]) | (?P<OVER>//?)
+    | (?P<root>√(?:\[(?P<index>[1-9][0-9]?)\](?=\s*+\{{))?) | (?P<FRACTION>\\frac(?![A-Za-z]))
+    | (?P<open>[(\[{{]) | (?P<close>[)\]}}]) | (?P<bar>\|)
+    | (?P<filler>[.,;]\s*+\Z|(?:np|numpy|math|cmath|sp|sympy|qt|qutip)\.(?=[A-Za-z]{{2}}|I\b))
+    | (?P<COMMA>,) | (?P<command>\\[A-Za-z]*+)""",
+    re.VERBOSE,
+)
+_CALLIGRAPHIC = r"(?:\\math(?:cal|scr)\s*+\{?|\{\\cal\s)\s*+"
+_HEADING = re.compile(
+    rf"""\s*+(?P<name>(?:H|{_CALLIGRAPHIC}H(?:\s*+\}})?)[^\W_]*+[{TILDE}{BAR}]?
+        (?:\s*+(?:'|[_^]\s*+(?:\w++|\{{[^{{}}]*+\}})))*+)
+    \s*+(?:\(\s*+t\s*+\)\s*+)?(?:/\s*+(?:ħ|hbar)\s*+)?=""",
+    re.VERBOSE,
+)
+_OTHER_DISSIPATOR = re.compile(rf"{_CALLIGRAPHIC}L")
+_LIST_HEADING = re.compile(r"\s*+(?:c_?ops|(?:collapse|jump)_op(?:erator)?s|jumps)\s*+=")
+_RHO = r"(?:ρ|rho)(?!\w)(?:\s*+\(\s*+t\s*+\))?"
+_STATE = re.compile(rf"\s*+(?:{_RHO}|[(\[]\s*+{_RHO}\s*+[)\]])")
+_EQUATION_OF_MOTION = re.compile(rf"(?:\\dot[\s{{]*+|\bd\s*+){_RHO}|ρ\u0307|,\s*+{_RHO}\s*+\]")
+_LABEL = re.compile(r"\(\s*+[0-9]{1,3}(?P<decimal>\.[0-9]{1,3})?\s*+\)(?P<last>[^\S\n]*+[.,]?(?:\n|\Z))?")
+_LOST_BACKSLASH = re.compile("[\a\b\f\v]|\t(?:au|heta|imes|ext|ilde)|\r(?:ho|ight|m)|\nu")
+_IMAGINARY = re.compile(r"(?:j|im)(?!\w)")
+_TENSOR = re.compile(r"⊗|\\otimes")
+_STRAYS = {
+    "=": "Give only the right side of the equation.",
+    "_": "A subscript follows a name.",
+    "?": "The file may have been saved in an encoding that lacks a character; save it as UTF-8.",
+}
+
+
+def _exact(digits: str, scale: str | None = None) -> Fraction:
+    """Return the value of a decimal, after checking that it is of a size to be written out."""
+    limits.NUMBER_DIGITS.check(max(len(digits), len(scale or "")))
+    limits.NUMBER_DIGITS.check(len(digits) + abs(int(scale or 0)))
+    return Fraction(digits) * Fraction(10) ** int(scale or 0)
+
+
+class Lexer:
+    """One pass over an expression. With `has_jumps`, `D[` opens a dissipator even if D is a parameter."""
+
+    def __init__(self, excerpt: Excerpt, vocabulary: Vocabulary, has_jumps: bool) -> None:
+        self._stream, self._vocabulary, self._has_jumps = Stream(excerpt), vocabulary, has_jumps
+        self._names = NameLexer(self._stream, vocabulary, has_jumps)
+        self._open: list[Token] = []
+
+    def tokens(self) -> list[Token]:
+        """Return the tokens, with every bracket matched."""
+        stream = self._stream
+        end = self._heading()
+        while stream.advance(end):
+            try:
+                end = self._next()
+                limits.TOKENS.check(len(stream.tokens))
+            except SymlindError as error:
+                raise self._refusal(error) from None
+        if self._open:
+            bracket = self._open[-1]
+            message = f"this {bracket.value} is never closed; add {_CLOSERS[bracket.value]}."
+            raise stream.excerpt.refusal(bracket.position, message)
+        return stream.tokens
+
+    def _refusal(self, error: SymlindError) -> SymlindError:
+        """Place an error, and add the cause where that lies in the text as a whole."""
+        stream, message = self._stream, str(error)
+        holds_state = _EQUATION_OF_MOTION.search(stream.text) and not self._names.read(Spelling("rho"))
+        if _LOST_BACKSLASH.search(stream.excerpt.text):
+            message += ' In Python, LaTeX needs a raw string: r"…".'
+        elif type(error) is ParseError and holds_state:
+            message = f"this is a whole master equation. {WHOLE_EQUATION}"
+        return stream.excerpt.refusal(stream.position, message, type(error))
+
+    def _heading(self) -> int:
+        """Return the end of a leading `H_0 =` or `c_ops =`. With a declared name, that would be an equation."""
+        heading = (_LIST_HEADING if self._has_jumps else _HEADING).match(self._stream.text)
+        if heading is None:
+            return 0
+        name = heading.groupdict().get("name", "H")
+        spelling = whole_name(name) if 1 < len(name) <= limits.NAME_LENGTH.value else None
+        return 0 if spelling and self._vocabulary.meanings(spelling, is_firm=True) else heading.end()
+
+    def _next(self) -> int:
+        """Emit what stands at the cursor, and return its end."""
+        stream = self._stream
+        if end := self._names.ket_bra():
+            return end
+        if match := _TOKEN.match(stream.text, stream.start):
+            kind = match.lastgroup or ""
+            if kind.isupper():
+                stream.emit(kind, match[0])
+                return match.end()
+            handler: Callable[[re.Match[str]], int] = getattr(self, f"_on_{kind}")
+            return handler(match)
+        if end := self._names.name():
+            return end
+        char = stream.text[stream.start]
+        shown = char if char.isprintable() else f"U+{ord(char):04X}"
+        raise ParseError(f"the character {shown} has no meaning here. {_STRAYS.get(char, 'Remove it.')}")
+
+    def _on_number(self, match: re.Match[str]) -> int:
+        stream, value = self._stream, scalar(_exact(match["digits"], match["scale"]))
+        unit = _IMAGINARY.match(stream.text, match.end())
+        if unit and self._vocabulary.declares(unit[0]):
+            after_star = stream.follows("TIMES") and stream.tokens[-1].value == "*"
+            is_python = after_star or stream.text.startswith("*", stream.after_space(unit.end()))
+            if value == 1 or not match[0].isdigit() or is_python:
+                raise ParseError(
+                    f"{match[0]}{unit[0]} is ambiguous, since {unit[0]} is declared; "
+                    f"write i for √−1, or put a space before {unit[0]}."
+                )
+            unit = None
+        if unit and value != 1 and stream.text.startswith(("^", "**", RAISED), stream.after_space(unit.end())):
+            raise ParseError("it is ambiguous what is raised; put the imaginary number in brackets.")
+        if unit and value == 1:
+            stream.emit("CONSTANT", I)
+            return unit.end()
+        is_after_power = len(stream.tokens) > 1 and stream.tokens[-2].kind == "POWER"
+        is_base = match[0][0] != "0" and stream.text.startswith(("^", "**", RAISED), match.end())
+        if stream.follows("NUMBER") and not (stream.gap and (is_after_power or is_base)):
+            raise ParseError("two numbers follow each other; join their digits, or put * or + between them.")
+        if stream.follows("OPERATOR", "PARAMETER", "DAGGER") and not stream.gap:
+            raise ParseError("this number could be a power, a subscript or a factor; put ^, _ or * before it.")
+        stream.emit("NUMBER", value)
+        if unit:
+            stream.emit("CONSTANT", I)
+        return (unit or match).end()
+
+    def _on_adjoint_power(self, match: re.Match[str]) -> int:
+        """Read a^{+2} as a†². After anything but an operator's name it is an ordinary power."""
+        stream = self._stream
+        if not stream.follows("OPERATOR"):
+            stream.emit("POWER")
+            return match.start() + 1
+        stream.emit("DAGGER")
+        stream.emit("RAISED", scalar(_exact(match["count"])))
+        return match.end()
+
+    def _on_identity(self, match: re.Match[str]) -> int:
+        self._stream.emit("CONSTANT", ONE)
+        return match.end()
+
+    def _on_times(self, match: re.Match[str]) -> int:
+        self._stream.emit("TIMES", "⊗" if self._stream.is_typed(_TENSOR, match.start()) else match[0])
+        return match.end()
+
+    def _on_raised(self, match: re.Match[str]) -> int:
+        self._stream.emit("RAISED", scalar(_exact(match[0][1:])))
+        return match.end()
+
+    def _on_root(self, match: re.Match[str]) -> int:
+        self._stream.emit("ROOT", Fraction(1, int(match["index"] or 2)))
+        return match.end()
+
+    def _on_filler(self, match: re.Match[str]) -> int:
+        """Skip the `np.` of `np.sqrt`, and the punctuation that ends an equation in a manuscript."""
+        return match.end()
+
+    def _on_command(self, match: re.Match[str]) -> int:
+        if any(_OTHER_DISSIPATOR.match(match.string, start) for start in (match.start(), match.start() - 1)):
+            raise ParseError(f"a calligraphic L is not read. {OTHER_DISSIPATOR}")
+        raise ParseError(f"the LaTeX command {printable(match[0])} is not understood; write it out.")
+
+    def _on_open(self, match: re.Match[str]) -> int:
+        self._check_label()
+        self._stream.emit("OPEN", match[0])
+        self._open.append(self._stream.tokens[-1])
+        limits.NESTING.check(len(self._open))
+        return match.end()
+
+    def _check_label(self) -> None:
+        """Refuse as a factor the number of an equation, the site in σ_z(1), and the uncertainty in 1.5(2)."""
+        stream = self._stream
+        if label := _LABEL.match(stream.text, stream.start):
+            is_attached = not (stream.gap or label["decimal"]) and stream.follows("NUMBER", "OPERATOR", "PARAMETER")
+            is_operand = stream.follows(*_OPERAND_ENDS) and not stream.follows("CONSTANT")
+            if is_attached or (stream.gap and label["last"] is not None and is_operand):
+                raise ParseError(
+                    "a lone number in brackets could be a label or an uncertainty; remove it, or put * before it."
+                )
+
+    def _on_close(self, match: re.Match[str]) -> int:
+        if not self._open:
+            raise ParseError(f"this {match[0]} closes nothing; remove it, or add its opening bracket.")
+        if match[0] != (expected := _CLOSERS[self._open.pop().value]):
+            raise ParseError(f"the brackets do not match; {expected} is due here.")
+        self._stream.emit("CLOSE", match[0])
+        state = _STATE.match(self._stream.text, match.end()) if self._has_jumps and not self._open else None
+        return state.end() if state and not self._names.read(Spelling("rho")) else match.end()
+
+    def _on_bar(self, match: re.Match[str]) -> int:
+        stream = self._stream
+        leans_right = stream.gap and stream.text[match.end() : match.end() + 1].isalnum()
+        closes = self._open and self._open[-1].value == "|" and stream.follows(*_OPERAND_ENDS)
+        return self._on_close(match) if closes and not leans_right else self._on_open(match)

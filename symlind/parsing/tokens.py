@@ -1,0 +1,72 @@
+"""The terminals of the grammar, and the list into which an expression is cut."""
+
+import re
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from symlind.parsing.excerpts import Excerpt
+from symlind.parsing.typography import plain
+
+_SPACE = re.compile(r"\s*+")
+
+
+class Role(Enum):
+    """How a token was spelled, where its value does not tell: J, J†, J₊ or J₋, and I."""
+
+    BARE_SPIN = auto()
+    ADJOINT_SPIN = auto()
+    SIGNED_SPIN = auto()
+    CAPITAL_I = auto()
+
+
+class Token(NamedTuple):
+    """A terminal. `position` is its place in the text as typed, and `gap` the white space before it."""
+
+    kind: str
+    value: Any
+    position: int
+    gap: str
+    role: Role | None = None
+
+
+class Stream:
+    """An expression in the plain notation, the tokens found so far, and the `start` of the next one."""
+
+    def __init__(self, excerpt: Excerpt) -> None:
+        self.excerpt = excerpt
+        self.text, self._origins = plain(excerpt.text)
+        self.tokens: list[Token] = []
+        self.start, self.gap = 0, ""
+
+    @property
+    def position(self) -> int:
+        """The place of the next token in the text as typed."""
+        return self._origins[self.start]
+
+    def after_space(self, index: int) -> int:
+        """Return the first place from `index` on that holds no white space."""
+        space = _SPACE.match(self.text, index)
+        return space.end() if space else index
+
+    def advance(self, end: int) -> bool:
+        """Move to the first token after `end`, and say whether there is one."""
+        self.start = self.after_space(end)
+        self.gap = self.text[end : self.start]
+        return self.start < len(self.text)
+
+    def typed(self, end: int) -> str:
+        """Return what the user typed from the next token up to `end`."""
+        return self.excerpt.text[self.position : self._origins[end]].strip()
+
+    def is_typed(self, pattern: re.Pattern[str], index: int) -> bool:
+        """Say whether what the user typed for the character at `index` begins with the pattern."""
+        return pattern.match(self.excerpt.text, self._origins[index]) is not None
+
+    def emit(self, kind: str, value: object = None, role: Role | None = None) -> None:
+        """Append a token."""
+        self.tokens.append(Token(kind, value, self.position, self.gap, role))
+        self.gap = ""
+
+    def follows(self, *kinds: str) -> bool:
+        """Say whether the last token is of one of these kinds."""
+        return bool(self.tokens) and self.tokens[-1].kind in kinds

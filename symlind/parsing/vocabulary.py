@@ -1,0 +1,171 @@
+"""The declared names of a model, and every spelling that stands for one of them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import sympy
+
+from symlind.algebra.ladders import Levels, SpinOperator, lowering
+from symlind.algebra.modes import Atom, Ensemble, Mode, Qubit, Spin
+from symlind.algebra.operators import Operator
+from symlind.errors import ParseError
+from symlind.formulas.names import label_of
+from symlind.parsing.excerpts import printable
+from symlind.parsing.spelling import Key, Spelling, whole_name
+
+SPINS = (Qubit, Spin, Ensemble)
+_COMPONENTS = ("plus", "minus", "x", "y", "z")
+_MOST_LEVELS_AS_SUBSCRIPTS = 10
+
+
+class Meaning(NamedTuple):
+    """A parameter or a mode. `part` is a component of a spin, or the two levels of a transition."""
+
+    target: sympy.Symbol | Mode
+    part: tuple[str, ...] = ()
+    adjoint: bool = False
+
+    def __str__(self) -> str:
+        if not isinstance(self.target, Mode):
+            return f"the parameter {self.target.name}"
+        if self.part:
+            return f"the {','.join(self.part)} component of {self.target.name}"
+        return f"the {'adjoint of' if self.adjoint else 'mode'} {self.target.name}"
+
+    def flipped(self, times: int) -> "Meaning":
+        """Return the meaning after so many daggers."""
+        return self._replace(adjoint=self.adjoint != bool(times % 2))
+
+
+@lru_cache(maxsize=4096)
+def operator_of(mode: Mode, part: tuple[str, ...], adjoint: bool) -> Operator:
+    """Return the operator that a meaning stands for."""
+    if adjoint:
+        return operator_of(mode, part, False).dag()
+    if isinstance(mode, Atom):
+        if not part:
+            example = f"{mode.name}[{mode.levels[0]},{mode.levels[1]}]"
+            raise ParseError(f"{mode.name} is an atom; name a transition, such as {example}.")
+        return Levels(mode)[part[0], part[1]]
+    operator: Operator = getattr(SpinOperator(mode), part[0]) if part else lowering(mode)
+    return operator
+
+
+class Vocabulary:
+    """Finds the mode or the parameter that a spelling stands for.
+
+    A spelling is *firm* if it has the parts of a declared name (`ω_c`, `\\omega_{c}`), and *loose* if it has
+    them only once the separators are dropped (`ωc`, `sigmaz`). A firm reading beats every other.
+
+    >>> omega_c = sympy.Symbol("omega_c", real=True)
+    >>> Vocabulary([], [omega_c]).parameter("ωc")
+    omega_c
+    """
+
+    def __init__(self, modes: Sequence[Mode], parameters: Sequence[sympy.Symbol]) -> None:
+        self.modes, self.parameters = tuple(modes), tuple(parameters)
+        self._declared: dict[str, sympy.Symbol | Mode] = {item.name: item for item in (*modes, *parameters)}
+        self._firm: dict[Key, set[Meaning]] = defaultdict(set)
+        self._loose: dict[str, set[tuple[str, Meaning]]] = defaultdict(set)
+        for name, target in self._declared.items():
+            for spelling in filter(None, {whole_name(name), whole_name(label_of(name).text())}):
+                for key, meaning, is_firm in _spellings(spelling.key(), target):
+                    self._loose[key.joined].add((key.parts[0], meaning))
+                    if is_firm:
+                        self._firm[key].add(meaning)
+
+    def parameter(self, spelling: str) -> sympy.Symbol:
+        """Return the parameter with this name, in any spelling."""
+        return self._named(spelling, self.parameters, "parameter")
+
+    def mode(self, spelling: str) -> Mode:
+        """Return the mode with this name, in any spelling."""
+        mode: Mode = self._named(spelling, self.modes, "mode")
+        return mode
+
+    def _named(self, text: str, among: Sequence[sympy.Symbol | Mode], noun: str) -> sympy.Symbol | Mode:
+        if self._declared.get(text) in among:
+            return self._declared[text]
+        spelling = whole_name(text)
+        for is_firm in (True, False) if spelling and not spelling.daggers else ():
+            assert spelling is not None
+            found = {item for item in self.meanings(spelling, is_firm) if item == Meaning(item.target)}
+            found = {item for item in found if item.target in among}
+            if len(found) > 1:
+                raise ParseError(f"{printable(text)} could be {' or '.join(sorted(map(str, found)))}.")
+            if found:
+                return found.pop().target
+        names = [item.name for item in among]
+        raise ParseError(
+            f"{printable(text) or 'an empty name'} is not a {noun} of the model "
+            f"(it has {printable(', '.join(names), 300) or 'none'}).{nearest(text, names)}"
+        )
+
+    def declares(self, name: str) -> bool:
+        """Say whether exactly this name is declared."""
+        return name in self._declared
+
+    @property
+    def names(self) -> list[str]:
+        """The declared names."""
+        return list(self._declared)
+
+    def meanings(self, spelling: Spelling, is_firm: bool) -> set[Meaning]:
+        """Return every firm, or every loose, reading of one name."""
+        found = self._look_up(spelling, is_firm)
+        if spelling.raised in ("x", "y", "z"):
+            found = {meaning for meaning in found if meaning.part}
+        if spelling.raised == "+":
+            lowered = self._look_up(spelling._replace(raised=""), is_firm)
+            ladders = (item for item in lowered if isinstance(item.target, Mode))
+            found |= {item.flipped(1) for item in ladders if item.part or not isinstance(item.target, SPINS)}
+        for adjoints in range(1, min(spelling.primes, 2) + 1):
+            unprimed = self._look_up(spelling._replace(primes=spelling.primes - adjoints), is_firm)
+            found |= {item.flipped(adjoints) for item in unprimed if isinstance(item.target, Mode)}
+        return {meaning.flipped(spelling.daggers) for meaning in found}
+
+    def _look_up(self, spelling: Spelling, is_firm: bool) -> set[Meaning]:
+        key = spelling.key()
+        if not is_firm:
+            # The stem must survive, so that x_i is never taken for xi.
+            entries = self._loose.get(key.joined, ())
+            return {meaning for stem, meaning in entries if key.parts[0].startswith(stem)}
+        found = set(self._firm.get(key, ()))
+        if spelling.is_bare and spelling.run in self._declared:
+            return {Meaning(self._declared[spelling.run]), *(meaning for meaning in found if meaning.part)}
+        return found
+
+
+def _spellings(key: Key, target: sympy.Symbol | Mode) -> Iterator[tuple[Key, Meaning, bool]]:
+    """Yield the keys of a name and of its operators, each with its meaning and whether it is firm."""
+    yield key, Meaning(target), True
+    suffixes: list[tuple[str, Meaning, bool]] = []
+    if isinstance(target, Atom):
+        pairs = product(target.levels, repeat=2) if target.size <= _MOST_LEVELS_AS_SUBSCRIPTS else ()
+        suffixes += [("".join(pair), Meaning(target, pair), False) for pair in pairs]
+    elif isinstance(target, Mode):
+        suffixes += [(word, Meaning(target, adjoint=True), False) for word in ("dag", "dagger")]
+    if isinstance(target, SPINS):
+        suffixes += [(word, Meaning(target, (word,)), True) for word in _COMPONENTS]
+        suffixes += [(word[0], Meaning(target, (word,)), False) for word in ("plus", "minus")]
+    stem, *rest = key.parts
+    for suffix, meaning, is_firm in suffixes:
+        yield Key((stem, *rest, suffix), key.marks), meaning, is_firm
+        yield Key((stem, suffix, *rest), key.marks), meaning, is_firm
+
+
+def nearest(text: str, names: Sequence[str]) -> str:
+    """Return " Did you mean …?" for the name that is closest to `text`, or nothing."""
+
+    def outline(name: str) -> str:
+        spelling = whole_name(name[:60])
+        return re.sub(r"\s", "", "_".join(sum(spelling.key(), ())) if spelling else name[:60]).casefold()
+
+    outlines = {outline(name): name for name in reversed(names)}
+    close = get_close_matches(outline(text), outlines, 1)
+    return f" Did you mean {outlines[close[0]]}?" if close else ""

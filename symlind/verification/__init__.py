@@ -1,0 +1,1 @@
+"""`symlind check`, and the brute force that it compares with."""
