@@ -19,3 +19,19 @@ class UnsolvableError(SymlindError):
 
 class LimitError(SymlindError):
     """Work beyond one of the limits in `symlind.limits`."""
+
+
+class UndeclaredName(ParseError):
+    """A name that the model does not have."""
+
+
+class NoAnswer(UnsolvableError):
+    """A result that has no value at these parameters, or none within the working precision."""
+
+
+class Grows(NoAnswer):
+    """A readout that grows exponentially for ever."""
+
+
+class Oscillates(NoAnswer):
+    """A readout that neither grows exponentially nor settles."""

@@ -9,21 +9,20 @@ H = ω_b a_1† a_1 + ω_b a_2† a_2 + ω_f f_1† f_1 + ω_f f_2† f_2 + g a_
     + g a_2† f_2 + h f_2† f_1 + h f_1† f_2
 dissipator = γ D[a_1] + γ D[a_2] + γ′ D[f_1] + γ′ D[f_2]
 C = a_1† a_1 + a_2† a_2 + f_1† f_1 + f_2† f_2
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Results follow
-mp.dps; pass "0.1" or a Fraction for an exact decimal.
-The sectors grow with n, since a_1, a_2 share the excitations, so only the sectors 0 to 3 are given.
---up-to K gives more.
+A sector number is a value of C. The sectors grow with n, since a_1, a_2 share the excitations, so
+only the sectors 0 to 3 are given. --up-to K gives more.
+Parameters go by keyword, and all else by position. Results follow mp.dps; pass "0.1" or a Fraction
+for an exact decimal.
 """
 
-from ._kernels.mpmath_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.mpmath_backend import block_matrix as _block_matrix
-from ._kernels.mpmath_backend import block_multiplicities as _block_multiplicities
-from ._kernels.mpmath_backend import sector_energies as _sector_energies
-from ._kernels.mpmath_backend import sqrt as _sqrt
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics_mp import (
+    _block_at,
+    _Blocks,
+    _eigenvalues_at,
+    _energies_at,
+    _multiplicities_at,
+    _Sectors,
+)
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
 
@@ -31,77 +30,19 @@ __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
 def eigenvalues(n, m, *, omega_b="1", omega_f="1/2", g="1/10", h="1/20", gamma="1", gamma_prime="3/10"):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (1, 0)
-    ────────────
-    λ_{1,0}^{(1±)} = -i (ω̃_b/2 + ω̃_f/2 + h/2 ± √((ω̃_f - ω̃_b + h)² + 4 g²)/2)
-    λ_{1,0}^{(2±)} = -i (ω̃_b/2 + ω̃_f/2 - h/2 ± √((ω̃_b - ω̃_f + h)² + 4 g²)/2)
-    where
-      ω̃_b = ω_b - i γ/2
-      ω̃_f = ω_f - i γ′/2
-
-    Block (1, 1)
-    ────────────
-    λ_{1,1}^{s,t} = -i (Ẽ_1^s - conj(Ẽ_1^t))
-    where
-      Ẽ_1^{(1±)} = ω̃_b/2 + ω̃_f/2 + h/2 ± √((ω̃_f - ω̃_b + h)² + 4 g²)/2
-      Ẽ_1^{(2±)} = ω̃_b/2 + ω̃_f/2 - h/2 ± √((ω̃_b - ω̃_f + h)² + 4 g²)/2
-
-    Block (2, 0)
-    ────────────
-    λ_{2,0}^s = -i Ẽ_2^s
-    where
-      Ẽ_2^{(1±)} = 3 ω̃_b/2 + ω̃_f/2 + h/2 ± √((ω̃_f - ω̃_b + h)² + 8 g²)/2
-      Ẽ_2^{(2±)} = 3 ω̃_b/2 + ω̃_f/2 - h/2 ± √((ω̃_b - ω̃_f + h)² + 8 g²)/2
-      p̃_2 = -(ω̃_b - ω̃_f)² - 4 g² - h²
-      r̃_2 = h² (ω̃_b - ω̃_f)² + 4 g⁴
-      S̃_2 = √(p̃_2² - 4 r̃_2)
-      Ẽ_2^{(3-±)} = ω̃_b + ω̃_f ± √(-S̃_2/2 - p̃_2/2)
-      Ẽ_2^{(3+±)} = ω̃_b + ω̃_f ± √(S̃_2/2 - p̃_2/2)
-
-    Block (2, 1)
-    ────────────
-    λ_{2,1}^{s,t} = -i (Ẽ_2^s - conj(Ẽ_1^t))
-
-    Block (2, 2)
-    ────────────
-    λ_{2,2}^{s,t} = -i (Ẽ_2^s - conj(Ẽ_2^t))
-
-    Block (3, 0)
-    ────────────
     No formula: the number of terms of a characteristic polynomial is past the limit of 5000. `symlind
     spectrum` gives the eigenvalues as numbers; --where may shorten the formulas.
-
-    Block (3, 1)
-    ────────────
-    No formula: the number of terms of a characteristic polynomial is past the limit of 5000. `symlind
-    spectrum` gives the eigenvalues as numbers; --where may shorten the formulas.
-
-    Block (3, 2)
-    ────────────
-    No formula: the number of terms of a characteristic polynomial is past the limit of 5000. `symlind
-    spectrum` gives the eigenvalues as numbers; --where may shorten the formulas.
-
-    Block (3, 3)
-    ────────────
-    No formula: the number of terms of a characteristic polynomial is past the limit of 5000. `symlind
-    spectrum` gives the eigenvalues as numbers; --where may shorten the formulas.
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_b, omega_f, g, h, gamma, gamma_prime])
+    return _eigenvalues_at(_MODEL, n, m, [omega_b, omega_f, g, h, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_b="1", omega_f="1/2", g="1/10", h="1/20", gamma="1", gamma_prime="3/10"):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_b - i γ/2) a_1† a_1 + (ω_b - i γ/2) a_2† a_2 + (ω_f - i γ′/2) f_1† f_1 + (ω_f - i γ′/2) f_2†
         f_2 + g a_1 f_1† + g a_1† f_1 + g a_2 f_2† + g a_2† f_2 + h f_2† f_1 + h f_1† f_2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -111,25 +52,11 @@ def block(n, m, *, omega_b="1", omega_f="1/2", g="1/10", h="1/20", gamma="1", ga
     sector 3: |1,0,1,1⟩ |0,1,1,1⟩ |2,0,1,0⟩ |2,0,0,1⟩ |1,1,1,0⟩ |1,1,0,1⟩ |0,2,1,0⟩ |0,2,0,1⟩ |3,0,0,0⟩
     |2,1,0,0⟩ |1,2,0,0⟩ |0,3,0,0⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_b, omega_f, g, h, gamma, gamma_prime])
+    return _block_at(_MODEL, n, m, [omega_b, omega_f, g, h, gamma, gamma_prime])
 
 
 def energies(n, *, omega_b="1", omega_f="1/2", g="1/10", h="1/20", gamma="1", gamma_prime="3/10"):
     """Return the eigenvalues of H with n excitations, ascending.
-
-    E_0 = 0
-
-    E_1^{(1±)} = ω_b/2 + ω_f/2 - h/2 ± √((ω_b - ω_f + h)² + 4 g²)/2
-    E_1^{(2±)} = ω_b/2 + ω_f/2 + h/2 ± √((ω_f - ω_b + h)² + 4 g²)/2
-
-    E_2^{(1±)} = 3 ω_b/2 + ω_f/2 - h/2 ± √((ω_b - ω_f + h)² + 8 g²)/2
-    E_2^{(2±)} = 3 ω_b/2 + ω_f/2 + h/2 ± √((ω_f - ω_b + h)² + 8 g²)/2
-    E_2^{(3-±)} = ω_b + ω_f ± √(-S_2/2 - p_2/2)
-    E_2^{(3+±)} = ω_b + ω_f ± √(S_2/2 - p_2/2)
-    where
-      p_2 = -(ω_b - ω_f)² - 4 g² - h²
-      r_2 = h² (ω_b - ω_f)² + 4 g⁴
-      S_2 = √(p_2² - 4 r_2)
 
     E_3^{(1±)} = 5 ω_b/2 + ω_f/2 - h/2 ± √((ω_b - ω_f + h)² + 12 g²)/2
     E_3^{(2±)} = 5 ω_b/2 + ω_f/2 + h/2 ± √((ω_f - ω_b + h)² + 12 g²)/2
@@ -145,230 +72,163 @@ def energies(n, *, omega_b="1", omega_f="1/2", g="1/10", h="1/20", gamma="1", ga
       r_3^{(4)} = 2 g² h (ω_b - ω_f) + h² (ω_b - ω_f)² + 9 g⁴
       S_3^{(4)} = √((p_3^{(4)})² - 4 r_3^{(4)})
     """
-    return _sector_energies(_MODEL, n, [omega_b, omega_f, g, h, gamma, gamma_prime])
+    return _energies_at(_MODEL, n, [omega_b, omega_f, g, h, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
-def _hamiltonian_0(_one, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
+def _effective_0(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
+
+
+def _hamiltonian_0(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
+
+
+def _effective_1(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
+    d_3 = -0.5j * gamma
+    Delta = omega_b - omega_f
+    d_1 = -Delta - 0.5j * gamma_prime
+    d_2 = -Delta - 0.5j * gamma_prime
+    d_4 = -0.5j * gamma
+    matrix = {
+        (0, 0): d_1, (0, 1): h, (0, 2): g, (1, 0): h, (1, 1): d_2, (1, 3): g, (2, 0): g, (2, 2): d_3,
+        (3, 1): g, (3, 3): d_4,
     }
+    return (omega_b, matrix, [((2, 0, 1, 3), 0, None)], 1)
 
 
-def _damped_0(_one, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
+def _hamiltonian_1(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
+    """H in sector 1."""
+    d_3 = 0
+    Delta = omega_b - omega_f
+    d_1 = -Delta
+    d_2 = -Delta
+    d_4 = 0
+    matrix = {
+        (0, 0): d_1, (0, 1): h, (0, 2): g, (1, 0): h, (1, 1): d_2, (1, 3): g, (2, 0): g, (2, 2): d_3,
+        (3, 1): g, (3, 3): d_4,
     }
+    return (omega_b, matrix, [((2, 0, 1, 3), 0, None)], 1)
 
 
-def _hamiltonian_1(_one, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    """H in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_b], {
-        (0, 0): (-omega_b + omega_f, 0),
-        (0, 1): (h, 0),
-        (0, 2): (g, 0),
-        (1, 0): (h, 0),
-        (1, 1): (-omega_b + omega_f, 0),
-        (1, 3): (g, 0),
-        (2, 0): (g, 0),
-        (3, 1): (g, 0),
+def _effective_2(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 2."""
+    d_1 = -0.5j * (2 * gamma_prime)
+    Delta = omega_b - omega_f
+    d_2 = Delta - 0.5j * (gamma + gamma_prime)
+    d_3 = Delta - 0.5j * (gamma + gamma_prime)
+    d_4 = Delta - 0.5j * (gamma + gamma_prime)
+    d_5 = Delta - 0.5j * (gamma + gamma_prime)
+    d_6 = 2 * Delta - 0.5j * (2 * gamma)
+    d_7 = 2 * Delta - 0.5j * (2 * gamma)
+    d_8 = 2 * Delta - 0.5j * (2 * gamma)
+    v_26 = _xp.sqrt(2) * g
+    matrix = {
+        (0, 0): d_1, (0, 2): g, (0, 3): -g, (1, 1): d_2, (1, 2): h, (1, 5): v_26, (2, 0): g, (2, 1): h,
+        (2, 2): d_3, (2, 6): g, (3, 0): -g, (3, 3): d_4, (3, 4): h, (3, 6): g, (4, 3): h, (4, 4): d_5,
+        (4, 7): v_26, (5, 1): v_26, (5, 5): d_6, (6, 2): g, (6, 3): g, (6, 6): d_7, (7, 4): v_26, (7, 7): d_8,
     }
+    return (2 * omega_f, matrix, [((0, 1, 2, 3, 4, 5, 6, 7), 0, None)], 1)
 
 
-def _damped_1(_one, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    """H̃ in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_b], {
-        (0, 0): (-omega_b + omega_f, -gamma_prime / 2),
-        (0, 1): (h, 0),
-        (0, 2): (g, 0),
-        (1, 0): (h, 0),
-        (1, 1): (-omega_b + omega_f, -gamma_prime / 2),
-        (1, 3): (g, 0),
-        (2, 0): (g, 0),
-        (2, 2): (0, -gamma / 2),
-        (3, 1): (g, 0),
-        (3, 3): (0, -gamma / 2),
+def _hamiltonian_2(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
+    """H in sector 2."""
+    d_1 = 0
+    Delta = omega_b - omega_f
+    d_2 = Delta
+    d_3 = Delta
+    d_4 = Delta
+    d_5 = Delta
+    d_6 = 2 * Delta
+    d_7 = 2 * Delta
+    d_8 = 2 * Delta
+    v_26 = _xp.sqrt(2) * g
+    matrix = {
+        (0, 0): d_1, (0, 2): g, (0, 3): -g, (1, 1): d_2, (1, 2): h, (1, 5): v_26, (2, 0): g, (2, 1): h,
+        (2, 2): d_3, (2, 6): g, (3, 0): -g, (3, 3): d_4, (3, 4): h, (3, 6): g, (4, 3): h, (4, 4): d_5,
+        (4, 7): v_26, (5, 1): v_26, (5, 5): d_6, (6, 2): g, (6, 3): g, (6, 6): d_7, (7, 4): v_26, (7, 7): d_8,
     }
+    return (2 * omega_f, matrix, [((0, 1, 2, 3, 4, 5, 6, 7), 0, None)], 1)
 
 
-def _hamiltonian_2(_one, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    """H in sector 2: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [2 * omega_f], {
-        (0, 2): (g, 0),
-        (0, 3): (-g, 0),
-        (1, 1): (omega_b - omega_f, 0),
-        (1, 2): (h, 0),
-        (1, 5): (_sqrt(2 * _one) * g, 0),
-        (2, 0): (g, 0),
-        (2, 1): (h, 0),
-        (2, 2): (omega_b - omega_f, 0),
-        (2, 6): (g, 0),
-        (3, 0): (-g, 0),
-        (3, 3): (omega_b - omega_f, 0),
-        (3, 4): (h, 0),
-        (3, 6): (g, 0),
-        (4, 3): (h, 0),
-        (4, 4): (omega_b - omega_f, 0),
-        (4, 7): (_sqrt(2 * _one) * g, 0),
-        (5, 1): (_sqrt(2 * _one) * g, 0),
-        (5, 5): (2 * (omega_b - omega_f), 0),
-        (6, 2): (g, 0),
-        (6, 3): (g, 0),
-        (6, 6): (2 * (omega_b - omega_f), 0),
-        (7, 4): (_sqrt(2 * _one) * g, 0),
-        (7, 7): (2 * (omega_b - omega_f), 0),
+def _effective_3(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 3."""
+    d_1 = -0.5j * (gamma + 2 * gamma_prime)
+    d_2 = -0.5j * (gamma + 2 * gamma_prime)
+    Delta = omega_b - omega_f
+    d_3 = Delta - 0.5j * (2 * gamma + gamma_prime)
+    d_4 = Delta - 0.5j * (2 * gamma + gamma_prime)
+    d_5 = Delta - 0.5j * (2 * gamma + gamma_prime)
+    d_6 = Delta - 0.5j * (2 * gamma + gamma_prime)
+    d_7 = Delta - 0.5j * (2 * gamma + gamma_prime)
+    d_8 = Delta - 0.5j * (2 * gamma + gamma_prime)
+    d_9 = 2 * Delta - 0.5j * (3 * gamma)
+    d_10 = 2 * Delta - 0.5j * (3 * gamma)
+    d_11 = 2 * Delta - 0.5j * (3 * gamma)
+    d_12 = 2 * Delta - 0.5j * (3 * gamma)
+    v_1_4 = _xp.sqrt(2) * g
+    v_2_7 = -_xp.sqrt(2) * g
+    v_3_9 = _xp.sqrt(3) * g
+    matrix = {
+        (0, 0): d_1, (0, 3): v_1_4, (0, 4): -g, (1, 1): d_2, (1, 5): g, (1, 6): v_2_7, (2, 2): d_3, (2, 3): h,
+        (2, 8): v_3_9, (3, 0): v_1_4, (3, 2): h, (3, 3): d_4, (3, 9): g, (4, 0): -g, (4, 4): d_5, (4, 5): h,
+        (4, 9): v_1_4, (5, 1): g, (5, 4): h, (5, 5): d_6, (5, 10): v_1_4, (6, 1): v_2_7, (6, 6): d_7,
+        (6, 7): h, (6, 10): g, (7, 6): h, (7, 7): d_8, (7, 11): v_3_9, (8, 2): v_3_9, (8, 8): d_9, (9, 3): g,
+        (9, 4): v_1_4, (9, 9): d_10, (10, 5): v_1_4, (10, 6): g, (10, 10): d_11, (11, 7): v_3_9,
+        (11, 11): d_12,
     }
+    reference = omega_b + 2 * omega_f
+    return (reference, matrix, [((0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11), 0, None)], 1)
 
 
-def _damped_2(_one, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    """H̃ in sector 2: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [2 * omega_f], {
-        (0, 0): (0, -gamma_prime),
-        (0, 2): (g, 0),
-        (0, 3): (-g, 0),
-        (1, 1): (omega_b - omega_f, -(gamma + gamma_prime) / 2),
-        (1, 2): (h, 0),
-        (1, 5): (_sqrt(2 * _one) * g, 0),
-        (2, 0): (g, 0),
-        (2, 1): (h, 0),
-        (2, 2): (omega_b - omega_f, -(gamma + gamma_prime) / 2),
-        (2, 6): (g, 0),
-        (3, 0): (-g, 0),
-        (3, 3): (omega_b - omega_f, -(gamma + gamma_prime) / 2),
-        (3, 4): (h, 0),
-        (3, 6): (g, 0),
-        (4, 3): (h, 0),
-        (4, 4): (omega_b - omega_f, -(gamma + gamma_prime) / 2),
-        (4, 7): (_sqrt(2 * _one) * g, 0),
-        (5, 1): (_sqrt(2 * _one) * g, 0),
-        (5, 5): (2 * (omega_b - omega_f), -gamma),
-        (6, 2): (g, 0),
-        (6, 3): (g, 0),
-        (6, 6): (2 * (omega_b - omega_f), -gamma),
-        (7, 4): (_sqrt(2 * _one) * g, 0),
-        (7, 7): (2 * (omega_b - omega_f), -gamma),
+def _hamiltonian_3(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
+    """H in sector 3."""
+    d_1 = 0
+    d_2 = 0
+    Delta = omega_b - omega_f
+    d_3 = Delta
+    d_4 = Delta
+    d_5 = Delta
+    d_6 = Delta
+    d_7 = Delta
+    d_8 = Delta
+    d_9 = 2 * Delta
+    d_10 = 2 * Delta
+    d_11 = 2 * Delta
+    d_12 = 2 * Delta
+    v_1_4 = _xp.sqrt(2) * g
+    v_2_7 = -_xp.sqrt(2) * g
+    v_3_9 = _xp.sqrt(3) * g
+    matrix = {
+        (0, 0): d_1, (0, 3): v_1_4, (0, 4): -g, (1, 1): d_2, (1, 5): g, (1, 6): v_2_7, (2, 2): d_3, (2, 3): h,
+        (2, 8): v_3_9, (3, 0): v_1_4, (3, 2): h, (3, 3): d_4, (3, 9): g, (4, 0): -g, (4, 4): d_5, (4, 5): h,
+        (4, 9): v_1_4, (5, 1): g, (5, 4): h, (5, 5): d_6, (5, 10): v_1_4, (6, 1): v_2_7, (6, 6): d_7,
+        (6, 7): h, (6, 10): g, (7, 6): h, (7, 7): d_8, (7, 11): v_3_9, (8, 2): v_3_9, (8, 8): d_9, (9, 3): g,
+        (9, 4): v_1_4, (9, 9): d_10, (10, 5): v_1_4, (10, 6): g, (10, 10): d_11, (11, 7): v_3_9,
+        (11, 11): d_12,
     }
+    reference = omega_b + 2 * omega_f
+    return (reference, matrix, [((0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11), 0, None)], 1)
 
 
-def _hamiltonian_3(_one, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    """H in sector 3: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_b + 2 * omega_f], {
-        (0, 3): (_sqrt(2 * _one) * g, 0),
-        (0, 4): (-g, 0),
-        (1, 5): (g, 0),
-        (1, 6): (-_sqrt(2 * _one) * g, 0),
-        (2, 2): (omega_b - omega_f, 0),
-        (2, 3): (h, 0),
-        (2, 8): (_sqrt(3 * _one) * g, 0),
-        (3, 0): (_sqrt(2 * _one) * g, 0),
-        (3, 2): (h, 0),
-        (3, 3): (omega_b - omega_f, 0),
-        (3, 9): (g, 0),
-        (4, 0): (-g, 0),
-        (4, 4): (omega_b - omega_f, 0),
-        (4, 5): (h, 0),
-        (4, 9): (_sqrt(2 * _one) * g, 0),
-        (5, 1): (g, 0),
-        (5, 4): (h, 0),
-        (5, 5): (omega_b - omega_f, 0),
-        (5, 10): (_sqrt(2 * _one) * g, 0),
-        (6, 1): (-_sqrt(2 * _one) * g, 0),
-        (6, 6): (omega_b - omega_f, 0),
-        (6, 7): (h, 0),
-        (6, 10): (g, 0),
-        (7, 6): (h, 0),
-        (7, 7): (omega_b - omega_f, 0),
-        (7, 11): (_sqrt(3 * _one) * g, 0),
-        (8, 2): (_sqrt(3 * _one) * g, 0),
-        (8, 8): (2 * (omega_b - omega_f), 0),
-        (9, 3): (g, 0),
-        (9, 4): (_sqrt(2 * _one) * g, 0),
-        (9, 9): (2 * (omega_b - omega_f), 0),
-        (10, 5): (_sqrt(2 * _one) * g, 0),
-        (10, 6): (g, 0),
-        (10, 10): (2 * (omega_b - omega_f), 0),
-        (11, 7): (_sqrt(3 * _one) * g, 0),
-        (11, 11): (2 * (omega_b - omega_f), 0),
-    }
-
-
-def _damped_3(_one, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    """H̃ in sector 3: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_b + 2 * omega_f], {
-        (0, 0): (0, -gamma / 2 - gamma_prime),
-        (0, 3): (_sqrt(2 * _one) * g, 0),
-        (0, 4): (-g, 0),
-        (1, 1): (0, -gamma / 2 - gamma_prime),
-        (1, 5): (g, 0),
-        (1, 6): (-_sqrt(2 * _one) * g, 0),
-        (2, 2): (omega_b - omega_f, -gamma - gamma_prime / 2),
-        (2, 3): (h, 0),
-        (2, 8): (_sqrt(3 * _one) * g, 0),
-        (3, 0): (_sqrt(2 * _one) * g, 0),
-        (3, 2): (h, 0),
-        (3, 3): (omega_b - omega_f, -gamma - gamma_prime / 2),
-        (3, 9): (g, 0),
-        (4, 0): (-g, 0),
-        (4, 4): (omega_b - omega_f, -gamma - gamma_prime / 2),
-        (4, 5): (h, 0),
-        (4, 9): (_sqrt(2 * _one) * g, 0),
-        (5, 1): (g, 0),
-        (5, 4): (h, 0),
-        (5, 5): (omega_b - omega_f, -gamma - gamma_prime / 2),
-        (5, 10): (_sqrt(2 * _one) * g, 0),
-        (6, 1): (-_sqrt(2 * _one) * g, 0),
-        (6, 6): (omega_b - omega_f, -gamma - gamma_prime / 2),
-        (6, 7): (h, 0),
-        (6, 10): (g, 0),
-        (7, 6): (h, 0),
-        (7, 7): (omega_b - omega_f, -gamma - gamma_prime / 2),
-        (7, 11): (_sqrt(3 * _one) * g, 0),
-        (8, 2): (_sqrt(3 * _one) * g, 0),
-        (8, 8): (2 * (omega_b - omega_f), -3 * gamma / 2),
-        (9, 3): (g, 0),
-        (9, 4): (_sqrt(2 * _one) * g, 0),
-        (9, 9): (2 * (omega_b - omega_f), -3 * gamma / 2),
-        (10, 5): (_sqrt(2 * _one) * g, 0),
-        (10, 6): (g, 0),
-        (10, 10): (2 * (omega_b - omega_f), -3 * gamma / 2),
-        (11, 7): (_sqrt(3 * _one) * g, 0),
-        (11, 11): (2 * (omega_b - omega_f), -3 * gamma / 2),
-    }
-
-
-_MODEL = Tables(
-    parameters=('omega_b', 'omega_f', 'g', 'h', 'gamma', 'gamma_prime'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), ()),
-        Sectors(
-            1,
-            0,
-            Rule(_hamiltonian_1, ((2, 0, 1, 3),)),
-            Rule(_damped_1, ((2, 0, 1, 3),)),
-            (1, 1, 1, 1),
-            (),
-        ),
-        Sectors(
-            2,
-            0,
-            Rule(_hamiltonian_2, ((0, 1, 2, 3, 4, 5, 6, 7),)),
-            Rule(_damped_2, ((0, 1, 2, 3, 4, 5, 6, 7),)),
-            (1, 1, 1, 1, 1, 1, 1, 1),
-            (),
-        ),
-        Sectors(
-            3,
-            0,
-            Rule(_hamiltonian_3, ((0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11),)),
-            Rule(_damped_3, ((0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11),)),
-            (1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1),
-            (),
-        ),
-    ),
-    blocks={},
+_MODEL = _Blocks(
+    {"omega_b": float, "omega_f": float, "g": float, "h": float, "gamma": float, "gamma_prime": float},
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 4),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 8),
+        _Sectors(3, 0, _hamiltonian_3, _effective_3, [1] * 12),
+    ],
+    {},
 )

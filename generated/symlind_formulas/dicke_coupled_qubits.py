@@ -8,22 +8,29 @@ Parameters: ω_c = 1, ω_q = 0.5, g = 0.1, γ = 1, γ′ = 0.3, g′ = 0.02, j =
 H = ω_c a† a + ω_q J_z - g′ J_z² + g a J₊ + g a† J₋ + g′ j²
 dissipator = γ D[a] + γ′ D[J₋]
 C = a† a + J_z + j
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Everything
-broadcasts, and the result's own axes come last.
-The sectors grow with n, since a, J share the excitations, so only the sectors 0 to 3 are given.
---up-to K gives more.
+A sector number is a value of C. The sectors grow with n, since a, J share the excitations, so only
+the sectors 0 to 3 are given. --up-to K gives more.
+Parameters go by keyword, and all else by position. Everything broadcasts, and the result's own axes
+come last.
 """
 
-from ._kernels.numpy_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.numpy_backend import block_matrix as _block_matrix
-from ._kernels.numpy_backend import block_multiplicities as _block_multiplicities
-from ._kernels.numpy_backend import follow_branches
-from ._kernels.numpy_backend import sector_energies as _sector_energies
-from ._kernels.numpy_backend import sqrt as _sqrt
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics import (
+    _block_at,
+    _Blocks,
+    _cancellation_in,
+    _cardano,
+    _Determinant,
+    _doublet,
+    _eigenvalues_at,
+    _energies_at,
+    _exact_sum,
+    _ferrari,
+    _multiplicities_at,
+    _polished,
+    _root_along,
+    _Sectors,
+    follow_branches,
+)
 
 __all__ = ["block", "eigenvalues", "energies", "follow_branches", "multiplicities"]
 
@@ -31,88 +38,6 @@ __all__ = ["block", "eigenvalues", "energies", "follow_branches", "multiplicitie
 def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, g_prime=0.02, j=5.0):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (1, 0)
-    ────────────
-    λ_{1,0}^± = -i (ω̃_c/2 + ω̃_q/2 ± √((ω̃_c - ω̃_q)² + 8 g² j)/2)
-    where
-      ω̃_c = ω_c - i γ/2
-      ω̃_q = ω_q + g′ (2 j - 1) - i γ′ j
-    for j ≥ 1/2
-
-    Block (1, 1)
-    ────────────
-    λ_{1,1}^{s,t} = -i (Ẽ_1^s - conj(Ẽ_1^t))
-    where
-      Ẽ_1^± = ω̃_c/2 + ω̃_q/2 ± √((ω̃_c - ω̃_q)² + 8 g² j)/2
-    for j ≥ 1/2
-
-    Block (2, 0)
-    ────────────
-    λ_{2,0}^s = -i Ẽ_2^s
-    where
-      c̃_2 = ω̃_c + ω̃_q - 2 g′/3 + i γ′/3
-      p̃_2 = (3 i (ω̃_c - ω̃_q) + 2 γ′ + 4 i g′)²/12 - ((ω̃_c - ω̃_q)² + 8 g² (4 j - 1))/4
-      q̃_2 = ((6 g′ (ω̃_c - ω̃_q) + 4 g′² - 3 γ′²) (3 ω̃_c - 3 ω̃_q + 4 g′) - 18 g² (3 ω̃_c - 3 ω̃_q + 2 g′ + 4
-            g′ j) + i γ′ (-36 g′ (ω̃_c - ω̃_q) - 9 (ω̃_c - ω̃_q)² + 18 g² (2 j + 1) + 2 γ′² - 24 g′²))/27
-      ũ_2 = (√(p̃_2³/27 + q̃_2²/4) - q̃_2/2)^(1/3)
-      ζ = exp(2 i π/3)
-      Ẽ_2^{(k)} = c̃_2 + ũ_2 ζ^k - p̃_2/(3 ũ_2 ζ^k)
-    for j ≥ 1, p̃_2 ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (2, 1)
-    ────────────
-    λ_{2,1}^{s,t} = -i (Ẽ_2^s - conj(Ẽ_1^t))
-    for j ≥ 1, p̃_2 ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (2, 2)
-    ────────────
-    λ_{2,2}^{s,t} = -i (Ẽ_2^s - conj(Ẽ_2^t))
-    for j ≥ 1, p̃_2 ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (3, 0)
-    ────────────
-    λ_{3,0}^s = -i Ẽ_3^s
-    where
-      p̃_3 = (5 i (ω̃_c - ω̃_q) + 6 γ′ + 12 i g′)²/12 - 5 ((ω̃_c - ω̃_q)² + 24 g² (2 j - 1))/12
-      r̃_3 = 9 (ω̃_c - ω̃_q)⁴/16 - (11 (γ′ + 2 i g′)² - 18 g² (2 j - 1)) (ω̃_c - ω̃_q)²/4 - (6 g²
-            (-2 g′ + i γ′) (3 j - 1) + 6 g′ γ′² - 8 g′³ + 12 i g′² γ′ - i γ′³) (ω̃_c - ω̃_q) - 9
-            (-2 g′ + i γ′) (ω̃_c - ω̃_q)³/4 - 2 g² ((γ′ + 2 i g′)² (5 j - 1) - 18 g² j (j - 1))
-      Ũ_3 = p̃_3² + 12 r̃_3
-      q̃_3 = 2 (-2 ((3 g² + γ′² - 4 g′²) (ω̃_c - ω̃_q) - g′ (ω̃_c - ω̃_q)² + g′ (4 g² (j + 1) + 3 γ′² - 4 g′²))
-            + i γ′ (-(ω̃_c - ω̃_q + 2 g′) (ω̃_c - ω̃_q + 6 g′) + 4 g² (j + 1) + γ′²))
-      Ṽ_3 = p̃_3³ + 27 q̃_3²/2 - 36 p̃_3 r̃_3
-      ũ_3 = (Ṽ_3 + √(Ṽ_3² - Ũ_3³))^(1/3)
-      S̃_3 = √((Ũ_3/ũ_3 + ũ_3 - 2 p̃_3)/3)
-      c̃_3 = 3 ω̃_c/2 + 3 ω̃_q/2 - 2 g′ + i γ′
-      Ẽ_3^{-±} = c̃_3 - S̃_3/2 ± √(2 q̃_3/S̃_3 - S̃_3² - 2 p̃_3)/2
-      Ẽ_3^{+±} = S̃_3/2 + c̃_3 ± √(-S̃_3² - 2 q̃_3/S̃_3 - 2 p̃_3)/2
-    for j ≥ 3/2, Ũ_3 ≠ 0, q̃_3 ≠ 0
-
-    Block (3, 1)
-    ────────────
-    λ_{3,1}^{s,t} = -i (Ẽ_3^s - conj(Ẽ_1^t))
-    for j ≥ 3/2, Ũ_3 ≠ 0, q̃_3 ≠ 0
-
-    Block (3, 2)
-    ────────────
-    λ_{3,2}^{s,t} = -i (Ẽ_3^s - conj(Ẽ_2^t))
-    for j ≥ 3/2, p̃_2 ≠ 0, Ũ_3 ≠ 0, q̃_3 ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (3, 3)
-    ────────────
     λ_{3,3}^{s,t} = -i (Ẽ_3^s - conj(Ẽ_3^t))
     where
       ω̃_c = ω_c - i γ/2
@@ -131,14 +56,18 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       Ẽ_3^{-±} = c̃_3 - S̃_3/2 ± √(2 q̃_3/S̃_3 - S̃_3² - 2 p̃_3)/2
       Ẽ_3^{+±} = S̃_3/2 + c̃_3 ± √(-S̃_3² - 2 q̃_3/S̃_3 - 2 p̃_3)/2
     for j ≥ 3/2, Ũ_3 ≠ 0, q̃_3 ≠ 0
+
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
+    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, g_prime=0.02, j=5.0):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + (-g′ + i γ′/2) J_z² + g a J₊ + g a† J₋ - j (-2
         (ω_q + g′ j) + i γ′ (j + 1))/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -147,26 +76,11 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     sector 2: |0,-j+2⟩ |1,-j+1⟩ |2,-j⟩
     sector 3: |0,-j+3⟩ |1,-j+2⟩ |2,-j+1⟩ |3,-j⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
+    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, g_prime=0.02, j=5.0):
     """Return the eigenvalues of H with n excitations, ascending.
-
-    E_0 = -j ω_q
-
-    E_1^± = (g′ - ω_q) (2 j - 1)/2 + ω_c/2 ± √((ω_q - ω_c + g′ (2 j - 1))² + 8 g² j)/2
-    for j ≥ 1/2
-
-    E_2^{(k)} = 2 R_2 cos((2 π (k + 1) + φ_2)/3) + c_2
-    where
-      R_2 = √(3 (ω_q - ω_c + 2 g′ (j - 1))² + 6 g² (4 j - 1) + g′²)/3
-      c_2 = ω_c - ω_q (j - 1) + g′ (6 j - 5)/3
-      q_2 = 2 (9 g² (3 ω_q - 3 ω_c + g′ (2 j - 5)) + g′ (3 ω_q - 3 ω_c + g′ (6 j - 7)) (3 ω_q - 3 ω_c + g′
-            (6 j - 5)))/27
-      φ_2 = acos(-q_2/(2 R_2³))
-    for j ≥ 1, R_2 ≠ 0
-    k = 0, 1, 2 numbers the three roots.
 
     E_3^{-±} = c_3 - S_3/2 ± √(2 q_3/S_3 - S_3² - 2 p_3)/2
     E_3^{+±} = S_3/2 + c_3 ± √(-S_3² - 2 q_3/S_3 - 2 p_3)/2
@@ -183,123 +97,256 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
       c_3 = j (3 g′ - ω_q) + 3 ω_c/2 + 3 ω_q/2 - 7 g′/2
     for j ≥ 3/2, U_3 ≠ 0, q_3 ≠ 0
     """
-    return _sector_energies(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
+    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
-def _hamiltonian_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-j * omega_q], {
+def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
+
+
+def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (-j * omega_q, matrix, [((0,), 0, None)], 1)
+
+
+def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    return {
+        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
+        'the formula for this sector holds for j ≥ 0; give the spin as a number': 2 * j >= 0,
     }
 
 
-def _damped_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
+def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
+    d_1 = -0.5j * (2 * gamma_prime * j)
+    Delta = _exact_sum((2 * j - 1, g_prime), (-1, omega_c), (1, omega_q))
+    d_2 = -Delta - 0.5j * gamma
+    v_12 = _xp.sqrt(2) * g * _xp.sqrt(j)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = g_prime * (2 * j - 1) + omega_q
+
+    def roots():
+        b = 2 * g**2 * j
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return _doublet([d_1 + shift, d_2 - shift], r, shift, b)
+
+    return (reference, matrix, [((0, 1), 0, roots)], 1)
+
+
+def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    """H in sector 1."""
+    d_1 = 0
+    Delta = _exact_sum((2 * j - 1, g_prime), (-1, omega_c), (1, omega_q))
+    d_2 = -Delta
+    v_12 = _xp.sqrt(2) * g * _xp.sqrt(j)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = g_prime * (2 * j - 1) - omega_q * (j - 1)
+
+    def roots():
+        b = 2 * g**2 * j
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return _doublet([d_1 + shift, d_2 - shift], r, shift, b)
+
+    return (reference, matrix, [((0, 1), 0, roots)], 1)
+
+
+def _conditions_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    return {
+        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
+        'the formula for this sector holds for j ≥ 1/2; give the spin as a number': 2 * j >= 1,
     }
 
 
-def _hamiltonian_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [g_prime * (2 * j - 1) - omega_q * (j - 1)], {
-        (0, 1): (_sqrt(2 * _one) * g * _sqrt(j), 0),
-        (1, 0): (_sqrt(2 * _one) * g * _sqrt(j), 0),
-        (1, 1): (-g_prime * (2 * j - 1) + omega_c - omega_q, 0),
+def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 2."""
+    d_1 = -0.5j * (2 * gamma_prime * (2 * j - 1))
+    Delta = _exact_sum((2 * j - 3, g_prime), (-1, omega_c), (1, omega_q))
+    d_2 = -Delta - 0.5j * (gamma + 2 * gamma_prime * j)
+    Delta_2 = _exact_sum((2 * j - 2, g_prime), (-1, omega_c), (1, omega_q))
+    d_3 = -2 * Delta_2 - 0.5j * (2 * gamma)
+    v_12 = _xp.sqrt(2) * g * _xp.sqrt(2 * j - 1)
+    v_23 = 2 * g * _xp.sqrt(j)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    reference = 2 * (2 * g_prime * (j - 1) + omega_q)
+    cancellation = _cancellation_in((abs(gamma) + abs(2 * gamma_prime * j), -gamma - 2 * gamma_prime * j))
+
+    def roots():
+        b_12 = 2 * g**2 * (2 * j - 1)
+        b_23 = 4 * g**2 * j
+        c = (d_1 + d_2 + d_3) * (1 / 3)
+        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
+        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
+        start = [c + x for x in _cardano(p, q)]
+
+        def formula(u_1, u_2, u_3, b_12, b_23):
+            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+
+        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
+        return _polished(start, determinant, matrix, (0, 1, 2))
+
+    return (reference, matrix, [((0, 1, 2), 0, roots)], cancellation)
+
+
+def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    """H in sector 2."""
+    d_1 = 0
+    Delta = _exact_sum((2 * j - 3, g_prime), (-1, omega_c), (1, omega_q))
+    d_2 = -Delta
+    Delta_2 = _exact_sum((2 * j - 2, g_prime), (-1, omega_c), (1, omega_q))
+    d_3 = -2 * Delta_2
+    v_12 = _xp.sqrt(2) * g * _xp.sqrt(2 * j - 1)
+    v_23 = 2 * g * _xp.sqrt(j)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    reference = 4 * g_prime * (j - 1) - omega_q * (j - 2)
+
+    def roots():
+        b_12 = 2 * g**2 * (2 * j - 1)
+        b_23 = 4 * g**2 * j
+        c = (d_1 + d_2 + d_3) * (1 / 3)
+        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
+        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
+        start = [c + x for x in _cardano(p, q)]
+
+        def formula(u_1, u_2, u_3, b_12, b_23):
+            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+
+        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
+        return _polished(start, determinant, matrix, (0, 1, 2))
+
+    return (reference, matrix, [((0, 1, 2), 0, roots)], 1)
+
+
+def _conditions_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    return {
+        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
+        'the formula for this sector holds for j ≥ 1; give the spin as a number': 2 * j >= 2,
     }
 
 
-def _damped_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H̃ in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [g_prime * (2 * j - 1) + omega_q], {
-        (0, 0): (0, -gamma_prime * j),
-        (0, 1): (_sqrt(2 * _one) * g * _sqrt(j), 0),
-        (1, 0): (_sqrt(2 * _one) * g * _sqrt(j), 0),
-        (1, 1): (-g_prime * (2 * j - 1) + omega_c - omega_q, -gamma / 2),
+def _effective_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 3."""
+    d_1 = -0.5j * (6 * gamma_prime * (j - 1))
+    Delta = _exact_sum((2 * j - 5, g_prime), (-1, omega_c), (1, omega_q))
+    d_2 = -Delta - 0.5j * (gamma + 2 * gamma_prime * (2 * j - 1))
+    Delta_2 = _exact_sum((2 * j - 4, g_prime), (-1, omega_c), (1, omega_q))
+    d_3 = -2 * Delta_2 - 0.5j * (2 * (gamma + gamma_prime * j))
+    Delta_3 = _exact_sum((2 * j - 3, g_prime), (-1, omega_c), (1, omega_q))
+    d_4 = -3 * Delta_3 - 0.5j * (3 * gamma)
+    v_12 = _xp.sqrt(6) * g * _xp.sqrt(j - 1)
+    v_23 = 2 * g * _xp.sqrt(2 * j - 1)
+    v_34 = _xp.sqrt(6) * g * _xp.sqrt(j)
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
+        (2, 3): v_34, (3, 2): v_34, (3, 3): d_4,
+    }
+    reference = 3 * (g_prime * (2 * j - 3) + omega_q)
+    cancellation = (
+        _cancellation_in(
+        (abs(gamma) + abs(2 * gamma_prime * (2 * j - 1)), -gamma
+        - 2 * gamma_prime * (2 * j - 1)),
+        (abs(gamma) + abs(gamma_prime * j), gamma + gamma_prime * j),
+    )
+    )
+
+    def roots():
+        b_12 = 6 * g**2 * (j - 1)
+        b_23 = 4 * g**2 * (2 * j - 1)
+        b_34 = 6 * g**2 * j
+        b_1234 = -36 * g**4 * j * (j - 1)
+        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
+        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
+        p = -b_12 - b_23 - b_34 + e_1 * (e_2 + e_3 + e_4) + e_2 * (e_3 + e_4) + e_3 * e_4
+        q = (
+            b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
+            + e_4 * (b_12 + b_23)
+        )
+        r = -b_12 * e_3 * e_4 - b_1234 + e_1 * (-b_23 * e_4 + e_2 * (-b_34 + e_3 * e_4))
+        start = [c + x for x in _ferrari(p, q, r)]
+
+        def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
+            return -b_12 * u_3 * u_4 - b_1234 + u_1 * (-b_23 * u_4 + u_2 * (-b_34 + u_3 * u_4))
+
+        determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
+        return _polished(start, determinant, matrix, (0, 1, 2, 3))
+
+    return (reference, matrix, [((0, 1, 2, 3), 0, roots)], cancellation)
+
+
+def _hamiltonian_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    """H in sector 3."""
+    d_1 = 0
+    Delta = _exact_sum((2 * j - 5, g_prime), (-1, omega_c), (1, omega_q))
+    d_2 = -Delta
+    Delta_2 = _exact_sum((2 * j - 4, g_prime), (-1, omega_c), (1, omega_q))
+    d_3 = -2 * Delta_2
+    Delta_3 = _exact_sum((2 * j - 3, g_prime), (-1, omega_c), (1, omega_q))
+    d_4 = -3 * Delta_3
+    v_12 = _xp.sqrt(6) * g * _xp.sqrt(j - 1)
+    v_23 = 2 * g * _xp.sqrt(2 * j - 1)
+    v_34 = _xp.sqrt(6) * g * _xp.sqrt(j)
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
+        (2, 3): v_34, (3, 2): v_34, (3, 3): d_4,
+    }
+    reference = 3 * g_prime * (2 * j - 3) - omega_q * (j - 3)
+
+    def roots():
+        b_12 = 6 * g**2 * (j - 1)
+        b_23 = 4 * g**2 * (2 * j - 1)
+        b_34 = 6 * g**2 * j
+        b_1234 = -36 * g**4 * j * (j - 1)
+        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
+        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
+        p = -b_12 - b_23 - b_34 + e_1 * (e_2 + e_3 + e_4) + e_2 * (e_3 + e_4) + e_3 * e_4
+        q = (
+            b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
+            + e_4 * (b_12 + b_23)
+        )
+        r = -b_12 * e_3 * e_4 - b_1234 + e_1 * (-b_23 * e_4 + e_2 * (-b_34 + e_3 * e_4))
+        start = [c + x for x in _ferrari(p, q, r)]
+
+        def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
+            return -b_12 * u_3 * u_4 - b_1234 + u_1 * (-b_23 * u_4 + u_2 * (-b_34 + u_3 * u_4))
+
+        determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
+        return _polished(start, determinant, matrix, (0, 1, 2, 3))
+
+    return (reference, matrix, [((0, 1, 2, 3), 0, roots)], 1)
+
+
+def _conditions_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
+    return {
+        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
+        'the formula for this sector holds for j ≥ 3/2; give the spin as a number': 2 * j >= 3,
     }
 
 
-def _hamiltonian_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H in sector 2: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [4 * g_prime * (j - 1) - omega_q * (j - 2)], {
-        (0, 1): (_sqrt(2 * _one) * g * _sqrt(2 * j - 1), 0),
-        (1, 0): (_sqrt(2 * _one) * g * _sqrt(2 * j - 1), 0),
-        (1, 1): (-g_prime * (2 * j - 3) + omega_c - omega_q, 0),
-        (1, 2): (2 * g * _sqrt(j), 0),
-        (2, 1): (2 * g * _sqrt(j), 0),
-        (2, 2): (-2 * (2 * g_prime * (j - 1) - omega_c + omega_q), 0),
-    }
-
-
-def _damped_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H̃ in sector 2: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [2 * (2 * g_prime * (j - 1) + omega_q)], {
-        (0, 0): (0, -gamma_prime * (2 * j - 1)),
-        (0, 1): (_sqrt(2 * _one) * g * _sqrt(2 * j - 1), 0),
-        (1, 0): (_sqrt(2 * _one) * g * _sqrt(2 * j - 1), 0),
-        (1, 1): (-g_prime * (2 * j - 3) + omega_c - omega_q, -gamma / 2 - gamma_prime * j),
-        (1, 2): (2 * g * _sqrt(j), 0),
-        (2, 1): (2 * g * _sqrt(j), 0),
-        (2, 2): (-2 * (2 * g_prime * (j - 1) - omega_c + omega_q), -gamma),
-    }
-
-
-def _hamiltonian_3(_one, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H in sector 3: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [3 * g_prime * (2 * j - 3) - omega_q * (j - 3)], {
-        (0, 1): (_sqrt(6 * _one) * g * _sqrt(j - 1), 0),
-        (1, 0): (_sqrt(6 * _one) * g * _sqrt(j - 1), 0),
-        (1, 1): (-g_prime * (2 * j - 5) + omega_c - omega_q, 0),
-        (1, 2): (2 * g * _sqrt(2 * j - 1), 0),
-        (2, 1): (2 * g * _sqrt(2 * j - 1), 0),
-        (2, 2): (-2 * (2 * g_prime * (j - 2) - omega_c + omega_q), 0),
-        (2, 3): (_sqrt(6 * _one) * g * _sqrt(j), 0),
-        (3, 2): (_sqrt(6 * _one) * g * _sqrt(j), 0),
-        (3, 3): (-3 * (g_prime * (2 * j - 3) - omega_c + omega_q), 0),
-    }
-
-
-def _damped_3(_one, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H̃ in sector 3: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [3 * (g_prime * (2 * j - 3) + omega_q)], {
-        (0, 0): (0, -3 * gamma_prime * (j - 1)),
-        (0, 1): (_sqrt(6 * _one) * g * _sqrt(j - 1), 0),
-        (1, 0): (_sqrt(6 * _one) * g * _sqrt(j - 1), 0),
-        (1, 1): (-g_prime * (2 * j - 5) + omega_c - omega_q, -gamma / 2 - gamma_prime * (2 * j - 1)),
-        (1, 2): (2 * g * _sqrt(2 * j - 1), 0),
-        (2, 1): (2 * g * _sqrt(2 * j - 1), 0),
-        (2, 2): (-2 * (2 * g_prime * (j - 2) - omega_c + omega_q), -gamma - gamma_prime * j),
-        (2, 3): (_sqrt(6 * _one) * g * _sqrt(j), 0),
-        (3, 2): (_sqrt(6 * _one) * g * _sqrt(j), 0),
-        (3, 3): (-3 * (g_prime * (2 * j - 3) - omega_c + omega_q), -3 * gamma / 2),
-    }
-
-
-_MODEL = Tables(
-    parameters=('omega_c', 'omega_q', 'g', 'gamma', 'gamma_prime', 'g_prime', 'j'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), (('j', 0),)),
-        Sectors(1, 0, Rule(_hamiltonian_1, ((0, 1),)), Rule(_damped_1, ((0, 1),)), (1, 1), (('j', 1),)),
-        Sectors(
-            2,
-            0,
-            Rule(_hamiltonian_2, ((0, 1, 2),)),
-            Rule(_damped_2, ((0, 1, 2),)),
-            (1, 1, 1),
-            (('j', 2),),
-        ),
-        Sectors(
-            3,
-            0,
-            Rule(_hamiltonian_3, ((0, 1, 2, 3),)),
-            Rule(_damped_3, ((0, 1, 2, 3),)),
-            (1, 1, 1, 1),
-            (('j', 3),),
-        ),
-    ),
-    blocks={},
+_MODEL = _Blocks(
+    {
+        "omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "g_prime": float,
+        "j": float,
+    },
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2, _conditions_1),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 3, _conditions_2),
+        _Sectors(3, 0, _hamiltonian_3, _effective_3, [1] * 4, _conditions_3),
+    ],
+    {},
 )

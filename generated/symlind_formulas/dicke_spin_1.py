@@ -8,83 +8,38 @@ Parameters: ω_c = 1, ω_q = 0.5, g = 0.1, γ = 1, γ′ = 0.3.
 H = ω_c a† a + ω_q J_z + g a J₊ + g a† J₋
 dissipator = γ D[a] + γ′ D[J₋]
 C = a† a + J_z + 1
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Everything
-broadcasts, and the result's own axes come last.
+A sector number is a value of C.
+Parameters go by keyword, and all else by position. Everything broadcasts, and the result's own axes
+come last.
 """
 
-import numpy as _np
-
-from ._kernels.numpy_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.numpy_backend import block_matrix as _block_matrix
-from ._kernels.numpy_backend import block_multiplicities as _block_multiplicities
-from ._kernels.numpy_backend import follow_branches
-from ._kernels.numpy_backend import sector_energies as _sector_energies
-from ._kernels.numpy_backend import sqrt as _sqrt
-from ._kernels.numpy_formulas import evaluate_formula as _evaluate_formula
-from ._kernels.numpy_formulas import require as _require
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics import (
+    _block_at,
+    _Blocks,
+    _cancellation_in,
+    _cardano,
+    _Determinant,
+    _doublet,
+    _eigenvalues_at,
+    _energies_at,
+    _Formula,
+    _formula_at,
+    _multiplicities_at,
+    _polished,
+    _root_along,
+    _Sectors,
+    follow_branches,
+)
 
 __all__ = [
-    "block",
-    "doublet_states",
-    "eigenvalues",
-    "energies",
-    "follow_branches",
-    "multiplicities",
-    "resonant_dressed_block",
-    "resonant_dressed_states",
+    "block", "doublet_states", "eigenvalues", "energies", "follow_branches", "multiplicities",
+    "resonant_dressed_block", "resonant_dressed_states",
 ]
 
 
 def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (1, 0)
-    ────────────
-    λ_{1,0}^± = -i (ω̃_c/2 + ω̃_q/2 ± √((ω̃_c - ω̃_q)² + 8 g²)/2)
-    where
-      ω̃_c = ω_c - i γ/2
-      ω̃_q = ω_q - i γ′
-
-    Block (1, 1)
-    ────────────
-    λ_{1,1}^{s,t} = -i (Ẽ_1^s - conj(Ẽ_1^t))
-    where
-      Ẽ_1^± = ω̃_c/2 + ω̃_q/2 ± √((ω̃_c - ω̃_q)² + 8 g²)/2
-
-    Block (n, 0)
-    ────────────
-    λ_{n,0}^s = -i Ẽ_n^s
-    where
-      c̃_n = ω̃_c (n - 1) + ω̃_q + i γ′/3
-      p̃_n′ = -(ω̃_c - ω̃_q)² + i γ′ (ω̃_c - ω̃_q) + γ′²/3 - 2 g² (2 n - 1)
-      q̃_n′ = (-9 (6 g² + γ′²) (ω̃_c - ω̃_q) + i γ′ (-9 (ω̃_c - ω̃_q)² + 18 g² (n + 1) + 2 γ′²))/27
-      ũ_n′ = (√(p̃_n′³/27 + q̃_n′²/4) - q̃_n′/2)^(1/3)
-      ζ = exp(2 i π/3)
-      Ẽ_n′^{(k)} = c̃_n + ũ_n′ ζ^k - p̃_n′/(3 ũ_n′ ζ^k)
-    for n ≥ 2, p̃_n′ ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (n, 1)
-    ────────────
-    λ_{n,1}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_1^t))
-    for n ≥ 2, p̃_n′ ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (n, m)
-    ────────────
     λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
     where
       ω̃_c = ω_c - i γ/2
@@ -98,29 +53,29 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       and likewise with m for n
     for n ≥ 2, m ≥ 2, p̃_n′ ≠ 0, p̃_m′ ≠ 0
     k = 0, 1, 2 numbers the three roots.
+
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + i γ′ J_z²/2 + g a J₊ + g a† J₋ + (ω_q - i γ′)
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,-1⟩
     sector 1: |0,0⟩ |1,-1⟩
     sector n: |n-2,1⟩ |n-1,0⟩ |n,-1⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     """Return the eigenvalues of H with n excitations, ascending.
-
-    E_0 = -ω_q
-
-    E_1^± = ω_c/2 - ω_q/2 ± √((ω_c - ω_q)² + 8 g²)/2
 
     E_n′^{(k)} = ω_c (n - 1) + 2 R_n′ cos((2 π (k + 1) + φ_n′)/3)
     where
@@ -130,16 +85,16 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     for n ≥ 2, R_n′ ≠ 0
     k = 0, 1, 2 numbers the three roots.
     """
-    return _sector_energies(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
 def doublet_states(*, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
-    """Evaluate this formula.
+    """Return ψ_1.
 
     ψ_1 =
       [ cos(θ_1)   sin(θ_1) ]
@@ -148,16 +103,11 @@ def doublet_states(*, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.
     where
       θ_1 = atan2(-2 g √2, ω_c - ω_q)/2
     """
-
-    def _formula(omega_c, omega_q, g):
-        theta_1 = _np.arctan2((-2 * _np.sqrt(2 + 0j) * g).real, (omega_c - omega_q).real) / 2
-        return [_np.cos(theta_1), _np.sin(theta_1), -_np.sin(theta_1), _np.cos(theta_1)]
-
-    return _evaluate_formula(_formula, "rrr", [omega_c, omega_q, g], (2, 2), real=False)
+    return _formula_at(_DOUBLET_STATES_FORMULA, [omega_c, omega_q, g])
 
 
 def resonant_dressed_states(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
-    """Evaluate this formula.
+    """Return ψ_n.
 
     ψ_n =
       [ -√n/√(2 n - 1)               0      √(n - 1)/√(2 n - 1)   ]
@@ -166,26 +116,11 @@ def resonant_dressed_states(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, ga
     with the rows |n,0⟩ |n,-⟩ |n,+⟩ and the columns |n-2,1⟩ |n-1,0⟩ |n,-1⟩
     for n ≥ 2
     """
-
-    def _formula(n):
-        _require((n).real >= (2).real, 'this formula holds only for n ≥ 2')
-        return [
-            -_np.sqrt(n + 0j) / _np.sqrt(2 * n - 1 + 0j),
-            0,
-            _np.sqrt(n - 1 + 0j) / _np.sqrt(2 * n - 1 + 0j),
-            _np.sqrt(2 + 0j) * _np.sqrt(n - 1 + 0j) / 2 / _np.sqrt(2 * n - 1 + 0j),
-            -_np.sqrt(2 + 0j) / 2,
-            _np.sqrt(2 + 0j) * _np.sqrt(n + 0j) / 2 / _np.sqrt(2 * n - 1 + 0j),
-            _np.sqrt(2 + 0j) * _np.sqrt(n - 1 + 0j) / 2 / _np.sqrt(2 * n - 1 + 0j),
-            _np.sqrt(2 + 0j) / 2,
-            _np.sqrt(2 + 0j) * _np.sqrt(n + 0j) / 2 / _np.sqrt(2 * n - 1 + 0j),
-        ]
-
-    return _evaluate_formula(_formula, "i", [n], (3, 3), real=False)
+    return _formula_at(_RESONANT_DRESSED_STATES_FORMULA, [n])
 
 
 def resonant_dressed_block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
-    """Evaluate this formula.
+    """Return L^{(n,m)}.
 
     L^{(n,m)} is 9×9, with the nonzero entries
       L_{1,1}^{(n,m)} = -i (E_n^0 - E_m^0) - (γ (2 m² (2 n - 1) + m (4 n² - 12 n + 3) - n (2 n - 3)) - 2
@@ -250,173 +185,249 @@ def resonant_dressed_block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, 
       and likewise with m for n
     for n ≥ 2, m ≥ 2
     """
-
-    def _formula(n, m, omega_c, g, gamma, gamma_prime):
-        _require((n).real >= (2).real, 'this formula holds only for n ≥ 2')
-        _require((m).real >= (2).real, 'this formula holds only for m ≥ 2')
-        E_n_0 = omega_c * (n - 1)
-        E_n_minus = -_np.sqrt(2 + 0j) * g * _np.sqrt(2 * n - 1 + 0j) + omega_c * (n - 1)
-        E_n_plus = _np.sqrt(2 + 0j) * g * _np.sqrt(2 * n - 1 + 0j) + omega_c * (n - 1)
-        E_m_0 = omega_c * (m - 1)
-        E_m_minus = -_np.sqrt(2 + 0j) * g * _np.sqrt(2 * m - 1 + 0j) + omega_c * (m - 1)
-        E_m_plus = _np.sqrt(2 + 0j) * g * _np.sqrt(2 * m - 1 + 0j) + omega_c * (m - 1)
-        return [
-            -1j * (-E_m_0 + E_n_0) - (gamma * (2 * m**2 * (2 * n - 1) + m * (4 * n**2 - 12 * n + 3) - n * (2 * n - 3)) - 2 * gamma_prime * (-m * (4 * n - 1) + n)) / 2 / (2 * m - 1) / (2 * n - 1),
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            0,
-            0,
-            0,
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            -1j * (-E_m_minus + E_n_0) - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3) - 4 * n**2 + 12 * n - 3) + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / 4 / (2 * m - 1) / (2 * n - 1),
-            -(gamma - 2 * gamma_prime * m) / 4 / (2 * m - 1),
-            0,
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            -(gamma - 2 * gamma_prime * m) / 4 / (2 * m - 1),
-            -1j * (-E_m_plus + E_n_0) - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3) - 4 * n**2 + 12 * n - 3) + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / 4 / (2 * m - 1) / (2 * n - 1),
-            0,
-            0,
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            0,
-            0,
-            -1j * (-E_m_0 + E_n_minus) - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2 + 6 * n - 3) + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / 4 / (2 * m - 1) / (2 * n - 1),
-            -(gamma - 2 * gamma_prime * n) / 4 / (2 * n - 1),
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            0,
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            0,
-            0,
-            -(gamma - 2 * gamma_prime * n) / 4 / (2 * n - 1),
-            -1j * (-E_m_0 + E_n_plus) - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2 + 6 * n - 3) + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / 4 / (2 * m - 1) / (2 * n - 1),
-            0,
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            0,
-            -1j * (-E_m_minus + E_n_minus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / 2 / (2 * m - 1) / (2 * n - 1),
-            -(gamma - 2 * gamma_prime * m) / 4 / (2 * m - 1),
-            -(gamma - 2 * gamma_prime * n) / 4 / (2 * n - 1),
-            0,
-            0,
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            0,
-            -(gamma - 2 * gamma_prime * m) / 4 / (2 * m - 1),
-            -1j * (-E_m_plus + E_n_minus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / 2 / (2 * m - 1) / (2 * n - 1),
-            0,
-            -(gamma - 2 * gamma_prime * n) / 4 / (2 * n - 1),
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            0,
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            -(gamma - 2 * gamma_prime * n) / 4 / (2 * n - 1),
-            0,
-            -1j * (-E_m_minus + E_n_plus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / 2 / (2 * m - 1) / (2 * n - 1),
-            -(gamma - 2 * gamma_prime * m) / 4 / (2 * m - 1),
-            0,
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(n + 0j) * (gamma - gamma_prime) * _np.sqrt(n - 1 + 0j) / 2 / (2 * n - 1),
-            0,
-            -_np.sqrt(2 + 0j) * _np.sqrt(m + 0j) * (gamma - gamma_prime) * _np.sqrt(m - 1 + 0j) / 2 / (2 * m - 1),
-            0,
-            -(gamma - 2 * gamma_prime * n) / 4 / (2 * n - 1),
-            -(gamma - 2 * gamma_prime * m) / 4 / (2 * m - 1),
-            -1j * (-E_m_plus + E_n_plus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / 2 / (2 * m - 1) / (2 * n - 1),
-        ]
-
-    return _evaluate_formula(_formula, "iirrrr", [n, m, omega_c, g, gamma, gamma_prime], (9, 9), real=False)
+    return _formula_at(_RESONANT_DRESSED_BLOCK_FORMULA, [n, m, omega_c, g, gamma, gamma_prime])
 
 
-def _hamiltonian_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-omega_q], {
-    }
+def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
 
 
-def _damped_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
-    }
+def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (-omega_q, matrix, [((0,), 0, None)], 1)
 
 
-def _hamiltonian_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
-        (0, 1): (_sqrt(2 * _one) * g, 0),
-        (1, 0): (_sqrt(2 * _one) * g, 0),
-        (1, 1): (omega_c - omega_q, 0),
-    }
+def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
+    d_1 = -0.5j * (2 * gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * gamma
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+
+    def roots():
+        b = 2 * g**2
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return _doublet([d_1 + shift, d_2 - shift], r, shift, b)
+
+    return (omega_q, matrix, [((0, 1), 0, roots)], 1)
 
 
-def _damped_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_q], {
-        (0, 0): (0, -gamma_prime),
-        (0, 1): (_sqrt(2 * _one) * g, 0),
-        (1, 0): (_sqrt(2 * _one) * g, 0),
-        (1, 1): (omega_c - omega_q, -gamma / 2),
-    }
+def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector 1."""
+    d_1 = 0
+    Delta = omega_c - omega_q
+    d_2 = Delta
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+
+    def roots():
+        b = 2 * g**2
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return _doublet([d_1 + shift, d_2 - shift], r, shift, b)
+
+    return (0, matrix, [((0, 1), 0, roots)], 1)
 
 
-def _hamiltonian_from_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 2) + omega_q], {
-        (0, 1): (_sqrt(2 * _one) * g * _sqrt(n - 1), 0),
-        (1, 0): (_sqrt(2 * _one) * g * _sqrt(n - 1), 0),
-        (1, 1): (omega_c - omega_q, 0),
-        (1, 2): (_sqrt(2 * _one) * g * _sqrt(n), 0),
-        (2, 1): (_sqrt(2 * _one) * g * _sqrt(n), 0),
-        (2, 2): (2 * (omega_c - omega_q), 0),
-    }
+def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector n."""
+    d_1 = -0.5j * (gamma * (n - 2) + 2 * gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * (gamma * (n - 1) + 2 * gamma_prime)
+    d_3 = 2 * Delta - 0.5j * (gamma * n)
+    v_12 = _xp.sqrt(2) * g * _xp.sqrt(n - 1)
+    v_23 = _xp.sqrt(2) * g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    reference = omega_c * (n - 2) + 2 * omega_q
+    cancellation = (
+        _cancellation_in(
+        (abs(2 * gamma_prime) + abs(gamma * (n - 2)), -gamma * (n - 2)
+        - 2 * gamma_prime),
+        (abs(2 * gamma_prime) + abs(gamma * (n - 1)), -gamma * (n - 1)
+        - 2 * gamma_prime),
+    )
+    )
+
+    def roots():
+        b_12 = 2 * g**2 * (n - 1)
+        b_23 = 2 * g**2 * n
+        c = (d_1 + d_2 + d_3) * (1 / 3)
+        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
+        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
+        start = [c + x for x in _cardano(p, q)]
+
+        def formula(u_1, u_2, u_3, b_12, b_23):
+            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+
+        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
+        return _polished(start, determinant, matrix, (0, 1, 2))
+
+    return (reference, matrix, [((0, 1, 2), 0, roots)], cancellation)
 
 
-def _damped_from_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 2) + 2 * omega_q], {
-        (0, 0): (0, gamma * (2 - n) / 2 - gamma_prime),
-        (0, 1): (_sqrt(2 * _one) * g * _sqrt(n - 1), 0),
-        (1, 0): (_sqrt(2 * _one) * g * _sqrt(n - 1), 0),
-        (1, 1): (omega_c - omega_q, -gamma * (n - 1) / 2 - gamma_prime),
-        (1, 2): (_sqrt(2 * _one) * g * _sqrt(n), 0),
-        (2, 1): (_sqrt(2 * _one) * g * _sqrt(n), 0),
-        (2, 2): (2 * (omega_c - omega_q), -gamma * n / 2),
-    }
+def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector n."""
+    d_1 = 0
+    Delta = omega_c - omega_q
+    d_2 = Delta
+    d_3 = 2 * Delta
+    v_12 = _xp.sqrt(2) * g * _xp.sqrt(n - 1)
+    v_23 = _xp.sqrt(2) * g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    reference = omega_c * (n - 2) + omega_q
+
+    def roots():
+        b_12 = 2 * g**2 * (n - 1)
+        b_23 = 2 * g**2 * n
+        c = (d_1 + d_2 + d_3) * (1 / 3)
+        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
+        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
+        start = [c + x for x in _cardano(p, q)]
+
+        def formula(u_1, u_2, u_3, b_12, b_23):
+            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+
+        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
+        return _polished(start, determinant, matrix, (0, 1, 2))
+
+    return (reference, matrix, [((0, 1, 2), 0, roots)], 1)
 
 
-_MODEL = Tables(
-    parameters=('omega_c', 'omega_q', 'g', 'gamma', 'gamma_prime'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), ()),
-        Sectors(1, 0, Rule(_hamiltonian_1, ((0, 1),)), Rule(_damped_1, ((0, 1),)), (1, 1), ()),
-        Sectors(
-            2,
-            1,
-            Rule(_hamiltonian_from_2, ((0, 1, 2),)),
-            Rule(_damped_from_2, ((0, 1, 2),)),
-            (1, 1, 1),
-            (),
+def _doublet_states_values(_xp, omega_c, omega_q, g):
+    theta_1 = _xp.atan2(-2 * _xp.sqrt(2) * g, omega_c - omega_q) / 2
+    return [_xp.cos(theta_1), _xp.sin(theta_1), -_xp.sin(theta_1), _xp.cos(theta_1)], []
+
+
+def _resonant_dressed_states_values(_xp, n):
+    D_1 = 2 * n - 1
+    return [
+        -_xp.sqrt(n) / _xp.sqrt(D_1), 0, _xp.sqrt(n - 1) / _xp.sqrt(D_1),
+        _xp.sqrt(2) * _xp.sqrt(n - 1) / (2 * _xp.sqrt(D_1)), -_xp.sqrt(2) / 2,
+        _xp.sqrt(2) * _xp.sqrt(n) / (2 * _xp.sqrt(D_1)), _xp.sqrt(2) * _xp.sqrt(n - 1) / (2 * _xp.sqrt(D_1)),
+        _xp.sqrt(2) / 2, _xp.sqrt(2) * _xp.sqrt(n) / (2 * _xp.sqrt(D_1)),
+    ], [D_1]
+
+
+def _resonant_dressed_states_conditions(_xp, n):
+    return {'this formula holds only for n ≥ 2': n >= 2}
+
+
+def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
+    E_n_0 = omega_c * (n - 1)
+    E_n_minus = -_xp.sqrt(2) * g * _xp.sqrt(2 * n - 1) + omega_c * (n - 1)
+    E_n_plus = _xp.sqrt(2) * g * _xp.sqrt(2 * n - 1) + omega_c * (n - 1)
+    E_m_0 = omega_c * (m - 1)
+    E_m_minus = -_xp.sqrt(2) * g * _xp.sqrt(2 * m - 1) + omega_c * (m - 1)
+    E_m_plus = _xp.sqrt(2) * g * _xp.sqrt(2 * m - 1) + omega_c * (m - 1)
+    D_1 = 2 * m - 1
+    D_2 = 2 * n - 1
+    return [
+        (
+            -1j * (-E_m_0 + E_n_0) - (gamma * (2 * m**2 * (2 * n - 1) + m * (4 * n**2 - 12 * n + 3) - n * (2 * n
+            - 3)) - 2 * gamma_prime * (-m * (4 * n - 1) + n)) / (2 * D_1 * D_2)
         ),
-    ),
-    blocks={},
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0, 0, 0,
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
+        (
+            -1j * (-E_m_minus + E_n_0) - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3)
+            - 4 * n**2 + 12 * n - 3) + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
+        ),
+        -(gamma - 2 * gamma_prime * m) / (4 * D_1), 0, 0,
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
+        -(gamma - 2 * gamma_prime * m) / (4 * D_1),
+        (
+            -1j * (-E_m_plus + E_n_0) - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3)
+            - 4 * n**2 + 12 * n - 3) + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
+        ),
+        0, 0, 0, -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
+        (
+            -1j * (-E_m_0 + E_n_minus) - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3)
+            - 4 * n**2 + 6 * n - 3) + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
+        ),
+        -(gamma - 2 * gamma_prime * n) / (4 * D_2),
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0, 0,
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
+        -(gamma - 2 * gamma_prime * n) / (4 * D_2),
+        (
+            -1j * (-E_m_0 + E_n_plus) - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2
+            + 6 * n - 3) + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
+        ),
+        0, 0, -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
+        (
+            -1j * (-E_m_minus + E_n_minus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
+            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+        ),
+        -(gamma - 2 * gamma_prime * m) / (4 * D_1), -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0, 0, 0,
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
+        -(gamma - 2 * gamma_prime * m) / (4 * D_1),
+        (
+            -1j * (-E_m_plus + E_n_minus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
+            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+        ),
+        0, -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0,
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
+        -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0,
+        (
+            -1j * (-E_m_minus + E_n_plus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
+            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+        ),
+        -(gamma - 2 * gamma_prime * m) / (4 * D_1), 0, 0,
+        -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
+        -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
+        -(gamma - 2 * gamma_prime * n) / (4 * D_2), -(gamma - 2 * gamma_prime * m) / (4 * D_1),
+        (
+            -1j * (-E_m_plus + E_n_plus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
+            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+        ),
+    ], [D_1, D_2]
+
+
+def _resonant_dressed_block_conditions(_xp, n, m, omega_c, g, gamma, gamma_prime):
+    return {'this formula holds only for n ≥ 2': n >= 2, 'this formula holds only for m ≥ 2': m >= 2}
+
+
+_MODEL = _Blocks(
+    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2),
+        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 3),
+    ],
+    {},
+)
+_DOUBLET_STATES_FORMULA = _Formula(
+    (("omega_c", float), ("omega_q", float), ("g", float)), _doublet_states_values, (2, 2), is_real=False,
+    conditions=None,
+)
+_RESONANT_DRESSED_STATES_FORMULA = _Formula(
+    (("n", int),), _resonant_dressed_states_values, (3, 3), is_real=False,
+    conditions=_resonant_dressed_states_conditions,
+)
+_RESONANT_DRESSED_BLOCK_FORMULA = _Formula(
+    (("n", int), ("m", int), ("omega_c", float), ("g", float), ("gamma", float), ("gamma_prime", float)),
+    _resonant_dressed_block_values, (9, 9), is_real=False, conditions=_resonant_dressed_block_conditions,
 )

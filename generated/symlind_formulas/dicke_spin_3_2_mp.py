@@ -8,19 +8,20 @@ Parameters: ω_c = 1, ω_q = 0.5, g = 0.1, γ = 1, γ′ = 0.3.
 H = ω_c a† a + ω_q J_z + g a J₊ + g a† J₋
 dissipator = γ D[a] + γ′ D[J₋]
 C = a† a + J_z + 3/2
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Results follow
-mp.dps; pass "0.1" or a Fraction for an exact decimal.
+A sector number is a value of C.
+Parameters go by keyword, and all else by position. Results follow mp.dps; pass "0.1" or a Fraction
+for an exact decimal.
 """
 
-from ._kernels.mpmath_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.mpmath_backend import block_matrix as _block_matrix
-from ._kernels.mpmath_backend import block_multiplicities as _block_multiplicities
-from ._kernels.mpmath_backend import sector_energies as _sector_energies
-from ._kernels.mpmath_backend import sqrt as _sqrt
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics_mp import (
+    _block_at,
+    _Blocks,
+    _eigenvalues_at,
+    _energies_at,
+    _multiplicities_at,
+    _root_along,
+    _Sectors,
+)
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
 
@@ -28,82 +29,6 @@ __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
 def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (1, 0)
-    ────────────
-    λ_{1,0}^± = -i (ω̃_c/2 + ω̃_q/2 ± √((ω̃_c - ω̃_q)² + 12 g²)/2)
-    where
-      ω̃_c = ω_c - i γ/2
-      ω̃_q = ω_q - 3 i γ′/2
-
-    Block (1, 1)
-    ────────────
-    λ_{1,1}^{s,t} = -i (Ẽ_1^s - conj(Ẽ_1^t))
-    where
-      Ẽ_1^± = ω̃_c/2 + ω̃_q/2 ± √((ω̃_c - ω̃_q)² + 12 g²)/2
-
-    Block (2, 0)
-    ────────────
-    λ_{2,0}^s = -i Ẽ_2^s
-    where
-      p̃_2 = -(ω̃_c - ω̃_q)² + i γ′ (ω̃_c - ω̃_q) + γ′²/3 - 10 g²
-      q̃_2 = (-9 (6 g² + γ′²) (ω̃_c - ω̃_q) + i γ′ (-9 (ω̃_c - ω̃_q)² + 72 g² + 2 γ′²))/27
-      ũ_2 = (√(p̃_2³/27 + q̃_2²/4) - q̃_2/2)^(1/3)
-      ζ = exp(2 i π/3)
-      Ẽ_2^{(k)} = ω̃_c + ω̃_q + ũ_2 ζ^k - p̃_2/(3 ũ_2 ζ^k) + i γ′/3
-    for p̃_2 ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (2, 1)
-    ────────────
-    λ_{2,1}^{s,t} = -i (Ẽ_2^s - conj(Ẽ_1^t))
-    for p̃_2 ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (2, 2)
-    ────────────
-    λ_{2,2}^{s,t} = -i (Ẽ_2^s - conj(Ẽ_2^t))
-    for p̃_2 ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (n, 0)
-    ────────────
-    λ_{n,0}^s = -i Ẽ_n^s
-    where
-      p̃_n = -5 (ω̃_c - ω̃_q)²/2 + 5 i γ′ (ω̃_c - ω̃_q) + 3 γ′² - 10 g² (n - 1)
-      r̃_n = (18 g² (n - 1) - 11 γ′²) (ω̃_c - ω̃_q)²/4 + 9 (ω̃_c - ω̃_q)⁴/16 - i γ′ (3 g² (3 n - 2) - γ′²)
-            (ω̃_c - ω̃_q) - 9 i γ′ (ω̃_c - ω̃_q)³/4 + g² (9 g² n (n - 2) - γ′² (5 n - 2))
-      Ũ_n = p̃_n² + 12 r̃_n
-      q̃_n = 2 (-2 (3 g² + γ′²) (ω̃_c - ω̃_q) + i γ′ (-(ω̃_c - ω̃_q)² + 2 g² (n + 2) + γ′²))
-      Ṽ_n = p̃_n³ + 27 q̃_n²/2 - 36 p̃_n r̃_n
-      ũ_n = (Ṽ_n + √(Ṽ_n² - Ũ_n³))^(1/3)
-      S̃_n = √((Ũ_n/ũ_n + ũ_n - 2 p̃_n)/3)
-      c̃_n = ω̃_c (n - 3/2) + 3 ω̃_q/2 + i γ′
-      Ẽ_n^{-±} = c̃_n - S̃_n/2 ± √(2 q̃_n/S̃_n - S̃_n² - 2 p̃_n)/2
-      Ẽ_n^{+±} = S̃_n/2 + c̃_n ± √(-S̃_n² - 2 q̃_n/S̃_n - 2 p̃_n)/2
-    for n ≥ 3, Ũ_n ≠ 0, q̃_n ≠ 0
-
-    Block (n, 1)
-    ────────────
-    λ_{n,1}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_1^t))
-    for n ≥ 3, Ũ_n ≠ 0, q̃_n ≠ 0
-
-    Block (n, 2)
-    ────────────
-    λ_{n,2}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_2^t))
-    for n ≥ 3, p̃_2 ≠ 0, Ũ_n ≠ 0, q̃_n ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (n, m)
-    ────────────
     λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
     where
       ω̃_c = ω_c - i γ/2
@@ -121,14 +46,18 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       Ẽ_n^{+±} = S̃_n/2 + c̃_n ± √(-S̃_n² - 2 q̃_n/S̃_n - 2 p̃_n)/2
       and likewise with m for n
     for n ≥ 3, m ≥ 3, Ũ_n ≠ 0, q̃_n ≠ 0, Ũ_m ≠ 0, q̃_m ≠ 0
+
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + i γ′ J_z²/2 + g a J₊ + g a† J₋ + (3 ω_q/2 - 15 i γ′/8)
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,-3/2⟩
@@ -136,23 +65,11 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 2: |0,1/2⟩ |1,-1/2⟩ |2,-3/2⟩
     sector n: |n-3,3/2⟩ |n-2,1/2⟩ |n-1,-1/2⟩ |n,-3/2⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the eigenvalues of H with n excitations, ascending.
-
-    E_0 = -3 ω_q/2
-
-    E_1^± = ω_c/2 - ω_q ± √((ω_c - ω_q)² + 12 g²)/2
-
-    E_2^{(k)} = ω_c - ω_q/2 + 2 R_2 cos((2 π (k + 1) + φ_2)/3)
-    where
-      R_2 = √3 √((ω_c - ω_q)² + 10 g²)/3
-      q_2 = -2 g² (ω_c - ω_q)
-      φ_2 = acos(-q_2/(2 R_2³))
-    for R_2 ≠ 0
-    k = 0, 1, 2 numbers the three roots.
 
     E_n^{-±} = ω_c (n - 3/2) - S_n/2 ± √(2 q_n/S_n - S_n² - 2 p_n)/2
     E_n^{+±} = ω_c (n - 3/2) + S_n/2 ± √(-S_n² - 2 q_n/S_n - 2 p_n)/2
@@ -166,116 +83,130 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
       S_n = √((U_n/u_n + u_n - 2 p_n)/3)
     for n ≥ 3, U_n ≠ 0, q_n ≠ 0
     """
-    return _sector_energies(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
-def _hamiltonian_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-3 * omega_q / 2], {
+def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
+
+
+def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    reference = -3 * omega_q / 2
+    return (reference, matrix, [((0,), 0, None)], 1)
+
+
+def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
+    d_1 = -0.5j * (3 * gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * gamma
+    v_12 = _xp.sqrt(3) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+
+    def roots():
+        b = 3 * g**2
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (omega_q, matrix, [((0, 1), 0, roots)], 1)
+
+
+def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector 1."""
+    d_1 = 0
+    Delta = omega_c - omega_q
+    d_2 = Delta
+    v_12 = _xp.sqrt(3) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+
+    def roots():
+        b = 3 * g**2
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (-omega_q / 2, matrix, [((0, 1), 0, roots)], 1)
+
+
+def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 2."""
+    d_1 = -0.5j * (4 * gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * (gamma + 3 * gamma_prime)
+    d_3 = 2 * Delta - 0.5j * (2 * gamma)
+    v_23 = _xp.sqrt(6) * g
+    matrix = {(0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    return (2 * omega_q, matrix, [((0, 1, 2), 0, None)], 1)
+
+
+def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector 2."""
+    d_1 = 0
+    Delta = omega_c - omega_q
+    d_2 = Delta
+    d_3 = 2 * Delta
+    v_23 = _xp.sqrt(6) * g
+    matrix = {(0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    return (omega_q / 2, matrix, [((0, 1, 2), 0, None)], 1)
+
+
+def _effective_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector n."""
+    d_1 = -0.5j * (gamma * (n - 3) + 3 * gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * (gamma * (n - 2) + 4 * gamma_prime)
+    d_3 = 2 * Delta - 0.5j * (gamma * (n - 1) + 3 * gamma_prime)
+    d_4 = 3 * Delta - 0.5j * (gamma * n)
+    v_12 = _xp.sqrt(3) * g * _xp.sqrt(n - 2)
+    v_23 = 2 * g * _xp.sqrt(n - 1)
+    v_34 = _xp.sqrt(3) * g * _xp.sqrt(n)
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
+        (2, 3): v_34, (3, 2): v_34, (3, 3): d_4,
     }
+    reference = omega_c * (n - 3) + 3 * omega_q
+    return (reference, matrix, [((0, 1, 2, 3), 0, None)], 1)
 
 
-def _damped_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
+def _hamiltonian_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector n."""
+    d_1 = 0
+    Delta = omega_c - omega_q
+    d_2 = Delta
+    d_3 = 2 * Delta
+    d_4 = 3 * Delta
+    v_12 = _xp.sqrt(3) * g * _xp.sqrt(n - 2)
+    v_23 = 2 * g * _xp.sqrt(n - 1)
+    v_34 = _xp.sqrt(3) * g * _xp.sqrt(n)
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
+        (2, 3): v_34, (3, 2): v_34, (3, 3): d_4,
     }
+    reference = omega_c * (n - 3) + 3 * omega_q / 2
+    return (reference, matrix, [((0, 1, 2, 3), 0, None)], 1)
 
 
-def _hamiltonian_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-omega_q / 2], {
-        (0, 1): (_sqrt(3 * _one) * g, 0),
-        (1, 0): (_sqrt(3 * _one) * g, 0),
-        (1, 1): (omega_c - omega_q, 0),
-    }
-
-
-def _damped_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_q], {
-        (0, 0): (0, -3 * gamma_prime / 2),
-        (0, 1): (_sqrt(3 * _one) * g, 0),
-        (1, 0): (_sqrt(3 * _one) * g, 0),
-        (1, 1): (omega_c - omega_q, -gamma / 2),
-    }
-
-
-def _hamiltonian_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 2: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_q / 2], {
-        (0, 1): (2 * g, 0),
-        (1, 0): (2 * g, 0),
-        (1, 1): (omega_c - omega_q, 0),
-        (1, 2): (_sqrt(6 * _one) * g, 0),
-        (2, 1): (_sqrt(6 * _one) * g, 0),
-        (2, 2): (2 * (omega_c - omega_q), 0),
-    }
-
-
-def _damped_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector 2: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [2 * omega_q], {
-        (0, 0): (0, -2 * gamma_prime),
-        (0, 1): (2 * g, 0),
-        (1, 0): (2 * g, 0),
-        (1, 1): (omega_c - omega_q, -(gamma + 3 * gamma_prime) / 2),
-        (1, 2): (_sqrt(6 * _one) * g, 0),
-        (2, 1): (_sqrt(6 * _one) * g, 0),
-        (2, 2): (2 * (omega_c - omega_q), -gamma),
-    }
-
-
-def _hamiltonian_from_3(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 3) + 3 * omega_q / 2], {
-        (0, 1): (_sqrt(3 * _one) * g * _sqrt(n - 2), 0),
-        (1, 0): (_sqrt(3 * _one) * g * _sqrt(n - 2), 0),
-        (1, 1): (omega_c - omega_q, 0),
-        (1, 2): (2 * g * _sqrt(n - 1), 0),
-        (2, 1): (2 * g * _sqrt(n - 1), 0),
-        (2, 2): (2 * (omega_c - omega_q), 0),
-        (2, 3): (_sqrt(3 * _one) * g * _sqrt(n), 0),
-        (3, 2): (_sqrt(3 * _one) * g * _sqrt(n), 0),
-        (3, 3): (3 * (omega_c - omega_q), 0),
-    }
-
-
-def _damped_from_3(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 3) + 3 * omega_q], {
-        (0, 0): (0, -(gamma * (n - 3) + 3 * gamma_prime) / 2),
-        (0, 1): (_sqrt(3 * _one) * g * _sqrt(n - 2), 0),
-        (1, 0): (_sqrt(3 * _one) * g * _sqrt(n - 2), 0),
-        (1, 1): (omega_c - omega_q, -(gamma * (n - 2) + 4 * gamma_prime) / 2),
-        (1, 2): (2 * g * _sqrt(n - 1), 0),
-        (2, 1): (2 * g * _sqrt(n - 1), 0),
-        (2, 2): (2 * (omega_c - omega_q), -(gamma * (n - 1) + 3 * gamma_prime) / 2),
-        (2, 3): (_sqrt(3 * _one) * g * _sqrt(n), 0),
-        (3, 2): (_sqrt(3 * _one) * g * _sqrt(n), 0),
-        (3, 3): (3 * (omega_c - omega_q), -gamma * n / 2),
-    }
-
-
-_MODEL = Tables(
-    parameters=('omega_c', 'omega_q', 'g', 'gamma', 'gamma_prime'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), ()),
-        Sectors(1, 0, Rule(_hamiltonian_1, ((0, 1),)), Rule(_damped_1, ((0, 1),)), (1, 1), ()),
-        Sectors(2, 0, Rule(_hamiltonian_2, ((0, 1, 2),)), Rule(_damped_2, ((0, 1, 2),)), (1, 1, 1), ()),
-        Sectors(
-            3,
-            1,
-            Rule(_hamiltonian_from_3, ((0, 1, 2, 3),)),
-            Rule(_damped_from_3, ((0, 1, 2, 3),)),
-            (1, 1, 1, 1),
-            (),
-        ),
-    ),
-    blocks={},
+_MODEL = _Blocks(
+    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 3),
+        _Sectors(3, 1, _hamiltonian_from_3, _effective_from_3, [1] * 4),
+    ],
+    {},
 )

@@ -8,19 +8,20 @@ Parameters: ω_c = 1, ω_q = 0.5, g = 0.1, γ = 1, γ′ = 0.3.
 H = ω_c a† a + ω_q J_z + g a J₊ + g a† J₋
 dissipator = γ D[a] + γ′ D[J₋]
 C = a† a + J_z + 1
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Results follow
-mp.dps; pass "0.1" or a Fraction for an exact decimal.
+A sector number is a value of C.
+Parameters go by keyword, and all else by position. Results follow mp.dps; pass "0.1" or a Fraction
+for an exact decimal.
 """
 
-from ._kernels.mpmath_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.mpmath_backend import block_matrix as _block_matrix
-from ._kernels.mpmath_backend import block_multiplicities as _block_multiplicities
-from ._kernels.mpmath_backend import sector_energies as _sector_energies
-from ._kernels.mpmath_backend import sqrt as _sqrt
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics_mp import (
+    _block_at,
+    _Blocks,
+    _eigenvalues_at,
+    _energies_at,
+    _multiplicities_at,
+    _root_along,
+    _Sectors,
+)
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
 
@@ -28,52 +29,6 @@ __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
 def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (1, 0)
-    ────────────
-    λ_{1,0}^± = -i (ω̃_c/2 + ω̃_q/2 ± √((ω̃_c - ω̃_q)² + 8 g²)/2)
-    λ_{1,0}^0 = -i ω_q
-    where
-      ω̃_c = ω_c - i γ/2
-      ω̃_q = ω_q - i γ′
-
-    Block (1, 1)
-    ────────────
-    λ_{1,1}^{s,t} = -i (Ẽ_1^s - conj(Ẽ_1^t))
-    where
-      Ẽ_1^± = ω̃_c/2 + ω̃_q/2 ± √((ω̃_c - ω̃_q)² + 8 g²)/2
-      Ẽ_1^0 = ω_q
-
-    Block (n, 0)
-    ────────────
-    λ_{n,0}^s = -i Ẽ_n^s
-    where
-      c̃_n = ω̃_c (n - 1) + ω̃_q + i γ′/3
-      p̃_n = -(ω̃_c - ω̃_q)² + i γ′ (ω̃_c - ω̃_q) + γ′²/3 - 2 g² (2 n - 1)
-      q̃_n = (-9 (6 g² + γ′²) (ω̃_c - ω̃_q) + i γ′ (-9 (ω̃_c - ω̃_q)² + 18 g² (n + 1) + 2 γ′²))/27
-      ũ_n = (√(p̃_n³/27 + q̃_n²/4) - q̃_n/2)^(1/3)
-      ζ = exp(2 i π/3)
-      Ẽ_n^{(1,k)} = c̃_n + ũ_n ζ^k - p̃_n/(3 ũ_n ζ^k)
-      Ẽ_n^{(2)} = ω̃_c (n - 1) + ω̃_q + i γ′
-    for n ≥ 2, p̃_n ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (n, 1)
-    ────────────
-    λ_{n,1}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_1^t))
-    for n ≥ 2, p̃_n ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (n, m)
-    ────────────
     λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
     where
       ω̃_c = ω_c - i γ/2
@@ -88,14 +43,18 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       and likewise with m for n
     for n ≥ 2, m ≥ 2, p̃_n ≠ 0, p̃_m ≠ 0
     k = 0, 1, 2 numbers the three roots.
+
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z - i γ′ (J_x² + J_y² + J_z²)/2 + i γ′ J_z²/2 + g a J₊ + g
         a† J₋ + ω_q
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -103,16 +62,11 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 1: |0,1;0⟩ |1,1;-1⟩ |0,0;0⟩
     sector n: |n-2,1;1⟩ |n-1,1;0⟩ |n,1;-1⟩ |n-1,0;0⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the eigenvalues of H with n excitations, ascending.
-
-    E_0 = -ω_q
-
-    E_1^± = ω_c/2 - ω_q/2 ± √((ω_c - ω_q)² + 8 g²)/2
-    E_1^0 = 0
 
     E_n^{(1,k)} = ω_c (n - 1) + 2 R_n cos((2 π (k + 1) + φ_n)/3)
     E_n^{(2)} = ω_c (n - 1)
@@ -123,85 +77,106 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     for n ≥ 2, R_n ≠ 0
     k = 0, 1, 2 numbers the three roots.
     """
-    return _sector_energies(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
-def _hamiltonian_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-omega_q], {
+def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
+
+
+def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (-omega_q, matrix, [((0,), 0, None)], 1)
+
+
+def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
+    d_1 = -0.5j * (2 * gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * gamma
+    d_3 = 0
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): d_3}
+
+    def roots_1():
+        b = 2 * g**2
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (omega_q, matrix, [((0, 1), 0, roots_1), ((2,), 0, None)], 1)
+
+
+def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector 1."""
+    d_1 = 0
+    Delta = omega_c - omega_q
+    d_2 = Delta
+    d_3 = 0
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): d_3}
+
+    def roots_1():
+        b = 2 * g**2
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (0, matrix, [((0, 1), 0, roots_1), ((2,), 0, None)], 1)
+
+
+def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector n."""
+    d_1 = -0.5j * (gamma * (n - 2) + 2 * gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * (gamma * (n - 1) + 2 * gamma_prime)
+    d_3 = 2 * Delta - 0.5j * (gamma * n)
+    d_4 = -0.5j * (gamma * (n - 1))
+    v_12 = _xp.sqrt(2) * g * _xp.sqrt(n - 1)
+    v_23 = _xp.sqrt(2) * g * _xp.sqrt(n)
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
+        (3, 3): d_4,
     }
+    reference = omega_c * (n - 2) + 2 * omega_q
+    return (reference, matrix, [((0, 1, 2), 0, None), ((3,), Delta, None)], 1)
 
 
-def _damped_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
+def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector n."""
+    d_1 = 0
+    Delta = omega_c - omega_q
+    d_2 = Delta
+    d_3 = 2 * Delta
+    d_4 = 0
+    v_12 = _xp.sqrt(2) * g * _xp.sqrt(n - 1)
+    v_23 = _xp.sqrt(2) * g * _xp.sqrt(n)
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
+        (3, 3): d_4,
     }
+    reference = omega_c * (n - 2) + omega_q
+    return (reference, matrix, [((0, 1, 2), 0, None), ((3,), Delta, None)], 1)
 
 
-def _hamiltonian_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0, 0], {
-        (0, 1): (_sqrt(2 * _one) * g, 0),
-        (1, 0): (_sqrt(2 * _one) * g, 0),
-        (1, 1): (omega_c - omega_q, 0),
-    }
-
-
-def _damped_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_q, omega_q], {
-        (0, 0): (0, -gamma_prime),
-        (0, 1): (_sqrt(2 * _one) * g, 0),
-        (1, 0): (_sqrt(2 * _one) * g, 0),
-        (1, 1): (omega_c - omega_q, -gamma / 2),
-    }
-
-
-def _hamiltonian_from_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 2) + omega_q, omega_c * (n - 1)], {
-        (0, 1): (_sqrt(2 * _one) * g * _sqrt(n - 1), 0),
-        (1, 0): (_sqrt(2 * _one) * g * _sqrt(n - 1), 0),
-        (1, 1): (omega_c - omega_q, 0),
-        (1, 2): (_sqrt(2 * _one) * g * _sqrt(n), 0),
-        (2, 1): (_sqrt(2 * _one) * g * _sqrt(n), 0),
-        (2, 2): (2 * (omega_c - omega_q), 0),
-    }
-
-
-def _damped_from_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 2) + 2 * omega_q, omega_c * (n - 1) + omega_q], {
-        (0, 0): (0, gamma * (2 - n) / 2 - gamma_prime),
-        (0, 1): (_sqrt(2 * _one) * g * _sqrt(n - 1), 0),
-        (1, 0): (_sqrt(2 * _one) * g * _sqrt(n - 1), 0),
-        (1, 1): (omega_c - omega_q, -gamma * (n - 1) / 2 - gamma_prime),
-        (1, 2): (_sqrt(2 * _one) * g * _sqrt(n), 0),
-        (2, 1): (_sqrt(2 * _one) * g * _sqrt(n), 0),
-        (2, 2): (2 * (omega_c - omega_q), -gamma * n / 2),
-        (3, 3): (0, -gamma * (n - 1) / 2),
-    }
-
-
-_MODEL = Tables(
-    parameters=('omega_c', 'omega_q', 'g', 'gamma', 'gamma_prime'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), ()),
-        Sectors(1, 0, Rule(_hamiltonian_1, ((0, 1), (2,))), Rule(_damped_1, ((0, 1), (2,))), (1, 1, 1), ()),
-        Sectors(
-            2,
-            1,
-            Rule(_hamiltonian_from_2, ((0, 1, 2), (3,))),
-            Rule(_damped_from_2, ((0, 1, 2), (3,))),
-            (1, 1, 1, 1),
-            (),
-        ),
-    ),
-    blocks={},
+_MODEL = _Blocks(
+    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 3),
+        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 4),
+    ],
+    {},
 )

@@ -9,38 +9,32 @@ H = ω_c a_1† a_1 + ω_c a_2† a_2 + ω_c a_3† a_3 + ω_q σ_z/2 + g a_1 σ
     a_2† σ₋ + g a_3 σ₊ + g a_3† σ₋
 dissipator = γ D[a_1] + γ D[a_2] + γ D[a_3] + Γ D[a_1 + a_2 + a_3] + γ′ D[σ₋]
 C = a_1† a_1 + a_2† a_2 + a_3† a_3 + σ₊ σ₋
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Everything
-broadcasts, and the result's own axes come last.
-The sectors grow with n, since a_1, a_2, a_3 share the excitations, so only the sectors 0 to 2 are
-given. --up-to K gives more.
+A sector number is a value of C. The sectors grow with n, since a_1, a_2, a_3 share the excitations,
+so only the sectors 0 to 2 are given. --up-to K gives more.
+Parameters go by keyword, and all else by position. Everything broadcasts, and the result's own axes
+come last.
 """
 
-import numpy as _np
-
-from ._kernels.numpy_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.numpy_backend import block_matrix as _block_matrix
-from ._kernels.numpy_backend import block_multiplicities as _block_multiplicities
-from ._kernels.numpy_backend import follow_branches
-from ._kernels.numpy_backend import sector_energies as _sector_energies
-from ._kernels.numpy_backend import sqrt as _sqrt
-from ._kernels.numpy_formulas import evaluate_formula as _evaluate_formula
-from ._kernels.numpy_formulas import require as _require
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics import (
+    _block_at,
+    _Blocks,
+    _cancellation_in,
+    _Determinant,
+    _eigenvalues_at,
+    _energies_at,
+    _ferrari,
+    _Formula,
+    _formula_at,
+    _lapack_roots,
+    _multiplicities_at,
+    _polished,
+    _Sectors,
+    follow_branches,
+)
 
 __all__ = [
-    "block",
-    "dark_doublet_eigenvalues",
-    "dark_eigenvalue",
-    "dark_energy",
-    "doublet_dark_eigenvalues",
-    "doublet_eigenvalues",
-    "doublet_energies",
-    "eigenvalues",
-    "energies",
-    "follow_branches",
+    "block", "dark_doublet_eigenvalues", "dark_eigenvalue", "dark_energy", "doublet_dark_eigenvalues",
+    "doublet_eigenvalues", "doublet_energies", "eigenvalues", "energies", "follow_branches",
     "multiplicities",
 ]
 
@@ -48,54 +42,6 @@ __all__ = [
 def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (1, 0)
-    ────────────
-    λ_{1,0}^{(1)} = -i (ω_c - i γ/2)
-    λ_{1,0}^{(2)} = -i (ω_c - i γ/2)
-    λ_{1,0}^{(3±)} = -i (ω̃_c/2 + ω̃_q/2 - i Γ/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2)
-    where
-      ω̃_c = ω_c - i (Γ + γ)/2
-      ω̃_q = ω_q - i γ′/2
-
-    Block (1, 1)
-    ────────────
-    λ_{1,1}^{s,t} = -i (Ẽ_1^s - conj(Ẽ_1^t))
-    where
-      Ẽ_1^{(1)} = ω_c - i γ/2
-      Ẽ_1^{(2)} = ω_c - i γ/2
-      Ẽ_1^{(3±)} = ω̃_c/2 + ω̃_q/2 - i Γ/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2
-
-    Block (2, 0)
-    ────────────
-    λ_{2,0}^{(1)} = -i (2 ω_c - i γ)
-    λ_{2,0}^{(2)} = -i (2 ω_c - i γ)
-    λ_{2,0}^{(3)} = -i (2 ω_c - i γ)
-    λ_{2,0}^{(4±)} = -i (3 ω̃_c/2 + ω̃_q/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2)
-    λ_{2,0}^{(5±)} = -i (3 ω̃_c/2 + ω̃_q/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2)
-    λ_{2,0}^{(6±)} = -i (3 ω̃_c/2 + ω̃_q/2 - 3 i Γ/2 ± √((ω̃_q - ω̃_c + i Γ)² + 24 g²)/2)
-
-    Block (2, 1)
-    ────────────
-    λ_{2,1}^{s,t} = -i (Ẽ_2^s - conj(Ẽ_1^t))
-    where
-      Ẽ_2^{(1)} = 2 ω_c - i γ
-      Ẽ_2^{(2)} = 2 ω_c - i γ
-      Ẽ_2^{(3)} = 2 ω_c - i γ
-      Ẽ_2^{(4±)} = 3 ω̃_c/2 + ω̃_q/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2
-      Ẽ_2^{(5±)} = 3 ω̃_c/2 + ω̃_q/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2
-      Ẽ_2^{(6±)} = 3 ω̃_c/2 + ω̃_q/2 - 3 i Γ/2 ± √((ω̃_q - ω̃_c + i Γ)² + 24 g²)/2
-
-    Block (2, 2)
-    ────────────
     λ_{2,2}^{s,t} = -i (Ẽ_2^s - conj(Ẽ_2^t))
     where
       Ẽ_2^{(1)} = 2 ω_c - i γ
@@ -106,14 +52,18 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       Ẽ_2^{(4±)} = 3 ω̃_c/2 + ω̃_q/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2
       Ẽ_2^{(5±)} = 3 ω̃_c/2 + ω̃_q/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2
       Ẽ_2^{(6±)} = 3 ω̃_c/2 + ω̃_q/2 - 3 i Γ/2 ± √((ω̃_q - ω̃_c + i Γ)² + 24 g²)/2
+
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
+    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_c - i (Γ + γ)/2) a_1† a_1 + (ω_c - i (Γ + γ)/2) a_2† a_2 + (ω_c - i (Γ + γ)/2) a_3† a_3
         + (ω_q - i γ′/2) σ₊ σ₋ - i Γ a_1 a_2†/2 - i Γ a_1† a_2/2 - i Γ a_1 a_3†/2 - i Γ a_1† a_3/2 + g
         a_1 σ₊ + g a_1† σ₋ - i Γ a_2 a_3†/2 - i Γ a_2† a_3/2 + g a_2 σ₊ + g a_2† σ₋ + g a_3 σ₊ + g a_3†
@@ -123,17 +73,11 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     sector 1: |0,0,0,e⟩ |1,0,0,g⟩ |0,1,0,g⟩ |0,0,1,g⟩
     sector 2: |1,0,0,e⟩ |0,1,0,e⟩ |0,0,1,e⟩ |2,0,0,g⟩ |1,1,0,g⟩ |1,0,1,g⟩ |0,2,0,g⟩ |0,1,1,g⟩ |0,0,2,g⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
+    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2):
     """Return the eigenvalues of H with n excitations, ascending.
-
-    E_0 = -ω_q/2
-
-    E_1^{(1)} = ω_c - ω_q/2
-    E_1^{(2)} = ω_c - ω_q/2
-    E_1^{(3±)} = ω_c/2 ± √((ω_c - ω_q)² + 12 g²)/2
 
     E_2^{(1)} = 2 ω_c - ω_q/2
     E_2^{(2)} = 2 ω_c - ω_q/2
@@ -142,61 +86,37 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     E_2^{(5±)} = 3 ω_c/2 ± √((ω_c - ω_q)² + 12 g²)/2
     E_2^{(6±)} = 3 ω_c/2 ± √((ω_c - ω_q)² + 24 g²)/2
     """
-    return _sector_energies(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
+    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
-def doublet_energies(n, k_1, k_2, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2):
-    """Evaluate this formula.
+def doublet_energies(
+    n, k_1, k_2, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2,
+):
+    """Return E_n⁻, E_n⁺, along the last axis.
 
     E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² - 12 g² (k_1 + k_2 - n))/2
     for n - k_1 - k_2 ≥ 1
-
-    The last axis holds E_n_minus, E_n_plus.
     """
-
-    def _formula(n, k_1, k_2, omega_c, omega_q, g):
-        _require((-k_1 - k_2 + n).real >= (1).real, 'this formula holds only for n - k_1 - k_2 ≥ 1')
-        return [
-            omega_c * (n - 1 / 2) - _np.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c - omega_q)**2 + 0j) / 2,
-            omega_c * (n - 1 / 2) + _np.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c - omega_q)**2 + 0j) / 2,
-        ]
-
-    return _evaluate_formula(_formula, "iiirrr", [n, k_1, k_2, omega_c, omega_q, g], (2,), real=True)
+    return _formula_at(_DOUBLET_ENERGIES_FORMULA, [n, k_1, k_2, omega_c, omega_q, g])
 
 
 def dark_energy(k_1, k_2, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2):
-    """Evaluate this formula.
+    """Return E_k.
 
     E_k = ω_c (k_1 + k_2) - ω_q/2
     """
-
-    def _formula(k_1, k_2, omega_c, omega_q):
-        return [omega_c * (k_1 + k_2) - omega_q / 2]
-
-    return _evaluate_formula(_formula, "iirr", [k_1, k_2, omega_c, omega_q], (), real=True)
+    return _formula_at(_DARK_ENERGY_FORMULA, [k_1, k_2, omega_c, omega_q])
 
 
 def doublet_eigenvalues(
-    n,
-    m,
-    k_1,
-    k_2,
-    l_1,
-    l_2,
-    *,
-    omega_c=1.0,
-    omega_q=0.5,
-    g=0.1,
-    gamma=1.0,
-    gamma_prime=0.3,
-    Gamma=0.2,
+    n, m, k_1, k_2, l_1, l_2, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2,
 ):
-    """Evaluate this formula.
+    """Return λ_{n,m}^{-,-}, λ_{n,m}^{-,+}, λ_{n,m}^{+,-}, λ_{n,m}^{+,+}, along the last axis.
 
     λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
     where
@@ -205,45 +125,17 @@ def doublet_eigenvalues(
       Ẽ_n^± = ω̃_c (n - 1/2) + ω̃_q/2 + 3 i Γ (k_1 + k_2)/2 ± √((ω̃_c - ω̃_q)² - 12 g² (k_1 + k_2 - n))/2
       Ẽ_m^± = ω̃_c (m - 1/2) + ω̃_q/2 + 3 i Γ (l_1 + l_2)/2 ± √((ω̃_c - ω̃_q)² - 12 g² (l_1 + l_2 - m))/2
     for n - k_1 - k_2 ≥ 1, m - l_1 - l_2 ≥ 1
-
-    The last axis holds lambda_n_m_minus_minus, lambda_n_m_minus_plus, lambda_n_m_plus_minus,
-    lambda_n_m_plus_plus.
     """
-
-    def _formula(n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-        _require((-k_1 - k_2 + n).real >= (1).real, 'this formula holds only for n - k_1 - k_2 ≥ 1')
-        _require((-l_1 - l_2 + m).real >= (1).real, 'this formula holds only for m - l_1 - l_2 ≥ 1')
-        omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
-        omega_q_tilde = -1j * gamma_prime / 2 + omega_q
-        E_n_tilde_minus = 3 * 1j * Gamma * (k_1 + k_2) / 2 + omega_c_tilde * (n - 1 / 2) + omega_q_tilde / 2 - _np.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2 + 0j) / 2
-        E_m_tilde_minus = 3 * 1j * Gamma * (l_1 + l_2) / 2 + omega_c_tilde * (m - 1 / 2) + omega_q_tilde / 2 - _np.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (omega_c_tilde - omega_q_tilde)**2 + 0j) / 2
-        E_m_tilde_plus = 3 * 1j * Gamma * (l_1 + l_2) / 2 + omega_c_tilde * (m - 1 / 2) + omega_q_tilde / 2 + _np.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (omega_c_tilde - omega_q_tilde)**2 + 0j) / 2
-        E_n_tilde_plus = 3 * 1j * Gamma * (k_1 + k_2) / 2 + omega_c_tilde * (n - 1 / 2) + omega_q_tilde / 2 + _np.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2 + 0j) / 2
-        return [
-            -1j * (E_n_tilde_minus - _np.conj(E_m_tilde_minus)),
-            -1j * (E_n_tilde_minus - _np.conj(E_m_tilde_plus)),
-            -1j * (E_n_tilde_plus - _np.conj(E_m_tilde_minus)),
-            -1j * (E_n_tilde_plus - _np.conj(E_m_tilde_plus)),
-        ]
-
-    return _evaluate_formula(_formula, "iiiiiirrrrrr", [n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma], (4,), real=False)
+    return _formula_at(
+        _DOUBLET_EIGENVALUES_FORMULA,
+        [n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma],
+    )
 
 
 def doublet_dark_eigenvalues(
-    n,
-    k_1,
-    k_2,
-    l_1,
-    l_2,
-    *,
-    omega_c=1.0,
-    omega_q=0.5,
-    g=0.1,
-    gamma=1.0,
-    gamma_prime=0.3,
-    Gamma=0.2,
+    n, k_1, k_2, l_1, l_2, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2,
 ):
-    """Evaluate this formula.
+    """Return λ_{n,l}⁻, λ_{n,l}⁺, along the last axis.
 
     λ_{n,l}^± = -i (ω̃_q/2 - ω̃_c (2 l_1 + 2 l_2 - 2 n + 1)/2 - i (γ (l_1 + l_2) - 3 Γ
                 (k_1 + k_2 - l_1 - l_2)/2) ± √((ω̃_c - ω̃_q)² - 12 g² (k_1 + k_2 - n))/2)
@@ -251,37 +143,17 @@ def doublet_dark_eigenvalues(
       ω̃_c = ω_c - i (3 Γ + γ)/2
       ω̃_q = ω_q - i γ′/2
     for n - k_1 - k_2 ≥ 1
-
-    The last axis holds lambda_n_l_minus, lambda_n_l_plus.
     """
-
-    def _formula(n, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-        _require((-k_1 - k_2 + n).real >= (1).real, 'this formula holds only for n - k_1 - k_2 ≥ 1')
-        omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
-        omega_q_tilde = -1j * gamma_prime / 2 + omega_q
-        return [
-            -1j * (-omega_c_tilde * (2 * l_1 + 2 * l_2 - 2 * n + 1) / 2 + omega_q_tilde / 2 - 1j * (-3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (l_1 + l_2)) - _np.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2 + 0j) / 2),
-            -1j * (-omega_c_tilde * (2 * l_1 + 2 * l_2 - 2 * n + 1) / 2 + omega_q_tilde / 2 - 1j * (-3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (l_1 + l_2)) + _np.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2 + 0j) / 2),
-        ]
-
-    return _evaluate_formula(_formula, "iiiiirrrrrr", [n, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma], (2,), real=False)
+    return _formula_at(
+        _DOUBLET_DARK_EIGENVALUES_FORMULA,
+        [n, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma],
+    )
 
 
 def dark_doublet_eigenvalues(
-    m,
-    k_1,
-    k_2,
-    l_1,
-    l_2,
-    *,
-    omega_c=1.0,
-    omega_q=0.5,
-    g=0.1,
-    gamma=1.0,
-    gamma_prime=0.3,
-    Gamma=0.2,
+    m, k_1, k_2, l_1, l_2, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2,
 ):
-    """Evaluate this formula.
+    """Return λ_{k,m}⁻, λ_{k,m}⁺, along the last axis.
 
     λ_{k,m}^± = i (conj(ω̃_q)/2 - conj(ω̃_c) (2 k_1 + 2 k_2 - 2 m + 1)/2 + i (3 Γ
                 (k_1 + k_2 - l_1 - l_2)/2 + γ (k_1 + k_2)) ± √((conj(ω̃_c) - conj(ω̃_q))² - 12 g²
@@ -290,203 +162,330 @@ def dark_doublet_eigenvalues(
       ω̃_c = ω_c - i (3 Γ + γ)/2
       ω̃_q = ω_q - i γ′/2
     for m - l_1 - l_2 ≥ 1
-
-    The last axis holds lambda_k_m_minus, lambda_k_m_plus.
     """
-
-    def _formula(m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-        _require((-l_1 - l_2 + m).real >= (1).real, 'this formula holds only for m - l_1 - l_2 ≥ 1')
-        omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
-        omega_q_tilde = -1j * gamma_prime / 2 + omega_q
-        return [
-            1j * (1j * (3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (k_1 + k_2)) - _np.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (_np.conj(omega_c_tilde) - _np.conj(omega_q_tilde))**2 + 0j) / 2 - (2 * k_1 + 2 * k_2 - 2 * m + 1) * _np.conj(omega_c_tilde) / 2 + _np.conj(omega_q_tilde) / 2),
-            1j * (1j * (3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (k_1 + k_2)) + _np.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (_np.conj(omega_c_tilde) - _np.conj(omega_q_tilde))**2 + 0j) / 2 - (2 * k_1 + 2 * k_2 - 2 * m + 1) * _np.conj(omega_c_tilde) / 2 + _np.conj(omega_q_tilde) / 2),
-        ]
-
-    return _evaluate_formula(_formula, "iiiiirrrrrr", [m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma], (2,), real=False)
+    return _formula_at(
+        _DARK_DOUBLET_EIGENVALUES_FORMULA,
+        [m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma],
+    )
 
 
 def dark_eigenvalue(
-    k_1,
-    k_2,
-    l_1,
-    l_2,
-    *,
-    omega_c=1.0,
-    omega_q=0.5,
-    g=0.1,
-    gamma=1.0,
-    gamma_prime=0.3,
-    Gamma=0.2,
+    k_1, k_2, l_1, l_2, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2,
 ):
-    """Evaluate this formula.
+    """Return λ_{k,l}.
 
     λ_{k,l} = -i ω_c (k_1 + k_2 - l_1 - l_2) - γ (k_1 + k_2 + l_1 + l_2)/2
     """
-
-    def _formula(k_1, k_2, l_1, l_2, omega_c, gamma):
-        return [-gamma * (k_1 + k_2 + l_1 + l_2) / 2 - 1j * omega_c * (k_1 + k_2 - l_1 - l_2)]
-
-    return _evaluate_formula(_formula, "iiiirr", [k_1, k_2, l_1, l_2, omega_c, gamma], (), real=False)
+    return _formula_at(_DARK_EIGENVALUE_FORMULA, [k_1, k_2, l_1, l_2, omega_c, gamma])
 
 
-def _hamiltonian_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-omega_q / 2], {
+def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
+
+
+def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+
+
+def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
+    d_1 = -0.5j * gamma_prime
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * (Gamma + gamma)
+    d_3 = Delta - 0.5j * (Gamma + gamma)
+    d_4 = Delta - 0.5j * (Gamma + gamma)
+    v_23 = -1j * (Gamma / 2)
+    matrix = {
+        (0, 0): d_1, (0, 1): g, (0, 2): g, (0, 3): g, (1, 0): g, (1, 1): d_2, (1, 2): v_23, (1, 3): v_23,
+        (2, 0): g, (2, 1): v_23, (2, 2): d_3, (2, 3): v_23, (3, 0): g, (3, 1): v_23, (3, 2): v_23, (3, 3): d_4,
+    }
+
+    def roots():
+        b_12 = g**2
+        b_13 = g**2
+        b_14 = g**2
+        b_23 = -Gamma**2 / 4
+        b_24 = -Gamma**2 / 4
+        b_34 = -Gamma**2 / 4
+        b_123 = -1j * (Gamma * g**2)
+        b_124 = -1j * (Gamma * g**2)
+        b_134 = -1j * (Gamma * g**2)
+        b_234 = 1j * (Gamma**3 / 4)
+        b_1234 = -3 * Gamma**2 * g**2 / 4
+        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
+        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
+        p = -b_12 - b_13 - b_14 - b_23 - b_24 - b_34 + e_1 * (e_2 + e_3 + e_4) + e_2 * (e_3 + e_4) + e_3 * e_4
+        q = (
+            -b_123 - b_124 - b_134 - b_234 + e_1 * (b_23 + b_24 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4)
+            + e_2 * (b_13 + b_14 + b_34 - e_3 * e_4) + e_3 * (b_12 + b_14 + b_24) + e_4 * (b_12 + b_13 + b_23)
+        )
+        r = (
+            b_123 * e_4 - b_1234 + e_1 * (-b_23 * e_4 + b_234 - b_24 * e_3 + e_2 * (-b_34 + e_3 * e_4))
+            + e_2 * (-b_13 * e_4 + b_134 - b_14 * e_3) + e_3 * (-b_12 * e_4 + b_124)
+        )
+        start = [c + x for x in _ferrari(p, q, r)]
+
+        def formula(u_1, u_2, u_3, u_4, b_12, b_13, b_14, b_23, b_24, b_34, b_123, b_124, b_134, b_234, b_1234):
+            return (
+                -b_123 * u_4 - b_1234 + u_1 * (-b_23 * u_4 - b_234 - b_24 * u_3 + u_2 * (-b_34 + u_3 * u_4))
+                + u_2 * (-b_13 * u_4 - b_134 - b_14 * u_3) + u_3 * (-b_12 * u_4 - b_124)
+            )
+
+        determinant = _Determinant(
+            formula, [d_1, d_2, d_3, d_4],
+            [b_12, b_13, b_14, b_23, b_24, b_34, b_123, b_124, b_134, b_234, b_1234],
+        )
+        return _polished(start, determinant, matrix, (0, 1, 2, 3))
+
+    return (omega_q, matrix, [((0, 1, 2, 3), 0, roots)], 1)
+
+
+def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
+    """H in sector 1."""
+    d_1 = 0
+    Delta = omega_c - omega_q
+    d_2 = Delta
+    d_3 = Delta
+    d_4 = Delta
+    matrix = {
+        (0, 0): d_1, (0, 1): g, (0, 2): g, (0, 3): g, (1, 0): g, (1, 1): d_2, (2, 0): g, (2, 2): d_3,
+        (3, 0): g, (3, 3): d_4,
+    }
+
+    def roots():
+        b_12 = g**2
+        b_13 = g**2
+        b_14 = g**2
+        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
+        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
+        p = -b_12 - b_13 - b_14 + e_1 * (e_2 + e_3 + e_4) + e_2 * (e_3 + e_4) + e_3 * e_4
+        q = (
+            e_1 * (e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_13 + b_14 - e_3 * e_4) + e_3 * (b_12 + b_14)
+            + e_4 * (b_12 + b_13)
+        )
+        r = -b_12 * e_3 * e_4 + e_1 * e_2 * e_3 * e_4 + e_2 * (-b_13 * e_4 - b_14 * e_3)
+        start = [c + x for x in _ferrari(p, q, r)]
+
+        def formula(u_1, u_2, u_3, u_4, b_12, b_13, b_14):
+            return -b_12 * u_3 * u_4 + u_1 * u_2 * u_3 * u_4 + u_2 * (-b_13 * u_4 - b_14 * u_3)
+
+        determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_13, b_14])
+        return _polished(start, determinant, matrix, (0, 1, 2, 3))
+
+    return (omega_q / 2, matrix, [((0, 1, 2, 3), 0, roots)], 1)
+
+
+def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 2."""
+    d_1 = -0.5j * (Gamma + gamma + gamma_prime)
+    d_2 = -0.5j * (Gamma + gamma + gamma_prime)
+    d_3 = -0.5j * (Gamma + gamma + gamma_prime)
+    Delta = omega_c - omega_q
+    d_4 = Delta - 0.5j * (2 * (Gamma + gamma))
+    d_5 = Delta - 0.5j * (2 * (Gamma + gamma))
+    d_6 = Delta - 0.5j * (2 * (Gamma + gamma))
+    d_7 = Delta - 0.5j * (2 * (Gamma + gamma))
+    d_8 = Delta - 0.5j * (2 * (Gamma + gamma))
+    d_9 = Delta - 0.5j * (2 * (Gamma + gamma))
+    v_12 = -1j * (Gamma / 2)
+    v_14 = _xp.sqrt(2) * g
+    v_45 = -1j * (_xp.sqrt(2) * Gamma / 2)
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (0, 2): v_12, (0, 3): v_14, (0, 4): g, (0, 5): g, (1, 0): v_12, (1, 1): d_2,
+        (1, 2): v_12, (1, 4): g, (1, 6): v_14, (1, 7): g, (2, 0): v_12, (2, 1): v_12, (2, 2): d_3, (2, 5): g,
+        (2, 7): g, (2, 8): v_14, (3, 0): v_14, (3, 3): d_4, (3, 4): v_45, (3, 5): v_45, (4, 0): g, (4, 1): g,
+        (4, 3): v_45, (4, 4): d_5, (4, 5): v_12, (4, 6): v_45, (4, 7): v_12, (5, 0): g, (5, 2): g,
+        (5, 3): v_45, (5, 4): v_12, (5, 5): d_6, (5, 7): v_12, (5, 8): v_45, (6, 1): v_14, (6, 4): v_45,
+        (6, 6): d_7, (6, 7): v_45, (7, 1): g, (7, 2): g, (7, 4): v_12, (7, 5): v_12, (7, 6): v_45, (7, 7): d_8,
+        (7, 8): v_45, (8, 2): v_14, (8, 5): v_45, (8, 7): v_45, (8, 8): d_9,
+    }
+    reference = omega_c + omega_q
+    cancellation = _cancellation_in((abs(Gamma) + abs(gamma) + abs(gamma_prime), -Gamma - gamma - gamma_prime))
+    return (
+        reference, matrix,
+        [((0, 1, 2, 3, 4, 5, 6, 7, 8), 0, lambda: _lapack_roots(matrix, (0, 1, 2, 3, 4, 5, 6, 7, 8)))],
+        cancellation,
+    )
+
+
+def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
+    """H in sector 2."""
+    d_1 = 0
+    d_2 = 0
+    d_3 = 0
+    Delta = omega_c - omega_q
+    d_4 = Delta
+    d_5 = Delta
+    d_6 = Delta
+    d_7 = Delta
+    d_8 = Delta
+    d_9 = Delta
+    v_14 = _xp.sqrt(2) * g
+    matrix = {
+        (0, 0): d_1, (0, 3): v_14, (0, 4): g, (0, 5): g, (1, 1): d_2, (1, 4): g, (1, 6): v_14, (1, 7): g,
+        (2, 2): d_3, (2, 5): g, (2, 7): g, (2, 8): v_14, (3, 0): v_14, (3, 3): d_4, (4, 0): g, (4, 1): g,
+        (4, 4): d_5, (5, 0): g, (5, 2): g, (5, 5): d_6, (6, 1): v_14, (6, 6): d_7, (7, 1): g, (7, 2): g,
+        (7, 7): d_8, (8, 2): v_14, (8, 8): d_9,
+    }
+    reference = omega_c + omega_q / 2
+    return (
+        reference, matrix,
+        [((0, 1, 2, 3, 4, 5, 6, 7, 8), 0, lambda: _lapack_roots(matrix, (0, 1, 2, 3, 4, 5, 6, 7, 8)))], 1,
+    )
+
+
+def _doublet_energies_values(_xp, n, k_1, k_2, omega_c, omega_q, g):
+    return [
+        omega_c * (n - 1 / 2) - _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c - omega_q)**2) / 2,
+        omega_c * (n - 1 / 2) + _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c - omega_q)**2) / 2,
+    ], []
+
+
+def _doublet_energies_conditions(_xp, n, k_1, k_2, omega_c, omega_q, g):
+    return {'this formula holds only for n - k_1 - k_2 ≥ 1': -k_1 - k_2 + n >= 1}
+
+
+def _dark_energy_values(_xp, k_1, k_2, omega_c, omega_q):
+    return [omega_c * (k_1 + k_2) - omega_q / 2], []
+
+
+def _doublet_eigenvalues_values(
+    _xp, n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
+):
+    omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
+    omega_q_tilde = -1j * gamma_prime / 2 + omega_q
+    E_n_tilde_minus = (
+        3 * 1j * Gamma * (k_1 + k_2) / 2 + omega_c_tilde * (n - 1 / 2) + omega_q_tilde / 2
+        - _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2
+    )
+    E_m_tilde_minus = (
+        3 * 1j * Gamma * (l_1 + l_2) / 2 + omega_c_tilde * (m - 1 / 2) + omega_q_tilde / 2
+        - _xp.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (omega_c_tilde - omega_q_tilde)**2) / 2
+    )
+    E_m_tilde_plus = (
+        3 * 1j * Gamma * (l_1 + l_2) / 2 + omega_c_tilde * (m - 1 / 2) + omega_q_tilde / 2
+        + _xp.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (omega_c_tilde - omega_q_tilde)**2) / 2
+    )
+    E_n_tilde_plus = (
+        3 * 1j * Gamma * (k_1 + k_2) / 2 + omega_c_tilde * (n - 1 / 2) + omega_q_tilde / 2
+        + _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2
+    )
+    return [
+        -1j * (E_n_tilde_minus - E_m_tilde_minus.conjugate()),
+        -1j * (E_n_tilde_minus - E_m_tilde_plus.conjugate()),
+        -1j * (E_n_tilde_plus - E_m_tilde_minus.conjugate()),
+        -1j * (E_n_tilde_plus - E_m_tilde_plus.conjugate()),
+    ], []
+
+
+def _doublet_eigenvalues_conditions(
+    _xp, n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
+):
+    return {
+        'this formula holds only for n - k_1 - k_2 ≥ 1': -k_1 - k_2 + n >= 1,
+        'this formula holds only for m - l_1 - l_2 ≥ 1': -l_1 - l_2 + m >= 1,
     }
 
 
-def _damped_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
-    }
-
-
-def _hamiltonian_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-    """H in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_q / 2], {
-        (0, 1): (g, 0),
-        (0, 2): (g, 0),
-        (0, 3): (g, 0),
-        (1, 0): (g, 0),
-        (1, 1): (omega_c - omega_q, 0),
-        (2, 0): (g, 0),
-        (2, 2): (omega_c - omega_q, 0),
-        (3, 0): (g, 0),
-        (3, 3): (omega_c - omega_q, 0),
-    }
-
-
-def _damped_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-    """H̃ in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_q], {
-        (0, 0): (0, -gamma_prime / 2),
-        (0, 1): (g, 0),
-        (0, 2): (g, 0),
-        (0, 3): (g, 0),
-        (1, 0): (g, 0),
-        (1, 1): (omega_c - omega_q, -(Gamma + gamma) / 2),
-        (1, 2): (0, -Gamma / 2),
-        (1, 3): (0, -Gamma / 2),
-        (2, 0): (g, 0),
-        (2, 1): (0, -Gamma / 2),
-        (2, 2): (omega_c - omega_q, -(Gamma + gamma) / 2),
-        (2, 3): (0, -Gamma / 2),
-        (3, 0): (g, 0),
-        (3, 1): (0, -Gamma / 2),
-        (3, 2): (0, -Gamma / 2),
-        (3, 3): (omega_c - omega_q, -(Gamma + gamma) / 2),
-    }
-
-
-def _hamiltonian_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-    """H in sector 2: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c + omega_q / 2], {
-        (0, 3): (_sqrt(2 * _one) * g, 0),
-        (0, 4): (g, 0),
-        (0, 5): (g, 0),
-        (1, 4): (g, 0),
-        (1, 6): (_sqrt(2 * _one) * g, 0),
-        (1, 7): (g, 0),
-        (2, 5): (g, 0),
-        (2, 7): (g, 0),
-        (2, 8): (_sqrt(2 * _one) * g, 0),
-        (3, 0): (_sqrt(2 * _one) * g, 0),
-        (3, 3): (omega_c - omega_q, 0),
-        (4, 0): (g, 0),
-        (4, 1): (g, 0),
-        (4, 4): (omega_c - omega_q, 0),
-        (5, 0): (g, 0),
-        (5, 2): (g, 0),
-        (5, 5): (omega_c - omega_q, 0),
-        (6, 1): (_sqrt(2 * _one) * g, 0),
-        (6, 6): (omega_c - omega_q, 0),
-        (7, 1): (g, 0),
-        (7, 2): (g, 0),
-        (7, 7): (omega_c - omega_q, 0),
-        (8, 2): (_sqrt(2 * _one) * g, 0),
-        (8, 8): (omega_c - omega_q, 0),
-    }
-
-
-def _damped_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-    """H̃ in sector 2: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c + omega_q], {
-        (0, 0): (0, -(Gamma + gamma + gamma_prime) / 2),
-        (0, 1): (0, -Gamma / 2),
-        (0, 2): (0, -Gamma / 2),
-        (0, 3): (_sqrt(2 * _one) * g, 0),
-        (0, 4): (g, 0),
-        (0, 5): (g, 0),
-        (1, 0): (0, -Gamma / 2),
-        (1, 1): (0, -(Gamma + gamma + gamma_prime) / 2),
-        (1, 2): (0, -Gamma / 2),
-        (1, 4): (g, 0),
-        (1, 6): (_sqrt(2 * _one) * g, 0),
-        (1, 7): (g, 0),
-        (2, 0): (0, -Gamma / 2),
-        (2, 1): (0, -Gamma / 2),
-        (2, 2): (0, -(Gamma + gamma + gamma_prime) / 2),
-        (2, 5): (g, 0),
-        (2, 7): (g, 0),
-        (2, 8): (_sqrt(2 * _one) * g, 0),
-        (3, 0): (_sqrt(2 * _one) * g, 0),
-        (3, 3): (omega_c - omega_q, -Gamma - gamma),
-        (3, 4): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (3, 5): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (4, 0): (g, 0),
-        (4, 1): (g, 0),
-        (4, 3): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (4, 4): (omega_c - omega_q, -Gamma - gamma),
-        (4, 5): (0, -Gamma / 2),
-        (4, 6): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (4, 7): (0, -Gamma / 2),
-        (5, 0): (g, 0),
-        (5, 2): (g, 0),
-        (5, 3): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (5, 4): (0, -Gamma / 2),
-        (5, 5): (omega_c - omega_q, -Gamma - gamma),
-        (5, 7): (0, -Gamma / 2),
-        (5, 8): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (6, 1): (_sqrt(2 * _one) * g, 0),
-        (6, 4): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (6, 6): (omega_c - omega_q, -Gamma - gamma),
-        (6, 7): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (7, 1): (g, 0),
-        (7, 2): (g, 0),
-        (7, 4): (0, -Gamma / 2),
-        (7, 5): (0, -Gamma / 2),
-        (7, 6): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (7, 7): (omega_c - omega_q, -Gamma - gamma),
-        (7, 8): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (8, 2): (_sqrt(2 * _one) * g, 0),
-        (8, 5): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (8, 7): (0, -_sqrt(2 * _one) * Gamma / 2),
-        (8, 8): (omega_c - omega_q, -Gamma - gamma),
-    }
-
-
-_MODEL = Tables(
-    parameters=('omega_c', 'omega_q', 'g', 'gamma', 'gamma_prime', 'Gamma'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), ()),
-        Sectors(
-            1,
-            0,
-            Rule(_hamiltonian_1, ((0, 1, 2, 3),)),
-            Rule(_damped_1, ((0, 1, 2, 3),)),
-            (1, 1, 1, 1),
-            (),
+def _doublet_dark_eigenvalues_values(
+    _xp, n, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
+):
+    omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
+    omega_q_tilde = -1j * gamma_prime / 2 + omega_q
+    return [
+        (
+            -1j * (-omega_c_tilde * (2 * l_1 + 2 * l_2 - 2 * n + 1) / 2 + omega_q_tilde / 2
+            - 1j * (-3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (l_1 + l_2)) - _xp.sqrt(-12 * g**2 * (k_1
+            + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2)
         ),
-        Sectors(
-            2,
-            0,
-            Rule(_hamiltonian_2, ((0, 1, 2, 3, 4, 5, 6, 7, 8),)),
-            Rule(_damped_2, ((0, 1, 2, 3, 4, 5, 6, 7, 8),)),
-            (1, 1, 1, 1, 1, 1, 1, 1, 1),
-            (),
+        (
+            -1j * (-omega_c_tilde * (2 * l_1 + 2 * l_2 - 2 * n + 1) / 2 + omega_q_tilde / 2
+            - 1j * (-3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (l_1 + l_2)) + _xp.sqrt(-12 * g**2 * (k_1
+            + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2)
         ),
+    ], []
+
+
+def _doublet_dark_eigenvalues_conditions(
+    _xp, n, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
+):
+    return {'this formula holds only for n - k_1 - k_2 ≥ 1': -k_1 - k_2 + n >= 1}
+
+
+def _dark_doublet_eigenvalues_values(
+    _xp, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
+):
+    omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
+    omega_q_tilde = -1j * gamma_prime / 2 + omega_q
+    return [
+        (
+            1j * (1j * (3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (k_1 + k_2)) - _xp.sqrt(-12 * g**2 * (l_1
+            + l_2 - m) + (omega_c_tilde.conjugate() - omega_q_tilde.conjugate())**2) / 2 - (2 * k_1 + 2 * k_2
+            - 2 * m + 1) * omega_c_tilde.conjugate() / 2 + omega_q_tilde.conjugate() / 2)
+        ),
+        (
+            1j * (1j * (3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (k_1 + k_2)) + _xp.sqrt(-12 * g**2 * (l_1
+            + l_2 - m) + (omega_c_tilde.conjugate() - omega_q_tilde.conjugate())**2) / 2 - (2 * k_1 + 2 * k_2
+            - 2 * m + 1) * omega_c_tilde.conjugate() / 2 + omega_q_tilde.conjugate() / 2)
+        ),
+    ], []
+
+
+def _dark_doublet_eigenvalues_conditions(
+    _xp, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
+):
+    return {'this formula holds only for m - l_1 - l_2 ≥ 1': -l_1 - l_2 + m >= 1}
+
+
+def _dark_eigenvalue_values(_xp, k_1, k_2, l_1, l_2, omega_c, gamma):
+    return [-gamma * (k_1 + k_2 + l_1 + l_2) / 2 - 1j * omega_c * (k_1 + k_2 - l_1 - l_2)], []
+
+
+_MODEL = _Blocks(
+    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "Gamma": float},
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 4),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 9),
+    ],
+    {},
+)
+_DOUBLET_ENERGIES_FORMULA = _Formula(
+    (("n", int), ("k_1", int), ("k_2", int), ("omega_c", float), ("omega_q", float), ("g", float)),
+    _doublet_energies_values, (2,), is_real=True, conditions=_doublet_energies_conditions,
+)
+_DARK_ENERGY_FORMULA = _Formula(
+    (("k_1", int), ("k_2", int), ("omega_c", float), ("omega_q", float)), _dark_energy_values, (),
+    is_real=True, conditions=None,
+)
+_DOUBLET_EIGENVALUES_FORMULA = _Formula(
+    (
+        ("n", int), ("m", int), ("k_1", int), ("k_2", int), ("l_1", int), ("l_2", int), ("omega_c", float),
+        ("omega_q", float), ("g", float), ("gamma", float), ("gamma_prime", float), ("Gamma", float),
     ),
-    blocks={},
+    _doublet_eigenvalues_values, (4,), is_real=False, conditions=_doublet_eigenvalues_conditions,
+)
+_DOUBLET_DARK_EIGENVALUES_FORMULA = _Formula(
+    (
+        ("n", int), ("k_1", int), ("k_2", int), ("l_1", int), ("l_2", int), ("omega_c", float),
+        ("omega_q", float), ("g", float), ("gamma", float), ("gamma_prime", float), ("Gamma", float),
+    ),
+    _doublet_dark_eigenvalues_values, (2,), is_real=False, conditions=_doublet_dark_eigenvalues_conditions,
+)
+_DARK_DOUBLET_EIGENVALUES_FORMULA = _Formula(
+    (
+        ("m", int), ("k_1", int), ("k_2", int), ("l_1", int), ("l_2", int), ("omega_c", float),
+        ("omega_q", float), ("g", float), ("gamma", float), ("gamma_prime", float), ("Gamma", float),
+    ),
+    _dark_doublet_eigenvalues_values, (2,), is_real=False, conditions=_dark_doublet_eigenvalues_conditions,
+)
+_DARK_EIGENVALUE_FORMULA = _Formula(
+    (("k_1", int), ("k_2", int), ("l_1", int), ("l_2", int), ("omega_c", float), ("gamma", float)),
+    _dark_eigenvalue_values, (), is_real=False, conditions=None,
 )

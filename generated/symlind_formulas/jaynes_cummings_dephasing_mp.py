@@ -8,59 +8,31 @@ Parameters: ω_c = 1, ω_q = 0.5, g = 0.1, γ = 1, γ′ = 0.3, γ_φ = 0.2.
 H = ω_c a† a + ω_q σ_z/2 + g a σ₊ + g a† σ₋
 dissipator = γ D[a] + γ′ D[σ₋] + γ_φ D[σ_z]
 C = a† a + σ₊ σ₋
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Results follow
-mp.dps; pass "0.1" or a Fraction for an exact decimal.
+A sector number is a value of C.
+Parameters go by keyword, and all else by position. Results follow mp.dps; pass "0.1" or a Fraction
+for an exact decimal.
 """
 
-import mpmath as _mp
-
-from ._kernels.mpmath_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.mpmath_backend import block_matrix as _block_matrix
-from ._kernels.mpmath_backend import block_multiplicities as _block_multiplicities
-from ._kernels.mpmath_backend import sector_energies as _sector_energies
-from ._kernels.mpmath_backend import sqrt as _sqrt
-from ._kernels.mpmath_formulas import evaluate_formula as _evaluate_formula
-from ._kernels.mpmath_formulas import require as _require
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics_mp import (
+    _block_at,
+    _Blocks,
+    _eigenvalues_at,
+    _energies_at,
+    _Formula,
+    _formula_at,
+    _multiplicities_at,
+    _root_along,
+    _Sectors,
+)
 
 __all__ = ["block", "dephasing_block", "eigenvalues", "energies", "multiplicities"]
 
 
 def eigenvalues(
-    n,
-    m,
-    *,
-    omega_c="1",
-    omega_q="1/2",
-    g="1/10",
-    gamma="1",
-    gamma_prime="3/10",
-    gamma_phi="1/5",
+    n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_phi="1/5",
 ):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (n, 0)
-    ────────────
-    λ_{n,0}^± = -i (ω̃_c (n - 1/2) + ω̃_q/2 - i γ_φ ± √((ω̃_c - ω̃_q + 2 i γ_φ)² + 4 g² n)/2)
-    where
-      ω̃_c = ω_c - i γ/2
-      ω̃_q = ω_q - i γ′/2
-    for n ≥ 1
-
-    Block (n, m)
-    ────────────
     λ_{n,m}^{-±} = c_{n,m} - S_{n,m}/2 ± √(2 q_{n,m}/S_{n,m} - S_{n,m}² - 2 p_{n,m})/2
     λ_{n,m}^{+±} = S_{n,m}/2 + c_{n,m} ± √(-S_{n,m}² - 2 q_{n,m}/S_{n,m} - 2 p_{n,m})/2
     where
@@ -74,50 +46,44 @@ def eigenvalues(
       S_{n,m} = √((U_{n,m}/u_{n,m} + u_{n,m} - 2 p_{n,m})/3)
       c_{n,m} = -i ω_c (n - m) - γ (n + m - 1)/2 - γ_φ - γ′/2
     for n ≥ 1, m ≥ 1, U_{n,m} ≠ 0, q_{n,m} ≠ 0
+
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
+    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_phi="1/5"):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) σ₊ σ₋ + g a σ₊ + g a† σ₋ - i γ_φ/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,g⟩
     sector n: |n-1,e⟩ |n,g⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
+    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_phi="1/5"):
     """Return the eigenvalues of H with n excitations, ascending.
 
-    E_0 = -ω_q/2
-
     E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² + 4 g² n)/2
     for n ≥ 1
     """
-    return _sector_energies(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
+    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
 def dephasing_block(
-    n,
-    m,
-    *,
-    omega_c="1",
-    omega_q="1/2",
-    g="1/10",
-    gamma="1",
-    gamma_prime="3/10",
-    gamma_phi="1/5",
+    n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_phi="1/5",
 ):
-    """Evaluate this formula.
+    """Return D^{(n,m)}.
 
     D^{(n,m)} is 4×4, with the nonzero entries
       D_{1,1}^{(n,m)} = 2 (2 cos(θ_n)² - 1) cos(θ_m)² - 2 cos(θ_n)²
@@ -142,121 +108,162 @@ def dephasing_block(
       and likewise with m for n
     for n ≥ 1, m ≥ 1
     """
-
-    def _formula(n, m, omega_c, omega_q, g):
-        _require((n).real >= (1).real, 'this formula holds only for n ≥ 1')
-        _require((m).real >= (1).real, 'this formula holds only for m ≥ 1')
-        theta_n = _mp.atan2((-2 * g * _mp.sqrt(n + 0j)).real, (omega_c - omega_q).real) / 2
-        theta_m = _mp.atan2((-2 * g * _mp.sqrt(m + 0j)).real, (omega_c - omega_q).real) / 2
-        return [
-            2 * (2 * _mp.cos(theta_n)**2 - 1) * _mp.cos(theta_m)**2 - 2 * _mp.cos(theta_n)**2,
-            2 * (2 * _mp.cos(theta_n)**2 - 1) * _mp.sin(theta_m) * _mp.cos(theta_m),
-            2 * (2 * _mp.cos(theta_m)**2 - 1) * _mp.sin(theta_n) * _mp.cos(theta_n),
-            4 * _mp.sin(theta_m) * _mp.sin(theta_n) * _mp.cos(theta_m) * _mp.cos(theta_n),
-            2 * (2 * _mp.cos(theta_n)**2 - 1) * _mp.sin(theta_m) * _mp.cos(theta_m),
-            -2 * ((2 * _mp.cos(theta_n)**2 - 1) * _mp.cos(theta_m)**2 - _mp.cos(theta_n)**2) - 2,
-            4 * _mp.sin(theta_m) * _mp.sin(theta_n) * _mp.cos(theta_m) * _mp.cos(theta_n),
-            -2 * (2 * _mp.cos(theta_m)**2 - 1) * _mp.sin(theta_n) * _mp.cos(theta_n),
-            2 * (2 * _mp.cos(theta_m)**2 - 1) * _mp.sin(theta_n) * _mp.cos(theta_n),
-            4 * _mp.sin(theta_m) * _mp.sin(theta_n) * _mp.cos(theta_m) * _mp.cos(theta_n),
-            -2 * ((2 * _mp.cos(theta_n)**2 - 1) * _mp.cos(theta_m)**2 - _mp.cos(theta_n)**2) - 2,
-            -2 * (2 * _mp.cos(theta_n)**2 - 1) * _mp.sin(theta_m) * _mp.cos(theta_m),
-            4 * _mp.sin(theta_m) * _mp.sin(theta_n) * _mp.cos(theta_m) * _mp.cos(theta_n),
-            -2 * (2 * _mp.cos(theta_m)**2 - 1) * _mp.sin(theta_n) * _mp.cos(theta_n),
-            -2 * (2 * _mp.cos(theta_n)**2 - 1) * _mp.sin(theta_m) * _mp.cos(theta_m),
-            2 * (2 * _mp.cos(theta_n)**2 - 1) * _mp.cos(theta_m)**2 - 2 * _mp.cos(theta_n)**2,
-        ]
-
-    return _evaluate_formula(_formula, "iirrr", [n, m, omega_c, omega_q, g], (4, 4), real=False)
+    return _formula_at(_DEPHASING_BLOCK_FORMULA, [n, m, omega_c, omega_q, g])
 
 
-def _hamiltonian_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-omega_q / 2], {
+def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = -0.5j * gamma_phi
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
+
+
+def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+
+
+def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
+    """H̃ = H − (i/2) Σ rate·c†c in sector n."""
+    d_1 = -0.5j * (gamma * (n - 1) + gamma_phi + gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * (gamma * n + gamma_phi)
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = omega_c * (n - 1) + omega_q
+
+    def roots():
+        b = g**2 * n
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (reference, matrix, [((0, 1), 0, roots)], 1)
+
+
+def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
+    """H in sector n."""
+    d_1 = 0
+    Delta = omega_c - omega_q
+    d_2 = Delta
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = omega_c * (n - 1) + omega_q / 2
+
+    def roots():
+        b = g**2 * n
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (reference, matrix, [((0, 1), 0, roots)], 1)
+
+
+def _dephased_0_0(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
+    """iL on block (0, 0)."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
+
+
+def _dephased_0_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
+    """iL on block (0, m)."""
+    d_1 = -0.5j * (gamma * (m - 1) + 4 * gamma_phi + gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = -Delta - 0.5j * (gamma * m)
+    v_12 = -g * _xp.sqrt(m)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = -omega_c * (m - 1) - omega_q
+
+    def roots():
+        b = g**2 * m
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (reference, matrix, [((0, 1), 0, roots)], 1)
+
+
+def _dephased_from_1_0(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
+    """iL on block (n, 0)."""
+    d_1 = -0.5j * (gamma * (n - 1) + 4 * gamma_phi + gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * (gamma * n)
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = omega_c * (n - 1) + omega_q
+
+    def roots():
+        b = g**2 * n
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (reference, matrix, [((0, 1), 0, roots)], 1)
+
+
+def _dephased_from_1_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
+    """iL on block (n, m)."""
+    d_1 = -0.5j * (gamma * (m + n - 2) + 2 * gamma_prime)
+    Delta = omega_c - omega_q
+    d_2 = -Delta - 0.5j * (gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime)
+    d_3 = Delta - 0.5j * (gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime)
+    d_4 = -0.5j * (gamma * (m + n))
+    v_12 = -g * _xp.sqrt(m)
+    v_13 = g * _xp.sqrt(n)
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (0, 2): v_13, (1, 0): v_12, (1, 1): d_2, (1, 3): v_13, (2, 0): v_13,
+        (2, 2): d_3, (2, 3): v_12, (3, 1): v_13, (3, 2): v_12, (3, 3): d_4,
     }
+    reference = omega_c * (-m + n)
+    return (reference, matrix, [((0, 1, 2, 3), 0, None)], 1)
 
 
-def _damped_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
-        (0, 0): (0, -gamma_phi / 2),
-    }
+def _dephasing_block_values(_xp, n, m, omega_c, omega_q, g):
+    theta_n = _xp.atan2(-2 * g * _xp.sqrt(n), omega_c - omega_q) / 2
+    theta_m = _xp.atan2(-2 * g * _xp.sqrt(m), omega_c - omega_q) / 2
+    return [
+        2 * (2 * _xp.cos(theta_n)**2 - 1) * _xp.cos(theta_m)**2 - 2 * _xp.cos(theta_n)**2,
+        2 * (2 * _xp.cos(theta_n)**2 - 1) * _xp.sin(theta_m) * _xp.cos(theta_m),
+        2 * (2 * _xp.cos(theta_m)**2 - 1) * _xp.sin(theta_n) * _xp.cos(theta_n),
+        4 * _xp.sin(theta_m) * _xp.sin(theta_n) * _xp.cos(theta_m) * _xp.cos(theta_n),
+        2 * (2 * _xp.cos(theta_n)**2 - 1) * _xp.sin(theta_m) * _xp.cos(theta_m),
+        -2 * ((2 * _xp.cos(theta_n)**2 - 1) * _xp.cos(theta_m)**2 - _xp.cos(theta_n)**2) - 2,
+        4 * _xp.sin(theta_m) * _xp.sin(theta_n) * _xp.cos(theta_m) * _xp.cos(theta_n),
+        -2 * (2 * _xp.cos(theta_m)**2 - 1) * _xp.sin(theta_n) * _xp.cos(theta_n),
+        2 * (2 * _xp.cos(theta_m)**2 - 1) * _xp.sin(theta_n) * _xp.cos(theta_n),
+        4 * _xp.sin(theta_m) * _xp.sin(theta_n) * _xp.cos(theta_m) * _xp.cos(theta_n),
+        -2 * ((2 * _xp.cos(theta_n)**2 - 1) * _xp.cos(theta_m)**2 - _xp.cos(theta_n)**2) - 2,
+        -2 * (2 * _xp.cos(theta_n)**2 - 1) * _xp.sin(theta_m) * _xp.cos(theta_m),
+        4 * _xp.sin(theta_m) * _xp.sin(theta_n) * _xp.cos(theta_m) * _xp.cos(theta_n),
+        -2 * (2 * _xp.cos(theta_m)**2 - 1) * _xp.sin(theta_n) * _xp.cos(theta_n),
+        -2 * (2 * _xp.cos(theta_n)**2 - 1) * _xp.sin(theta_m) * _xp.cos(theta_m),
+        2 * (2 * _xp.cos(theta_n)**2 - 1) * _xp.cos(theta_m)**2 - 2 * _xp.cos(theta_n)**2,
+    ], []
 
 
-def _hamiltonian_from_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """H in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 1) + omega_q / 2], {
-        (0, 1): (g * _sqrt(n), 0),
-        (1, 0): (g * _sqrt(n), 0),
-        (1, 1): (omega_c - omega_q, 0),
-    }
+def _dephasing_block_conditions(_xp, n, m, omega_c, omega_q, g):
+    return {'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1}
 
 
-def _damped_from_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """H̃ in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 1) + omega_q], {
-        (0, 0): (0, -(gamma * (n - 1) + gamma_phi + gamma_prime) / 2),
-        (0, 1): (g * _sqrt(n), 0),
-        (1, 0): (g * _sqrt(n), 0),
-        (1, 1): (omega_c - omega_q, -(gamma * n + gamma_phi) / 2),
-    }
-
-
-def _dephased_0_0(_one, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """iL on block (0, 0): the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
-    }
-
-
-def _dephased_0_from_1(_one, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """iL on block (0, m): the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-omega_c * (m - 1) - omega_q], {
-        (0, 0): (0, -(gamma * (m - 1) + 4 * gamma_phi + gamma_prime) / 2),
-        (0, 1): (-g * _sqrt(m), 0),
-        (1, 0): (-g * _sqrt(m), 0),
-        (1, 1): (-omega_c + omega_q, -gamma * m / 2),
-    }
-
-
-def _dephased_from_1_0(_one, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """iL on block (n, 0): the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 1) + omega_q], {
-        (0, 0): (0, -(gamma * (n - 1) + 4 * gamma_phi + gamma_prime) / 2),
-        (0, 1): (g * _sqrt(n), 0),
-        (1, 0): (g * _sqrt(n), 0),
-        (1, 1): (omega_c - omega_q, -gamma * n / 2),
-    }
-
-
-def _dephased_from_1_from_1(_one, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """iL on block (n, m): the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (-m + n)], {
-        (0, 0): (0, -gamma * (m + n - 2) / 2 - gamma_prime),
-        (0, 1): (-g * _sqrt(m), 0),
-        (0, 2): (g * _sqrt(n), 0),
-        (1, 0): (-g * _sqrt(m), 0),
-        (1, 1): (-omega_c + omega_q, -(gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime) / 2),
-        (1, 3): (g * _sqrt(n), 0),
-        (2, 0): (g * _sqrt(n), 0),
-        (2, 2): (omega_c - omega_q, -(gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime) / 2),
-        (2, 3): (-g * _sqrt(m), 0),
-        (3, 1): (g * _sqrt(n), 0),
-        (3, 2): (-g * _sqrt(m), 0),
-        (3, 3): (0, -gamma * (m + n) / 2),
-    }
-
-
-_MODEL = Tables(
-    parameters=('omega_c', 'omega_q', 'g', 'gamma', 'gamma_prime', 'gamma_phi'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), ()),
-        Sectors(1, 1, Rule(_hamiltonian_from_1, ((0, 1),)), Rule(_damped_from_1, ((0, 1),)), (1, 1), ()),
-    ),
-    blocks={
-        (0, 0): Rule(_dephased_0_0, ((0,),)),
-        (0, 1): Rule(_dephased_0_from_1, ((0, 1),)),
-        (1, 0): Rule(_dephased_from_1_0, ((0, 1),)),
-        (1, 1): Rule(_dephased_from_1_from_1, ((0, 1, 2, 3),)),
+_MODEL = _Blocks(
+    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "gamma_phi": float},
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
+    ],
+    {
+        (0, 0): (_dephased_0_0, [1]), (0, 1): (_dephased_0_from_1, [1] * 2),
+        (1, 0): (_dephased_from_1_0, [1] * 2), (1, 1): (_dephased_from_1_from_1, [1] * 4),
     },
+)
+_DEPHASING_BLOCK_FORMULA = _Formula(
+    (("n", int), ("m", int), ("omega_c", float), ("omega_q", float), ("g", float)),
+    _dephasing_block_values, (4, 4), is_real=False, conditions=_dephasing_block_conditions,
 )

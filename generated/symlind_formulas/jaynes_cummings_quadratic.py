@@ -10,61 +10,34 @@ H = (ω_c + χ_2 + χ_5) a† a + χ_2 a†² a² + (ω_q + χ_5) σ_z/2 + χ_1 
     + (χ_3 + g) a† σ₋ + 2 χ_3 a† a² σ₊ + 2 χ_3 a†² a σ₋ + χ_5/2
 dissipator = γ D[a] + γ′ D[σ₋]
 C = a† a + σ₊ σ₋
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Everything
-broadcasts, and the result's own axes come last.
+A sector number is a value of C.
+Parameters go by keyword, and all else by position. Everything broadcasts, and the result's own axes
+come last.
 """
 
-from ._kernels.numpy_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.numpy_backend import block_matrix as _block_matrix
-from ._kernels.numpy_backend import block_multiplicities as _block_multiplicities
-from ._kernels.numpy_backend import follow_branches
-from ._kernels.numpy_backend import sector_energies as _sector_energies
-from ._kernels.numpy_backend import sqrt as _sqrt
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics import (
+    _block_at,
+    _Blocks,
+    _cancellation_in,
+    _doublet,
+    _eigenvalues_at,
+    _energies_at,
+    _exact_sum,
+    _multiplicities_at,
+    _root_along,
+    _Sectors,
+    follow_branches,
+)
 
 __all__ = ["block", "eigenvalues", "energies", "follow_branches", "multiplicities"]
 
 
 def eigenvalues(
-    n,
-    m,
-    *,
-    omega_c=1.0,
-    omega_q=0.5,
-    g=0.1,
-    gamma=1.0,
-    gamma_prime=0.3,
-    chi_1=0.01,
-    chi_2=0.02,
-    chi_3=0.03,
-    chi_4=0.04,
-    chi_5=0.05,
+    n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, chi_1=0.01, chi_2=0.02,
+    chi_3=0.03, chi_4=0.04, chi_5=0.05,
 ):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (n, 0)
-    ────────────
-    λ_{n,0}^± = -i ((ω̃_c (2 n - 1) + ω̃_q + χ_1 (n - 1))/2 + χ_2 (n - 1)² ± √((ω̃_q - ω̃_c + (χ_1 - 2 χ_2)
-                (n - 1))² + 4 χ_3² n (2 n - 1)² + 8 χ_3 g n (2 n - 1) + 4 g² n)/2)
-    where
-      ω̃_c = ω_c + χ_2 + χ_5 - χ_1/2 - i γ/2
-      ω̃_q = ω_q + χ_5 - i γ′/2
-    for n ≥ 1
-
-    Block (n, m)
-    ────────────
     λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
     where
       ω̃_c = ω_c + χ_2 + χ_5 - χ_1/2 - i γ/2
@@ -73,104 +46,118 @@ def eigenvalues(
               (n - 1))² + 4 χ_3² n (2 n - 1)² + 8 χ_3 g n (2 n - 1) + 4 g² n)/2
       and likewise with m for n
     for n ≥ 1, m ≥ 1
+
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5])
+    return _eigenvalues_at(
+        _MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5],
+    )
 
 
 def block(
-    n,
-    m,
-    *,
-    omega_c=1.0,
-    omega_q=0.5,
-    g=0.1,
-    gamma=1.0,
-    gamma_prime=0.3,
-    chi_1=0.01,
-    chi_2=0.02,
-    chi_3=0.03,
-    chi_4=0.04,
-    chi_5=0.05,
+    n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, chi_1=0.01, chi_2=0.02,
+    chi_3=0.03, chi_4=0.04, chi_5=0.05,
 ):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_c + χ_2 + χ_5 - χ_1/2 - i γ/2) a† a + χ_2 a†² a² + (ω_q + χ_5 - i γ′/2) σ₊ σ₋ + χ_1 a† a σ₊
         σ₋ + (χ_3 + g) a σ₊ + (χ_3 + g) a† σ₋ + 2 χ_3 a† a² σ₊ + 2 χ_3 a†² a σ₋
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,g⟩
     sector n: |n-1,e⟩ |n,g⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5])
+    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5])
 
 
 def energies(
-    n,
-    *,
-    omega_c=1.0,
-    omega_q=0.5,
-    g=0.1,
-    gamma=1.0,
-    gamma_prime=0.3,
-    chi_1=0.01,
-    chi_2=0.02,
-    chi_3=0.03,
-    chi_4=0.04,
-    chi_5=0.05,
+    n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, chi_1=0.01, chi_2=0.02, chi_3=0.03,
+    chi_4=0.04, chi_5=0.05,
 ):
     """Return the eigenvalues of H with n excitations, ascending.
-
-    E_0 = -ω_q/2
 
     E_n^± = ω_c (n - 1/2) + χ_2 (2 n² - 2 n + 1)/2 + χ_5 n - χ_1/4 ± √((2 ω_q - 2 ω_c + (χ_1 - 2 χ_2)
             (2 n - 1))² + 16 χ_3² n (2 n - 1)² + 32 χ_3 g n (2 n - 1) + 16 g² n)/4
     for n ≥ 1
     """
-    return _sector_energies(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5])
+    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
-def _hamiltonian_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-omega_q / 2], {
-    }
+def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
 
 
-def _damped_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
-    }
+def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
 
 
-def _hamiltonian_from_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
-    """H in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [chi_1 * (n - 1) / 2 + chi_2 * (n - 1)**2 + chi_5 * n + omega_c * (n - 1) + omega_q / 2], {
-        (0, 1): (_sqrt(n) * (chi_3 * (2 * n - 1) + g), 0),
-        (1, 0): (_sqrt(n) * (chi_3 * (2 * n - 1) + g), 0),
-        (1, 1): (-chi_1 * (n - 1 * _one / 2) + chi_2 * (2 * n - 1) + omega_c - omega_q, 0),
-    }
+def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
+    """H̃ = H − (i/2) Σ rate·c†c in sector n."""
+    d_1 = -0.5j * (gamma * (n - 1) + gamma_prime)
+    Delta = _exact_sum((2 * n - 1, chi_1), (2 - 4 * n, chi_2), (-2, omega_c), (2, omega_q))
+    d_2 = -Delta / 2 - 0.5j * (gamma * n)
+    v_12 = _xp.sqrt(n) * (chi_3 * (2 * n - 1) + g)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = chi_1 * (n - 1) / 2 + chi_2 * (n - 1)**2 + chi_5 * n + omega_c * (n - 1) + omega_q
+    cancellation = (
+        _cancellation_in(
+        (abs(gamma_prime) + abs(gamma * (n - 1)), -gamma * (n - 1)
+        - gamma_prime),
+        (abs(g) + abs(chi_3 * (2 * n - 1)), chi_3 * (2 * n - 1) + g),
+    )
+    )
+
+    def roots():
+        b = n * (chi_3 * (2 * n - 1) + g)**2
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return _doublet([d_1 + shift, d_2 - shift], r, shift, b)
+
+    return (reference, matrix, [((0, 1), 0, roots)], cancellation)
 
 
-def _damped_from_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
-    """H̃ in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [chi_1 * (n - 1) / 2 + chi_2 * (n - 1)**2 + chi_5 * n + omega_c * (n - 1) + omega_q], {
-        (0, 0): (0, -(gamma * (n - 1) + gamma_prime) / 2),
-        (0, 1): (_sqrt(n) * (chi_3 * (2 * n - 1) + g), 0),
-        (1, 0): (_sqrt(n) * (chi_3 * (2 * n - 1) + g), 0),
-        (1, 1): (-chi_1 * (n - 1 * _one / 2) + chi_2 * (2 * n - 1) + omega_c - omega_q, -gamma * n / 2),
-    }
+def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
+    """H in sector n."""
+    d_1 = 0
+    Delta = _exact_sum((2 * n - 1, chi_1), (2 - 4 * n, chi_2), (-2, omega_c), (2, omega_q))
+    d_2 = -Delta / 2
+    v_12 = _xp.sqrt(n) * (chi_3 * (2 * n - 1) + g)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = chi_1 * (n - 1) / 2 + chi_2 * (n - 1)**2 + chi_5 * n + omega_c * (n - 1) + omega_q / 2
+    cancellation = _cancellation_in((abs(g) + abs(chi_3 * (2 * n - 1)), chi_3 * (2 * n - 1) + g))
+
+    def roots():
+        b = n * (chi_3 * (2 * n - 1) + g)**2
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return _doublet([d_1 + shift, d_2 - shift], r, shift, b)
+
+    return (reference, matrix, [((0, 1), 0, roots)], cancellation)
 
 
-_MODEL = Tables(
-    parameters=('omega_c', 'omega_q', 'g', 'gamma', 'gamma_prime', 'chi_1', 'chi_2', 'chi_3', 'chi_4', 'chi_5'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), ()),
-        Sectors(1, 1, Rule(_hamiltonian_from_1, ((0, 1),)), Rule(_damped_from_1, ((0, 1),)), (1, 1), ()),
-    ),
-    blocks={},
+_MODEL = _Blocks(
+    {
+        "omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "chi_1": float,
+        "chi_2": float, "chi_3": float, "chi_4": float, "chi_5": float,
+    },
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
+    ],
+    {},
 )

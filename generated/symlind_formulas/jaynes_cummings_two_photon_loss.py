@@ -8,24 +8,25 @@ Parameters: ω_c = 1, ω_q = 0.5, g = 0.1, γ = 1, γ′ = 0.3, γ_2 = 0.2.
 H = ω_c a† a + ω_q σ_z/2 + g a σ₊ + g a† σ₋
 dissipator = γ D[a] + γ′ D[σ₋] + γ_2 D[a²]
 C = a† a + σ₊ σ₋
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Everything
-broadcasts, and the result's own axes come last.
+A sector number is a value of C.
+Parameters go by keyword, and all else by position. Everything broadcasts, and the result's own axes
+come last.
 """
 
-import numpy as _np
-
-from ._kernels.numpy_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.numpy_backend import block_matrix as _block_matrix
-from ._kernels.numpy_backend import block_multiplicities as _block_multiplicities
-from ._kernels.numpy_backend import follow_branches
-from ._kernels.numpy_backend import sector_energies as _sector_energies
-from ._kernels.numpy_backend import sqrt as _sqrt
-from ._kernels.numpy_formulas import evaluate_formula as _evaluate_formula
-from ._kernels.numpy_formulas import require as _require
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics import (
+    _block_at,
+    _Blocks,
+    _cancellation_in,
+    _doublet,
+    _eigenvalues_at,
+    _energies_at,
+    _Formula,
+    _formula_at,
+    _multiplicities_at,
+    _root_along,
+    _Sectors,
+    follow_branches,
+)
 
 __all__ = ["block", "eigenvalues", "energies", "follow_branches", "multiplicities", "two_photon_loss_block"]
 
@@ -33,26 +34,6 @@ __all__ = ["block", "eigenvalues", "energies", "follow_branches", "multiplicitie
 def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_2=0.2):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (n, 0)
-    ────────────
-    λ_{n,0}^± = -i (ω̃_c (n - 1/2) + ω̃_q/2 - i γ_2 (n - 1)²/2 ± √((ω̃_q - ω̃_c + i γ_2 (n - 1))² + 4 g²
-                n)/2)
-    where
-      ω̃_c = ω_c - i γ/2
-      ω̃_q = ω_q - i γ′/2
-    for n ≥ 1
-
-    Block (n, m)
-    ────────────
     λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
     where
       ω̃_c = ω_c - i γ/2
@@ -60,40 +41,44 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       Ẽ_n^± = ω̃_c (n - 1/2) + ω̃_q/2 - i γ_2 (n - 1)²/2 ± √((ω̃_q - ω̃_c + i γ_2 (n - 1))² + 4 g² n)/2
       and likewise with m for n
     for n ≥ 1, m ≥ 1
+
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
+    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_2=0.2):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_c - i γ/2) a† a - i γ_2 a†² a²/2 + (ω_q - i γ′/2) σ₊ σ₋ + g a σ₊ + g a† σ₋
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,g⟩
     sector n: |n-1,e⟩ |n,g⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
+    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_2=0.2):
     """Return the eigenvalues of H with n excitations, ascending.
 
-    E_0 = -ω_q/2
-
     E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² + 4 g² n)/2
     for n ≥ 1
     """
-    return _sector_energies(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
+    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
-def two_photon_loss_block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_2=0.2):
-    """Evaluate this formula.
+def two_photon_loss_block(
+    n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_2=0.2,
+):
+    """Return D^{(n,m)}.
 
     D^{(n,m)} is 4×4, with the nonzero entries
       D_{1,1}^{(n,m)} = ((n - 1) (2 sin(θ_n)² - n) + 2 (m - 1) sin(θ_m)² + m - m²)/2
@@ -114,71 +99,98 @@ def two_photon_loss_block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, g
       and likewise with m for n
     for n ≥ 1, m ≥ 1
     """
-
-    def _formula(n, m, omega_c, omega_q, g):
-        _require((n).real >= (1).real, 'this formula holds only for n ≥ 1')
-        _require((m).real >= (1).real, 'this formula holds only for m ≥ 1')
-        theta_n = _np.arctan2((-2 * g * _np.sqrt(n + 0j)).real, (omega_c - omega_q).real) / 2
-        theta_m = _np.arctan2((-2 * g * _np.sqrt(m + 0j)).real, (omega_c - omega_q).real) / 2
-        return [
-            (-m**2 + m + 2 * (m - 1) * _np.sin(theta_m)**2 + (-n + 2 * _np.sin(theta_n)**2) * (n - 1)) / 2,
-            -(m - 1) * _np.sin(theta_m) * _np.cos(theta_m),
-            -(n - 1) * _np.sin(theta_n) * _np.cos(theta_n),
-            0,
-            -(m - 1) * _np.sin(theta_m) * _np.cos(theta_m),
-            (m - 1) * _np.cos(theta_m)**2 - (m**2 - m + (n - 1) * (n + 2 * _np.cos(theta_n)**2 - 2)) / 2,
-            0,
-            -(n - 1) * _np.sin(theta_n) * _np.cos(theta_n),
-            -(n - 1) * _np.sin(theta_n) * _np.cos(theta_n),
-            0,
-            (n - 1) * _np.cos(theta_n)**2 - (n**2 - n + (m - 1) * (m + 2 * _np.cos(theta_m)**2 - 2)) / 2,
-            -(m - 1) * _np.sin(theta_m) * _np.cos(theta_m),
-            0,
-            -(n - 1) * _np.sin(theta_n) * _np.cos(theta_n),
-            -(m - 1) * _np.sin(theta_m) * _np.cos(theta_m),
-            (m - 1) * _np.cos(theta_m)**2 + (-m**2 + m + (-n + 2 * _np.cos(theta_n)**2) * (n - 1)) / 2,
-        ]
-
-    return _evaluate_formula(_formula, "iirrr", [n, m, omega_c, omega_q, g], (4, 4), real=False)
+    return _formula_at(_TWO_PHOTON_LOSS_BLOCK_FORMULA, [n, m, omega_c, omega_q, g])
 
 
-def _hamiltonian_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-omega_q / 2], {
-    }
+def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
 
 
-def _damped_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
-    }
+def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
 
 
-def _hamiltonian_from_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
-    """H in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 1) + omega_q / 2], {
-        (0, 1): (g * _sqrt(n), 0),
-        (1, 0): (g * _sqrt(n), 0),
-        (1, 1): (omega_c - omega_q, 0),
-    }
+def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
+    """H̃ = H − (i/2) Σ rate·c†c in sector n."""
+    d_1 = -0.5j * (gamma_prime + (gamma + gamma_2 * (n - 2)) * (n - 1))
+    Delta = omega_c - omega_q
+    d_2 = Delta - 0.5j * (n * (gamma + gamma_2 * (n - 1)))
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = omega_c * (n - 1) + omega_q
+    cancellation = (
+        _cancellation_in(
+        (abs(gamma_prime) + (abs(1)) * (abs(n - 1)) * (abs(gamma) + abs(gamma_2 * (n
+        - 2))), -gamma_prime - (gamma + gamma_2 * (n - 2)) * (n - 1)),
+        (abs(gamma) + abs(gamma_2 * (n
+        - 1)), gamma + gamma_2 * (n - 1)),
+    )
+    )
+
+    def roots():
+        b = g**2 * n
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return _doublet([d_1 + shift, d_2 - shift], r, shift, b)
+
+    return (reference, matrix, [((0, 1), 0, roots)], cancellation)
 
 
-def _damped_from_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
-    """H̃ in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 1) + omega_q], {
-        (0, 0): (0, -(gamma_prime + (gamma + gamma_2 * (n - 2)) * (n - 1)) / 2),
-        (0, 1): (g * _sqrt(n), 0),
-        (1, 0): (g * _sqrt(n), 0),
-        (1, 1): (omega_c - omega_q, -n * (gamma + gamma_2 * (n - 1)) / 2),
-    }
+def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
+    """H in sector n."""
+    d_1 = 0
+    Delta = omega_c - omega_q
+    d_2 = Delta
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = omega_c * (n - 1) + omega_q / 2
+
+    def roots():
+        b = g**2 * n
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return _doublet([d_1 + shift, d_2 - shift], r, shift, b)
+
+    return (reference, matrix, [((0, 1), 0, roots)], 1)
 
 
-_MODEL = Tables(
-    parameters=('omega_c', 'omega_q', 'g', 'gamma', 'gamma_prime', 'gamma_2'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), ()),
-        Sectors(1, 1, Rule(_hamiltonian_from_1, ((0, 1),)), Rule(_damped_from_1, ((0, 1),)), (1, 1), ()),
-    ),
-    blocks={},
+def _two_photon_loss_block_values(_xp, n, m, omega_c, omega_q, g):
+    theta_n = _xp.atan2(-2 * g * _xp.sqrt(n), omega_c - omega_q) / 2
+    theta_m = _xp.atan2(-2 * g * _xp.sqrt(m), omega_c - omega_q) / 2
+    return [
+        (-m**2 + m + 2 * (m - 1) * _xp.sin(theta_m)**2 + (-n + 2 * _xp.sin(theta_n)**2) * (n - 1)) / 2,
+        -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m), -(n - 1) * _xp.sin(theta_n) * _xp.cos(theta_n), 0,
+        -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m),
+        (m - 1) * _xp.cos(theta_m)**2 - (m**2 - m + (n - 1) * (n + 2 * _xp.cos(theta_n)**2 - 2)) / 2, 0,
+        -(n - 1) * _xp.sin(theta_n) * _xp.cos(theta_n), -(n - 1) * _xp.sin(theta_n) * _xp.cos(theta_n), 0,
+        (n - 1) * _xp.cos(theta_n)**2 - (n**2 - n + (m - 1) * (m + 2 * _xp.cos(theta_m)**2 - 2)) / 2,
+        -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m), 0, -(n - 1) * _xp.sin(theta_n) * _xp.cos(theta_n),
+        -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m),
+        (m - 1) * _xp.cos(theta_m)**2 + (-m**2 + m + (-n + 2 * _xp.cos(theta_n)**2) * (n - 1)) / 2,
+    ], []
+
+
+def _two_photon_loss_block_conditions(_xp, n, m, omega_c, omega_q, g):
+    return {'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1}
+
+
+_MODEL = _Blocks(
+    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "gamma_2": float},
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
+    ],
+    {},
+)
+_TWO_PHOTON_LOSS_BLOCK_FORMULA = _Formula(
+    (("n", int), ("m", int), ("omega_c", float), ("omega_q", float), ("g", float)),
+    _two_photon_loss_block_values, (4, 4), is_real=False, conditions=_two_photon_loss_block_conditions,
 )

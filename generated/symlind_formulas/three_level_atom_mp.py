@@ -9,83 +9,31 @@ H = ω_c a† a + ω_e atom[e,e] + ω_f atom[f,f] + g_1 a atom[e,g] + g_2 a atom
     + g_2 a† atom[e,f]
 dissipator = γ D[a] + γ_e D[atom[g,e]] + γ_f D[atom[e,f]]
 C = a† a + atom[e,e] + 2 atom[f,f]
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Results follow
-mp.dps; pass "0.1" or a Fraction for an exact decimal.
+A sector number is a value of C.
+Parameters go by keyword, and all else by position. Results follow mp.dps; pass "0.1" or a Fraction
+for an exact decimal.
 """
 
-from ._kernels.mpmath_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.mpmath_backend import block_matrix as _block_matrix
-from ._kernels.mpmath_backend import block_multiplicities as _block_multiplicities
-from ._kernels.mpmath_backend import sector_energies as _sector_energies
-from ._kernels.mpmath_backend import sqrt as _sqrt
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics_mp import (
+    _block_at,
+    _Blocks,
+    _eigenvalues_at,
+    _energies_at,
+    _exact_sum,
+    _multiplicities_at,
+    _root_along,
+    _Sectors,
+)
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
 
 
 def eigenvalues(
-    n,
-    m,
-    *,
-    omega_c="1",
-    omega_e="9/10",
-    omega_f="17/10",
-    g_1="1/10",
-    g_2="3/20",
-    gamma="1",
-    gamma_e="3/10",
-    gamma_f="1/2",
+    n, m, *, omega_c="1", omega_e="9/10", omega_f="17/10", g_1="1/10", g_2="3/20", gamma="1",
+    gamma_e="3/10", gamma_f="1/2",
 ):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (1, 0)
-    ────────────
-    λ_{1,0}^± = -i (ω̃_c/2 + ω̃_e/2 ± √((ω̃_c - ω̃_e)² + 4 g_1²)/2)
-    where
-      ω̃_c = ω_c - i γ/2
-      ω̃_e = ω_e - i γ_e/2
-
-    Block (1, 1)
-    ────────────
-    λ_{1,1}^{s,t} = -i (Ẽ_1^s - conj(Ẽ_1^t))
-    where
-      Ẽ_1^± = ω̃_c/2 + ω̃_e/2 ± √((ω̃_c - ω̃_e)² + 4 g_1²)/2
-
-    Block (n, 0)
-    ────────────
-    λ_{n,0}^s = -i Ẽ_n^s
-    where
-      ω̃_f = ω_f - i γ_f/2
-      c̃_n = ω̃_c (n - 1) + (ω̃_e + ω̃_f)/3
-      p̃_n = ω̃_f (3 ω̃_c + ω̃_e)/3 - ω̃_c² - ω̃_e²/3 - ω̃_f²/3 - g_2² (n - 1) - g_1² n
-      q̃_n = -((9 g_1² n - (3 ω̃_c - ω̃_e - ω̃_f) (2 ω̃_e - ω̃_f)) (3 ω̃_c + ω̃_e - 2 ω̃_f) - 9 g_2² (n - 1)
-            (3 ω̃_c - ω̃_e - ω̃_f))/27
-      ũ_n = (√(p̃_n³/27 + q̃_n²/4) - q̃_n/2)^(1/3)
-      ζ = exp(2 i π/3)
-      Ẽ_n^{(k)} = c̃_n + ũ_n ζ^k - p̃_n/(3 ũ_n ζ^k)
-    for n ≥ 2, p̃_n ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (n, 1)
-    ────────────
-    λ_{n,1}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_1^t))
-    for n ≥ 2, p̃_n ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-
-    Block (n, m)
-    ────────────
     λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
     where
       ω̃_c = ω_c - i γ/2
@@ -101,26 +49,21 @@ def eigenvalues(
       and likewise with m for n
     for n ≥ 2, m ≥ 2, p̃_n ≠ 0, p̃_m ≠ 0
     k = 0, 1, 2 numbers the three roots.
+
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
+    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
 
 
 def block(
-    n,
-    m,
-    *,
-    omega_c="1",
-    omega_e="9/10",
-    omega_f="17/10",
-    g_1="1/10",
-    g_2="3/20",
-    gamma="1",
-    gamma_e="3/10",
-    gamma_f="1/2",
+    n, m, *, omega_c="1", omega_e="9/10", omega_f="17/10", g_1="1/10", g_2="3/20", gamma="1",
+    gamma_e="3/10", gamma_f="1/2",
 ):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_c - i γ/2) a† a + (ω_e - i γ_e/2) atom[e,e] + (ω_f - i γ_f/2) atom[f,f] + g_1 a atom[e,g]
         + g_2 a atom[f,e] + g_1 a† atom[g,e] + g_2 a† atom[e,f]
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -128,26 +71,14 @@ def block(
     sector 1: |0,e⟩ |1,g⟩
     sector n: |n-2,f⟩ |n-1,e⟩ |n,g⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
+    return _block_at(_MODEL, n, m, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
 
 
 def energies(
-    n,
-    *,
-    omega_c="1",
-    omega_e="9/10",
-    omega_f="17/10",
-    g_1="1/10",
-    g_2="3/20",
-    gamma="1",
-    gamma_e="3/10",
+    n, *, omega_c="1", omega_e="9/10", omega_f="17/10", g_1="1/10", g_2="3/20", gamma="1", gamma_e="3/10",
     gamma_f="1/2",
 ):
     """Return the eigenvalues of H with n excitations, ascending.
-
-    E_0 = 0
-
-    E_1^± = ω_c/2 + ω_e/2 ± √((ω_c - ω_e)² + 4 g_1²)/2
 
     E_n^{(k)} = 2 R_n cos((2 π (k + 1) + φ_n)/3) + c_n
     where
@@ -159,84 +90,99 @@ def energies(
     for n ≥ 2, R_n ≠ 0
     k = 0, 1, 2 numbers the three roots.
     """
-    return _sector_energies(_MODEL, n, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
+    return _energies_at(_MODEL, n, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
-def _hamiltonian_0(_one, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
-    }
+def _effective_0(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
 
 
-def _damped_0(_one, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
-    }
+def _hamiltonian_0(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
 
 
-def _hamiltonian_1(_one, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    """H in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_e], {
-        (0, 1): (g_1, 0),
-        (1, 0): (g_1, 0),
-        (1, 1): (omega_c - omega_e, 0),
-    }
+def _effective_1(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
+    d_1 = -0.5j * gamma_e
+    Delta = omega_c - omega_e
+    d_2 = Delta - 0.5j * gamma
+    matrix = {(0, 0): d_1, (0, 1): g_1, (1, 0): g_1, (1, 1): d_2}
+
+    def roots():
+        b = g_1**2
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (omega_e, matrix, [((0, 1), 0, roots)], 1)
 
 
-def _damped_1(_one, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    """H̃ in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_e], {
-        (0, 0): (0, -gamma_e / 2),
-        (0, 1): (g_1, 0),
-        (1, 0): (g_1, 0),
-        (1, 1): (omega_c - omega_e, -gamma / 2),
-    }
+def _hamiltonian_1(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
+    """H in sector 1."""
+    d_1 = 0
+    Delta = omega_c - omega_e
+    d_2 = Delta
+    matrix = {(0, 0): d_1, (0, 1): g_1, (1, 0): g_1, (1, 1): d_2}
+
+    def roots():
+        b = g_1**2
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (omega_e, matrix, [((0, 1), 0, roots)], 1)
 
 
-def _hamiltonian_from_2(_one, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    """H in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 2) + omega_f], {
-        (0, 1): (g_2 * _sqrt(n - 1), 0),
-        (1, 0): (g_2 * _sqrt(n - 1), 0),
-        (1, 1): (omega_c + omega_e - omega_f, 0),
-        (1, 2): (g_1 * _sqrt(n), 0),
-        (2, 1): (g_1 * _sqrt(n), 0),
-        (2, 2): (2 * omega_c - omega_f, 0),
-    }
+def _effective_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
+    """H̃ = H − (i/2) Σ rate·c†c in sector n."""
+    d_1 = -0.5j * (gamma * (n - 2) + gamma_f)
+    Delta = _exact_sum((1, omega_c), (1, omega_e), (-1, omega_f))
+    d_2 = Delta - 0.5j * (gamma * (n - 1) + gamma_e)
+    Delta_2 = 2 * omega_c - omega_f
+    d_3 = Delta_2 - 0.5j * (gamma * n)
+    v_12 = g_2 * _xp.sqrt(n - 1)
+    v_23 = g_1 * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    reference = omega_c * (n - 2) + omega_f
+    return (reference, matrix, [((0, 1, 2), 0, None)], 1)
 
 
-def _damped_from_2(_one, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    """H̃ in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 2) + omega_f], {
-        (0, 0): (0, -(gamma * (n - 2) + gamma_f) / 2),
-        (0, 1): (g_2 * _sqrt(n - 1), 0),
-        (1, 0): (g_2 * _sqrt(n - 1), 0),
-        (1, 1): (omega_c + omega_e - omega_f, -(gamma * (n - 1) + gamma_e) / 2),
-        (1, 2): (g_1 * _sqrt(n), 0),
-        (2, 1): (g_1 * _sqrt(n), 0),
-        (2, 2): (2 * omega_c - omega_f, -gamma * n / 2),
-    }
+def _hamiltonian_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
+    """H in sector n."""
+    d_1 = 0
+    Delta = _exact_sum((1, omega_c), (1, omega_e), (-1, omega_f))
+    d_2 = Delta
+    Delta_2 = 2 * omega_c - omega_f
+    d_3 = Delta_2
+    v_12 = g_2 * _xp.sqrt(n - 1)
+    v_23 = g_1 * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    reference = omega_c * (n - 2) + omega_f
+    return (reference, matrix, [((0, 1, 2), 0, None)], 1)
 
 
-_MODEL = Tables(
-    parameters=('omega_c', 'omega_e', 'omega_f', 'g_1', 'g_2', 'gamma', 'gamma_e', 'gamma_f'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), ()),
-        Sectors(1, 0, Rule(_hamiltonian_1, ((0, 1),)), Rule(_damped_1, ((0, 1),)), (1, 1), ()),
-        Sectors(
-            2,
-            1,
-            Rule(_hamiltonian_from_2, ((0, 1, 2),)),
-            Rule(_damped_from_2, ((0, 1, 2),)),
-            (1, 1, 1),
-            (),
-        ),
-    ),
-    blocks={},
+_MODEL = _Blocks(
+    {
+        "omega_c": float, "omega_e": float, "omega_f": float, "g_1": float, "g_2": float, "gamma": float,
+        "gamma_e": float, "gamma_f": float,
+    },
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2),
+        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 3),
+    ],
+    {},
 )

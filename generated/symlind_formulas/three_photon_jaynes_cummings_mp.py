@@ -8,23 +8,23 @@ Parameters: ω_c = 1, ω_q = 0.5, g = 0.1, γ = 1, γ′ = 0.3.
 H = ω_c a† a + ω_q σ_z/2 + g a³ σ₊ + g a†³ σ₋
 dissipator = γ D[a] + γ′ D[σ₋]
 C = a† a + 3 σ₊ σ₋
-
-Use
-───
-Sector numbers are values of C. They go by position and parameters by keyword. Results follow
-mp.dps; pass "0.1" or a Fraction for an exact decimal.
+A sector number is a value of C.
+Parameters go by keyword, and all else by position. Results follow mp.dps; pass "0.1" or a Fraction
+for an exact decimal.
 """
 
-import mpmath as _mp
-
-from ._kernels.mpmath_backend import block_eigenvalues as _block_eigenvalues
-from ._kernels.mpmath_backend import block_matrix as _block_matrix
-from ._kernels.mpmath_backend import block_multiplicities as _block_multiplicities
-from ._kernels.mpmath_backend import sector_energies as _sector_energies
-from ._kernels.mpmath_backend import sqrt as _sqrt
-from ._kernels.mpmath_formulas import evaluate_formula as _evaluate_formula
-from ._kernels.mpmath_formulas import require as _require
-from ._kernels.tables import Rule, Sectors, Tables
+from ._numerics_mp import (
+    _block_at,
+    _Blocks,
+    _eigenvalues_at,
+    _energies_at,
+    _exact_sum,
+    _Formula,
+    _formula_at,
+    _multiplicities_at,
+    _root_along,
+    _Sectors,
+)
 
 __all__ = ["block", "dressed_states", "eigenvalues", "energies", "multiplicities"]
 
@@ -32,55 +32,6 @@ __all__ = ["block", "dressed_states", "eigenvalues", "energies", "multiplicities
 def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    The values go through the states of the ket, and for each through those of the bra; on each side
-    part by part (one J of an ensemble, one value of a further charge), and within a part by rising
-    frequency. A block with dephasing goes part by part, by falling Im λ. The roots are evaluated in
-    forms that are free of cancellation.
-
-    Block (0, 0)
-    ────────────
-    λ_{0,0} = 0
-
-    Block (1, 0)
-    ────────────
-    λ_{1,0} = -i ω_c - γ/2
-
-    Block (1, 1)
-    ────────────
-    λ_{1,1} = -γ
-
-    Block (2, 0)
-    ────────────
-    λ_{2,0} = -2 i ω_c - γ
-
-    Block (2, 1)
-    ────────────
-    λ_{2,1} = -i ω_c - 3 γ/2
-
-    Block (2, 2)
-    ────────────
-    λ_{2,2} = -2 γ
-
-    Block (n, 0)
-    ────────────
-    λ_{n,0}^± = -i (ω̃_c (n - 3/2) + ω̃_q/2 ± √((3 ω̃_c - ω̃_q)² + 4 g² n (n - 1) (n - 2))/2)
-    where
-      ω̃_c = ω_c - i γ/2
-      ω̃_q = ω_q - i γ′/2
-    for n ≥ 3
-
-    Block (n, 1)
-    ────────────
-    λ_{n,1}^± = -i (ω̃_c (n - 5/2) + ω̃_q/2 - i γ ± √((3 ω̃_c - ω̃_q)² + 4 g² n (n - 1) (n - 2))/2)
-    for n ≥ 3
-
-    Block (n, 2)
-    ────────────
-    λ_{n,2}^± = -i (ω̃_c (n - 7/2) + ω̃_q/2 - 2 i γ ± √((3 ω̃_c - ω̃_q)² + 4 g² n (n - 1) (n - 2))/2)
-    for n ≥ 3
-
-    Block (n, m)
-    ────────────
     λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
     where
       ω̃_c = ω_c - i γ/2
@@ -88,14 +39,18 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       Ẽ_n^± = ω̃_c (n - 3/2) + ω̃_q/2 ± √((3 ω̃_c - ω̃_q)² + 4 g² n (n - 1) (n - 2))/2
       and likewise with m for n
     for n ≥ 3, m ≥ 3
+
+    The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
+    of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _block_eigenvalues(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
-    """Return the matrix of L on that block, in the bare basis.
+    """Return the matrix of L on block (n, m), in the bare basis.
 
-    The block is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c*, summed over the jumps that keep the charge:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
+    H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) σ₊ σ₋ + g a³ σ₊ + g a†³ σ₋
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,g⟩
@@ -103,31 +58,25 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 2: |2,g⟩
     sector n: |n-3,e⟩ |n,g⟩
     """
-    return _block_matrix(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the eigenvalues of H with n excitations, ascending.
 
-    E_0 = -ω_q/2
-
-    E_1 = ω_c - ω_q/2
-
-    E_2 = 2 ω_c - ω_q/2
-
     E_n^± = ω_c (n - 3/2) ± √((3 ω_c - ω_q)² + 4 g² n (n - 1) (n - 2))/2
     for n ≥ 3
     """
-    return _sector_energies(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
     """Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."""
-    return _block_multiplicities(_MODEL, n, m)
+    return _multiplicities_at(_MODEL, n, m)
 
 
 def dressed_states(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
-    """Evaluate this formula.
+    """Return ψ_n.
 
     ψ_n =
       [ cos(θ_n)   sin(θ_n) ]
@@ -137,80 +86,110 @@ def dressed_states(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       θ_n = atan2(-2 g √(n (n - 1) (n - 2)), 3 ω_c - ω_q)/2
     for n ≥ 3
     """
-
-    def _formula(n, omega_c, omega_q, g):
-        _require((n).real >= (3).real, 'this formula holds only for n ≥ 3')
-        theta_n = _mp.atan2((-2 * g * _mp.sqrt(n + 0j) * _mp.sqrt(n - 2 + 0j) * _mp.sqrt(n - 1 + 0j)).real, (3 * omega_c - omega_q).real) / 2
-        return [_mp.cos(theta_n), _mp.sin(theta_n), -_mp.sin(theta_n), _mp.cos(theta_n)]
-
-    return _evaluate_formula(_formula, "irrr", [n, omega_c, omega_q, g], (2, 2), real=False)
+    return _formula_at(_DRESSED_STATES_FORMULA, [n, omega_c, omega_q, g])
 
 
-def _hamiltonian_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [-omega_q / 2], {
-    }
+def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (0, matrix, [((0,), 0, None)], 1)
 
 
-def _damped_0(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector 0: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [0], {
-    }
+def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector 0."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
 
 
-def _hamiltonian_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c - omega_q / 2], {
-    }
+def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
+    d_1 = -0.5j * gamma
+    matrix = {(0, 0): d_1}
+    return (omega_c, matrix, [((0,), 0, None)], 1)
 
 
-def _damped_1(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector 1: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c], {
-        (0, 0): (0, -gamma / 2),
-    }
+def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector 1."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    reference = omega_c - omega_q / 2
+    return (reference, matrix, [((0,), 0, None)], 1)
 
 
-def _hamiltonian_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 2: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [(4 * omega_c - omega_q) / 2], {
-    }
+def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector 2."""
+    d_1 = -0.5j * (2 * gamma)
+    matrix = {(0, 0): d_1}
+    return (2 * omega_c, matrix, [((0,), 0, None)], 1)
 
 
-def _damped_2(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector 2: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [2 * omega_c], {
-        (0, 0): (0, -gamma),
-    }
+def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector 2."""
+    d_1 = 0
+    matrix = {(0, 0): d_1}
+    reference = (4 * omega_c - omega_q) / 2
+    return (reference, matrix, [((0,), 0, None)], 1)
 
 
-def _hamiltonian_from_3(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 3) + omega_q / 2], {
-        (0, 1): (g * _sqrt(n) * _sqrt(n - 2) * _sqrt(n - 1), 0),
-        (1, 0): (g * _sqrt(n) * _sqrt(n - 2) * _sqrt(n - 1), 0),
-        (1, 1): (3 * omega_c - omega_q, 0),
-    }
+def _effective_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H̃ = H − (i/2) Σ rate·c†c in sector n."""
+    d_1 = -0.5j * (gamma * (n - 3) + gamma_prime)
+    Delta = _exact_sum((3, omega_c), (-1, omega_q))
+    d_2 = Delta - 0.5j * (gamma * n)
+    v_12 = g * _xp.sqrt(n) * _xp.sqrt(n - 2) * _xp.sqrt(n - 1)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = omega_c * (n - 3) + omega_q
+
+    def roots():
+        b = g**2 * n * (n - 2) * (n - 1)
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (reference, matrix, [((0, 1), 0, roots)], 1)
 
 
-def _damped_from_3(_one, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ in sector n: the carrier of each part, then each entry's real and imaginary part without it."""
-    return [omega_c * (n - 3) + omega_q], {
-        (0, 0): (0, -(gamma * (n - 3) + gamma_prime) / 2),
-        (0, 1): (g * _sqrt(n) * _sqrt(n - 2) * _sqrt(n - 1), 0),
-        (1, 0): (g * _sqrt(n) * _sqrt(n - 2) * _sqrt(n - 1), 0),
-        (1, 1): (3 * omega_c - omega_q, -gamma * n / 2),
-    }
+def _hamiltonian_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    """H in sector n."""
+    d_1 = 0
+    Delta = _exact_sum((3, omega_c), (-1, omega_q))
+    d_2 = Delta
+    v_12 = g * _xp.sqrt(n) * _xp.sqrt(n - 2) * _xp.sqrt(n - 1)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    reference = omega_c * (n - 3) + omega_q / 2
+
+    def roots():
+        b = g**2 * n * (n - 2) * (n - 1)
+        h = 0.5 * (d_1 - d_2)
+        r = _root_along(h, h * h + b)
+        shift = b / (h + r)
+        return [d_1 + shift, d_2 - shift]
+
+    return (reference, matrix, [((0, 1), 0, roots)], 1)
 
 
-_MODEL = Tables(
-    parameters=('omega_c', 'omega_q', 'g', 'gamma', 'gamma_prime'),
-    complex_parameters=frozenset(),
-    sectors=(
-        Sectors(0, 0, Rule(_hamiltonian_0, ((0,),)), Rule(_damped_0, ((0,),)), (1,), ()),
-        Sectors(1, 0, Rule(_hamiltonian_1, ((0,),)), Rule(_damped_1, ((0,),)), (1,), ()),
-        Sectors(2, 0, Rule(_hamiltonian_2, ((0,),)), Rule(_damped_2, ((0,),)), (1,), ()),
-        Sectors(3, 1, Rule(_hamiltonian_from_3, ((0, 1),)), Rule(_damped_from_3, ((0, 1),)), (1, 1), ()),
-    ),
-    blocks={},
+def _dressed_states_values(_xp, n, omega_c, omega_q, g):
+    theta_n = _xp.atan2((-2 * g * _xp.sqrt(n) * _xp.sqrt(n - 2) * _xp.sqrt(n - 1)).real, 3 * omega_c - omega_q) / 2
+    return [_xp.cos(theta_n), _xp.sin(theta_n), -_xp.sin(theta_n), _xp.cos(theta_n)], []
+
+
+def _dressed_states_conditions(_xp, n, omega_c, omega_q, g):
+    return {'this formula holds only for n ≥ 3': n >= 3}
+
+
+_MODEL = _Blocks(
+    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
+    [
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]), _Sectors(1, 0, _hamiltonian_1, _effective_1, [1]),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1]),
+        _Sectors(3, 1, _hamiltonian_from_3, _effective_from_3, [1] * 2),
+    ],
+    {},
+)
+_DRESSED_STATES_FORMULA = _Formula(
+    (("n", int), ("omega_c", float), ("omega_q", float), ("g", float)), _dressed_states_values, (2, 2),
+    is_real=False, conditions=_dressed_states_conditions,
 )

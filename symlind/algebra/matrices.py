@@ -1,5 +1,6 @@
 """Sparse matrices of exact coefficients."""
 
+import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,10 +9,16 @@ import sympy
 from numpy.typing import NDArray
 
 from symlind.algebra.elimination import Vector, kernel
-from symlind.algebra.scalars import ONE, ZERO, Scalar, total
+from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar, total
 
 Position = tuple[int, int]
 Values = Mapping[sympy.Symbol, Scalar]
+
+
+def random_squares(symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, Scalar]:
+    """Return a point with nothing special about it, the same each time. Squares keep their roots rational."""
+    draw = random.Random(0)
+    return {symbol: scalar(draw.randint(100, 999) ** 2) for symbol in sorted(symbols, key=str)}
 
 
 @dataclass(frozen=True)
@@ -110,6 +117,19 @@ class Matrix:
     def null_space(self) -> list[Vector]:
         """Return a basis of the kernel. The last nonzero entry of each vector is 1."""
         return kernel(self.row_vectors(), self.columns)
+
+    def general_null_space(self) -> list[Vector]:
+        """Return `null_space`, without eliminating in symbols if it is free of them, as the trace is.
+
+        The kernel is no larger in general than at any one point, so a basis found there that holds in general is whole.
+        """
+        symbols = sorted(self.symbols(), key=str)
+        atoms = {item.atom for value in self.entries.values() for item in value.generators()}
+        if symbols and all(atom.is_Symbol or not atom.free_symbols for atom in atoms):
+            trial = self.at(random_squares(symbols)).null_space()
+            if not any(map(self.apply, trial)):
+                return trial
+        return self.null_space()
 
     def apply(self, vector: Vector) -> Vector:
         """Return the product with a column."""

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,26 +15,22 @@ from symlind.algebra.superoperators import D, Dissipator, Superoperator
 from symlind.algebra.tidy import as_sum
 from symlind.api.dynamics import Dynamics
 from symlind.api.views import Block, QuadraticBlock, Sector, same_model
-from symlind.dynamics import spectral
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.representation import Basis
 from symlind.eigenvalues.spectrum import Eigenvalue
 from symlind.errors import ModelError
 from symlind.export import document, report
-from symlind.export.derivation import Derivation
-from symlind.export.outputs import derivation_files, package_files
-from symlind.export.quadratic_output import QuadraticOutput
+from symlind.export.derived import derive, package_files
 from symlind.export.qutip_export import QutipModel
 from symlind.export.safe_writing import write_files
 from symlind.formulas.closed_form import ClosedForm
-from symlind.methods.choice import obstruction
-from symlind.methods.quadratic_bosons import quadratic_method
+from symlind.methods.choice import block_method, obstruction
+from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.model.equation import MasterEquation
 from symlind.model.model_files import model_from_mapping, read_model
-from symlind.parsing.parser import parse_operator, parse_scalar
-from symlind.parsing.vocabulary import Vocabulary
+from symlind.model.requests import read_operator, read_values, special_case
 from symlind.sectors.structure import excitation_count
-from symlind.verification.check import Check
+from symlind.verification.check import Check, check
 
 
 class Model(Dynamics):
@@ -85,7 +80,7 @@ class Model(Dynamics):
             as_operator(hamiltonian), terms, name, charge=None if charge is None else as_operator(charge)
         )
         if parameters:
-            self._equation = self._equation.with_values(self._scalars(parameters, "parameters"))
+            self._equation = self._equation.with_values(read_values(self._equation, parameters, "parameters"))
 
     @classmethod
     def _of(cls, equation: MasterEquation) -> "Model":
@@ -99,25 +94,6 @@ class Model(Dynamics):
     @cached_property
     def _solver(self) -> BlockSpectrum:
         return BlockSpectrum(self._equation)
-
-    @cached_property
-    def _vocabulary(self) -> Vocabulary:
-        return Vocabulary(self._equation.modes, self._equation.parameters)
-
-    def _scalars(self, given: Mapping[Any, Any], source: str) -> dict[sympy.Symbol, Scalar]:
-        values = {}
-        known, keys = self.parameters, set(map(str, given))
-        for key, value in given.items():
-            if isinstance(value, sympy.Expr):
-                # A parameter that is being replaced may come back under its name with another assumption.
-                meant = (x for x in value.free_symbols if x.name not in keys or x == sympy.Symbol(x.name))
-                value = value.xreplace({x: known[x.name] for x in meant if x.name in known})
-            symbol = self._vocabulary.parameter(str(key))
-            if symbol in values:
-                raise ModelError(f"{source} gives {symbol} twice.")
-            text = isinstance(value, str)
-            values[symbol] = parse_scalar(value, self._vocabulary, f"{source} {key}") if text else scalar(value)
-        return values
 
     @property
     def name(self) -> str:
@@ -166,30 +142,17 @@ class Model(Dynamics):
 
     def operator(self, text: OperatorLike | str) -> Operator:
         """Read an operator in the model's names. Every method that takes an operator takes such text too."""
-        if isinstance(text, (list, tuple)):
-            raise TypeError("give one operator, not a list; ask once for each")
-        return parse_operator(text, self._vocabulary, "operator") if isinstance(text, str) else as_operator(text)
+        return read_operator(self._equation, text)
 
     def with_values(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Model":
         """Return the model with other default values; its formulas stay the same."""
-        return self._of(self._equation.with_values(self._scalars({**(values or {}), **named}, "the value of")))
+        return self._of(
+            self._equation.with_values(read_values(self._equation, {**(values or {}), **named}, "the value of"))
+        )
 
     def where(self, replacements: Mapping[Any, Any] | None = None, /, **named: Any) -> "Model":
         """Return an exact special case, such as `where(omega_q="omega_c")`, which is then derived afresh."""
-        exact = self._scalars({**(replacements or {}), **named}, "where")
-        uses = {key: value.symbols() - {key} for key, value in exact.items()}
-        try:
-            TopologicalSorter(uses).prepare()
-        except CycleError as error:
-            circle = " and ".join(sorted(set(map(str, error.args[1]))))
-            raise ModelError(f"where replaces {circle} by one another, in a circle; leave one of them out.") from None
-        # One replacement may use a parameter that another replaces.
-        for _ in range(len(exact)):
-            exact = {
-                key: value.substitute({k: v for k, v in exact.items() if k != key and k not in v.symbols()})
-                for key, value in exact.items()
-            }
-        return self._of(self._equation.where(exact))
+        return self._of(special_case(self._equation, {**(replacements or {}), **named}))
 
     def change_modes(self, images: Mapping[Operator, Operator]) -> "Model":
         """Return the model in other modes: `{a: (b + d) / sqrt(2), …}`. The commutation rules are verified."""
@@ -259,19 +222,20 @@ class Model(Dynamics):
 
         In a quadratic model without an excitation number, the numbers count the quanta of its normal modes.
         """
-        if quadratic := quadratic_method(self._solver):
-            return QuadraticBlock(quadratic, (self._count(ket), self._count(bra)))
+        method = block_method(self._solver)
+        if isinstance(method, QuadraticBosons):
+            return QuadraticBlock(method, (self._count(ket), self._count(bra)))
         return Block(
             *(same_model(self._solver, side) if isinstance(side, Sector) else self.sector(side) for side in (ket, bra))
         )
 
     def spectrum(self, up_to: int | None = None, digits: int | None = None) -> list[Eigenvalue]:
         """Return the eigenvalues of all blocks with at most `up_to` excitations, at the default values."""
-        return spectral.spectrum(self._equation, up_to, digits)
+        return block_method(self._solver).spectrum(up_to, digits)
 
     def check(self, seed: int = 0) -> Check:
         """Compare the closed forms and their evaluation with brute force, at random parameters."""
-        return spectral.check(self._solver, seed)
+        return check(self._solver, seed)
 
     def to_qutip(self, cutoff: int | Mapping[str, int] | None = None) -> QutipModel:
         """Return H, the collapse operators and L for QuTiP, with `cutoff` Fock states (by name, if they differ).
@@ -282,24 +246,18 @@ class Model(Dynamics):
 
     def report(self, up_to: int | None = None, basis: Basis = "bare") -> str:
         """Return what `symlind derive` prints."""
-        quadratic = self._quadratic()
-        items = (
-            QuadraticOutput(quadratic).report() if quadratic else report.report(Derivation(self._solver, up_to, basis))
-        )
-        return document.terminal(items, self._equation.names)
+        return derive(self._solver, up_to, basis).result().text()
 
     def write(
         self,
         folder: str | os.PathLike[str],
         functions: Mapping[str, ClosedForm] | None = None,
         up_to: int | None = None,
+        backend: str | None = None,
     ) -> list[Path]:
         """Write NAME.py, NAME_mp.py and NAME.tex. `functions` adds closed forms to the modules, by name."""
         _check_functions(functions)
-        if quadratic := self._quadratic():
-            files = QuadraticOutput(quadratic).files(functions or {})
-        else:
-            files = derivation_files(Derivation(self._solver, up_to), functions or {})
+        files = derive(self._solver, up_to).files(functions, backend)
         return write_files({Path(folder) / name: text for name, text in files.items()})
 
     def __repr__(self) -> str:
@@ -359,13 +317,16 @@ def load(source: str | os.PathLike[str]) -> Model:
 
 
 def write_package(
-    folder: str | os.PathLike[str], models: Mapping[Model, Mapping[str, ClosedForm]], about: str = ""
+    folder: str | os.PathLike[str],
+    models: Mapping[Model, Mapping[str, ClosedForm]],
+    about: str = "",
+    backend: str | None = None,
 ) -> list[Path]:
-    """Write a package with two modules for each model, which share one copy of the kernels.
+    """Write a package with two modules for each model, which share one copy of the numerical functions.
 
     Each model maps to its further functions, as in `Model.write`. `about` is the package's docstring.
     """
     for functions in models.values():
         _check_functions(functions)
-    files = package_files([(Derivation(model._solver), functions) for model, functions in models.items()], about)
+    files = package_files([(derive(model._solver), functions) for model, functions in models.items()], about, backend)
     return write_files({Path(folder) / name: text for name, text in files.items()})

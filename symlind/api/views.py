@@ -7,7 +7,6 @@ import sympy
 
 from symlind.algebra.operators import Operator, OperatorLike, words_of
 from symlind.algebra.superoperators import Superoperator
-from symlind.dynamics import quadratic_blocks
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.eigenmatrices import Chain, symbolic_eigenmatrix
 from symlind.eigenvalues.exceptional import ExceptionalPoints, exceptional_points
@@ -16,9 +15,9 @@ from symlind.eigenvalues.representation import Basis, Representation
 from symlind.eigenvalues.spectrum import at_values
 from symlind.errors import ModelError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm
-from symlind.methods.quadratic_bosons import Quadratic
+from symlind.methods.quadratic_bosons import QuadraticBosons, Quanta
 from symlind.model.equation import MasterEquation
-from symlind.parsing.vocabulary import Vocabulary
+from symlind.model.requests import vocabulary_of
 from symlind.sectors import sectors
 
 
@@ -166,8 +165,7 @@ class Block:
         return exceptional_points(self._solver, self._pair, self._parameter(solve_for))
 
     def _parameter(self, name: str | sympy.Symbol | None) -> sympy.Symbol | None:
-        equation = self._solver.equation
-        return None if name is None else Vocabulary(equation.modes, equation.parameters).parameter(str(name))
+        return None if name is None else vocabulary_of(self._solver.equation).parameter(str(name))
 
     def __repr__(self) -> str:
         return f"block ({self.ket._sector.label}, {self.bra._sector.label}), {self.size}×{self.size}"
@@ -176,7 +174,7 @@ class Block:
 class QuadraticBlock(Block):
     """A block of a quadratic model without an excitation number. It has eigenvalues, but no sectors of states."""
 
-    def __init__(self, quadratic: Quadratic, numbers: quadratic_blocks.Numbers) -> None:
+    def __init__(self, quadratic: QuadraticBosons, numbers: Quanta) -> None:
         self._quadratic, self._numbers, self._solver = quadratic, numbers, quadratic.solver
 
     def _sectors(self) -> tuple[Sector, Sector]:
@@ -187,17 +185,17 @@ class QuadraticBlock(Block):
 
     @property
     def size(self) -> int:
-        return quadratic_blocks.size(self._quadratic, self._numbers)
+        return self._quadratic.block_size(self._numbers)
 
     def eigenvalues(self) -> ClosedForm:
-        return quadratic_blocks.eigenvalues(self._quadratic, self._numbers)
+        return self._quadratic.block_eigenvalues(self._numbers)
 
     @property
     def multiplicities(self) -> tuple[int, ...]:
         return (1,) * self.size
 
     def exceptional_points(self, solve_for: str | sympy.Symbol | None = None) -> ExceptionalPoints:
-        return quadratic_blocks.exceptional_points(self._quadratic, self._numbers, self._parameter(solve_for))
+        return self._quadratic.exceptional_points(self._numbers, self._parameter(solve_for))
 
     def __repr__(self) -> str:
         return f"block ({', '.join(map(sectors.compact, self._numbers))}) of a quadratic model"

@@ -1,5 +1,6 @@
 """The commands evolve and emission."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,52 +8,64 @@ import numpy as np
 import typer
 
 from symlind import limits
-from symlind.api.curves import Curve
-from symlind.api.model import Model
-from symlind.cli.options import AsJson, Cases, Settings, Source, grid, opened
-from symlind.cli.results import STATE, Observed, Out, Plot, finish, formula_data, in_folder, plotted
-from symlind.errors import LimitError, ModelError, ParseError
+from symlind.cli.options import (
+    AsJson,
+    Cases,
+    Further,
+    Settings,
+    Source,
+    check_backend,
+    grid,
+    opened,
+)
+from symlind.cli.results import STATE, Files, Observed, Out, Plot, finish, in_folder, plotted
+from symlind.dynamics import curve_problems
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.errors import LimitError, ParseError
 from symlind.export import tables
-from symlind.export.document import Item
+from symlind.export.curves import CurveResult
+from symlind.export.results import Result
+from symlind.methods.start import initial_state
+from symlind.model.requests import read_observable
 
 
-def _curve(
-    model: Model, curve: Curve, option: str, samples: str | None, out: Path | None, plot: Path | None, as_json: bool
-) -> tuple[list[Item], str, dict[str, Any], dict[Path, str | bytes]]:
-    """Return the report, the table, the JSON and the files of a curve: its formula, or numbers on a grid."""
+def _answer(
+    curve: CurveResult, option: str, samples: str | None, out: Path | None, plot: Path | None, backend: str | None
+) -> tuple[Result, dict[str, list[float]], Files]:
+    """Return a curve's formula, or its numbers on a grid: the result, the columns to print, and the files."""
     tables.check_suffixes(None, plot)
-    data: dict[str, Any] = {"method": curve.method, "variable": curve.variables[0].name}
+    check_backend(backend, out)
     is_table = out is not None and out.suffix.lower() == ".csv"
-    files = {} if out is None or is_table else in_folder(out, curve._files())
+    files = {} if out is None or is_table else in_folder(out, curve.as_formula().files(backend))
     if samples is None:
         if plot is not None or is_table:
             raise ParseError(f"a plot or a table needs numbers; add {option} A:B:COUNT.")
-        if isinstance(curve._formula, str) and out is None:
-            raise LimitError(f"{curve._formula} Ask for numbers with {option} A:B:COUNT.")
-        found = (
-            {"definitions": [], "value": None}
-            if isinstance(curve._formula, str)
-            else formula_data(model, curve.formula)
-        )
-        return curve._items(), "", data | found, files
-    limits.SAMPLES.check((span := grid(option, samples)).length)
+        if isinstance(curve.formula, LimitError) and out is None:
+            raise LimitError(f"{curve.formula} Ask for numbers with {option} A:B:COUNT.")
+        return curve.as_formula(), {}, files
+    span = grid(option, samples)
+    limits.SAMPLES.check(span.length)
     axis = span.at(np.arange(span.length))
-    values, is_time = curve(axis), option == "--times"
-    columns = (
+    values, is_time = curve.numbers(axis), option == "--times"
+    arrays = (
         {"times": axis, "re": values.real, "im": values.imag} if is_time else {"frequencies": axis, "values": values}
     )
-    listed = {name: column.tolist() for name, column in columns.items()}
-    rows = (
-        []
-        if as_json and not is_table
-        else [dict(zip(listed, row, strict=True)) for row in zip(*listed.values(), strict=True)]
-    )
+    columns = {name: column.tolist() for name, column in arrays.items()}
     if out is not None and is_table:
-        files[out] = tables.as_csv(rows)
+        files[out] = tables.as_csv(_rows(columns))
     if plot is not None:
-        files |= plotted(plot, model.name, ("time" if is_time else "frequency", curve._question.title), axis, values)
-    notes = {"notes": list(curve._question.notes)}
-    return curve._items(with_formula=False), "" if is_table else tables.as_text(rows), data | listed | notes, files
+        files |= plotted(
+            plot, curve.equation.name, ("time" if is_time else "frequency", curve.problem.title), axis, values
+        )
+    return curve.as_numbers(columns), {} if is_table else columns, files
+
+
+def _rows(columns: dict[str, list[float]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _table(columns: dict[str, list[float]], as_json: bool) -> str:
+    return tables.as_text(_rows(columns)) if columns and not as_json else ""
 
 
 def evolve(
@@ -65,14 +78,17 @@ def evolve(
     settings: Settings = None,
     cases: Cases = None,
     as_json: AsJson = False,
+    backend: Further = None,
 ) -> None:
     """Give ⟨OP⟩(t) as a closed form, or as numbers.
 
     Example: symlind evolve jaynes_cummings --where omega_q=omega_c --initial sigma=e --observe 'sigma_+ sigma_-'
     """
-    with opened(source, settings, cases) as model:
-        items, table, data, files = _curve(model, model.evolve(observe, initial), "--times", times, out, plot, as_json)
-        finish(model, items, table, data if as_json else None, files)
+    with opened(source, settings, cases) as equation:
+        observable, start = read_observable(equation, observe), initial_state(equation, initial)
+        curve = CurveResult(curve_problems.evolution(BlockSpectrum(equation), observable, start))
+        result, columns, files = _answer(curve, "--times", times, out, plot, backend)
+        finish(result, _table(columns, as_json), as_json, files)
 
 
 def emission(
@@ -92,6 +108,7 @@ def emission(
     settings: Settings = None,
     cases: Cases = None,
     as_json: AsJson = False,
+    backend: Further = None,
 ) -> None:
     """Give the emission spectrum from a start, or else in the steady state, with a table of its lines.
 
@@ -99,24 +116,14 @@ def emission(
     """
     if transmission and initial is not None:
         raise typer.BadParameter("the transmission is that of the ground state; leave out --initial.")
-    with opened(source, settings, cases) as model:
-        curve = model.transmission(operator) if transmission else model.emission(operator, initial)
-        items, table, data, files = _curve(model, curve, "--frequencies", frequencies, out, plot, as_json)
-        data |= {"lines": None} if transmission or initial is not None else {"lines": None, "coherent": None}
-        try:
-            if "coherent" in data:
-                data["coherent"] = curve.coherent
-                items.append(f"The coherent peak has the weight {data['coherent']:.12g}.")
-            data["lines"] = [
-                {
-                    "position": line.position,
-                    "width": line.width,
-                    "weight": line.weight.real,
-                    "dispersion": line.weight.imag,
-                }
-                for line in curve.lines()
-            ]
-            table = f"Lines\n{tables.as_text(data['lines'])}\n\n{table}".rstrip()
-        except (LimitError, ModelError) as error:
-            items.append(f"No table of lines: {error}")
-        finish(model, items, table, data if as_json else None, files)
+    with opened(source, settings, cases) as equation:
+        solver, emitter = BlockSpectrum(equation), read_observable(equation, operator)
+        if transmission:
+            curve = CurveResult(curve_problems.transmission(solver, emitter))
+        else:
+            start = None if initial is None else initial_state(equation, initial)
+            curve = CurveResult(curve_problems.emission(solver, emitter, start))
+        result, columns, files = _answer(curve, "--frequencies", frequencies, out, plot, backend)
+        remarks, data, lines = curve.table_of_lines()
+        result = replace(result, items=[*result.items, *remarks], data=result.data | data)
+        finish(result, f"{lines}\n\n{_table(columns, as_json)}".strip("\n"), as_json, files)

@@ -7,16 +7,27 @@ from typing import Annotated
 
 import typer
 
-from symlind.cli.options import AsJson, Cases, Settings, Source, opened, print_json, progress
-from symlind.dynamics import spectral
+from symlind.cli.options import (
+    AsJson,
+    Cases,
+    Further,
+    Settings,
+    Source,
+    check_backend,
+    opened,
+    print_json,
+    progress,
+)
+from symlind.cli.results import finish, in_folder
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.representation import Basis
-from symlind.export import document, json_output, tables
-from symlind.export.derivation import Derivation
-from symlind.export.outputs import derivation_files
-from symlind.export.quadratic_output import QuadraticOutput
-from symlind.export.report import model_as_read, report
+from symlind.export import derived, document, json_output, tables
+from symlind.export.report import model_as_read
+from symlind.export.results import Result
 from symlind.export.safe_writing import write_files
+from symlind.methods.choice import block_method
 from symlind.model.model_files import bundled_names, bundled_text
+from symlind.verification import check as verification
 
 
 def models(
@@ -57,26 +68,17 @@ def derive(
     settings: Settings = None,
     cases: Cases = None,
     as_json: AsJson = False,
+    backend: Further = None,
 ) -> None:
     """Derive the charge, sectors, blocks and eigenvalues in symbols.
 
     Example: symlind derive jaynes_cummings --where gamma_prime=gamma --out formulas
     """
-    with opened(source, settings, cases) as model:
-        if quadratic := model._quadratic():
-            output = QuadraticOutput(quadratic)
-            data, items = (output.data(), []) if as_json else ({}, output.report())
-            files = {} if out is None else output.files({})
-        else:
-            derivation = Derivation(model._solver, up_to, basis, progress)
-            data, items = (json_output.derivation_data(derivation), []) if as_json else ({}, report(derivation))
-            files = {} if out is None else derivation_files(derivation, {})
-        text = document.terminal(items, model._equation.names)
-        written = write_files({(out or Path()) / name: content for name, content in files.items()})
-    if as_json:
-        print_json({**data, "files": list(map(str, written))})
-    else:
-        print(text + (f"\nWrote {', '.join(map(str, written))}.\n" if written else ""), end="")
+    with opened(source, settings, cases) as equation:
+        check_backend(backend, out)
+        found = derived.derive(BlockSpectrum(equation), up_to, basis, progress)
+        result = Result(equation, equation.identifier, [], found.data()) if as_json else found.result()
+        finish(result, "", as_json, {} if out is None else in_folder(out, found.files({}, backend)))
 
 
 def spectrum(
@@ -98,22 +100,22 @@ def spectrum(
     """
     if as_json and as_csv:
         raise typer.BadParameter("choose one of --json and --csv.")
-    with opened(source, settings, cases) as model:
+    with opened(source, settings, cases) as equation:
         tables.check_suffixes(out, plot)
-        eigenvalues = spectral.spectrum(model._equation, up_to, digits, progress)
+        eigenvalues = block_method(BlockSpectrum(equation)).spectrum(up_to, digits, progress)
         rows = list(json_output.spectrum_rows(eigenvalues, digits))
         files: dict[Path, str | bytes] = {} if out is None else {out: tables.as_csv(rows)}
         if plot is not None:
             from symlind.export import plots
 
-            files[plot] = plots.rendered(plots.spectrum(eigenvalues, model.name), plot)
+            files[plot] = plots.rendered(plots.spectrum(eigenvalues, equation.name), plot)
         write_files(files)
     if as_json:
         print_json({"eigenvalues": rows})
     elif as_csv:
         sys.stdout.write(tables.as_csv(rows))
     else:
-        print(document.terminal(model_as_read(model._equation), model._equation.names))
+        print(document.terminal(model_as_read(equation), equation.names))
         print(f"Wrote {len(rows)} eigenvalues to {out}." if out else tables.as_text(rows))
         if plot is not None:
             print(f"Wrote {plot}.")
@@ -130,13 +132,13 @@ def check(
 
     Example: symlind check my_model.toml
     """
-    with opened(source, settings, cases) as model:
-        result = spectral.check(model._solver, seed, progress)
+    with opened(source, settings, cases) as equation:
+        result = verification.check(BlockSpectrum(equation), seed, progress)
     if as_json:
         print_json({**result._asdict(), "largest_error": min(result.largest_error, sys.float_info.max)})
     else:
         print(
-            f"{model.name}: {'passed' if result else 'FAILED'}. The largest relative error in {result.comparisons} "
+            f"{equation.name}: {'passed' if result else 'FAILED'}. The largest relative error in {result.comparisons} "
             f"comparisons with brute force is {result.largest_error:.1e}, in the {result.worst}."
         )
     if not result:

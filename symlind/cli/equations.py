@@ -5,11 +5,16 @@ from typing import Annotated
 
 import typer
 
-from symlind.cli.options import AsJson, Cases, Settings, Source, opened
+from symlind.cli.options import (
+    AsJson,
+    Cases,
+    Settings,
+    Source,
+    opened,
+)
 from symlind.cli.results import Observed, finish, in_folder
-from symlind.export.document import latex_body, latex_document
-from symlind.export.json_output import FormulaPrinter
-from symlind.export.report import model_as_read
+from symlind.export.motion import equations_document, equations_of_motion, equations_result
+from symlind.model.requests import read_observable
 
 
 def equations(
@@ -24,23 +29,9 @@ def equations(
 
     Example: symlind equations dicke_spin_j --observe J_z
     """
-    with opened(source, settings, cases) as model:
-        found, write = model.equations(observe), FormulaPrinter(model._equation.names)
-        listed = [
-            {
-                "operator": repr(operator),
-                "derivative": repr(change),
-                "terms": [[write(x), repr(word)] for x, word in change.terms()],
-            }
-            for operator, change in zip(found.operators, found.derivatives, strict=True)
-        ]
-        document = latex_document("Equations of motion", latex_body(model_as_read(model._equation)) + found.latex())
-        files = {} if out is None else in_folder(out, {f"{model._equation.identifier}_equations.tex": document})
-        text = f"{found!r}\n{'The set is closed.' if found.is_closed else 'The right side needs further equations.'}"
-        finish(
-            model,
-            [],
-            text,
-            {"equations": listed, "closed": found.is_closed, "latex": found.latex()} if as_json else None,
-            files,
-        )
+    with opened(source, settings, cases) as equation:
+        found = equations_of_motion(equation, read_observable(equation, observe))
+        result = equations_result(equation, found)
+        files = {} if out is None else in_folder(out, {f"{result.stem}.tex": equations_document(equation, found)})
+        verdict = "The set is closed." if found.is_closed else "The right side needs further equations."
+        finish(result, f"{found!r}\n{verdict}", as_json, files)

@@ -7,15 +7,21 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any
 
 import sympy
 import typer
 
 from symlind import limits
-from symlind.api.model import Model, load
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Axis
-from symlind.errors import ParseError, SymlindError
+from symlind.errors import ParseError, SymlindError, UndeclaredName
+from symlind.formulas.python_library import Backend
+from symlind.methods.choice import obstruction
+from symlind.model.equation import MasterEquation
+from symlind.model.model_files import read_model
+from symlind.model.requests import read_values, special_case, vocabulary_of
 from symlind.parsing.parser import parse_scalar
 from symlind.parsing.vocabulary import Vocabulary
 
@@ -27,6 +33,7 @@ Cases = Annotated[
     list[str] | None,
     typer.Option("--where", metavar="NAME=EXPRESSION", help="Specialise exactly, before deriving. Repeatable."),
 ]
+Further = Annotated[Backend | None, typer.Option("--backend", help="With --out, also write a module for this: jax.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
@@ -45,9 +52,9 @@ def assignments(option: str, texts: Sequence[str] | None) -> dict[Any, str]:
     return pairs
 
 
-def block_numbers(model: Model, text: str | None) -> tuple[str, str]:
+def block_numbers(solver: BlockSpectrum, text: str | None) -> tuple[str, str]:
     """Split N,M. A finite model without an excitation number has one block, so there the option is not needed."""
-    if model.is_triangular and not model._solver.structure.charge.weights:
+    if not obstruction(solver) and not solver.structure.charge.weights:
         if text is not None and text.replace(" ", "") != "0,0":
             print(f"warning: no charge splits this model; its only block, 0,0, stands for {text}.", file=sys.stderr)
         return "0", "0"
@@ -66,48 +73,51 @@ def grid(option: str, text: str) -> Axis:
     limits.GRID.check(int(parts[2]))
     try:
         first, last = (parse_scalar(part, Vocabulary([], []), option).expression() for part in parts[:2])
-    except ParseError as error:
-        if "is not declared" not in str(error):
-            raise
+    except UndeclaredName:
         raise ParseError(f"{option} {text}: the ends are constants, such as 2 pi, and hold no parameter.") from None
     if not all(end.is_real and math.isfinite(end) for end in (first, last)):
         raise ParseError(f"{option} {text}: both ends must be finite real numbers.")
     return Axis(float(first), float(last), int(parts[2]))
 
 
-def _specialised(model: Model, cases: Mapping[str, str], values: Mapping[str, str]) -> Model:
+def _specialised(equation: MasterEquation, cases: Mapping[str, str], values: Mapping[str, str]) -> MasterEquation:
     """Apply --where, whose expressions may use new real parameters to which --set gives a value."""
     unknown = {}
     for name in filter(str.isidentifier, values):
         try:
-            model._vocabulary.parameter(name)
+            vocabulary_of(equation).parameter(name)
         except ParseError as error:
             unknown[sympy.Symbol(name, real=True)] = error
-    wider = Model._of(replace(model._equation, parameters=(*model._equation.parameters, *unknown)))
     try:
-        special = wider.where(cases)
-    except ParseError as error:
-        advice = "\nA new parameter needs a value, as in --where omega_q=omega_c+delta --set delta=0.1."
-        raise ParseError(f"{error}{advice * ('is not declared' in str(error))}") from None
+        special = special_case(replace(equation, parameters=(*equation.parameters, *unknown)), cases)
+    except UndeclaredName as error:
+        advice = "A new parameter needs a value, as in --where omega_q=omega_c+delta --set delta=0.1."
+        raise UndeclaredName(f"{error}\n{advice}") from None
     for symbol, refusal in unknown.items():
-        if symbol not in special._equation.occurring:
+        if symbol not in special.occurring:
             raise refusal
     return special
 
 
 @contextmanager
-def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | None) -> Iterator[Model]:
+def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | None) -> Iterator[MasterEquation]:
     """Yield the model with the options applied, after any warning about it. A refusal from within names the file."""
-    model = load(source)
+    equation = read_model(source)
     try:
         values = assignments("--set", settings)
         if cases:
-            model = _specialised(model, assignments("--where", cases), values)
-        for warning in model._equation.warnings:
+            equation = _specialised(equation, assignments("--where", cases), values)
+        for warning in equation.warnings:
             print(f"{source}: warning: {warning}", file=sys.stderr)
-        yield model.with_values(values) if values else model
+        yield equation.with_values(read_values(equation, values, "the value of")) if values else equation
     except SymlindError as error:
         raise type(error)(f"{source}: {error}") from error
+
+
+def check_backend(backend: str | None, out: Path | None) -> None:
+    """Refuse a further back end where no module is written."""
+    if backend is not None and (out is None or out.suffix.lower() == ".csv"):
+        raise ParseError("--backend chooses a further module to write; add --out DIR.")
 
 
 def progress(steps: Sequence[Any], description: str) -> Iterable[Any]:

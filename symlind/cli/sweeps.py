@@ -20,12 +20,14 @@ from symlind.cli.options import (
     print_json,
     progress,
 )
-from symlind.dynamics import spectral
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import on_cluster
 from symlind.errors import ParseError
 from symlind.export import tables
 from symlind.export.grids import write_sweep
 from symlind.export.safe_writing import write_files
+from symlind.methods import choice
+from symlind.model.requests import vocabulary_of
 
 
 def sweep(
@@ -46,22 +48,22 @@ def sweep(
 
     Example: symlind sweep jaynes_cummings --block 1,0 --over g=0:0.5:200 --over omega_q=0:2:300 --out grid.npy
     """
-    with opened(source, settings, cases) as model:
+    with opened(source, settings, cases) as equation:
         tables.check_suffixes(None, plot)
         if out is None and plot is None:
             raise ParseError("say where the eigenvalues go, with --out FILE or --plot FILE.")
         if out is not None and out.suffix.lower() not in (".npy", ".csv"):
             raise ParseError(f"cannot tell the format of {out}; end its name with .npy or .csv.")
-        ket, bra = block_numbers(model, block)
+        ket, bra = block_numbers(BlockSpectrum(equation), block)
         if not (ket.isdigit() and bra.isdigit()):
             raise ParseError(f"--block {block}: a sweep needs two numbers, as in --block 1,0.")
         if more and len(over) > 1:
             raise ParseError("the order of the axes is unclear; put --over before each of them.")
         texts = assignments("--over", [*over, *(more or ())])
-        axes = {model._vocabulary.parameter(name): grid("--over", text) for name, text in texts.items()}
+        axes = {vocabulary_of(equation).parameter(name): grid("--over", text) for name, text in texts.items()}
         if len(axes) < len(texts):
             raise ParseError("--over names one parameter twice; keep one.")
-        job = spectral.sweep(model._equation, (int(ket), int(bra)), axes)
+        job = choice.sweep(equation, (int(ket), int(bra)), axes)
         chunks: Iterable[Any] = map(job.chunk, job.starts) if scheduler is None else on_cluster(job, scheduler)
         images = {}
         if plot is not None:
@@ -71,7 +73,7 @@ def sweep(
             from symlind.export import plots
 
             chunks = list(chunks)
-            images[plot] = plots.rendered(plots.branches(job, chunks, f"{model.name}, block ({ket}, {bra})"), plot)
+            images[plot] = plots.rendered(plots.branches(job, chunks, f"{equation.name}, block ({ket}, {bra})"), plot)
         if out is None:
             write_files(images)
         else:

@@ -1,24 +1,25 @@
-"""Functions of time or frequency, each stated as one or two linear systems."""
+"""Functions of time or frequency, each stated as one linear system or two in a row."""
 
 from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple
 
 import sympy
 
-from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator, words_of
-from symlind.algebra.scalars import total
+from symlind.algebra.scalars import ONE, total
 from symlind.algebra.superoperators import Superoperator, spost, spre
+from symlind.dynamics.compiled_curve import CompiledCurve, Reading, readout
+from symlind.dynamics.long_time import require_independence, requirements
 from symlind.dynamics.parity import is_odd, signed_generator
-from symlind.dynamics.settling import lowest_state, refuse_unsteady, require_independence
-from symlind.dynamics.steady_values import SteadyValue
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import UnsolvableError
-from symlind.formulas.names import python_name
-from symlind.methods.choice import Picture, by_best_method
+from symlind.methods.choice import refuse_unsteady, smallest_system
 from symlind.methods.closed_moments import heisenberg
-from symlind.methods.excitation_blocks import DensityPicture
 from symlind.methods.linear_system import LinearSystem, Regression
-from symlind.methods.start import InitialState
+from symlind.methods.method import DependsOnTheStart, Method
+from symlind.methods.start import InitialState, lowest_state
 
 _NEEDS_ONE = (
     "A steady spectrum needs a single steady state: add a loss that removes the conserved quantity, or write its value "
@@ -27,57 +28,107 @@ _NEEDS_ONE = (
 _SIGNED = "The operator is odd in the fermions, so after it each odd jump's term AρA† counts with a minus sign."
 
 
+class FirstStage(Enum):
+    """How the first system's readouts are taken."""
+
+    AT_A_TIME = Reading.EVOLUTION
+    IN_THE_LIMIT = Reading.LIMIT
+    INTEGRATED = Reading.WHOLE_SPECTRUM
+
+
+class Output(Enum):
+    """What is made of the last system's readout y, or of F(ω) = ∫₀^∞ e^{−iωτ} y(τ) dτ."""
+
+    IN_TIME = auto()
+    SPECTRUM = auto()
+    """Re F/π."""
+    RESPONSE = auto()
+    """|F|²."""
+
+
 @dataclass(frozen=True)
-class Question:
-    """What to compute, with `passage` and `reading` as in the kernels' `Signal`. `name` is the formula's."""
+class CurveProblem:
+    """What to compute. `kind` names the generated function, and `name` the formula's left side."""
 
     solver: BlockSpectrum
+    kind: str
     title: str
     name: str
-    method: str
+    method: Method
     first: LinearSystem
     second: LinearSystem | None = None
-    passage: str = "time"
-    reading: str = "time"
+    first_stage: FirstStage = FirstStage.AT_A_TIME
+    output: Output = Output.IN_TIME
     is_real: bool = False
     notes: tuple[str, ...] = ()
     observable: Operator | None = None
     initial: InitialState | None = None
-    whole: LinearSystem | None = None
-    """The first system for every start, where the result is claimed for all of them."""
-
-    @property
-    def spins(self) -> tuple[tuple[str, int], ...]:
-        """The name of each symbolic spin, with the least 2j that the initial state needs."""
-        fits = self.initial.conditions if self.initial else []
-        symbols = [mode.j for mode in self.solver.equation.modes if isinstance(mode, Spin) and mode.size is None]
-        return tuple(
-            (python_name(j.name), max((int(2 * fit.rhs) for fit in fits if fit.lhs == j), default=0)) for j in symbols
-        )
 
     @property
     def systems(self) -> list[LinearSystem]:
         """The one or two systems."""
         return [self.first] if self.second is None else [self.first, self.second]
 
+    @property
+    def has_coherent_peak(self) -> bool:
+        """Whether this is a steady spectrum, which leaves out the delta peak of what is stationary."""
+        return self.first_stage is FirstStage.IN_THE_LIMIT and self.output is Output.SPECTRUM
+
     def symbols(self) -> set[sympy.Symbol]:
         """Return the parameters that occur in the systems."""
         return {symbol for system in self.systems for symbol in system.symbols()}
 
+    def variables(self, solver: BlockSpectrum) -> tuple[sympy.Symbol, ...]:
+        """Return the symbols for the time, both times, or the frequency, and take their names in `solver`."""
+        letter = solver.definitions.namer.letter
+        if self.output is not Output.IN_TIME:
+            return (letter(["omega", "nu", "Omega", "f"], real=True),)
+        times = [letter(["t", "s", "tau", "T"], nonnegative=True)] if self.first_stage is FirstStage.AT_A_TIME else []
+        delays = [] if self.second is None else [letter(["tau", "s", "u"], nonnegative=True)]
+        return (*times, *delays)
 
-def evolution(solver: BlockSpectrum, observable: Operator, initial: InitialState) -> Question:
-    """Ask for ⟨observable⟩(t)."""
-    system, method = by_best_method(solver, observable, lambda picture: picture.system(initial, observable))
-    question = Question(solver, f"⟨{observable}⟩(t)", "O", method, system.pruned(), notes=initial.notes(method))
-    return replace(question, is_real=observable == observable.dag(), observable=observable, initial=initial)
+    @cached_property
+    def compiled(self) -> CompiledCurve:
+        """The problem as numbers, for which no formula is needed."""
+        variables, y = self.variables(BlockSpectrum(self.solver.equation)), readout(0)
+        stages, conditions = [(self.first, self.first_stage.value)], requirements(self.solver, self.initial)
+        if self.output is Output.IN_TIME:
+            conditions |= {f"the time {t} is at least 0": sympy.Ge(t, 0, evaluate=False) for t in variables}
+            reading, value = Reading.EVOLUTION, y
+        else:
+            reading = Reading.TRANSIENT_SPECTRUM if self.has_coherent_peak else Reading.WHOLE_SPECTRUM
+            value = sympy.re(y) / sympy.pi if self.output is Output.SPECTRUM else sympy.Abs(y) ** 2
+        if self.second is not None:
+            stages.append((self.second, reading))
+        equation = self.solver.equation
+        return CompiledCurve(equation, tuple(stages), variables, (value,), (), self.is_real, requirements=conditions)
 
 
-def steady_question(
-    solver: BlockSpectrum, observable: Operator, initial: InitialState | None, found: SteadyValue
-) -> Question:
-    """Ask for a steady value as a function of the parameters, from the system that gave it."""
-    question = Question(solver, f"⟨{observable}⟩ as t → ∞", "O", found.method, found.system, None, "limit")
-    return replace(question, is_real=observable == observable.dag(), initial=initial)
+def evolution(solver: BlockSpectrum, observable: Operator, initial: InitialState) -> CurveProblem:
+    """Ask for ⟨O⟩(t) = Tr[O e^{Lt} ρ(0)]."""
+    system, method = smallest_system(solver, observable, initial, lambda way: way.system(initial, observable).pruned())
+    notes, is_real = initial.notes(method.works_in_fock_states), observable == observable.dag()
+    problem = CurveProblem(solver, "evolve", f"⟨{observable}⟩(t)", "O", method, system, is_real=is_real, notes=notes)
+    return replace(problem, observable=observable, initial=initial)
+
+
+class _Systems(NamedTuple):
+    """The two systems and, where the first leads to the only steady state, the system of every start."""
+
+    regression: Regression
+    every: LinearSystem | None
+
+    @property
+    def size(self) -> int:
+        return self.regression.size + (self.every.size if self.every else 0)
+
+
+def _every_start(method: Method, regression: Regression, link: Superoperator) -> LinearSystem:
+    """Return the system of every start that reads all that the second system takes over."""
+    if not method.works_in_fock_states:
+        return method.every_start([heisenberg(link)(operator) for operator in regression.second.keys])
+    every = method.every_start([])
+    return every.reading([*every.readout.row_vectors(), *({k: ONE} for k in range(every.size))])
 
 
 def _regression(
@@ -86,53 +137,60 @@ def _regression(
     link: Superoperator,
     initial: InitialState | None,
     start: InitialState | None = None,
-) -> Question:
-    """Ask for ⟨later(τ) earlier⟩, where `link` applies the earlier of the two `operators`.
+) -> CurveProblem:
+    """Ask for ⟨later(τ) earlier⟩ by the quantum regression theorem, where `link` applies the earlier operator to ρ.
 
     Without an initial state, the first system leads to the steady state: from `start`, or else to the only one.
     """
     observable, earlier = operators
-    later = signed_generator(solver.equation, earlier)
+    later, given = signed_generator(solver.equation, earlier), initial or start
     if initial is None:
         refuse_unsteady(solver)
 
-    def build(picture: Picture) -> tuple[Regression, LinearSystem | None]:
-        regression = picture.regression(initial or start or lowest_state(solver), link, observable, later)
-        if initial is None and start is None:
-            is_density = isinstance(picture, DensityPicture)
-            read = None if is_density else [*map(heisenberg(link), regression.second.keys)]
-            return regression.pruned(), require_independence(solver, picture, read, _NEEDS_ONE)
-        return regression.pruned(), None
+    def build(method: Method) -> _Systems:
+        regression = method.regression(given or lowest_state(solver.equation), link, observable, later)
+        return _Systems(regression.pruned(), None if given else _every_start(method, regression, link))
 
-    (both, whole), method = by_best_method(solver, observable, build)
-    notes = (*(initial.notes(method) if initial else ()), *[_SIGNED] * (later is not None))
+    try:
+        (both, every), method = smallest_system(solver, observable, given, build)
+        if every is not None:
+            require_independence(solver.equation, every)
+    except DependsOnTheStart as error:
+        raise DependsOnTheStart(f"{error} {_NEEDS_ONE}") from None
+    notes = (*(initial.notes(method.works_in_fock_states) if initial else ()), *([] if later is None else [_SIGNED]))
     title = f"⟨[{observable}]({'t + τ' if initial else 'τ'}) [{earlier}]({'t' if initial else '0'})⟩"
-    passage = "time" if initial else "limit"
-    return Question(
-        solver, title, "G", method, both.first, both.second, passage, notes=notes, initial=initial, whole=whole
-    )
+    stage = FirstStage.AT_A_TIME if initial else FirstStage.IN_THE_LIMIT
+    problem = CurveProblem(solver, "correlation", title, "G", method, both.first, both.second, stage)
+    return replace(problem, notes=notes, initial=initial)
 
 
-def correlation(solver: BlockSpectrum, later: Operator, earlier: Operator, initial: InitialState | None) -> Question:
-    """Ask for ⟨later(t + τ) earlier(t)⟩ by the regression theorem; without a start, for its limit t → ∞."""
+def correlation(
+    solver: BlockSpectrum, later: Operator, earlier: Operator, initial: InitialState | None
+) -> CurveProblem:
+    """Ask for ⟨later(t + τ) earlier(t)⟩; without a start, for its limit t → ∞."""
     return _regression(solver, (later, earlier), spre(earlier), initial)
 
 
-def emission(solver: BlockSpectrum, operator: Operator, initial: InitialState | None) -> Question:
+def emission(solver: BlockSpectrum, operator: Operator, initial: InitialState | None) -> CurveProblem:
     """Ask for the spectrum of all that is emitted from a start, or for the steady one without its coherent peak."""
-    title = f"the {'' if initial else 'steady '}emission spectrum of {operator}"
-    passage = "integral" if initial else "limit"
-    question = _regression(solver, (operator.dag(), operator), spre(operator), initial)
-    return replace(question, title=title, name="S", passage=passage, reading="spectrum", is_real=True)
+    return replace(
+        _regression(solver, (operator.dag(), operator), spre(operator), initial),
+        kind="emission",
+        title=f"the {'' if initial else 'steady '}emission spectrum of {operator}",
+        name="S",
+        first_stage=FirstStage.INTEGRATED if initial else FirstStage.IN_THE_LIMIT,
+        output=Output.SPECTRUM,
+        is_real=True,
+    )
 
 
-def transmission(solver: BlockSpectrum, operator: Operator) -> Question:
+def transmission(solver: BlockSpectrum, operator: Operator) -> CurveProblem:
     """Ask for |(κ/2) ∫₀^∞ e^{iωτ} ⟨[A(τ), A†]⟩ dτ / ⟨[A, A†]⟩|², which is 1 at the peak of an empty cavity.
 
     The average is in the state that the lowest one reaches. The norm and κ/2, the rate at which the jumps damp ⟨A⟩,
     are taken in the lowest state. An operator that is odd in the fermions has anticommutators.
     """
-    start, equation = lowest_state(solver), solver.equation
+    start, equation = lowest_state(solver.equation), solver.equation
     sign, signed = 1 if is_odd(equation, operator) else -1, signed_generator(equation, operator)
     jumps = equation.dissipator if signed is None else signed - equation.liouvillian + equation.dissipator
     products = (x * operator.dag() + sign * operator.dag() * x for x in (operator, -heisenberg(jumps)(operator)))
@@ -140,5 +198,6 @@ def transmission(solver: BlockSpectrum, operator: Operator) -> Question:
     if not (norm and loss):
         raise UnsolvableError(f"{operator} has no loss of its own through which a probe could pass.")
     link = (spost(operator) + sign * spre(operator)) * (loss / (norm * norm))
-    question = _regression(solver, (operator.dag(), operator), link, None, start)
-    return replace(question, title=f"the transmission through {operator}", name="T", reading="response", is_real=True)
+    problem = _regression(solver, (operator.dag(), operator), link, None, start)
+    title = f"the transmission through {operator}"
+    return replace(problem, kind="transmission", title=title, name="T", output=Output.RESPONSE, is_real=True)

@@ -1,8 +1,6 @@
 """The Laplace transform of a system's readout, and its inverse as a sum of exponentials."""
 
-import random
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from itertools import combinations_with_replacement
 from math import comb, factorial
 from typing import NamedTuple
@@ -10,6 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from symlind import limits
+from symlind.algebra.matrices import random_squares
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, product, scalar, total
 from symlind.algebra.tidy import scaled, size, tidy
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
@@ -55,9 +54,7 @@ def _coprime(factors: dict[Scalar, int]) -> dict[Scalar, int]:
 
     A common root in general is one at a random point too, where the test is cheap.
     """
-    symbols = sorted({symbol for factor in factors for symbol in factor.symbols()} - {X}, key=str)
-    draw = random.Random(0)
-    point = {symbol: Fraction(draw.randint(50, 999), 101) ** 2 for symbol in symbols}
+    point = random_squares({symbol for factor in factors for symbol in factor.symbols()} - {X})
     for first, second in combinations_with_replacement(factors, 2):
         other = _taylor(first, 1) if first is second else second
         is_suspect = other.degree(X) and _common(first.substitute(point), other.substitute(point)).degree(X)

@@ -10,34 +10,30 @@ import sympy
 from symlind import limits
 from symlind.algebra.elimination import Vector
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import ONE, ZERO, Scalar
+from symlind.algebra.scalars import ONE, ZERO
 from symlind.algebra.tidy import tidy
-from symlind.dynamics.exclusions import exclusions
-from symlind.dynamics.numbers import require_limit
-from symlind.dynamics.settling import (
-    agrees,
-    at_defaults,
-    dark_states,
-    lowest_state,
-    oscillates_in_general,
-    refuse_unsteady,
-    require_independence,
-    whole_system,
-)
+from symlind.dynamics.long_time import general_or_at_defaults, only_at_defaults, validity
+from symlind.dynamics.steady_values import SAY_WHERE, SteadySystems
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import LimitError, UnsolvableError
-from symlind.formulas.closed_form import ClosedForm
+from symlind.formulas.closed_form import ClosedForm, styled, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
-from symlind.methods.choice import (
-    has_values,
-    reference_point,
-)
-from symlind.methods.excitation_blocks import DensityPicture
+from symlind.methods.choice import refuse_unsteady
+from symlind.methods.dark_states import states_up_to_the_darkest
+from symlind.methods.excitation_blocks import ExcitationBlocks
 from symlind.methods.linear_system import LinearSystem
-from symlind.methods.start import InitialState
-from symlind.model.validation import violated_conditions
-from symlind.sectors.sectors import state_name, state_order
+from symlind.methods.method import DependsOnTheStart
+from symlind.methods.start import InitialState, lowest_state
+from symlind.model.random_points import reference_point
+from symlind.sectors.sectors import State, state_name, state_order
+
+
+def _states_in(solver: BlockSpectrum, system: LinearSystem, vectors: Sequence[Vector]) -> list[State]:
+    """Return the states that occur in vectors of elements, in the order of the basis."""
+    used = dict.fromkeys(state for vector in vectors for index in vector for state in system.keys[index])
+    limits.SYMBOLIC_BLOCK.check(len(used))
+    return sorted(used, key=partial(state_order, solver.equation.modes, solver.structure.charge))
 
 
 def _matrices(
@@ -48,9 +44,7 @@ def _matrices(
     conditions: Sequence[sympy.Basic] = (),
 ) -> ClosedForm:
     """Write vectors of elements as matrices over the states that occur in them."""
-    used = dict.fromkeys(state for vector in vectors for index in vector for state in system.keys[index])
-    states = sorted(used, key=partial(state_order, solver.equation.modes, solver.structure.charge))
-    limits.SYMBOLIC_BLOCK.check(len(states))
+    states = _states_in(solver, system, vectors)
     place, equations = {state: k for k, state in enumerate(states)}, []
     for count, vector in enumerate(vectors, 1):
         entries = (((place[system.keys[index][0]], place[system.keys[index][1]]), x) for index, x in vector.items())
@@ -58,36 +52,35 @@ def _matrices(
         equations.append(Equation(name, Matrix.of(len(states), len(states), entries).written(tidy)))
     names = [f"|{state_name(solver.equation.modes, state)}⟩" for state in states]
     form = solver.form(equations, [])
-    style = replace(form._style, axes={name: (names, names) for name, _ in equations})
-    return replace(form, conditions=(*form.conditions, *conditions), _style=style)
+    form = styled(form, axes={name: (names, names) for name, _ in equations})
+    return replace(form, conditions=(*form.conditions, *conditions))
+
+
+def _every_element(system: LinearSystem) -> list[Vector]:
+    return [{k: ONE} for k in range(system.size)]
 
 
 def state_reached(solver: BlockSpectrum, initial: InitialState | None) -> ClosedForm:
     """Return ρ as t → ∞. Without a start there must be only one steady state."""
     refuse_unsteady(solver)
-    picture = DensityPicture(solver.structure)
+    method, every = ExcitationBlocks(solver), None
     if initial is None:
-        require_independence(solver, picture, None)
-    system = picture.system(initial or lowest_state(solver), None)
-    system = replace(system, readout=Matrix.diagonal([ONE] * system.size))
-    require_limit(solver, system.at(reference_point(solver.equation)))
-    with limits.bounded_work():
-        vector = system.limit
+        try:
+            every = method.every_start([])
+        except DependsOnTheStart as error:
+            raise DependsOnTheStart(f"{error} {SAY_WHERE}") from None
+        every = every.reading([*every.readout.row_vectors(), *_every_element(every)])
+    system = method.density_matrix(initial or lowest_state(solver.equation))
+    systems = SteadySystems(system.reading(_every_element(system)), every)
+    systems.require_limit(solver)
+    solution = general_or_at_defaults(solver.equation, [systems.one], lambda values: system.at(values).limit)
 
-    def elements(state: Vector) -> list[Scalar]:
-        return [state.get(k, ZERO) for k in range(system.size)]
-
-    conditions = exclusions(solver, system, lambda: elements(vector), lambda x: elements(system.at(x).limit))
-    if has_values(solver.equation):
-        numeric = system.at(solver.equation.values).limit
-        is_general = all(agrees(vector.get(k, ZERO), numeric.get(k, ZERO), solver) for k in {*vector, *numeric})
-        if (
-            not is_general
-            or violated_conditions(conditions, solver.equation.values)
-            or oscillates_in_general(solver, system)
-        ):
-            return _matrices(solver, "rho", system, [numeric], at_defaults(solver, system.symbols()))
-    return _matrices(solver, "rho", system, [vector], conditions)
+    states, index = _states_in(solver, system, [solution.values]), {key: k for k, key in enumerate(system.keys)}
+    cells = [index.get((ket, bra)) for ket in states for bra in states]
+    compiled = systems.compiled(solver, initial, cells, (len(states), len(states)), is_real=False)
+    curve, conditions, notes = validity(method, compiled, solution)
+    form = _matrices(solver, "rho", system, [solution.values], conditions)
+    return with_limit(replace(form, notes=(*form.notes, *notes)), curve)
 
 
 @dataclass(frozen=True)
@@ -106,12 +99,12 @@ class SteadyStates:
 def steady_states(solver: BlockSpectrum) -> SteadyStates:
     """Return all the steady states of a triangular or finite model."""
     refuse_unsteady(solver)
-    top, states = dark_states(solver, beyond=2)
+    top, states = states_up_to_the_darkest(solver, beyond=2)
     if top is None:
         raise UnsolvableError("the sectors grow, and dark states cannot be ruled out in all of them; use --initial.")
     if top == inf:
         return SteadyStates(inf, None, None)
-    system = whole_system(solver, states, [])
+    system = ExcitationBlocks(solver).between(states, [])
     numeric = system.at(reference_point(solver.equation))
     with limits.bounded_work():
         right, left = numeric.generator.null_space(), None
@@ -120,9 +113,9 @@ def steady_states(solver: BlockSpectrum) -> SteadyStates:
             if len(general := system.generator.null_space()) == len(right):
                 right, left = general, system.generator.dag().null_space()
     except LimitError:
-        if not has_values(solver.equation):
+        if not solver.equation.has_values:
             raise
-    conditions = [] if left else at_defaults(solver, system.symbols())
+    conditions = [] if left else only_at_defaults(solver.equation, system.symbols())
     with limits.bounded_work():
         left = left or numeric.generator.dag().null_space()
     if len(right) == 1:

@@ -1,128 +1,153 @@
-"""Steady values of an observable."""
+"""Steady values: of one observable, and the covariance of a quadratic model."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy
 
-from symlind import limits
+from symlind.algebra.elimination import Vector
 from symlind.algebra.identities import without_phases
-from symlind.algebra.operators import Operator
-from symlind.algebra.scalars import ZERO, Scalar
+from symlind.algebra.matrices import Matrix, Values
+from symlind.algebra.operators import Operator, anticommutator
+from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar
 from symlind.algebra.tidy import tidy
-from symlind.dynamics.exclusions import exclusions
-from symlind.dynamics.settling import (
-    agrees,
-    at_defaults,
-    lowest_state,
-    oscillates_in_general,
-    refuse_unsteady,
+from symlind.dynamics.compiled_curve import CompiledCurve, Reading, readout
+from symlind.dynamics.long_time import (
+    SEVERAL,
+    difference_of_starts,
+    general_or_at_defaults,
     require_independence,
     require_settling,
-    stability,
+    requirements,
+    validity,
 )
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import LimitError, SymlindError, UnsolvableError
-from symlind.formulas.closed_form import ClosedForm
+from symlind.errors import SymlindError, UnsolvableError
+from symlind.formulas.closed_form import ClosedForm, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
-from symlind.methods.choice import (
-    Picture,
-    by_best_method,
-    obstruction,
-)
+from symlind.methods.choice import obstruction, refuse_unsteady, smallest_system
 from symlind.methods.linear_system import LinearSystem
-from symlind.methods.start import InitialState
-from symlind.model.validation import violated_conditions
+from symlind.methods.method import DependsOnTheStart, Method
+from symlind.methods.quadratic_bosons import QuadraticBosons
+from symlind.methods.start import InitialState, lowest_state
+
+SAY_WHERE = "Say where it starts, with --initial STATE."
 
 
-def _other_spins(system: LinearSystem, least: Sequence[sympy.Basic]) -> list[sympy.Basic]:
-    """Return the conditions that exclude each spin, among those that are large enough, at which a rate vanishes."""
-    rates = {system.generator[k, k].real_imag()[0] for k in range(system.size)}
-    excluded = set()
-    for fit in least:
-        for factor in (factor for rate in rates for factor, power in rate.factors() if power > 0):
-            if factor.symbols() == {fit.lhs} and factor.degree(fit.lhs) == 1:
-                root = (-factor.coefficients(fit.lhs)[0] / factor.coefficients(fit.lhs)[1]).expression()
-                if (2 * root).is_Integer and all(other.subs(fit.lhs, root) is not sympy.false for other in least):
-                    excluded.add(sympy.Ne(fit.lhs, root))
-    return sorted(excluded, key=str)
-
-
-@dataclass(frozen=True)
-class SteadyValue:
-    """⟨O⟩ as t → ∞: the formula, and its exact value at the default values if there are any."""
+class SteadyValue(NamedTuple):
+    """⟨O⟩ as t → ∞: the formula, its exact value at the default values if there are any, and the method's name."""
 
     form: ClosedForm
     number: Scalar | None
     method: str
-    system: LinearSystem
+
+
+class SteadySystems(NamedTuple):
+    """The system from one start and, where the result is claimed for all of them, the system of every start."""
+
+    one: LinearSystem
+    every: LinearSystem | None
 
     @property
-    def is_general(self) -> bool:
-        """Whether the form holds at other values than the defaults."""
-        return not any(isinstance(condition, sympy.Eq) for condition in self.form.conditions)
+    def size(self) -> int:
+        """The number of components of the larger."""
+        return (self.every or self.one).size
+
+    def require_limit(self, solver: BlockSpectrum) -> None:
+        """Refuse unless there is a limit, and the same from every start that it is claimed for."""
+        require_settling(solver.equation, self.one)
+        if self.every is not None:
+            try:
+                require_independence(solver.equation, self.every)
+            except DependsOnTheStart as error:
+                raise DependsOnTheStart(f"{error} {SAY_WHERE}") from None
+
+    def compiled(
+        self,
+        solver: BlockSpectrum,
+        initial: InitialState | None,
+        cells: Sequence[int | None],
+        shape: tuple[int, ...],
+        is_real: bool,
+    ) -> CompiledCurve:
+        """Return the limit as numbers. `cells` names the readout of each value, and all other readouts must vanish."""
+        system = self.one if self.every is None else self.one.beside(difference_of_starts(self.every))
+        return CompiledCurve(
+            solver.equation,
+            ((system, Reading.LIMIT),),
+            outputs=tuple(sympy.S.Zero if k is None else readout(k) for k in cells),
+            shape=shape,
+            is_real=is_real,
+            vanishing=tuple(readout(k) for k in sorted(set(range(system.readout.rows)) - set(cells))),
+            refusal=SEVERAL
+            if not shape
+            else "the state is another, or depends on the start; derive this case with where",
+            requirements=requirements(solver, initial),
+        )
 
 
 def steady_value(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> SteadyValue:
     """Return the limit of ⟨observable⟩(t). If the formula is too large, the form holds the number, and says so."""
     refuse_unsteady(solver)
-    if initial is not None and initial.is_endless and not obstruction(solver):
+    if initial is not None and initial.is_unbounded and not obstruction(solver):
         # If the start does not matter, the answer need not suffer from its cut.
         with suppress(SymlindError):
-            return steady_value(solver, observable, None)
-
-    def build(picture: Picture) -> tuple[LinearSystem, LinearSystem | None]:
-        system = picture.system(initial or lowest_state(solver), observable).pruned()
-        require_settling(solver, system)
-        return system, require_independence(solver, picture, [observable]) if initial is None else None
-
-    (system, whole), method = by_best_method(solver, observable, build)
-    try:
-        return _limit(solver, system, whole or system, method, observable, initial)
-    except UnsolvableError:
-        # A combination that the readout never sees may grow, as the back-action of a QND measurement does.
-        with limits.bounded_work():
-            system = system.observed()
-        return _limit(solver, system, whole or system, method, observable, initial)
+            return _steady_value(solver, observable, None, initial)
+    return _steady_value(solver, observable, initial, initial)
 
 
-def _value(system: LinearSystem) -> Scalar:
-    return system.readout.apply(system.limit).get(0, ZERO)
-
-
-def _limit(
-    solver: BlockSpectrum,
-    system: LinearSystem,
-    whole: LinearSystem,
-    method: str,
-    observable: Operator,
-    initial: InitialState | None,
+def _steady_value(
+    solver: BlockSpectrum, observable: Operator, initial: InitialState | None, stated: InitialState | None
 ) -> SteadyValue:
-    """Solve `system`. `whole` is the system of every start that the result is claimed for."""
-    number, notes = None, list(initial.notes(method) if initial else ())
-    if system.symbols() <= solver.equation.values.keys():
-        with limits.bounded_work():
-            number = _value(system.at(solver.equation.values))
-    try:
-        with limits.bounded_work():
-            value, conditions = _value(system), stability(solver, [whole], method)
-            conditions += _other_spins(system, initial.conditions if initial else [])
-            limits.FORMULA_LENGTH.check(10 * len(value))
-        conditions += exclusions(solver, system, lambda: [value], lambda point: [_value(system.at(point))], conditions)
-        is_excluded = violated_conditions(conditions, solver.equation.values)
-        if number is not None and (
-            is_excluded or not agrees(value, number, solver) or oscillates_in_general(solver, system)
-        ):
-            value, conditions = number, at_defaults(solver, whole.symbols() | system.symbols())
-            notes.append("The default values are a special case of the general formula; this is the value there.")
-    except LimitError as error:
-        if number is None:
-            raise LimitError(f"{error} Give every parameter a value, to get a number.") from None
-        value, conditions = number, at_defaults(solver, whole.symbols() | system.symbols())
-        notes.append(f"No formula: {error} This is the exact value at the default values.")
-    equation = Equation(solver.definitions.namer.symbol(Label("O", "ss")), tidy(without_phases(value)))
+    def build(method: Method) -> SteadySystems:
+        one = method.system(initial or lowest_state(solver.equation), observable).pruned()
+        try:
+            return SteadySystems(one, None if initial else method.every_start([observable]))
+        except DependsOnTheStart as error:
+            raise DependsOnTheStart(f"{error} {SAY_WHERE}") from None
+
+    systems, method = smallest_system(solver, observable, initial, build)
+    if stated is not initial and not method.works_in_fock_states:
+        return _steady_value(solver, observable, stated, stated)  # This method holds the stated start exactly.
+    systems.require_limit(solver)
+    involved = [system for system in systems if system is not None]
+    solution = general_or_at_defaults(solver.equation, involved, lambda at: systems.one.at(at).readouts_in_the_limit())
+
     is_real = observable == observable.dag()
+    curve, conditions, notes = validity(method, systems.compiled(solver, initial, [0], (), is_real), solution)
     conditions += [*(initial.conditions if initial else ()), *solver.assumptions]
-    return SteadyValue(solver.definitions.form([equation], conditions, notes, is_real=is_real), number, method, system)
+    notes = [*(initial.notes(method.works_in_fock_states) if initial else ()), *notes]
+    value = tidy(without_phases(solution.values.get(0, ZERO)))
+    equation = Equation(solver.definitions.namer.symbol(Label("O", "ss")), value)
+    form = with_limit(solver.definitions.form([equation], conditions, notes, is_real=is_real), curve)
+    return SteadyValue(form, None if solution.at_defaults is None else solution.at_defaults.get(0, ZERO), method.name)
+
+
+def covariance(method: QuadraticBosons) -> ClosedForm:
+    """Return V = ½⟨{δqᵢ, δqⱼ}⟩ in the steady state, for q = (x₁, p₁, x₂, …) and a = (x + ip)/√2."""
+    method.require_stable(strictly=True)
+    solver, half_root = method.solver, scalar(sympy.sqrt(2) / 2)
+    axes = [x * half_root for a in method.annihilators for x in (a + a.dag(), (a.dag() - a) * I)]
+    moments = method.closed([*axes, *(anticommutator(x, y) / 2 for x in axes for y in axes)]).starting({0: ONE})
+    size = len(axes)
+
+    def solve(values: Values) -> Vector:
+        system = moments.at(values)
+        if len(system.generator.null_space()) > 1:
+            raise UnsolvableError("a mode is not damped, so the covariance depends on the initial state.")
+        means = system.readout.apply(system.limit)
+        products = ((k, means.get(k // size, ZERO) * means.get(k % size, ZERO)) for k in range(size * size))
+        return {k: means.get(size + k, ZERO) - product for k, product in products}
+
+    solution = general_or_at_defaults(solver.equation, [moments], solve)
+    matrix = Matrix.of(size, size, ((divmod(k, size), without_phases(x)) for k, x in solution.values.items()))
+    equation = solver.definitions.equation(Label("V"), matrix.written(tidy))
+    if not solution.is_general:
+        return solver.definitions.form([equation], solution.conditions, solution.notes, is_real=True)
+    # Where a mode does not decay there is no covariance, so the drift matrix only has to be tested.
+    drift = LinearSystem(method.reduced_drift, {}, Matrix.of(0, method.reduced_drift.rows, ()), method.ladders)
+    guard = CompiledCurve(solver.equation, ((drift, Reading.LIMIT),), damping=method.drift_damping())
+    form = solver.definitions.form([equation], [*method.conditions, *solver.assumptions], is_real=True)
+    return with_limit(form, guard, gives_values=False)

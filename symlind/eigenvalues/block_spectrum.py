@@ -18,8 +18,8 @@ from symlind.eigenvalues.radicals import Root, RootWriter
 from symlind.errors import LimitError
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.definitions import Definitions
-from symlind.formulas.display import Equation
-from symlind.formulas.names import Label, python_name
+from symlind.formulas.display import Equation, Parameter
+from symlind.formulas.names import Label
 from symlind.model.equation import MasterEquation
 from symlind.model.validation import radicands
 from symlind.sectors.charges import Charge
@@ -82,10 +82,10 @@ class BlockSpectrum:
 
     def __init__(self, equation: MasterEquation, charge: Charge | None = None) -> None:
         self.equation, self._charge = equation.unified, charge
-        defaults = {python_name(symbol.name): value.expression() for symbol, value in equation.values.items()}
-        self.definitions = Definitions(equation.names, defaults)
-        self.n = self.definitions.index("n", "p", "nu", "k")
-        self.m = self.definitions.index("m", "q", "mu", "l")
+        defaults = {symbol: value.expression() for symbol, value in equation.values.items()}
+        keywords = [Parameter(x, defaults.get(x), x in equation.occurring) for x in equation.parameters]
+        self.definitions = Definitions(equation.names, keywords)
+        self.n, self.m = self.definitions.indices
         self._spectra: dict[object, Spectrum | LimitError] = {}
         self._results: dict[Block, Eigenvalues] = {}
 

@@ -1,6 +1,5 @@
 """Right and left eigenmatrices, by recursion along the chain of blocks (n, m), (n − 1, m − 1), …"""
 
-import random
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -17,8 +16,8 @@ from symlind.errors import ModelError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label, python_name
+from symlind.model.random_points import generic_point
 from symlind.sectors.elements import Elements, bare, block_matrix
-from symlind.verification.check import random_values
 
 Numbers = tuple[int, int]
 
@@ -105,10 +104,7 @@ def symbolic_eigenmatrix(chain: Chain, index: int) -> ClosedForm:
         raise ModelError(
             f"this block has the eigenvalues 0 to {sectors[0].size * sectors[1].size - 1}, and no {index}."
         )
-    point = {
-        python_name(key.name): value.expression()
-        for key, value in random_values(solver.equation, random.Random(0), 60).items()
-    }
+    point = {python_name(key.name): value.expression() for key, value in generic_point(solver.equation).items()}
 
     def written(value: Scalar, at: sympy.Expr) -> sympy.Expr:
         return tidy(value).xreplace({_Z: at})

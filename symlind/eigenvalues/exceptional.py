@@ -1,6 +1,5 @@
 """Exceptional points: where a block cannot be diagonalised."""
 
-import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -32,9 +31,9 @@ from symlind.formulas.names import Label, label_of
 from symlind.formulas.points import Point
 from symlind.formulas.text import Text
 from symlind.model.equation import MasterEquation
+from symlind.model.random_points import generic_point
 from symlind.model.validation import check_values, number_of, violated_conditions
 from symlind.sectors.elements import Block, block_matrix, unnormalised
-from symlind.verification.check import random_values
 
 _X = sympy.Symbol("x[eigenvalue]")
 _QUESTION = "the sizes of this block's Jordan blocks"
@@ -242,9 +241,7 @@ def defects(
     if symbol is not None and not symbol.is_real:
         raise UnsolvableError(f"{symbol} is complex; solve for a real parameter.")
     indices = sorted({index for number in numbers for index in number.symbols()}, key=str)
-    point = random_values(equation, random.Random(0), 60) | {
-        index: scalar(23 + 6 * k) for k, index in enumerate(indices)
-    }
+    point = generic_point(equation) | {index: scalar(23 + 6 * k) for k, index in enumerate(indices)}
     with limits.bounded_work():
         collisions = _candidates(general)
         candidates = [value for value in collisions if not has_no_real_zeros(value, equation.rates)]

@@ -1,87 +1,27 @@
-"""Matrices prepared for floating point: real and imaginary parts apart, and large frequencies taken out."""
+"""The entries of a matrix as Python, arranged so that nothing cancels in floating point.
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
-from operator import add, mul
-from types import ModuleType
-from typing import Any, NamedTuple
+Frequencies and rates are written apart, as real formulas. A detuning is named and formed first. Whatever sum may
+still cancel is listed, so that the error bound can take it into account.
+"""
+
+from collections.abc import Sequence
 
 import sympy
 
-from symlind import limits
-from symlind.algebra.matrices import Matrix, Position
-from symlind.algebra.modes import Spin
-from symlind.algebra.scalars import ZERO, I, Scalar, scalar
+from symlind.algebra.scalars import ZERO, Scalar, scalar
 from symlind.algebra.tidy import tidy
-from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.eigenvalues.catalogue import SectorFamily
 from symlind.errors import UnsolvableError
-from symlind.formulas.names import Label, python_name
-from symlind.numeric.kernels.tables import Rule, Sectors, Tables
-from symlind.sectors.elements import Block, bare, block_matrix
+from symlind.formulas.python_printer import FunctionBody, identifier, listed
+from symlind.model.equation import MasterEquation
 
-FUNCTIONS = {
-    sympy.exp: "exp",
-    sympy.sin: "sin",
-    sympy.cos: "cos",
-    sympy.sinh: "sinh",
-    sympy.cosh: "cosh",
-    sympy.Abs: "absolute",
-}
-"""The real functions that the kernels provide, besides roots, powers and π."""
-
-
-class Formulas(NamedTuple):
-    """A kernel's Rule in symbols; `tables.Rule` says what the carriers, entries and parts are."""
-
-    carriers: list[sympy.Expr]
-    entries: dict[Position, tuple[sympy.Expr, sympy.Expr]]
-    parts: tuple[tuple[int, ...], ...]
-
-    def rule(self, arguments: Sequence[sympy.Symbol], backend: ModuleType) -> Rule:
-        """Return the Rule that evaluates these formulas, without any source code in between."""
-        places = {symbol: position for position, symbol in enumerate(arguments, 1)}
-        carriers = [_compiled(value, places, backend) for value in self.carriers]
-        entries = [
-            (key, _compiled(x, places, backend), _compiled(y, places, backend)) for key, (x, y) in self.entries.items()
-        ]
-
-        def formula(*x: Any) -> tuple[list[Any], dict[Position, tuple[Any, Any]]]:
-            return [carrier(x) for carrier in carriers], {
-                key: (real(x), imaginary(x)) for key, real, imaginary in entries
-            }
-
-        return Rule(formula, self.parts)
-
-
-def _compiled(value: sympy.Expr, places: Mapping[sympy.Symbol, int], backend: ModuleType) -> Callable[[Any], Any]:
-    """Return a function of the tuple (one, *arguments)."""
-    if value.is_Rational:
-        p, q = int(value.p), int(value.q)
-        return (lambda x: p) if q == 1 else (lambda x: x[0] * p / q)
-    if value.is_Symbol:
-        place = places[value]
-        return lambda x: x[place]
-    if value is sympy.pi or value is sympy.E:
-        constant = backend.pi if value is sympy.pi else backend.exp
-        return lambda x: constant(x[0])
-    inner = [_compiled(argument, places, backend) for argument in value.args]
-    if value.is_Add or value.is_Mul:
-        operation = add if value.is_Add else mul
-        return lambda x: reduce(operation, [part(x) for part in inner])
-    if value.is_Pow and value.exp.is_Integer:
-        power = int(value.exp)
-        return (lambda x: inner[0](x) ** power) if power > 0 else (lambda x: x[0] / inner[0](x) ** -power)
-    if value.is_Pow and value.exp == sympy.S.Half:
-        inner, name = inner[:1], "sqrt"
-    else:
-        name = "power" if value.is_Pow else FUNCTIONS[value.func]
-    function = getattr(backend, name)
-    return lambda x: function(*(x[0] * part(x) for part in inner))
+_REAL_FUNCTIONS = (sympy.exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.Abs)
+_LONGEST_COUNT = 2**26
 
 
 def _by_parameter(value: Scalar) -> sympy.Expr:
-    """Return a short form that names a rate once: −γ(n − 2)/2, since −γn/2 + γ cancels in floating point."""
+    """Return a short form that names a rate once: γ(n − 2), since γn − 2γ cancels in floating point."""
+    if not value.symbols():
+        return value.expression()
     written = tidy(value)
     if value.denominator is not None:
         return written
@@ -94,118 +34,158 @@ def _by_parameter(value: Scalar) -> sympy.Expr:
     return written
 
 
-class Numerics:
-    """The formulas that evaluate one model. A complex parameter becomes two real arguments."""
+class EntryWriter:
+    """Writes the coefficients of one model into the body of one function of the `symbols`.
 
-    def __init__(self, solver: BlockSpectrum) -> None:
-        self.solver = solver
-        self._generator = solver.equation.liouvillian * I
-        self.arguments: list[sympy.Symbol] = []
-        self._split: dict[sympy.Symbol, sympy.Expr] = {}
-        for symbol in solver.equation.parameters:
-            if symbol.is_real:
-                self.arguments.append(symbol)
-            else:
-                real, imaginary = (
-                    solver.definitions.namer.symbol(Label(f"{symbol.name}_{part}"), real=True) for part in ("re", "im")
-                )
-                self.arguments += [real, imaginary]
-                self._split[symbol] = real + sympy.I * imaginary
+    With `trusts_rates`, a sum of rates is taken not to cancel. That serves where errors count beside the largest entry.
+    """
 
-    @property
-    def parameter_names(self) -> tuple[tuple[str, ...], frozenset[str]]:
-        """The names by which the kernels know the parameters, and those of the complex ones."""
-        names = tuple(python_name(symbol.name) for symbol in self.solver.equation.parameters)
-        return names, frozenset(python_name(symbol.name) for symbol in self._split)
+    def __init__(self, equation: MasterEquation, symbols: Sequence[sympy.Symbol], trusts_rates: bool = False) -> None:
+        self.arguments = list(map(identifier, symbols))
+        plain = (rate.expression().as_coeff_Mul()[1] for rate in equation.rates) if trusts_rates else ()
+        self._signs = {symbol: sympy.Dummy(nonnegative=True) for symbol in plain if symbol.is_Symbol}
+        self.body = FunctionBody(self.arguments)
+        self._spins = {symbol for j in equation.spins for symbol in j.free_symbols}
+        self._complex = {symbol for symbol in equation.parameters if not symbol.is_real}
+        self._halves: dict[sympy.Symbol, sympy.Expr] = {}
+        self._detunings: dict[Scalar, sympy.Symbol] = {}
+        self._watched: dict[sympy.Expr, None] = {}
+        self._known: dict[tuple[Scalar, bool], str] = {}
 
     def real_imag(self, value: Scalar) -> tuple[Scalar, Scalar]:
-        """Return the two parts in real functions of real arguments."""
-        value = value.substitute(self._split)
+        """Return the two parts in real functions of real numbers. A complex parameter is split at its first use."""
+        for symbol in sorted(value.symbols() & self._complex - self._halves.keys(), key=str):
+            name = identifier(symbol)
+            real, imag = (self.body.fresh(f"{name}_{part}") for part in ("re", "im"))
+            self.body.assign(f"{real}, {imag}", f"{name}.real, {name}.imag")
+            self._halves[symbol] = sympy.Symbol(real, real=True) + sympy.I * sympy.Symbol(imag, real=True)
+        value = value.substitute(self._halves) if self._halves else value
         if all(item.atom is sympy.I or item.atom.is_real for item in value.generators()):
-            real, imaginary = [*value.coefficients(sympy.I), ZERO][:2]
-            return real, imaginary
+            real_part, imaginary_part = [*value.coefficients(sympy.I), ZERO][:2]
+            return real_part, imaginary_part
         if any(item.atom is not sympy.I and item.atom.has(sympy.I) for item in value.generators()):
-            value = scalar(
-                value.expression().replace(lambda part: part.is_Function and part.has(sympy.I), sympy.expand_complex)
-            )
+            written = value.expression()
+            value = scalar(written.replace(lambda part: part.is_Function and part.has(sympy.I), sympy.expand_complex))
         parts = value.real_imag()
-        for item in (item for part in parts for item in part.generators()):
-            if item.atom.has(sympy.I) or any(part.func not in FUNCTIONS for part in item.atom.atoms(sympy.Function)):
+        for atom in (item.atom for part in parts for item in part.generators()):
+            if atom.has(sympy.I) or any(call.func not in _REAL_FUNCTIONS for call in atom.atoms(sympy.Function)):
                 raise UnsolvableError(
-                    f"the coefficient {item.atom} cannot be split into real functions; "
-                    "write it with a modulus and a phase."
+                    f"the coefficient {atom} cannot be split into real functions; write it with a modulus and a phase."
                 )
         return parts
 
-    def formulas(self, matrix: Matrix, given: Sequence[tuple[int, ...]] | None = None) -> Formulas:
-        """Return a matrix's formulas. Each part, or each `given` one, loses the real part of its first entry."""
-        parts = tuple(matrix.parts() if given is None else given)
-        known: dict[Scalar, tuple[Scalar, Scalar]] = {}
+    def _is_count(self, value: sympy.Expr) -> bool:
+        """Say whether floats hold a value exactly, as they do a polynomial in sector numbers and spins."""
+        is_whole = all(symbol.is_integer or symbol in self._spins for symbol in value.free_symbols)
+        is_short = all(x.q in (1, 2, 4) and abs(x.p) < _LONGEST_COUNT for x in value.atoms(sympy.Rational))
+        is_polynomial = all(power.exp.is_Integer and power.exp > 0 for power in value.atoms(sympy.Pow))
+        return is_whole and is_short and is_polynomial and not value.atoms(sympy.Function, sympy.NumberSymbol)
 
-        def split(value: Scalar) -> tuple[Scalar, Scalar]:
-            return known.get(value) or known.setdefault(value, self.real_imag(value))
+    def _is_exact(self, value: sympy.Expr) -> bool:
+        number, rest = value.as_coeff_Mul()
+        is_binary = abs(number) in (1, 2, 4, sympy.S.Half)
+        return self._is_count(value) or (is_binary and rest.is_Symbol and rest not in self._detunings.values())
 
-        entries = {position: split(value) for position, value in matrix.entries.items()}
-        carriers = [split(matrix[part[0], part[0]])[0] for part in parts]
-        for carrier, part in zip(carriers, parts, strict=True):
-            for index in part:
-                real, imaginary = split(matrix[index, index])
-                entries[index, index] = (real - carrier, imaginary)
-        written = {
-            key: (_by_parameter(real), _by_parameter(imaginary))
-            for key, (real, imaginary) in sorted(entries.items())
-            if real or imaginary
-        }
-        return Formulas([tidy(carrier) for carrier in carriers], written, parts)
+    def _can_cancel(self, value: sympy.Expr) -> bool:
+        """Say whether a value may be far smaller than its rounding. The difference of two exact numbers is not."""
+        if self._is_exact(value) or value.is_Atom:
+            return False
+        if value.is_Add and len(value.args) == 2 and all(map(self._is_exact, value.args)):
+            return False
+        terms = [term.xreplace(self._signs) for term in value.args] if value.is_Add else []
+        if not (all(term.is_nonnegative for term in terms) or all(term.is_nonpositive for term in terms)):
+            return True
+        if value.func in (sympy.sin, sympy.cos) and not self._is_exact(value.args[0]):
+            return True
+        return any(map(self._can_cancel, value.args))
 
-    def hamiltonian(self, family: SectorFamily) -> Formulas:
-        """Return H in a sector."""
-        return self.formulas(bare(self.solver.equation.hamiltonian, family.ket, family.ket))
+    def _size(self, value: sympy.Expr) -> str:
+        """Return the number that a value's rounding is proportional to: Σ|terms|, through all brackets."""
+        if not self._can_cancel(value):
+            return self.body.modulus(self.body(-value if value.could_extract_minus_sign() else value))
+        if value.is_Add:
+            return " + ".join(map(self._size, value.args))
+        if value.is_Mul:
+            return " * ".join(f"({self._size(factor)})" for factor in value.args)
+        whole, inner = self.body.modulus(self.body(value)), value.args[0]
+        if value.func in (sympy.sin, sympy.cos):
+            return f"{whole} + {self._size(inner)}"
+        if value.is_Pow and value.exp.is_Integer and value.exp > 0:
+            return f"({self._size(inner)})**{value.exp}"
+        return f"{whole} * (1 + ({self._size(inner)}) / ({self.body.modulus(self.body(inner))} + 1e-300))"
 
-    def damped(self, family: SectorFamily) -> Formulas:
-        """Return H̃ in a sector."""
-        return self.formulas(bare(self.solver.effective_hamiltonian, family.ket, family.ket))
+    def _watch(self, value: sympy.Expr) -> None:
+        if value.is_Mul or value.is_Pow:
+            for part in value.args:
+                self._watch(part)
+        elif self._can_cancel(value):
+            self._watched[value] = None
 
-    def dephased(self, block: Block) -> Formulas | None:
-        """Return iL on a block that is no Kronecker sum."""
-        if not self.solver.structure.is_dephased(block):
-            return None
-        limits.BLOCK_SIZE.check(block[0].size * block[1].size, "Ask for lower sectors.")
-        return self.formulas(block_matrix(self._generator, block, block))
-
-    def spins(self, family: SectorFamily) -> tuple[tuple[str, int], ...]:
-        """Return the least 2j of each symbolic spin for which the family's first sector is complete."""
-        first = {self.solver.n: family.first}
-        needs = []
-        for position, mode in enumerate(family.ket.modes):
-            if isinstance(mode, Spin) and mode.size is None:
-                rungs = (state[position].occupation.substitute({**first, mode.j: 0}) for state in family.ket.states)
-                needs.append(
-                    (
-                        python_name(mode.j.name),
-                        max((abs(int(rung.rational() or 0)) for rung in rungs), default=0),
-                    )
-                )
-        return tuple(needs)
-
-    def tables(self, families: Sequence[SectorFamily], backend: ModuleType) -> Tables:
-        """Return what a generated module would hand to its kernel."""
-        n, m = self.solver.n, self.solver.m
-        sectors = tuple(
-            Sectors(
-                family.first,
-                family.step,
-                self.hamiltonian(family).rule([n, *self.arguments], backend),
-                self.damped(family).rule([n, *self.arguments], backend),
-                family.ket.multiplicities,
-                self.spins(family),
-            )
-            for family in families
+    def cancellation(self) -> str:
+        """Return the factor by which the sums that were written so far magnify rounding."""
+        pairs = [f"({self._size(value)}, {self.body(value)})" for value in self._watched]
+        return (
+            self.body.assign(self.body.fresh("cancellation"), listed("_cancellation_in(", pairs, ")")) if pairs else "1"
         )
-        blocks = {
-            (i, j): formulas.rule([n, m, *self.arguments], backend)
-            for i, ket in enumerate(families)
-            for j, bra in enumerate(families)
-            if (formulas := self.dephased((ket.ket, bra.bra))) is not None
-        }
-        return Tables(*self.parameter_names, sectors, blocks)
+
+    def _linear_terms(self, value: Scalar) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        """Return a value as Σ count·parameter, or nothing if it is no such sum."""
+        terms, rest = [], value
+        for symbol in sorted(value.symbols(), key=str):
+            if not self._is_count(symbol):
+                if rest.degree(symbol) != 1:
+                    return []
+                rest, count = rest.coefficients(symbol)
+                terms.append((count.expression(), symbol))
+        terms += [(rest.expression(), sympy.S.One)] if rest else []
+        return terms if all(self._is_count(count) for count, _ in terms) else []
+
+    def _with_detunings(self, value: Scalar) -> sympy.Expr:
+        """Return a frequency as a multiple of a named detuning, if it is one."""
+        for factor, power in value.factors() if value.symbols() and value.denominator is None else ():
+            terms = self._linear_terms(factor)
+            if power != 1 or len(terms) < 2:
+                continue
+            if factor not in self._detunings:
+                name = self.body.fresh(f"Delta_{len(self._detunings) + 1}" if self._detunings else "Delta")
+                text = listed("_exact_sum(", (f"({self.body(x)}, {self.body(y)})" for x, y in terms), ")")
+                self.body.assign(
+                    name, text if self._can_cancel(factor.expression()) else self.body(factor.expression())
+                )
+                self._detunings[factor] = sympy.Symbol(name, real=True)
+            return tidy(value / factor) * self._detunings[factor]
+        return _by_parameter(value)
+
+    def real(self, value: Scalar, is_frequency: bool = False) -> sympy.Expr:
+        """Return a real coefficient, and watch the sums in it."""
+        written = self._with_detunings(value) if is_frequency else _by_parameter(value)
+        self._watch(written)
+        return written
+
+    def reference(self, value: Scalar) -> str:
+        """Return a real frequency that reaches no rate, and may therefore cancel."""
+        return self.body(tidy(value))
+
+    def energy(self, value: Scalar) -> str:
+        """Return a complex energy as ω − (i/2)γ."""
+        real, imag = self.real_imag(value)
+        return self._joined(self.real(real, is_frequency=True), "0.5j", self.real(imag * 2))
+
+    def entry(self, value: Scalar, is_exponent: bool = False) -> str:
+        """Return any coefficient. In an exponent −γ − iω it is the imaginary part that holds detunings."""
+        if (value, is_exponent) not in self._known:
+            real, imag = self.real_imag(value)
+            self._known[value, is_exponent] = self._joined(self.real(real), "1j", self.real(imag, is_exponent))
+        return self._known[value, is_exponent]
+
+    def _joined(self, real: sympy.Expr, unit: str, imag: sympy.Expr) -> str:
+        if not imag:
+            return self.body(real)
+        is_negative = all(term.as_coeff_Mul()[0] < 0 for term in sympy.Add.make_args(imag))
+        size = -imag if is_negative else imag
+        text = (
+            unit if size == 1 else f"{unit} * {self.body(size)}" if size.is_Symbol else f"{unit} * ({self.body(size)})"
+        )
+        if not real:
+            return f"-{text}" if is_negative else text
+        return f"{self.body(real)} {'-' if is_negative else '+'} {text}"

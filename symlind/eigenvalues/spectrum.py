@@ -1,8 +1,8 @@
 """The eigenvalues of all blocks up to some excitation number, as numbers."""
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext
-from functools import cache, lru_cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, partial
 from typing import Any, NamedTuple, TypeVar
 
 import mpmath
@@ -10,14 +10,15 @@ import numpy as np
 import sympy
 
 from symlind import limits
+from symlind.eigenvalues.block_source import block_source
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.catalogue import SectorFamily, catalogue
-from symlind.eigenvalues.numeric_matrices import Numerics
 from symlind.errors import LimitError, ModelError
+from symlind.formulas.python_library import Backend
+from symlind.formulas.python_module import run
 from symlind.model.equation import MasterEquation
-from symlind.numeric.kernels import mpmath_backend, numpy_backend
-from symlind.numeric.kernels.numpy_roots import solve_rule
-from symlind.numeric.kernels.tables import Rule
+from symlind.numerics.blocks import block_eigenvalues, block_multiplicities
+from symlind.numerics.precision import scales_of, settled
 from symlind.sectors.sectors import Sector
 
 Item = TypeVar("Item")
@@ -68,21 +69,22 @@ def _families(solver: BlockSpectrum, sectors: Sequence[Sector]) -> list[SectorFa
     return own
 
 
-def _roots_along(rule: Rule, n: int, bras: range) -> dict[int, list[tuple[Any, Any]]]:
-    """Return for each m what `rule_roots` gives for block (n, m), from one evaluation on arrays."""
-    with np.errstate(all="ignore"):
-        carrier, offsets, parts = solve_rule(rule, [float(n), np.array(bras, float)])
-    carriers = [np.broadcast_to(carrier + offset, len(bras)).tolist() for offset in offsets]
-    roots = [np.transpose([np.broadcast_to(root, len(bras)) for root in part]).tolist() for part in parts]
-    return {m: [(x[k], y[k]) for x, y in zip(carriers, roots, strict=True)] for k, m in enumerate(bras)}
+def check_digits(digits: int | None) -> None:
+    """Refuse a number of digits that cannot be given."""
+    if digits is not None:
+        if not hasattr(digits, "__index__"):
+            raise ModelError(f"the number of digits is a whole number, such as digits=30, not {digits!r}.")
+        if digits < 1:
+            raise ModelError(f"the number of digits is at least 1, not {digits}.")
+        limits.DIGITS.check(digits)
 
 
-def spectrum(
-    equation: MasterEquation, up_to: int | None, digits: int | None, progress: Progress = silently
-) -> list[Eigenvalue]:
-    """Return the eigenvalues block by block: Python complex numbers, or mpmath numbers of `digits` digits."""
+@contextmanager
+def with_digits(digits: int | None) -> Iterator[None]:
+    """Within this, mpmath works with `digits` digits and a few more; without digits, floats must not overflow."""
     try:
-        return _spectrum(equation, up_to, digits, progress)
+        with mpmath.workdps((digits or 15) + 5), np.errstate(all="ignore"):
+            yield
     except OverflowError:
         raise LimitError(
             "a number is past the limit of 1.8e308 for double precision. "
@@ -90,14 +92,8 @@ def spectrum(
         ) from None
 
 
-def _spectrum(equation: MasterEquation, up_to: int | None, digits: int | None, progress: Progress) -> list[Eigenvalue]:
-    if digits is not None:
-        if not hasattr(digits, "__index__"):
-            raise ModelError(f"the number of digits is a whole number, such as digits=30, not {digits!r}.")
-        if digits < 1:
-            raise ModelError(f"the number of digits is at least 1, not {digits}.")
-        limits.DIGITS.check(digits)
-    solver = at_values(equation)
+def _sectors_up_to(solver: BlockSpectrum, up_to: int | None) -> list[Sector]:
+    """Return the sectors, if their blocks are within the limits."""
     sectors, states = [], 0
     for number in solver.structure.numbers_up_to(up_to):
         sectors.append(solver.structure.sector(number))
@@ -108,55 +104,67 @@ def _spectrum(equation: MasterEquation, up_to: int | None, digits: int | None, p
         limits.BLOCK_SIZE.check(largest.size**2, "Lower --up-to.")
         if len(sectors) > 1:
             limits.DENSE_WORK.check(sum(sector.size**3 for sector in sectors) ** 2, "Lower --up-to.")
-    numerics, backend = Numerics(solver), numpy_backend if digits is None else mpmath_backend
+    return sectors
 
-    @lru_cache(maxsize=64)
-    def along_bras(rule: Rule, n: int, first: int, step: int) -> dict[int, list[tuple[Any, Any]]]:
-        return _roots_along(rule, n, range(first, len(sectors), step))
 
-    def roots(rule: Rule, counts: Sequence[int], *numbers: int) -> list[tuple[Any, Any, int]]:
-        limits.DENSE_WORK.check(sum(len(part) ** 3 for part in rule.parts))
-        if digits is not None:
-            limits.EXACT_SIZE.check(max(map(len, rule.parts), default=0), "Leave out --digits, or lower --up-to.")
-        if numbers and digits is None and (family := families[numbers[1]]).step:
-            found = along_bras(rule, numbers[0], family.first, family.step)[numbers[1]]
-        else:
-            found = backend.rule_roots(rule, numbers)
-        return [
-            (carrier, root, counts[part[0]])
-            for part, (carrier, values) in zip(rule.parts, found, strict=True)
-            for root in values
-        ]
+class _Blocks:
+    """Runs the generated text of a model without symbols. Each sector is solved once for all its blocks."""
 
-    @cache
-    def dephased(ket: Sector, bra: Sector) -> Rule | None:
-        formulas = numerics.dephased((ket, bra))
-        return None if formulas is None else formulas.rule([solver.n, solver.m], backend)
+    def __init__(self, solver: BlockSpectrum, families: Sequence[SectorFamily], digits: int | None) -> None:
+        distinct = list(dict.fromkeys(families))
+        pairs = [(ket, bra) for ket in distinct for bra in distinct] if solver.structure.keeping_jumps else []
+        backend: Backend = "numpy" if digits is None else "mpmath"
+        self._module = run(block_source(solver, distinct, backend, pairs=pairs), backend)
+        self._model, self._digits = self._module._MODEL, digits
+        self._unused = [0] * len(solver.equation.parameters)
+        self._sides = [self._model.sectors[distinct.index(family)] for family in families]
+        self._scales = cache(lambda function, *numbers: scales_of(mpmath, function, [*numbers, *self._unused]))
+        self._solved = cache(lambda bits, function, *point: self._module._roots_of(function, *point))
+        for side in self._model.sectors:
+            self._check_size(side.effective_hamiltonian, side.first)
+        for numbers, (function, _) in self._model.dephased.items():
+            self._check_size(function, *numbers)
 
-    families = _families(solver, sectors)
+    def _check_size(self, function: Callable[..., Any], *numbers: int) -> None:
+        sizes = [len(part[0]) for part in function(mpmath, *numbers, *self._unused)[2]]
+        limits.DENSE_WORK.check(sum(size**3 for size in sizes))
+        if self._digits is not None:
+            limits.EXACT_SIZE.check(max(sizes, default=0), "Leave out --digits, or lower --up-to.")
 
-    # Frequencies of ket and bra may cancel; the guard digits cover all that is not zero to this precision.
-    with nullcontext() if digits is None else mpmath.workdps(2 * digits + 60):
-        floor = 0 if digits is None else mpmath.mpf(10) ** (-digits - 50)
-        levels = [
-            roots(numerics.damped(SectorFamily(sector, sector, 0)).rule([], backend), sector.multiplicities)
-            for sector in progress(sectors, "sectors")
-        ]
-        found = []
-        for n in progress(range(len(sectors)), "blocks"):
-            for m, bra in enumerate(sectors):
-                if (rule := dephased(families[n].ket, families[m].bra)) is None:
-                    pairs = [
-                        (c - d + (x.real - y.real), x.imag + y.imag, s * t, abs(c) + abs(x.real))
-                        for c, x, s in levels[n]
-                        for d, y, t in levels[m]
-                    ]
-                else:
-                    counts = [s * t for s in sectors[n].multiplicities for t in bra.multiplicities]
-                    pairs = [(c + x.real, x.imag, count, abs(c)) for c, x, count in roots(rule, counts, n, m)]
-                kind: Any = complex if digits is None else mpmath.mpc
-                found += [
-                    Eigenvalue(kind(decay + 0, 0 if abs(frequency) <= floor * scale else -frequency), count, n, m)
-                    for frequency, decay, count, scale in pairs
-                ]
-    return found
+    def _block(self, n: int, m: int) -> list[Any]:
+        sides, number = (self._sides[n], self._sides[m]), np.float64 if self._digits is None else mpmath.mpf
+
+        def compute() -> list[Any]:
+            solve = partial(self._solved, mpmath.mp.prec)
+            return block_eigenvalues(solve, self._model, sides, number(n), number(m), *self._unused)
+
+        if self._digits is None:
+            return [complex(value) + 0 for value in compute()]
+        scales = self._scales(sides[0].effective_hamiltonian, n) + self._scales(sides[1].effective_hamiltonian, m)
+        if dephased := self._model.dephased.get((sides[0].first, sides[1].first)):
+            scales = self._scales(dephased[0], n, m)
+        return settled(mpmath, compute, scales, sum(len(side.multiplicities) for side in sides))
+
+    def row(self, n: int) -> Iterator[Eigenvalue]:
+        """Yield the eigenvalues of the blocks (n, 0), (n, 1), …. Those that share a formula are solved together."""
+        ket, together = self._sides[n], dict[int, Any]()
+        for bra in self._model.sectors if self._digits is None else ():
+            if bra.step and (ket.first, bra.first) in self._model.dephased:
+                numbers = np.arange(bra.first, len(self._sides), bra.step)
+                together.update(zip(numbers.tolist(), (self._module.eigenvalues(n, numbers) + 0).tolist(), strict=True))
+        for m, bra in enumerate(self._sides):
+            values = together[m] if m in together else self._block(n, m)
+            for value, count in zip(values, block_multiplicities(self._model, ket, bra), strict=True):
+                yield Eigenvalue(value, count, n, m)
+
+
+def spectrum(
+    equation: MasterEquation, up_to: int | None, digits: int | None, progress: Progress = silently
+) -> list[Eigenvalue]:
+    """Return the eigenvalues block by block: Python complex numbers, or mpmath numbers of `digits` digits."""
+    check_digits(digits)
+    solver = at_values(equation)
+    families = _families(solver, _sectors_up_to(solver, up_to))
+    with with_digits(digits):
+        blocks = _Blocks(solver, families, digits)
+        return [item for n in progress(range(len(families)), "blocks") for item in blocks.row(n)]

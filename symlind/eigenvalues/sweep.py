@@ -1,9 +1,8 @@
 """The eigenvalues of one block on a grid of parameters, chunk by chunk."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
 from math import prod
 from typing import Any, NamedTuple
 
@@ -13,12 +12,11 @@ from numpy.typing import NDArray
 
 from symlind import limits
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.eigenvalues.catalogue import SectorFamily
-from symlind.eigenvalues.numeric_matrices import Numerics
 from symlind.eigenvalues.spectrum import with_numeric_spins
 from symlind.errors import ModelError, SymlindError
+from symlind.formulas.names import python_name
+from symlind.formulas.python_module import run_text
 from symlind.model.equation import MasterEquation
-from symlind.numeric.kernels import numpy_backend
 
 CHUNK = 2**18
 """How many eigenvalues a chunk holds."""
@@ -40,21 +38,14 @@ class Axis(NamedTuple):
 
 
 class BlockFunction(NamedTuple):
-    """The `size` eigenvalues of one block, as a function of the values of `parameters`, with no symbols in it."""
+    """The `size` eigenvalues of one block, from the text of a generated module, which a cluster's worker can run."""
 
-    parameters: tuple[str, ...]
+    text: str
+    block: tuple[int, int]
     size: int
-    evaluate: Callable[[Sequence[Any]], NDArray[np.complex128]]
 
-
-def block_function(solver: BlockSpectrum, block: tuple[int, int]) -> BlockFunction:
-    """Return the function for the block between two sectors."""
-    sectors = {number: solver.structure.sector(number) for number in block}
-    if not (size := sectors[block[0]].size * sectors[block[1]].size):
-        raise ModelError(f"block {block} is empty: no state has that many excitations.")
-    families = [SectorFamily(sector, sector, number) for number, sector in sectors.items()]
-    tables = Numerics(solver).tables(families, numpy_backend)
-    return BlockFunction(tables.parameters, size, partial(numpy_backend.block_eigenvalues, tables, *block))
+    def __call__(self, values: Mapping[str, Any]) -> NDArray[np.complex128]:
+        return np.asarray(run_text(self.text).eigenvalues(*self.block, **values))
 
 
 @dataclass(frozen=True)
@@ -78,7 +69,7 @@ class Sweep:
         equation = solver.equation
         fixed = equation.values_of(equation.occurring - axes.keys())
         function = prepare(solver)
-        names = dict(zip(equation.parameters, function.parameters, strict=True))
+        names = {symbol: python_name(symbol.name) for symbol in equation.parameters}
         numbers = {
             symbol: (float if symbol.is_real else complex)(value.expression()) for symbol, value in fixed.items()
         }
@@ -104,8 +95,8 @@ class Sweep:
     def chunk(self, start: int) -> NDArray[np.complex128]:
         """Return one row of eigenvalues for each point of a chunk."""
         try:
-            return self.function.evaluate([*{**self.values, **self.points(start)}.values()])
-        except (ValueError, ZeroDivisionError) as error:
+            return self.function({**self.values, **self.points(start)})
+        except (ValueError, ArithmeticError) as error:
             raise ModelError(f"on this grid: {error}.") from None
 
 

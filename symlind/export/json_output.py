@@ -12,6 +12,7 @@ from symlind.eigenvalues.spectrum import Eigenvalue
 from symlind.export.derivation import Derivation, DerivedBlock
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.names import python_name
+from symlind.model.equation import MasterEquation
 
 
 class FormulaPrinter(StrPrinter):  # type: ignore[misc]
@@ -36,10 +37,25 @@ class FormulaPrinter(StrPrinter):  # type: ignore[misc]
     def __call__(self, formula: sympy.Basic) -> str:
         return str(self.doprint(formula))
 
+    def rows(self, matrix: sympy.MatrixBase) -> list[list[str]]:
+        """Return a matrix as lists of formulas."""
+        return [list(map(self, row)) for row in matrix.tolist()]
+
     def definitions(self, *forms: ClosedForm) -> list[list[str]]:
         """Return the ordered [name, formula] pairs of the forms, each once."""
         pairs = dict.fromkeys(item for form in forms for item in form.definitions)
         return [[self(name), self(value)] for name, value in pairs]
+
+
+def formula_data(equation: MasterEquation, form: ClosedForm) -> dict[str, Any]:
+    """Return the fields of a result with one value."""
+    write = FormulaPrinter(equation.names)
+    return {
+        "definitions": write.definitions(form),
+        "value": write(form.value),
+        "conditions": list(map(write, form.conditions)),
+        "notes": list(form.notes),
+    }
 
 
 def derivation_data(derivation: Derivation) -> dict[str, Any]:
@@ -65,7 +81,7 @@ def derivation_data(derivation: Derivation) -> dict[str, Any]:
             "size": block.size,
             "definitions": write.definitions(*forms),
             "basis": None if matrix is None else list(matrix.basis),
-            "matrix": None if matrix is None else [list(map(write, row)) for row in matrix.value.tolist()],
+            "matrix": None if matrix is None else write.rows(matrix.value),
             "eigenvalues": None if block.eigenvalues is None else list(map(write, block.eigenvalues)),
             "multiplicities": list(block.multiplicities),
             "conditions": list(map(write, conditions)),

@@ -5,11 +5,16 @@ from dataclasses import dataclass
 from symlind.algebra.operators import Operator, normal_product, scalar_value, words_of, write
 from symlind.algebra.tidy import tidy
 from symlind.algebra.words import normal_order, word_order, write_word
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.export.document import latex_body, latex_document
+from symlind.export.json_output import FormulaPrinter
+from symlind.export.report import model_as_read
+from symlind.export.results import Result
 from symlind.formulas import display
 from symlind.formulas.latex import PAGE, Latex, ems
 from symlind.formulas.layout import BREAK, Layout
 from symlind.formulas.text import Text
-from symlind.methods.closed_moments import MomentPicture, OpenSet
+from symlind.methods.closed_moments import ClosedMoments, OpenSet
 from symlind.model.equation import MasterEquation
 
 _MOST_SHOWN = 16
@@ -67,13 +72,33 @@ class EquationsOfMotion:
 
 def equations_of_motion(equation: MasterEquation, observable: Operator) -> EquationsOfMotion:
     """Return the equation of the observable, and those that it needs if they are few."""
-    picture = MomentPicture(equation)
-    change = picture.derivative(observable)
+    moments = ClosedMoments(BlockSpectrum(equation), equation.liouvillian)
+    change = moments.derivative(observable)
     try:
-        others, is_closed = [normal_product(word) for word in picture.closed_words([change], _MOST_SHOWN) if word], True
+        others, is_closed = [normal_product(word) for word in moments.closed_words([change], _MOST_SHOWN) if word], True
     except OpenSet:
         word = next(word for word in sorted(words_of(observable), key=word_order))
         ratio = words_of(change).get(word, 0 * words_of(observable)[word]) / words_of(observable)[word]
         others, is_closed = [], scalar_value(change - observable * ratio) is not None
     operators = tuple(dict.fromkeys([observable, *others]))
-    return EquationsOfMotion(operators, tuple(map(picture.derivative, operators)), is_closed)
+    return EquationsOfMotion(operators, tuple(map(moments.derivative, operators)), is_closed)
+
+
+def equations_result(equation: MasterEquation, found: EquationsOfMotion) -> Result:
+    """Return equations of motion as a result, whose report is their own text."""
+    write = FormulaPrinter(equation.names)
+    listed = [
+        {
+            "operator": repr(operator),
+            "derivative": repr(change),
+            "terms": [[write(coefficient), repr(word)] for coefficient, word in change.terms()],
+        }
+        for operator, change in zip(found.operators, found.derivatives, strict=True)
+    ]
+    data = {"equations": listed, "closed": found.is_closed, "latex": found.latex()}
+    return Result(equation, f"{equation.identifier}_equations", [], data)
+
+
+def equations_document(equation: MasterEquation, found: EquationsOfMotion) -> str:
+    """Return the model and its equations of motion as a LaTeX document."""
+    return latex_document("Equations of motion", latex_body(model_as_read(equation)) + found.latex())

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from symlind.dynamics import spectral
 from symlind.eigenvalues.spectrum import Eigenvalue
 from symlind.eigenvalues.sweep import Axis, Sweep
 from symlind.export.document import MARK
+from symlind.methods import choice
 from symlind.model.equation import MasterEquation
-from symlind.numeric.kernels.branches import follow_branches
+from symlind.numerics.branches import follow_branches
 
 
 def _axes(title: str, horizontal: str, vertical: str) -> tuple[Figure, Axes]:
@@ -72,7 +72,7 @@ def branches(sweep: Sweep, chunks: Sequence[ArrayLike], title: str, marks: Seque
 def around(equation: MasterEquation, block: tuple[int, int], symbol: sympy.Symbol, points: Sequence[float]) -> Figure:
     """Draw a block's eigenvalues against one parameter, from near zero to past the farthest of the marked points."""
     farthest = max(points, key=lambda point: (point > 0, abs(point))) or 1.0
-    sweep = spectral.sweep(equation, block, {symbol: Axis(farthest / 200, 2 * farthest, 400)})
+    sweep = choice.sweep(equation, block, {symbol: Axis(farthest / 200, 2 * farthest, 400)})
     marks = [x for x in points if x * farthest > 0]
     return branches(sweep, [*map(sweep.chunk, sweep.starts)], f"{equation.name}, block {block}", marks)
 

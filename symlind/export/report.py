@@ -130,8 +130,8 @@ def _blocks(derivation: Derivation, blocks: Sequence[DerivedBlock], remark: str 
 
 
 def report(derivation: Derivation) -> list[Item]:
-    """Return the whole report."""
-    items = [*model_as_read(derivation.solver.equation), *_charges(derivation.solver), *_sectors(derivation)]
+    """Return the report, without the model."""
+    items = [*_charges(derivation.solver), *_sectors(derivation)]
     items += _blocks(derivation, derivation.blocks)
     if derivation.finer_blocks:
         items += [

@@ -1,21 +1,43 @@
 """The one type that carries every result."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol
 
-import mpmath
 import sympy
 
-from symlind.errors import ModelError
+from symlind.errors import ModelError, UnsolvableError
 from symlind.formulas import display
-from symlind.formulas.display import Equation
+from symlind.formulas.display import Equation, Parameter
 from symlind.formulas.latex import PAGE
 from symlind.formulas.names import Label, python_name
-from symlind.formulas.points import Point
+from symlind.formulas.points import exact_number, values_at
+from symlind.formulas.python_function import Signature, check_name, formula_source, symbols_of
+from symlind.formulas.python_library import Backend, checked_backend
+from symlind.formulas.python_module import Source, run
 
 _DIGITS = 40
-_DIVIDES = "the formula divides by zero at this point; derive the special case with where(…)."
+_VARIABLES = ("n", "m", "t", "tau", "omega")
+
+
+class LongTimeLimit(Protocol):
+    """The linear systems behind a formula that has taken t → ∞. It is right wherever all their transients decay."""
+
+    @property
+    def symbols(self) -> set[sympy.Symbol]:
+        """The variables and parameters on which the systems depend."""
+
+    def decays(self, point: Mapping[str, sympy.Expr]) -> bool:
+        """Say whether the transients decay at a point, so that the formula holds there."""
+
+    def values(self, point: Mapping[str, sympy.Expr]) -> list[Any]:
+        """Return the true values at a point, from the systems."""
+
+    def source(self, name: str, signature: Signature, backend: Backend, form: display.Form) -> Source:
+        """Return the function that runs the formula where it holds, and the systems elsewhere."""
+
+    def guard(self, name: str, backend: Backend) -> tuple[str, Source]:
+        """Return a call that refuses where the transients do not decay, and what it needs."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -30,6 +52,8 @@ class ClosedForm:
     conditions: tuple[sympy.Basic, ...] = ()
     notes: tuple[str, ...] = ()
     _style: display.Style = field(default_factory=display.Style)
+    _limits: tuple[LongTimeLimit, ...] = ()
+    _is_one_limit: bool = False
 
     @staticmethod
     def of(values: Mapping[str, Any], *conditions: sympy.Basic) -> "ClosedForm":
@@ -37,7 +61,8 @@ class ClosedForm:
         labels = [Label.parse(name) for name in values]
         names = [sympy.Symbol(python_name(label.identifier())) for label in labels]
         exact = (
-            value.as_immutable() if isinstance(value, sympy.MatrixBase) else _exact(value) for value in values.values()
+            value.as_immutable() if isinstance(value, sympy.MatrixBase) else exact_number(value)
+            for value in values.values()
         )
         style = display.Style(dict(zip(names, labels, strict=True)))
         return ClosedForm(tuple(map(Equation, names, exact)), conditions=conditions, _style=style)
@@ -84,6 +109,7 @@ class ClosedForm:
             tuple(dict.fromkeys(self.conditions + other.conditions)),
             tuple(dict.fromkeys(self.notes + other.notes)),
             self._style.merged(other._style),
+            self._limits + other._limits,
         )
 
     def expanded(self) -> tuple[Any, ...]:
@@ -120,12 +146,49 @@ class ClosedForm:
         """Return the values as complex numbers (nested lists for a matrix) at one point.
 
         The formulas are evaluated as printed, with 40 digits. A point that breaks a condition is refused.
-        Parameters that are left out take the model's default values.
+        Parameters that are left out take the model's default values. A steady value is the true limit t → ∞ also
+        where its formula does not hold, as at a dark state.
+
+        >>> from symlind import load
+        >>> energies = load("jaynes_cummings").sector(1).energies()
+        >>> energies.evaluate(omega_q=1, g=0.25)
+        [(0.25+0j), (0.75+0j)]
         """
-        return [
-            [[complex(entry) for entry in row] for row in value] if isinstance(value, list) else complex(value)
-            for value in evaluated(self, numbers, _DIGITS)
-        ]
+        point = point_of(self, numbers)
+        try:
+            if not all(limit.decays(point) for limit in self._limits):
+                raise ModelError(f"the formula holds only for {self._where_it_holds()}.")
+            values = values_at(self, point, _DIGITS)
+        except ModelError as refusal:
+            if not self._is_one_limit:
+                raise
+            try:
+                return self._limits[0].values(point)
+            except UnsolvableError as error:
+                raise ModelError(f"{refusal} Here {error}") from None
+        return [[list(map(complex, row)) for row in x] if isinstance(x, list) else complex(x) for x in values]
+
+    def _where_it_holds(self) -> str:
+        listed = ", ".join(display.condition_text(condition, self) for condition in self.conditions)
+        return f"{listed}, beyond rounding" if listed else "parameters at which all its transients decay"
+
+    def lambdify(self, backend: str = "numpy") -> Callable[..., Any]:
+        """Return the function that a generated module would hold, for "numpy", "mpmath" or "jax".
+
+        Variables (n, m, t, omega) go by position, and parameters by keyword, with the model's defaults.
+
+        >>> from symlind import load
+        >>> model = load("jaynes_cummings")
+        >>> energies = model.sector(model.n).energies().lambdify()
+        >>> energies([1, 4], omega_q=1, g=0.25).tolist()
+        [[0.25, 0.75], [3.0, 4.0]]
+        """
+        chosen, keywords = checked_backend(backend), self._style.keywords
+        if not self._style.parameters:  # A result of the user's own has no model to tell its parameters.
+            symbols = sorted(symbols_of(self), key=str)
+            keywords = tuple(Parameter(symbol) for symbol in symbols if symbol.name not in _VARIABLES)
+        function: Callable[..., Any] = run(function_source("formula", self, keywords, chosen), chosen).formula
+        return function
 
     def renamed(self, names: Mapping[str, str]) -> "ClosedForm":
         """Give results or definitions other names, written like `K_n^+` or `Gamma_{nm}^{0-}`."""
@@ -140,7 +203,8 @@ class ClosedForm:
         style = self._style.labelled({symbols[old]: label for old, label in labels.items()})
         style = replace(style, axes={symbols.get(name, name): axes for name, axes in style.axes.items()})
         conditions = tuple(condition.xreplace(symbols) for condition in self.conditions)
-        return ClosedForm(moved(self.equations), moved(self.definitions), conditions, self.notes, style)
+        equations, definitions = moved(self.equations), moved(self.definitions)
+        return replace(self, equations=equations, definitions=definitions, conditions=conditions, _style=style)
 
     def reordered(self, basis: Sequence[str]) -> "ClosedForm":
         """Return a square matrix with its rows and columns in another order of its `basis`."""
@@ -151,7 +215,7 @@ class ClosedForm:
         order = [self.basis.index(name) for name in basis]
         equation = Equation(self.equations[0].name, self.value.extract(order, order))
         style = replace(self._style, axes={equation.name: (tuple(basis), tuple(basis))})
-        return replace(self, equations=(equation,), _style=style)
+        return replace(self, equations=(equation,), _style=style, _is_one_limit=False)
 
     def abbreviated(self, names: Mapping[str, tuple[int, int]]) -> "ClosedForm":
         """Name entries of a matrix: `{"A_n": (0, 2)}` defines A_n as that entry and uses it wherever it recurs."""
@@ -197,77 +261,39 @@ def _put(value: Any, replacements: Mapping[sympy.Symbol, sympy.Expr]) -> Any:
     return value.xreplace(replacements) if value.free_symbols & replacements.keys() else value
 
 
-def evaluated(form: ClosedForm, numbers: Mapping[str, Any], digits: int) -> list[Any]:
-    """Return the values as mpmath numbers, with as many guard digits again as are asked for."""
-    numbers = {python_name(name): number for name, number in numbers.items()}
-    defined = {name for name, _ in form.definitions}
-    parts = [*(value for _, value in form._all()), *form.conditions]
-    free = {symbol for part in parts for symbol in part.free_symbols} - defined
-    given = {**form._style.defaults, **{name: _exact(number) for name, number in numbers.items()}}
-    if unknown := numbers.keys() - {python_name(symbol.name) for symbol in free} - form._style.parameters:
+def point_of(form: ClosedForm, numbers: Mapping[str, Any]) -> dict[str, sympy.Expr]:
+    """Return the given numbers and the model's defaults, exactly and by name."""
+    given = {python_name(name): exact_number(number) for name, number in numbers.items()}
+    known = {python_name(symbol.name) for symbol in (*symbols_of(form), *form._style.variables)}
+    if unknown := given.keys() - known - form._style.parameters:
         raise ModelError(f"{', '.join(sorted(unknown))} is not a symbol of this result or of its model.")
-    if missing := sorted(name for symbol in free if (name := python_name(symbol.name)) not in given):
-        raise ModelError(f"no value for {', '.join(missing)}; pass each as a keyword.")
-    exact = {symbol: given[python_name(symbol.name)] for symbol in free}
-    coarse, fine = (_values_at(form, exact, working) for working in (2 * digits + 20, 3 * digits + 30))
-    # A denominator that vanishes only by an identity comes out as rounding, which differs with the precision.
-    pairs = [(x, y) for both in zip(coarse, fine, strict=True) for x, y in zip(*map(_flat, both), strict=True)]
-    if any(abs(x - y) > 1e-20 * abs(y) and abs(y) > 1e-3 * abs(x) + mpmath.mpf(10) ** (-2 * digits) for x, y in pairs):
-        raise ModelError(_DIVIDES)
-    with mpmath.workdps(2 * digits + 20):
-        return [*map(_denoised, coarse, fine)]
+    defaults = {python_name(symbol.name): value for symbol, value, _ in form._style.keywords if value is not None}
+    return defaults | given
 
 
-def _flat(value: Any) -> list[Any]:
-    return [entry for row in value for entry in row] if isinstance(value, list) else [value]
+def rows_of(form: ClosedForm) -> Sequence[str]:
+    """Return the states that the rows of a form's first matrix stand for."""
+    return form._style.axes.get(form.equations[0].name, ((), ()))[0]
 
 
-def _denoised(coarse: Any, fine: Any) -> Any:
-    """Return the finer value, with 0 for a real or an imaginary part that only shrinks as the precision grows."""
-    if isinstance(fine, list):
-        return [*map(_denoised, coarse, fine)]
-    return mpmath.mpc(*(y * (abs(y) > abs(x) / 10**6) for x, y in ((coarse.real, fine.real), (coarse.imag, fine.imag))))
+def styled(form: ClosedForm, **changes: Any) -> ClosedForm:
+    """Return a form with other fields of its `Style`."""
+    return replace(form, _style=replace(form._style, **changes))
 
 
-def _values_at(form: ClosedForm, exact: dict[sympy.Symbol, sympy.Expr], digits: int) -> list[Any]:
-    point, waiting = Point(exact), list(form.conditions)
-
-    def check_conditions() -> None:
-        for condition in list(filter(point.knows, waiting)):
-            if not point.satisfies(condition):
-                raise ModelError(f"the formula holds only for {display.condition_text(condition, form)}.")
-            waiting.remove(condition)
-
-    with mpmath.workdps(digits):
-        try:
-            check_conditions()
-            for symbol, value in form.definitions:
-                point.define(symbol, value)
-                check_conditions()
-            return [
-                [list(map(point, row)) for row in value.tolist()] if value.is_Matrix else point(value)
-                for value in form.values
-            ]
-        except ZeroDivisionError:
-            raise ModelError(_DIVIDES) from None
+def with_limit(form: ClosedForm, limit: LongTimeLimit, gives_values: bool = True) -> ClosedForm:
+    """Return a form that holds where the transients decay. Elsewhere the limit `gives_values`, or it refuses."""
+    return replace(form, _limits=(limit,), _is_one_limit=gives_values)
 
 
-def with_variables(form: ClosedForm, variables: Iterable[sympy.Symbol]) -> ClosedForm:
-    """Return a form that accepts values for the variables of its curve, also if it does not depend on them."""
-    names = {*form._style.parameters, *(python_name(symbol.name) for symbol in variables)}
-    return replace(form, _style=replace(form._style, parameters=frozenset(names)))
-
-
-def _exact(number: Any) -> sympy.Expr:
-    if isinstance(number, sympy.Expr):
-        return number
-    if isinstance(number, str):
-        raise TypeError(f"a value is a number, not the text {number!r}")
-    if getattr(number, "shape", ()) or isinstance(number, (list, tuple)):
-        raise TypeError('a value is one number; for arrays, generate a module: model.write(folder, {"f": result})')
-    if hasattr(number, "denominator"):
-        return sympy.Rational(int(number.numerator), int(number.denominator))
-    value = complex(number)
-    if not mpmath.isfinite(value):
-        raise ModelError(f"{number} is not a finite number.")
-    return sympy.Rational(repr(value.real)) + sympy.I * sympy.Rational(repr(value.imag))
+def function_source(name: str, form: ClosedForm, keywords: Sequence[Parameter], backend: Backend) -> Source:
+    """Return a closed form as a function of its variables and of the `keywords`."""
+    check_name(name)
+    used = symbols_of(form).union(form._style.variables, *(limit.symbols for limit in form._limits))
+    letters = [symbol.name for symbol in (*form._style.indices, *form._style.variables)]
+    signature = Signature.of(used, keywords, [*letters, *_VARIABLES])
+    if form._is_one_limit:
+        return form._limits[0].source(name, signature, backend, form)
+    guards = [limit.guard(f"{name}_guard_{k}", backend) for k, limit in enumerate(form._limits, 1)]
+    source = formula_source(name, form, signature, backend, [call for call, _ in guards])
+    return sum((needed for _, needed in guards), source)

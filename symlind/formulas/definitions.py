@@ -6,17 +6,19 @@ from typing import Any
 import sympy
 
 from symlind.formulas.closed_form import ClosedForm
-from symlind.formulas.display import Equation, Style
+from symlind.formulas.display import Equation, Parameter, Style
 from symlind.formulas.names import Label, Namer, python_name
 
 
 class Definitions:
     """Names that are new to a model, their definitions, and the conditions that come with them."""
 
-    def __init__(self, taken: Sequence[str], defaults: Mapping[str, sympy.Expr]) -> None:
+    def __init__(self, taken: Sequence[str], keywords: Sequence[Parameter] = ()) -> None:
         self.namer = Namer(taken)
         self._taken = frozenset(map(python_name, taken))
-        self._defaults = defaults
+        self.keywords = tuple(keywords)
+        self.indices = self.index("n", "p", "nu", "k"), self.index("m", "q", "mu", "l")
+        """The general excitation numbers of the ket and of the bra."""
         self._definitions: dict[sympy.Symbol, Any] = {}
         self._conditions: dict[sympy.Symbol, sympy.Basic] = {}
         self._notes: dict[sympy.Symbol, str] = {}
@@ -82,9 +84,10 @@ class Definitions:
                 families,
                 mirror or {},
                 self._taken,
-                self._defaults,
+                self.keywords,
                 is_real,
                 {equations[0].name: axes} if axes else {},
+                indices=self.indices,
             ),
         )
 

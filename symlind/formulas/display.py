@@ -26,22 +26,33 @@ class Equation(NamedTuple):
     value: Any
 
 
+class Parameter(NamedTuple):
+    """A keyword of a generated function. One without a default is 0 unless it `is_needed`."""
+
+    symbol: sympy.Symbol
+    default: sympy.Expr | None = None
+    is_needed: bool = True
+
+
 @dataclass(frozen=True)
 class Style:
     """What the printers need beyond the mathematics.
 
     `families` maps names to the one equation with a running index that stands for them all. `mirror` maps
     the bra's sector number to the ket's, so that definitions which merely repeat are left out. `axes` names
-    the rows and the columns of each matrix.
+    the rows and the columns of each matrix. `parameters` holds all the names that the model has taken, `keywords`
+    its parameters with their defaults, `variables` a curve's times or frequency, and `indices` the model's n and m.
     """
 
     labels: Mapping[sympy.Symbol, Label] = field(default_factory=dict)
     families: Mapping[sympy.Symbol, Equation] = field(default_factory=dict)
     mirror: Mapping[sympy.Symbol, sympy.Symbol] = field(default_factory=dict)
     parameters: frozenset[str] = frozenset()
-    defaults: Mapping[str, sympy.Expr] = field(default_factory=dict)
+    keywords: tuple[Parameter, ...] = ()
     is_real: bool = False
     axes: Mapping[sympy.Symbol, tuple[Sequence[str], Sequence[str]]] = field(default_factory=dict)
+    variables: tuple[sympy.Symbol, ...] = ()
+    indices: tuple[sympy.Symbol, ...] = ()
 
     def labelled(self, labels: Mapping[sympy.Symbol, Label]) -> "Style":
         """Return the style with more labels."""
@@ -49,14 +60,17 @@ class Style:
 
     def merged(self, other: "Style") -> "Style":
         """Return the style of two results shown together."""
+        keywords = {item.symbol.name: item for item in (*other.keywords, *self.keywords)}
         return Style(
             {**self.labels, **other.labels},
             {**self.families, **other.families},
             {**self.mirror, **other.mirror},
             self.parameters | other.parameters,
-            {**other.defaults, **self.defaults},
+            tuple(keywords.values()),
             self.is_real and other.is_real,
             {**self.axes, **other.axes},
+            tuple(dict.fromkeys(self.variables + other.variables)),
+            self.indices or other.indices,
         )
 
 
@@ -187,6 +201,11 @@ def _axes(form: Form, name_of: Callable[[sympy.Symbol], str], listed: Callable[[
             both = f"with the rows {listed(rows)} and the columns {listed(columns)}"
             remarks.append(which + (f"in the basis {listed(rows)}" if rows == columns else both))
     return remarks
+
+
+def name_text(name: sympy.Symbol, form: Form) -> str:
+    """Write the name of one of a form's results for a terminal."""
+    return Text(form._style.labels)(name)
 
 
 def condition_text(condition: sympy.Basic, form: Form) -> str:

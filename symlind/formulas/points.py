@@ -4,13 +4,19 @@ SymPy's `evalf` will not do: it marks a part that cancels to zero as a number of
 whatever is added to that part to one bit too.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
 import mpmath
 import sympy
 
+from symlind.errors import ModelError
+from symlind.formulas import display
+from symlind.formulas.names import python_name
+from symlind.formulas.python_function import symbols_of
+
+_DIVIDES = "the formula divides by zero at this point; derive the special case with where(…)."
 _RENAMED = {"Abs": "fabs", "conjugate": "conj"}
 
 
@@ -80,3 +86,73 @@ class Point:
                 return bool(condition.xreplace(self._exact).doit().expand())
         difference = self(condition.lhs - condition.rhs)
         return bool(difference if condition.rel_op == "!=" else condition.func(float(difference.real), 0))
+
+
+def values_at(form: display.Form, point: Mapping[str, sympy.Expr], digits: int) -> list[Any]:
+    """Return a form's values as mpmath numbers, with as many guard digits again as are asked for."""
+    exact = numbers_for(symbols_of(form), point)
+    coarse, fine = (_at_precision(form, exact, working) for working in (2 * digits + 20, 3 * digits + 30))
+    # A denominator that vanishes only by an identity comes out as rounding, which differs with the precision.
+    pairs = [(x, y) for both in zip(coarse, fine, strict=True) for x, y in zip(*map(_flat, both), strict=True)]
+    if any(abs(x - y) > 1e-20 * abs(y) and abs(y) > 1e-3 * abs(x) + mpmath.mpf(10) ** (-2 * digits) for x, y in pairs):
+        raise ModelError(_DIVIDES)
+    with mpmath.workdps(2 * digits + 20):
+        return [*map(_denoised, coarse, fine)]
+
+
+def _flat(value: Any) -> list[Any]:
+    return [entry for row in value for entry in row] if isinstance(value, list) else [value]
+
+
+def _denoised(coarse: Any, fine: Any) -> Any:
+    """Return the finer value, with 0 for a real or an imaginary part that only shrinks as the precision grows."""
+    if isinstance(fine, list):
+        return [*map(_denoised, coarse, fine)]
+    return mpmath.mpc(*(y * (abs(y) > abs(x) / 10**6) for x, y in ((coarse.real, fine.real), (coarse.imag, fine.imag))))
+
+
+def _at_precision(form: display.Form, exact: dict[sympy.Symbol, sympy.Expr], digits: int) -> list[Any]:
+    point, waiting = Point(exact), list(form.conditions)
+
+    def check_conditions() -> None:
+        for condition in list(filter(point.knows, waiting)):
+            if not point.satisfies(condition):
+                raise ModelError(f"the formula holds only for {display.condition_text(condition, form)}.")
+            waiting.remove(condition)
+
+    with mpmath.workdps(digits):
+        try:
+            check_conditions()
+            for symbol, value in form.definitions:
+                point.define(symbol, value)
+                check_conditions()
+            return [
+                [list(map(point, row)) for row in value.tolist()] if value.is_Matrix else point(value)
+                for _, value in form.equations
+            ]
+        except ZeroDivisionError:
+            raise ModelError(_DIVIDES) from None
+
+
+def numbers_for(symbols: Iterable[sympy.Symbol], point: Mapping[str, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
+    """Return the value of each symbol, or say which are missing."""
+    names = {symbol: python_name(symbol.name) for symbol in symbols}
+    if missing := sorted(set(names.values()) - point.keys()):
+        raise ModelError(f"no value for {', '.join(missing)}; pass each as a keyword.")
+    return {symbol: point[name] for symbol, name in names.items()}
+
+
+def exact_number(number: Any) -> sympy.Expr:
+    """Return a number exactly; a float as the decimal that it prints as."""
+    if isinstance(number, sympy.Expr):
+        return number
+    if isinstance(number, str):
+        raise TypeError(f"a value is a number, not the text {number!r}")
+    if getattr(number, "shape", ()) or isinstance(number, (list, tuple)):
+        raise TypeError("a value is one number; for arrays, use the function that result.lambdify() returns")
+    if hasattr(number, "denominator"):
+        return sympy.Rational(int(number.numerator), int(number.denominator))
+    value = complex(number)
+    if not mpmath.isfinite(value):
+        raise ModelError(f"{number} is not a finite number.")
+    return sympy.Rational(repr(value.real)) + sympy.I * sympy.Rational(repr(value.imag))

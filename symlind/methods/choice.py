@@ -1,30 +1,37 @@
-"""Choosing how to follow a model in time, and refusing the models that no exact method covers."""
+"""The one place where a method is chosen, and where the models that no exact method covers are refused."""
 
-import random
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from math import inf
+from typing import Protocol, TypeVar
 
 import sympy
 
-from symlind.algebra.modes import Fermion, Spin
-from symlind.algebra.operators import Operator, words_of
-from symlind.algebra.scalars import Scalar
-from symlind.algebra.words import word_degree
+from symlind.algebra.ladders import lowering
+from symlind.algebra.modes import Spin
+from symlind.algebra.operators import Operator
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import UnsolvableError
-from symlind.methods.closed_moments import MomentPicture, OpenSet
-from symlind.methods.excitation_blocks import DensityPicture
+from symlind.eigenvalues.sweep import Axis, Sweep
+from symlind.errors import SymlindError, UnsolvableError
+from symlind.methods.closed_moments import ClosedMoments, OpenSet
+from symlind.methods.excitation_blocks import ExcitationBlocks
+from symlind.methods.method import BlockMethod, Method, Outgrown
+from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
+from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
-from symlind.verification.check import random_values
 
-Built = TypeVar("Built")
-Picture = DensityPicture | MomentPicture
-
-_LARGE_SPIN = 40
-WAYS_OUT = (
+_ALLOWED_SIZES = (16, 64, 256, 1024, inf)
+_WAYS_OUT = (
     "`symlind equations MODEL --observe OP` gives the equations of motion, and model.to_qutip(cutoff) exports "
     "the model for a numerical solution."
 )
+
+
+class _Sized(Protocol):
+    @property
+    def size(self) -> int: ...
+
+
+Built = TypeVar("Built", bound=_Sized)
 
 
 def obstruction(solver: BlockSpectrum) -> str:
@@ -41,50 +48,87 @@ def only_gains(solver: BlockSpectrum) -> bool:
     return not obstruction(solver) and solver.structure.direction > 0 and bool(solver.structure.unbounded_modes)
 
 
-def open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet) -> UnsolvableError:
+def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet) -> UnsolvableError:
     """Return the refusal for a model that is neither triangular, with jumps that lower, nor closed."""
     reason = obstruction(solver) or "the jumps only add excitations, so every state spreads up a chain without end."
     closing = f"The equations of motion of {observable} form a set that does not close: {error}."
-    endless = [mode for mode in solver.equation.modes if mode.size is None]
-    spins = sorted({str(j) for mode in endless if isinstance(mode, Spin) for j in mode.j.free_symbols})
+    unbounded = [mode for mode in solver.equation.modes if mode.size is None]
+    spins = sorted({str(j) for mode in unbounded if isinstance(mode, Spin) for j in mode.j.free_symbols})
     verdict = "There is no exact solution here."
-    if all(isinstance(mode, Spin) for mode in endless) and spins:
+    if all(isinstance(mode, Spin) for mode in unbounded) and spins:
         verdict = f"With a number for the spin, as in --where {spins[0]}=5, the model is finite and can be solved."
-    return UnsolvableError(f"{reason}\n{closing} {verdict} {WAYS_OUT}")
+    return UnsolvableError(f"{reason}\n{closing} {verdict} {_WAYS_OUT}")
 
 
-def _are_free_fermions(equation: MasterEquation) -> bool:
-    """Say whether a model has several fermions alone, with H and the jumps at most quadratic in them."""
-    is_fermionic = len(equation.modes) > 1 and all(isinstance(mode, Fermion) for mode in equation.modes)
-    words = (word for operator in equation.operators for word in words_of(operator))
-    return is_fermionic and all(word_degree(word) <= 2 for word in words)
+def _methods(solver: BlockSpectrum) -> list[Method]:
+    """Return the methods that may serve for a model's dynamics. Of two systems of one size, the earlier one wins."""
+    moments = QuadraticBosons(solver) if is_quadratic(solver.equation) else ClosedMoments(solver)
+    if obstruction(solver) or only_gains(solver):
+        return [moments]
+    blocks = ExcitationBlocks(solver)
+    return [blocks, moments] if moments.is_finite else [moments, blocks]
 
 
-def by_best_method(solver: BlockSpectrum, observable: Operator, build: Callable[[Picture], Built]) -> tuple[Built, str]:
-    """Return what `build` makes in the picture that suits the model, and the name of that method.
+def _race(methods: Sequence[Method], build: Callable[[Method], Built]) -> tuple[Built, Method]:
+    """Build with all the methods under a rising limit, so that a small system never waits for a large one."""
+    running, refusals = list(methods), list[SymlindError]()
+    for allowed in _ALLOWED_SIZES:
+        finished: list[tuple[Built, Method]] = []
+        for method in list(running):
+            method.most = min([allowed if len(running) > 1 else inf, *(2 * built.size + 1 for built, _ in finished)])
+            try:
+                finished.append((build(method), method))
+            except Outgrown:
+                continue
+            except SymlindError as refusal:
+                running.remove(method)
+                refusals.append(refusal)
+            finally:
+                method.most = inf
+        if finished:
+            return min(finished, key=lambda pair: pair[0].size)
+    raise min(refusals, key=lambda refusal: isinstance(refusal, OpenSet))
 
-    A closed set comes first where there is an endless mode, since its size does not grow with the excitations, and
-    for quadratic fermions, since it grows with the square of their number rather than as 4ⁿ.
+
+def smallest_system(
+    solver: BlockSpectrum, observable: Operator, start: InitialState | None, build: Callable[[Method], Built]
+) -> tuple[Built, Method]:
+    """Return what `build` makes with the method that gives the fewest components, and that method.
+
+    A method that would have to cut the start comes in only where no other one serves. None stands for every start.
     """
-    if any(mode.size is None for mode in solver.equation.modes) or _are_free_fermions(solver.equation):
+    methods = _methods(solver)
+    exact = [method for method in methods if method.is_exact_from(start)]
+    try:
+        return _race(exact, build)
+    except OpenSet as error:
+        if len(exact) == len(methods):
+            raise _open_set_error(solver, observable, error) from None
+    return _race([method for method in methods if method not in exact], build)
+
+
+def refuse_unsteady(solver: BlockSpectrum) -> None:
+    """Refuse a model that only gains, or that one of its methods knows to be unstable."""
+    if only_gains(solver):
+        raise UnsolvableError("the jumps only add excitations, without end, so there is no steady state.")
+    for method in _methods(solver):
+        method.require_steady()
+
+
+def block_method(solver: BlockSpectrum) -> BlockMethod:
+    """Return the method that gives a model's eigenvalues, or refuse it."""
+    if not (reason := obstruction(solver)):
+        return ExcitationBlocks(solver)
+    if is_quadratic(solver.equation):
+        return QuadraticBosons(solver)
+    for ladder in (lowering(mode) for mode in solver.equation.modes if mode.size is None):
         try:
-            return build(MomentPicture(solver.equation)), "closed set of operators"
+            ClosedMoments(solver).closed([ladder.dag() * ladder])
         except OpenSet as error:
-            if obstruction(solver) or only_gains(solver):
-                raise open_set_error(solver, observable, error) from None
-    return build(DensityPicture(solver.structure)), solver.structure.method
+            raise _open_set_error(solver, ladder.dag() * ladder, error) from None
+    raise UnsolvableError(f"{reason}\nThe spectrum is out of reach, though `evolve` and `steady` may work. {_WAYS_OUT}")
 
 
-def has_values(equation: MasterEquation) -> bool:
-    """Say whether every parameter that matters has a default value."""
-    return equation.occurring <= equation.values.keys()
-
-
-def generic_point(equation: MasterEquation, seed: int = 0) -> dict[sympy.Symbol, Scalar]:
-    """Return random physical values, at which what holds for all but special parameters can be seen."""
-    return random_values(equation, random.Random(seed), _LARGE_SPIN)
-
-
-def reference_point(equation: MasterEquation) -> dict[sympy.Symbol, Scalar]:
-    """Return the default values, with random ones where there are none."""
-    return {**generic_point(equation), **equation.values}
+def sweep(equation: MasterEquation, block: tuple[int, int], axes: Mapping[sympy.Symbol, Axis]) -> Sweep:
+    """Prepare the eigenvalues of one block on a grid."""
+    return Sweep.of(equation, axes, lambda solver: block_method(solver).block_function(block))

@@ -1,4 +1,4 @@
-"""Following expectation values: d⟨O⟩/dt = ⟨L†O⟩, applied until the operators form a closed set."""
+"""Closed moments: d⟨O⟩/dt = ⟨L†O⟩, applied until the operators form a closed set."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
@@ -10,10 +10,11 @@ from symlind.algebra.operators import Operator, as_operator, from_word, normal_p
 from symlind.algebra.scalars import Scalar, total
 from symlind.algebra.superoperators import Superoperator
 from symlind.algebra.words import Word, word_degree
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import LimitError, UnsolvableError
 from symlind.methods.linear_system import LinearSystem, Regression, matrix_of, reach
+from symlind.methods.method import Method
 from symlind.methods.start import InitialState
-from symlind.model.equation import MasterEquation
 
 _EXTRA_DEGREE = 4
 _MOST_COMBINATIONS = 6
@@ -28,17 +29,21 @@ def heisenberg(superoperator: Superoperator) -> Superoperator:
     return Superoperator((right, left) for left, right in superoperator.pairs())
 
 
-def _degree(word: Word) -> int:
-    return word_degree(word, lambda mode: mode.size is None)
+class ClosedMoments(Method):
+    """The components are the expectation values of a closed set of operators. `generator` may stand for L."""
 
+    name = "closed set of operators"
 
-class MomentPicture:
-    """Builds systems whose components are the expectation values of a closed set of operators."""
-
-    def __init__(self, equation: MasterEquation, generator: Superoperator | None = None) -> None:
-        self._equation, self._backwards = equation, heisenberg(generator or equation.liouvillian)
+    def __init__(self, solver: BlockSpectrum, generator: Superoperator | None = None) -> None:
+        super().__init__(solver)
+        self._backwards = heisenberg(generator or solver.equation.liouvillian)
         self._constant = [as_operator(1)] if generator is None else []
         self._derived = cache(lambda word: words_of(self._backwards(from_word(word))))
+        self.is_finite = all(mode.size is not None for mode in solver.equation.modes)
+
+    def _degree(self, word: Word) -> int:
+        """Count the operators that can rise to any power. High powers of a large spin close, but cancel in numbers."""
+        return word_degree(word, lambda mode: (mode.size or 0) > 2 if self.is_finite else mode.size is None)
 
     def derivative(self, operator: Operator) -> Operator:
         """Return L†O."""
@@ -49,12 +54,13 @@ class MomentPicture:
     def closed_words(self, operators: Iterable[Operator], most: int = limits.CLOSED_SET.value) -> list[Word]:
         """Return the words that L† reaches. It gives up once their degree has risen by more than a few steps."""
         seeds = [word for operator in operators for word in words_of(operator)]
-        highest, count = 2 * max(map(_degree, seeds), default=0) + _EXTRA_DEGREE, 0
+        highest, count = 2 * max(map(self._degree, seeds), default=0) + _EXTRA_DEGREE, 0
 
         def step(word: Word) -> Iterable[Word]:
             nonlocal count
             count += 1
-            if _degree(word) > highest:
+            self.check_size(count)
+            if self._degree(word) > highest:
                 raise OpenSet(f"they reach {normal_product(word)}, and go on to higher powers")
             if count > most:
                 raise OpenSet(f"they reach more than {most} operators, which is the limit")
@@ -90,6 +96,8 @@ class MomentPicture:
         try:
             words = self.closed_words([*self._constant, *operators])
         except OpenSet:
+            if self.is_finite:
+                raise
             try:
                 with limits.bounded_work():
                     found = self._closed_combinations(operators)
@@ -113,9 +121,15 @@ class MomentPicture:
         """Return the system for ⟨observable⟩(t)."""
         return self._started(state, [observable])
 
+    def every_start(self, observables: Sequence[Operator]) -> LinearSystem:
+        """The same equations hold from every start."""
+        return self.closed([as_operator(1), *observables])
+
     def regression(
         self, state: InitialState, link: Superoperator, observable: Operator, later: Superoperator | None
     ) -> Regression:
         """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]; `later`, if given, stands for that L."""
-        second = (self if later is None else MomentPicture(self._equation, later)).closed([observable])
+        onward = self if later is None else ClosedMoments(self.solver, later)
+        onward.most = self.most
+        second = onward.closed([observable])
         return Regression(self._started(state, list(map(heisenberg(link), second.keys))), second)

@@ -13,9 +13,10 @@ from symlind.algebra.scalars import HALF, ONE, Scalar, scalar
 from symlind.algebra.superoperators import damping
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import UnsolvableError
+from symlind.model.random_points import reference_point
 from symlind.model.validation import rate_matrix
 from symlind.sectors.elements import unnormalised
-from symlind.sectors.sectors import Sector
+from symlind.sectors.sectors import Sector, State
 
 
 def _pivots(solver: BlockSpectrum, sector: Sector) -> list[Scalar]:
@@ -86,3 +87,13 @@ def highest_dark_sector(solver: BlockSpectrum) -> float | None:
             candidates.update(root for factor in factors for root in _whole_root(factor, solver.n))
     sectors = ((number, structure.sector(number)) for number in sorted(candidates, reverse=True))
     return next(number for number, sector in sectors if len(_pivots(solver, sector)) < sector.size)
+
+
+def states_up_to_the_darkest(solver: BlockSpectrum, beyond: int) -> tuple[float | None, list[State]]:
+    """Return the highest dark sector at the default values, and the states up to `beyond` sectors above it."""
+    equation, structure = solver.equation, solver.structure
+    point = {symbol: value for symbol, value in reference_point(equation).items() if symbol not in equation.spins}
+    top = highest_dark_sector(BlockSpectrum(equation.where(point), structure.charge))
+    if top is None or top == inf:
+        return top, []
+    return top, [state for n in structure.numbers_up_to(int(top) + beyond) for state in structure.sector(n).states]

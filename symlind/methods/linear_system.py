@@ -1,6 +1,5 @@
 """Finite linear systems x′ = Mx with readouts: what every method reduces a question to."""
 
-import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,8 +9,8 @@ import sympy
 
 from symlind.algebra.elimination import Span, Vector, kernel
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import ONE, Scalar, scalar
-from symlind.errors import UnsolvableError
+from symlind.algebra.scalars import ONE, Scalar
+from symlind.errors import Oscillates
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -29,7 +28,10 @@ def reach(seeds: Iterable[Key], step: Callable[[Key], Iterable[Key]]) -> list[Ke
 
 @dataclass(frozen=True)
 class LinearSystem:
-    """x′ = generator·x from x(0) = start, read as readout·x. `keys` says what each component is."""
+    """dx/dt = Mx from x(0) = start, read as y = Cx. M is `generator`, C is `readout`, and `keys` names the components.
+
+    A drive is a coupling to the component ⟨1⟩, which stays constant.
+    """
 
     generator: Matrix
     start: Vector
@@ -87,10 +89,25 @@ class LinearSystem:
         """Return the system with another start."""
         return LinearSystem(self.generator, start, self.readout, self.keys)
 
+    def reading(self, rows: Sequence[Vector]) -> "LinearSystem":
+        """Return the system with other readouts."""
+        return LinearSystem(self.generator, self.start, Matrix.of_rows(rows, self.size), self.keys)
+
+    def beside(self, other: "LinearSystem") -> "LinearSystem":
+        """Return both systems as one: the components and the readouts of `other` follow these."""
+
+        def joined(first: Matrix, second: Matrix) -> Matrix:
+            moved = (((i + first.rows, j + first.columns), x) for (i, j), x in second.entries.items())
+            return Matrix.of(first.rows + second.rows, first.columns + second.columns, [*first.entries.items(), *moved])
+
+        start = {**self.start, **{k + self.size: value for k, value in other.start.items()}}
+        generator, readout = joined(self.generator, other.generator), joined(self.readout, other.readout)
+        return LinearSystem(generator, start, readout, [*self.keys, *other.keys])
+
     @cached_property
     def conserved(self) -> list[Vector]:
         """A basis of the quantities that stay constant."""
-        return _kernel(self.generator.transpose())
+        return self.generator.transpose().general_null_space()
 
     def _solved(self, right_side: Vector) -> Vector:
         """Return the only x for which generator·x, followed by the conserved quantities of x, is `right_side`."""
@@ -98,7 +115,7 @@ class LinearSystem:
         rows = [row | {self.size: -right_side[k]} if k in right_side else row for k, row in enumerate(rows)]
         found = kernel(rows, self.size + 1)
         if len(found) != 1 or self.size not in found[0]:
-            raise UnsolvableError("there is no steady state: an expectation value grows in proportion to the time.")
+            raise Oscillates("there is no steady state: an expectation value grows in proportion to the time.")
         return {index: value for index, value in found[0].items() if index < self.size}
 
     @cached_property
@@ -106,6 +123,17 @@ class LinearSystem:
         """The part of the start that is stationary, which is x(∞) if the rest decays."""
         amounts = Matrix.of_rows(self.conserved, self.size).apply(self.start)
         return self._solved({self.size + k: value for k, value in amounts.items()}) if self.conserved else {}
+
+    def readouts_in_the_limit(self) -> Vector:
+        """Return y(∞), given that the transients decay."""
+        try:
+            return self.readout.apply(self.limit)
+        except Oscillates:
+            if self.readout.rows > 1:
+                raise
+            # A combination that the readout never sees may grow, as the back-action of a QND measurement does.
+            observed = self.observed()
+            return observed.readout.apply(observed.limit)
 
     def integral(self) -> Vector:
         """Return ∫₀^∞ (x(t) − x(∞)) dt."""
@@ -119,6 +147,11 @@ class Regression:
     first: LinearSystem
     second: LinearSystem
 
+    @property
+    def size(self) -> int:
+        """The number of components of both."""
+        return self.first.size + self.second.size
+
     def pruned(self) -> "Regression":
         """Return both systems without what cannot matter."""
         first = self.first.pruned()
@@ -128,24 +161,6 @@ class Regression:
         return Regression(
             LinearSystem(first.generator, first.start, readout, first.keys).pruned(), self.second.restricted(kept)
         )
-
-
-def _kernel(matrix: Matrix) -> list[Vector]:
-    """Return a basis of the kernel, without eliminating in symbols if it is free of them, as the trace is.
-
-    The kernel is no larger in general than at any one point, so a basis found there that holds in general is whole.
-    """
-    symbols = sorted(matrix.symbols(), key=str)
-    draw = random.Random(0)
-    point = {symbol: scalar(draw.randint(100, 999) ** 2) for symbol in symbols}
-    is_plain = all(
-        item.atom.is_Symbol or not item.atom.free_symbols for x in matrix.entries.values() for item in x.generators()
-    )
-    if symbols and is_plain:
-        trial = matrix.at(point).null_space()
-        if not any(map(matrix.apply, trial)):
-            return trial
-    return matrix.null_space()
 
 
 def combined(*terms: tuple[Any, Mapping[Key, Scalar]]) -> dict[Key, Scalar]:

@@ -16,8 +16,10 @@ from symlind.algebra.scalars import ONE, ZERO, Scalar, product, scalar, total
 from symlind.algebra.tidy import positive_root
 from symlind.algebra.words import Word
 from symlind.errors import ModelError
-from symlind.model.initial_states import Ket, Local, Mixture, Product
-from symlind.model.validation import number_of
+from symlind.model.equation import MasterEquation
+from symlind.model.initial_states import Initial, Ket, Local, Mixture, Product, prepared
+from symlind.model.validation import number_of, violated_conditions
+from symlind.parsing.vocabulary import Vocabulary
 from symlind.sectors.elements import act
 from symlind.sectors.sectors import Rung, State
 
@@ -97,7 +99,7 @@ class InitialState:
         self.is_coherent = any(local.is_coherent for _, ket in mixture for _, state in ket for local in state)
         products = [state for _, ket in mixture for _, state in ket]
         self.thermal_means = [local.value for state in products for local in state if local.is_thermal]
-        self.is_endless = self.is_coherent or bool(self.thermal_means)
+        self.is_unbounded = self.is_coherent or bool(self.thermal_means)
         """Whether the state has to be cut to be written in Fock states."""
         fits = (
             sympy.Ge(
@@ -128,12 +130,12 @@ class InitialState:
         """Return ⟨word⟩, exactly."""
         return total(weight * self._in_ket(word, ket) for weight, ket in self._parts)
 
-    def notes(self, method: str) -> tuple[str, ...]:
-        """Return what a result of that method must say about this start."""
-        is_cut = self.is_endless and not method.startswith("closed")
-        kind = "coherent" if self.is_coherent else "thermal"
-        cut = f"The {kind} state is cut where the neglected weight is below {NEGLECTED:g}."
-        return (cut,) if is_cut else ("The norm of the superposition is rounded to 40 digits.",) * self._is_rounded
+    def notes(self, in_fock_states: bool) -> tuple[str, ...]:
+        """Return what a result must say about this start."""
+        if self.is_unbounded and in_fock_states:
+            kind = "coherent" if self.is_coherent else "thermal"
+            return (f"The {kind} state is cut where the neglected weight is below {NEGLECTED:g}.",)
+        return ("The norm of the superposition is rounded to 40 digits.",) if self._is_rounded else ()
 
     def _pure_parts(self, spare: int) -> Iterator[tuple[Scalar, Ket]]:
         """Yield the parts, with each thermal state written as a mixture of Fock states."""
@@ -177,6 +179,27 @@ class InitialState:
         if share < _LEAST_SURVIVING:
             raise ModelError("the amplitudes of a superposition of coherent states all but cancel; use Fock states.")
         return share
+
+
+def lowest_state(equation: MasterEquation) -> InitialState:
+    """Return the state with every mode at its bottom."""
+    return InitialState([(ONE, [(ONE, (Local(ZERO),) * len(equation.modes))])], equation.modes)
+
+
+def initial_state(equation: MasterEquation, initial: Initial) -> InitialState:
+    """Return a start as the user has stated it, if the model has such a state."""
+    parts = prepared(initial, equation.modes, Vocabulary(equation.modes, equation.parameters))
+    weights, amplitudes = [weight for weight, _ in parts], [x for _, ket in parts for x, _ in ket]
+    if foreign := {symbol for x in (*weights, *amplitudes) for symbol in x.symbols()} - {*equation.parameters}:
+        raise ModelError(
+            f"the initial state has {', '.join(sorted(map(str, foreign)))}, which the model does not. "
+            "Declare it as a parameter, and take its symbol from model.parameters."
+        )
+    state = InitialState(parts, equation.modes, str(initial))
+    signs = (sympy.Ge(value.expression(), 0) for value in (*weights, *state.thermal_means))
+    if failed := violated_conditions([*state.conditions, *signs], equation.values):
+        raise ModelError(f"the initial state needs {failed[0]}, which the default value breaks.")
+    return state
 
 
 def _occupations(mode: Mode, mean: Scalar, allowed: float, spare: int) -> list[Scalar]:

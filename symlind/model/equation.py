@@ -116,6 +116,11 @@ class MasterEquation:
         return symbols.union(*(j.free_symbols for j in self.spins))
 
     @property
+    def has_values(self) -> bool:
+        """Whether every parameter that matters has a default value."""
+        return self.occurring <= self.values.keys()
+
+    @property
     def names(self) -> list[str]:
         """The names that the user has taken."""
         return [*(mode.name for mode in self.modes), *(symbol.name for symbol in self.parameters)]

@@ -91,7 +91,7 @@ class Lexer:
         holds_state = _EQUATION_OF_MOTION.search(stream.text) and not self._names.read(Spelling("rho"))
         if _LOST_BACKSLASH.search(stream.excerpt.text):
             message += ' In Python, LaTeX needs a raw string: r"…".'
-        elif type(error) is ParseError and holds_state:
+        elif isinstance(error, ParseError) and holds_state:
             message = f"this is a whole master equation. {WHOLE_EQUATION}"
         return stream.excerpt.refusal(stream.position, message, type(error))
 

@@ -8,7 +8,7 @@ import sympy
 
 from symlind.algebra.modes import Atom, Mode, Qubit
 from symlind.algebra.scalars import ONE, I, scalar
-from symlind.errors import ParseError
+from symlind.errors import ParseError, UndeclaredName
 from symlind.parsing.excerpts import printable
 from symlind.parsing.name_resolution import FUNCTIONS, Reading, read, undeclared
 from symlind.parsing.spelling import Spelling, scan
@@ -150,7 +150,7 @@ class NameLexer:
             stream.emit("HC")
         else:
             use = "exp(1)" if name == "e" else "D[jump]"
-            raise ParseError(f"{name} is not declared. Declare it under [parameters], or write {use}.")
+            raise UndeclaredName(f"{name} is not declared. Declare it under [parameters], or write {use}.")
         return end
 
     def _meaning(self, meaning: Meaning) -> None:

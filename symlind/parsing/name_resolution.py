@@ -3,7 +3,7 @@
 import re
 
 from symlind.algebra.modes import Atom, Mode
-from symlind.errors import ParseError
+from symlind.errors import ParseError, UndeclaredName
 from symlind.formulas.names import GREEK
 from symlind.parsing.excerpts import printable
 from symlind.parsing.spelling import Spelling
@@ -148,4 +148,4 @@ def undeclared(written: str, spelling: Spelling, following: str, vocabulary: Voc
         hint = nearest(written, [*vocabulary.names, "sqrt", "exp", "conj"])
         hint = f" {owner.name} ({owner.kind}) has no such operator; it has {_operators(owner)}." if owner else hint
         advice = f"{hint} Names are declared under [modes] and [parameters].".strip()
-    return ParseError(f"{printable(written)} is not declared. {advice}")
+    return UndeclaredName(f"{printable(written)} is not declared. {advice}")

@@ -4,7 +4,7 @@ Nothing here uses the operator product, the sectors or the closed forms: only th
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
 from math import sqrt
@@ -128,3 +128,15 @@ class BruteForce:
             decay = sandwich((jump,), (partner.dag(),)) - (sandwich(both, ()) + sandwich((), both)) / 2
             block += complex(rate.expression()) * decay
         return np.asarray(block, np.complex128)
+
+    def drift(self, ladders: Sequence[Operator]) -> Array:
+        """Return A in L†ξ = Aξ + constant for a quadratic model, from the states with at most one quantum."""
+        states, hamiltonian, rows = [*self.states(0), *self.states(1)], self._equation.hamiltonian, []
+        units = [self.matrix(states, ladder) for ladder in ladders]
+        for x in ladders:
+            change = 1j * (self.matrix(states, hamiltonian, x) - self.matrix(states, x, hamiltonian))
+            for rate, a, b in self._equation.dissipator.channels:
+                decay = self.matrix(states, b.dag(), a, x) + self.matrix(states, x, b.dag(), a)
+                change += complex(rate.expression()) * (self.matrix(states, b.dag(), x, a) - decay / 2)
+            rows.append([np.vdot(unit, change) / np.vdot(unit, unit) for unit in units])
+        return np.array(rows)

@@ -3,28 +3,34 @@
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from fractions import Fraction
+from dataclasses import replace
+from math import inf
+from types import ModuleType
 from typing import NamedTuple
 
+import mpmath
 import numpy as np
-import sympy
 from numpy.typing import ArrayLike
 
-from symlind.algebra.scalars import I, Scalar, scalar
+from symlind.algebra.operators import operator_sum
+from symlind.eigenvalues.block_source import block_source
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.catalogue import SectorFamily, catalogue
 from symlind.eigenvalues.formula_size import Budget
-from symlind.eigenvalues.numeric_matrices import Numerics
 from symlind.eigenvalues.spectrum import Progress, silently
-from symlind.errors import LimitError, ModelError
+from symlind.errors import LimitError
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.names import python_name
-from symlind.model.equation import MasterEquation
-from symlind.numeric.kernels import numpy_backend
-from symlind.numeric.kernels.tables import Tables
+from symlind.formulas.points import Point
+from symlind.formulas.python_module import run
+from symlind.methods.choice import block_method
+from symlind.methods.quadratic_bosons import QuadraticBosons
+from symlind.model.random_points import generic_point, random_values
+from symlind.numerics.blocks import drift_sides
 from symlind.verification.brute_force import BruteForce
 
 TOLERANCE = 1e-9
+_TRIALS = 2
 _LARGEST_BLOCK = 400
 _MOST_BLOCKS = 36
 
@@ -64,39 +70,18 @@ def mismatch(claimed: ArrayLike, found: ArrayLike) -> float:
     return float(max(np.abs(together @ errors / counts).max() / scale, spread.max()))
 
 
-def random_values(equation: MasterEquation, generator: random.Random, least_spin: int) -> dict[sympy.Symbol, Scalar]:
-    """Draw parameters until the model is physical; near the defaults, if it is hard to hit."""
-    spins = equation.spins
-
-    def draw(low: int, high: int) -> Scalar:
-        return scalar(Fraction(generator.randint(low, high), 1000))
-
-    for attempt in range(400):
-        values = {}
-        for symbol in equation.parameters:
-            if symbol in spins:
-                values[symbol] = scalar(Fraction(least_spin + generator.randint(0, 3), 2))
-            elif attempt >= 200 and symbol in equation.values:
-                values[symbol] = equation.values[symbol] * draw(950, 1050)
-            else:
-                values[symbol] = draw(100, 2000) + (0 if symbol.is_real else I * draw(-1000, 1000))
-        try:
-            equation.where(values)
-        except ModelError:
-            continue
-        return values
-    raise ModelError("no random parameters make this model physical; give default values that do.")
-
-
-def check(solver: BlockSpectrum, seed: int = 0, trials: int = 2, progress: Progress = silently) -> Check:
-    """Compare the energies and the eigenvalues of every kind of block, or of a sample, with brute force."""
+def check(solver: BlockSpectrum, seed: int = 0, progress: Progress = silently) -> Check:
+    """Compare the closed forms, and the text that a module would hold, with brute force."""
+    method = block_method(solver)
+    if isinstance(method, QuadraticBosons):
+        return _check_drift(method, seed)
     families = [family for family in catalogue(solver).families if family.ket.size**2 <= _LARGEST_BLOCK]
     if not families:
         raise LimitError(f"every block of this model is past the limit of {_LARGEST_BLOCK} for brute force.")
     generator = random.Random(seed)
     forms = _sampled_forms(solver, families, generator, progress)
-    tables = Numerics(solver).tables(families, numpy_backend)
-    errors = [item for _ in range(trials) for item in _trial(solver, families, forms, tables, generator, progress)]
+    module = run(block_source(solver, families, "numpy"))
+    errors = [item for _ in range(_TRIALS) for item in _trial(solver, families, forms, module, generator, progress)]
     error, worst = max(errors)
     if len(forms) < len(families) ** 2:
         worst += f", from a sample of {len(forms)} of {len(families) ** 2} kinds of block"
@@ -125,7 +110,7 @@ def _trial(
     solver: BlockSpectrum,
     families: Sequence[SectorFamily],
     forms: _Forms,
-    tables: Tables,
+    module: ModuleType,
     generator: random.Random,
     progress: Progress,
 ) -> Iterator[tuple[float, str]]:
@@ -133,7 +118,7 @@ def _trial(
     values = random_values(equation, generator, max(family.first + 3 * family.step for family in families))
     brute = BruteForce(equation.where(values), solver.structure.charge.operator().subs(values))
     exact = {python_name(symbol.name): value.expression() for symbol, value in values.items()}
-    floats = [complex(number) if not number.is_real else float(number) for number in exact.values()]
+    floats = {name: complex(number) for name, number in exact.items()}
 
     def numbers(form: ClosedForm, **sectors: int) -> list[complex]:
         free = {symbol.name for _, value in (*form.definitions, *form.equations) for symbol in value.free_symbols}
@@ -144,7 +129,7 @@ def _trial(
         n = ket.first + ket.step * generator.randint(0, 3)
         energies = np.linalg.eigvalsh(brute.matrix(brute.states(n), equation.hamiltonian.subs(values)))
         yield (
-            mismatch(numpy_backend.sector_energies(tables, n, floats), energies),
+            mismatch(module.energies(n, **floats), energies),
             f"numerical energies of sector {n}",
         )
         try:
@@ -160,7 +145,7 @@ def _trial(
             m = bra.first + bra.step * generator.randint(0, 3)
             found = np.linalg.eigvals(brute.block(n, m))
             yield (
-                mismatch(numpy_backend.block_eigenvalues(tables, n, m, floats), found),
+                mismatch(module.eigenvalues(n, m, **floats), found),
                 f"numerical eigenvalues of block ({n}, {m})",
             )
             if (formula := forms[ket, bra]) is not None:
@@ -168,3 +153,27 @@ def _trial(
                     mismatch(numbers(formula, **{solver.n.name: n, solver.m.name: m}), found),
                     f"closed-form eigenvalues of block ({n}, {m})",
                 )
+
+
+def _check_drift(method: QuadraticBosons, seed: int) -> Check:
+    """Compare the drift's eigenvalues and their stability with those read off L†ξ between explicit states."""
+    point = generic_point(method.solver.equation, seed)
+    exact = {python_name(symbol.name): value.expression() for symbol, value in point.items()}
+    brute = BruteForce(
+        method.solver.equation.as_read.where(point), operator_sum(a.dag() * a for a in method.annihilators)
+    )
+    found = np.linalg.eigvals(brute.drift(method.ladders))
+
+    form = method.eigenvalues()
+    roots = tuple(item for item in form.definitions if item.name in form.value.free_symbols)
+    printed = drift_sides(replace(form, equations=roots, conditions=()).evaluate(**exact), method.is_mixed)
+    module, floats = run(method.source("numpy")), {name: complex(value) for name, value in exact.items()}
+    generated = module.eigenvalues(1, 0, **floats), module.eigenvalues(0, 1, **floats)
+    errors = [mismatch([*kets, *bras], found) for kets, bras in (printed, generated)]
+
+    with mpmath.workdps(30):
+        is_stable = all(map(Point({key: x.expression() for key, x in point.items()}).satisfies, method.conditions))
+    growth = found.real.max()
+    if abs(growth) > TOLERANCE * abs(found).max() and is_stable != (growth < 0):
+        return Check(False, inf, "conditions of stability", len(errors) + 1)
+    return Check(max(errors) <= TOLERANCE, max(errors), "eigenvalues of the drift matrix", len(errors) + 1)

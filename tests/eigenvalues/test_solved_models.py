@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 import qutip
 
-from symlind.formulas.closed_form import evaluated
+from symlind.formulas.closed_form import point_of
+from symlind.formulas.points import values_at
 from symlind.model.model_files import bundled_names
 from tests.reference import distance, jaynes_cummings_block
 from tests.solved_models import SOLVED, blocks_of, model_of, reference_of, repeated
@@ -68,7 +69,7 @@ def test_forty_digits(n, m):
     with mpmath.workdps(60):
         values = [mpmath.mpf(text) for text in ("1", "0.5", "0.1", "1", "0.3")]
         expected = mpmath.eig(jaynes_cummings_block(n, m, *values), left=False, right=False)
-        numbers = evaluated(form, {name: k for name, k in (("n", n), ("m", m)) if k}, 50)
+        numbers = values_at(form, point_of(form, {name: k for name, k in (("n", n), ("m", m)) if k}), 50)
         assert distance(numbers, expected) < 1e-40
         digits = [item.value for item in model.spectrum(7, digits=45) if (item.ket, item.bra) == (n, m)]
         assert distance(digits, expected) < 1e-43

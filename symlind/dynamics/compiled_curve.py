@@ -1,0 +1,265 @@
+"""Linear systems as the text of a generated module, from which all their numbers come."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symlind import limits
+from symlind.algebra.elimination import Vector
+from symlind.algebra.matrices import Position
+from symlind.algebra.scalars import ZERO, I, Scalar
+from symlind.algebra.tidy import size
+from symlind.eigenvalues.numeric_matrices import EntryWriter
+from symlind.errors import LimitError, ModelError, NoAnswer, SymlindError, UnsolvableError
+from symlind.formulas import display
+from symlind.formulas.display import Parameter
+from symlind.formulas.points import numbers_for
+from symlind.formulas.python_function import Signature, conditions_source, described, formula_table, values_source
+from symlind.formulas.python_library import Backend
+from symlind.formulas.python_module import Source, run
+from symlind.formulas.python_printer import FunctionBody, as_tuple, identifier, listed
+from symlind.methods.linear_system import LinearSystem
+from symlind.methods.stability import Damping
+from symlind.model.equation import MasterEquation
+
+_LONGEST_FORMULA = 3000
+
+
+class Reading(Enum):
+    """What is taken of a system's readouts y, with the functions of `numerics` that do it: in floats, and precisely."""
+
+    EVOLUTION = "_evolution", "_precise_evolution"
+    """y(t)."""
+    LIMIT = "_long_time_limit", "_precise_limit"
+    """y(∞)."""
+    DECAY = "_long_time_limit", "_precise_decay"
+    """y(∞), but only where nothing lasts that does not in general."""
+    TRANSIENT_SPECTRUM = "_transient_spectrum", "_precise_transient_spectrum"
+    """∫₀^∞ e^{−iωτ} [y(τ) − y(∞)] dτ."""
+    WHOLE_SPECTRUM = "_whole_spectrum", "_precise_whole_spectrum"
+    """∫₀^∞ e^{−iωτ} y(τ) dτ; for a first system, at ω = 0."""
+
+
+def readout(index: int) -> sympy.Symbol:
+    """Return the symbol by which `CompiledCurve.outputs` refers to a readout."""
+    return sympy.Symbol(f"y_{index + 1}")
+
+
+def _conserved(system: LinearSystem) -> list[Vector]:
+    """Without these, the test of decay fails at every point, and the precise method takes over."""
+    try:
+        with limits.bounded_work():
+            return system.conserved
+    except LimitError:
+        return []
+
+
+def _system_source(
+    name: str, system: LinearSystem, entries: EntryWriter, conserved: Sequence[Vector], backend: Backend
+) -> str:
+    """Return the function that gives M, x(0) and C. Each set of linked components loses a common frequency."""
+    body, parts, generator = entries.body, [], dict(system.generator.entries)
+    stationary = {index for row in conserved for index in row}
+    for part in system.generator.components():
+        frequency = -entries.real_imag(system.generator[part[0], part[0]])[1] if stationary.isdisjoint(part) else ZERO
+        for k in part if frequency else ():
+            real, imaginary = entries.real_imag(system.generator[k, k])
+            generator[k, k] = real + I * (imaginary + frequency)
+        is_run = len(part) > 2 and part[-1] - part[0] == len(part) - 1
+        components = (
+            f"range({part[0]}, {part[-1] + 1})"
+            if is_run and "range" not in entries.arguments
+            else as_tuple(map(str, part))
+        )
+        parts.append(f"({body(entries.real(frequency, is_frequency=True))}, {components})")
+
+    def table(letter: str, values: Mapping[Any, Scalar], is_generator: bool = False) -> str:
+        cells = [
+            f"{key}: {entries.entry(x, is_generator and key[0] == key[1])}" for key, x in sorted(values.items()) if x
+        ]
+        local = body.fresh(letter)
+        body.statements.append(listed(f"{local} = {{", cells, "}"))
+        return local
+
+    rows: dict[Position, Scalar] = {(i, j): x for i, row in enumerate(conserved) for j, x in row.items()}
+    fields = [table("M", generator, True), table("start", system.start), table("C", system.readout.entries)]
+    fields += [table("conserved", rows) if rows else "{}", listed("[", parts, "]"), f"outputs={system.readout.rows}"]
+    if backend == "numpy" and (cancellation := entries.cancellation()) != "1":
+        fields.append(f"cancellation={cancellation}")
+    body.statements.append(listed("return _System(", fields, ")"))
+    return body.function(name, entries.arguments, "dx/dt = Mx from x(0) = start, read as y = Cx.")
+
+
+@contextmanager
+def _as_refusals() -> Iterator[None]:
+    """Give what a generated function refuses as one of our errors."""
+    try:
+        yield
+    except (ValueError, ArithmeticError) as error:
+        kind = type(error) if isinstance(error, SymlindError) else ModelError
+        raise kind(f"{str(error).rstrip('.')}.") from None
+
+
+@dataclass(frozen=True, eq=False)
+class CompiledCurve:
+    """One system, or two of which the first one's readouts start the second, and what is made of the last readouts.
+
+    `outputs` and `vanishing` are formulas in `readout(k)`. Where one of the latter is not 0, `refusal` is raised.
+    `requirements` are conditions on the arguments, by their messages. `damping` says where the transients decay, if
+    that is short. A formula is run only if it `is_general`, and not merely the value at the defaults.
+    """
+
+    equation: MasterEquation
+    stages: tuple[tuple[LinearSystem, Reading], ...]
+    variables: tuple[sympy.Symbol, ...] = ()
+    outputs: tuple[sympy.Expr, ...] = (sympy.S.Zero,)
+    shape: tuple[int, ...] = ()
+    is_real: bool = False
+    vanishing: tuple[sympy.Expr, ...] = ()
+    refusal: str = ""
+    requirements: Mapping[str, sympy.Basic] = field(default_factory=dict)
+    damping: Damping | None = None
+    is_general: bool = True
+
+    @cached_property
+    def symbols(self) -> set[sympy.Symbol]:
+        """The variables and parameters on which the result depends."""
+        conditions = [*self.requirements.values(), *(self.damping.rates() if self.damping else ())]
+        inside = (system.symbols() for system, _ in self.stages)
+        return set(self.variables).union(*inside, *(condition.free_symbols for condition in conditions))
+
+    def _formula(self, name: str, form: display.Form | None, arguments: Sequence[str], backend: Backend) -> list[str]:
+        """Return the function of the formula, if there is one that is worth running."""
+        if form is None or not self.is_general:
+            return []
+        values = (value for _, value in (*form.definitions, *form.equations))
+        if sum(size(x) for value in values for x in (value if value.is_Matrix else [value])) > _LONGEST_FORMULA:
+            return []
+        try:
+            return [values_source(name, form, arguments, backend)]
+        except UnsolvableError:  # It has numbered roots.
+            return []
+
+    def _damping_source(self, name: str, arguments: Sequence[str], backend: Backend) -> str:
+        assert self.damping is not None
+        body = FunctionBody(arguments, complex_roots=backend == "jax")
+        body.statements.append(listed("return [", [*map(body, self.damping.rates())], "]"))
+        return body.function(name, arguments, "The transients decay where all of these are positive.")
+
+    def _tables(
+        self, name: str, parameters: Sequence[sympy.Symbol], backend: Backend, form: display.Form | None
+    ) -> Source:
+        """Return the private functions of the curve, and the table `_NAME_CURVE` that lists them."""
+        symbols = [*self.variables, *parameters]
+        arguments, has_limit = list(map(identifier, symbols)), self.stages[0][1] is not Reading.EVOLUTION
+        formula = self._formula(f"_{name}_values", form, arguments, backend)
+        conditions = conditions_source(f"_{name}_conditions", self.requirements, arguments)
+        private, stages = [*formula, *conditions], []
+        for place, (system, reading) in zip(("first", "second"), self.stages, strict=False):
+            entries = EntryWriter(self.equation, parameters, trusts_rates=True)
+            conserved = [] if reading is Reading.EVOLUTION else _conserved(system)
+            private.append(_system_source(f"_{name}_{place}", system, entries, conserved, backend))
+            in_floats, precisely = reading.value
+            used = "None" if backend == "mpmath" else in_floats, "None" if backend == "jax" else precisely
+            stages.append(f"(_{name}_{place}, {used[0]}, {used[1]})")
+
+        body = FunctionBody(())
+        made = (listed("[", [*map(body, values)], "]") for values in (self.outputs, self.vanishing))
+        body.statements.append(f"return {', '.join(made)}")
+        private.append(
+            body.function(f"_{name}_output", [readout(k).name for k in range(self.stages[-1][0].readout.rows)])
+        )
+
+        names = f"_{name}_values" if formula else "None", f"_{name}_conditions" if conditions else "None"
+        table = formula_table(symbols, names[0], self.shape, self.is_real, names[1])
+        fields = [table, f"axes={len(self.variables)}", f"stages={as_tuple(stages)}", f"output=_{name}_output"]
+        if has_limit and formula and self.damping is not None:
+            private.append(self._damping_source(f"_{name}_damping", arguments[len(self.variables) :], backend))
+            fields.append(f"damping=_{name}_damping")
+        elif has_limit:
+            fields.append("damping=lambda *_: [0]")
+        fields += [f"refusal={self.refusal!r}"] if self.vanishing else []
+        return Source((), (), tuple(private), (listed(f"_{name.upper()}_CURVE = _Curve(", fields, ")"),))
+
+    def _parameters(self, names: Iterable[str] = ()) -> list[sympy.Symbol]:
+        """Return the parameters that matter, and those among `names`, which only broadcast."""
+        return [symbol for symbol in self.equation.parameters if symbol in self.symbols or identifier(symbol) in names]
+
+    def source(
+        self, name: str, signature: Signature, backend: Backend, form: display.Form | None, about: str = ""
+    ) -> Source:
+        """Return the function that runs the formula where it holds and keeps its digits, and the systems elsewhere."""
+        parameters = self._parameters(signature.names if self.variables else ())
+        values = listed("[", map(identifier, (*self.variables, *parameters)), "]")
+        call = listed("return _curve_at(", [f"_{name.upper()}_CURVE", values], ")")
+        about = about or (described(form) if form is not None else "Return the values.")
+        return Source((name,), (signature.function(name, backend, about, call),)) + self._tables(
+            name, parameters, backend, form
+        )
+
+    @cached_property
+    def _function(self) -> Any:
+        keywords = tuple(Parameter(symbol, None, symbol in self.symbols) for symbol in self.equation.parameters)
+        return run(self.source("values", Signature(self.variables, keywords), "numpy", None)).values
+
+    def __call__(self, /, *variables: Any, **parameters: Any) -> Any:
+        """Return the values from the systems alone. Parameters go by their names in Python, and have no defaults."""
+        function = self._function
+        with _as_refusals():
+            return function(*variables, **parameters)
+
+    def values(self, point: Mapping[str, sympy.Expr]) -> list[Any]:
+        """Return the true values at a point, as `ClosedForm.evaluate` lists them."""
+        numbers = {identifier(symbol): complex(value) for symbol, value in numbers_for(self.symbols, point).items()}
+        variables = [numbers.pop(identifier(symbol)) for symbol in self.variables]
+        return [(self(*variables, **numbers) + 0j).tolist()]
+
+    def _guard_symbols(self) -> list[sympy.Symbol]:
+        if self.damping is not None:
+            return sorted({symbol for rate in self.damping.rates() for symbol in rate.free_symbols}, key=str)
+        return self._test._parameters()
+
+    @cached_property
+    def _test(self) -> "CompiledCurve":
+        """The curve that is 0 where the transients decay, and refuses elsewhere."""
+        stages = tuple((system, Reading.DECAY) for system, reading in self.stages if reading is not Reading.EVOLUTION)
+        return CompiledCurve(self.equation, stages, is_real=True)
+
+    def guard(self, name: str, backend: Backend) -> tuple[str, Source]:
+        """Return a call that refuses where the transients do not decay, and what it needs."""
+        symbols = self._guard_symbols()
+        arguments = list(map(identifier, symbols))
+        if self.damping is None:
+            call = listed("_curve_at(", [f"_{name.upper()}_CURVE", listed("[", arguments, "]")], ")")
+            return call, self._test._tables(name, symbols, backend, None)
+        table = f"_{name.upper()}_DAMPING = {formula_table(symbols, f'_{name}_damping', (), True, 'None')}"
+        call = listed("_require_decay(", [f"_{name.upper()}_DAMPING", listed("[", arguments, "]")], ")")
+        return call, Source((), (), (self._damping_source(f"_{name}_damping", arguments, backend),), (table,))
+
+    @cached_property
+    def _guard(self) -> Any:
+        call, needed = self.guard("decay", "numpy")
+        signature = Signature((), tuple(map(Parameter, self._guard_symbols())))
+        return run(Source(("decay",), (signature.function("decay", "numpy", "Test.", call),)) + needed).decay
+
+    def decays(self, point: Mapping[str, sympy.Expr]) -> bool:
+        """Say whether the transients decay at a point, so that the formula holds there."""
+        if not self.is_general:
+            return True  # The formula's own conditions then confine it to the defaults.
+        numbers = numbers_for(self._guard_symbols(), point)
+        try:
+            with _as_refusals():
+                self._guard(**{identifier(symbol): complex(value) for symbol, value in numbers.items()})
+        except NoAnswer:
+            return False
+        return True
+
+
+def require_limit(equation: MasterEquation, system: LinearSystem) -> None:
+    """Refuse a system without symbols whose readouts grow or oscillate for ever."""
+    CompiledCurve(equation, ((system, Reading.LIMIT),))()

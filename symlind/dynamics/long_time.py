@@ -1,0 +1,172 @@
+"""The limit t → ∞: whether there is one, whether it is the same from every start, and where its formula holds.
+
+The general formula treats some modes as transient, and is right wherever all of those do decay. That condition is
+printed where it is short, and is tested at every point that is asked for. No special parameters are searched for.
+"""
+
+import random
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy
+
+from symlind import limits
+from symlind.algebra.elimination import Span, Vector
+from symlind.algebra.matrices import Values
+from symlind.algebra.scalars import ZERO, scalar
+from symlind.dynamics.compiled_curve import CompiledCurve, Reading, require_limit
+from symlind.eigenvalues.block_source import model_conditions
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.errors import Grows, LimitError, ModelError, NoAnswer, Oscillates
+from symlind.methods.linear_system import LinearSystem
+from symlind.methods.method import DependsOnTheStart, Method
+from symlind.methods.stability import Damping, stability_conditions
+from symlind.methods.start import InitialState
+from symlind.model.equation import MasterEquation
+from symlind.model.random_points import generic_point, reference_point
+
+SEVERAL = "there are several steady states, and the answer depends on the initial state"
+_ELSEWHERE = ", except at special parameters such as the default values, which --where can impose"
+_IN_WORDS = "This holds wherever every transient decays: without a further dark state, or an undamped or growing mode."
+_DRAWS = 8
+
+
+def require_settling(equation: MasterEquation, system: LinearSystem) -> None:
+    """Refuse readouts without a limit at the defaults. Where those are missing, growth is left to the conditions."""
+    if system.symbols() <= equation.values.keys():
+        return require_limit(equation, system.at(equation.values))
+    for seed in range(_DRAWS):
+        try:
+            return require_limit(equation, system.at({**generic_point(equation, seed), **equation.values}))
+        except Grows:
+            continue
+    with limits.bounded_work():
+        if not stability_conditions(system.generator):
+            raise Grows("there is no steady state: the signal grows for ever.")
+    return None
+
+
+def oscillates_in_general(equation: MasterEquation, system: LinearSystem) -> bool:
+    """Say whether the readouts have no limit away from the default values, so that a formula would give their mean."""
+    try:
+        if system.symbols() & equation.values.keys():
+            require_limit(equation, system.at(generic_point(equation)))
+    except NoAnswer as error:
+        return isinstance(error, Oscillates)
+    return False
+
+
+def difference_of_starts(whole: LinearSystem) -> LinearSystem:
+    """Return the system that reads the observables for the difference of two random starts. Its trace is 0."""
+    trace, *observables = whole.readout.row_vectors()
+    draw = random.Random(0)
+    start = {k: scalar(draw.randint(100, 9999)) for k in range(whole.size)}
+    first = min(trace)
+    start[first] -= whole.reading([trace]).readout.apply(start)[0] / trace[first]
+    return whole.starting({k: x for k, x in start.items() if x}).reading(observables).pruned()
+
+
+def require_independence(equation: MasterEquation, whole: LinearSystem) -> None:
+    """Refuse unless the readouts of `Method.every_start` have one limit, whatever the start."""
+    whole = whole.restricted(whole.relevant(range(whole.size)))
+    # A kernel is no larger in general than at the default values, but there its states may merely look alike.
+    for point, where in ((reference_point, ""), (generic_point, _ELSEWHERE)):
+        numeric = whole.at(point(equation))
+        with limits.bounded_work():
+            stationary, seen = numeric.generator.null_space(), Span()
+        for vector in stationary:
+            seen.add(numeric.readout.apply(vector))
+        if len(seen.rows) > 1:
+            raise DependsOnTheStart(f"{SEVERAL}{where}.")
+        if len(stationary) < 2:
+            break
+    difference = difference_of_starts(whole)
+    try:
+        require_settling(equation, difference)
+    except Oscillates as error:
+        raise Oscillates(f"{error} Say where it starts.") from None
+    if oscillates_in_general(equation, difference):
+        raise DependsOnTheStart(f"from some initial states the answer oscillates for ever{_ELSEWHERE}.")
+
+
+class Solution(NamedTuple):
+    """Exact values: in general, or at the defaults alone. `at_defaults` has their numbers, if there are defaults."""
+
+    values: Vector
+    at_defaults: Vector | None
+    is_general: bool = True
+    conditions: Sequence[sympy.Basic] = ()
+    notes: Sequence[str] = ()
+
+
+def only_at_defaults(equation: MasterEquation, symbols: Iterable[sympy.Symbol]) -> list[sympy.Basic]:
+    """Return the conditions of a result that holds at the default values alone."""
+    fixed = sorted(equation.values.keys() & set(symbols), key=str)
+    return [sympy.Eq(symbol, equation.values[symbol].expression()) for symbol in fixed]
+
+
+def _agrees(general: Vector, special: Vector, values: Values) -> bool:
+    try:
+        return all(general.get(k, ZERO).substitute(values) == special.get(k, ZERO) for k in {*general, *special})
+    except ModelError:  # The formula has a pole there.
+        return False
+
+
+def general_or_at_defaults(
+    equation: MasterEquation,
+    systems: Sequence[LinearSystem],
+    solve: Callable[[Values], Vector],
+    may_be_long: bool = True,
+) -> Solution:
+    """Return the formula, or else the values at the defaults: where those are a special case, or the formula too long.
+
+    `solve` takes the limit of the first of the systems, with values for none of their parameters or for all.
+    """
+    symbols, special = set[sympy.Symbol]().union(*(system.symbols() for system in systems)), None
+    if systems[0].symbols() <= equation.values.keys() and (may_be_long or symbols <= equation.values.keys()):
+        with limits.bounded_work():
+            special = solve(equation.values)
+    try:
+        with limits.bounded_work():
+            general = solve({})
+        limits.FORMULA_LENGTH.check(10 * max(map(len, general.values()), default=0))
+    except LimitError as error:
+        if not may_be_long:
+            raise
+        if special is None:
+            raise LimitError(f"{error} Give every parameter a value, to get a number.") from None
+        note = f"No formula: {error} This is the exact value at the default values."
+    else:
+        if special is None or (
+            _agrees(general, special, equation.values) and not oscillates_in_general(equation, systems[0])
+        ):
+            return Solution(general, special)
+        note = "The default values are a special case of the general formula; this is the value there."
+    return Solution(special, special, False, only_at_defaults(equation, symbols), [note])
+
+
+def requirements(solver: BlockSpectrum, initial: InitialState | None) -> dict[str, sympy.Basic]:
+    """Return what the systems themselves need of the parameters, by the messages that refuse it."""
+    fits = {f"the initial state needs {fit}": fit for fit in (initial.conditions if initial else ())}
+    return model_conditions(solver) | fits
+
+
+class Validity(NamedTuple):
+    """Where a formula for a limit holds: the test at a point, and how a reader is told."""
+
+    curve: CompiledCurve
+    conditions: list[sympy.Basic]
+    notes: list[str]
+
+
+def validity(method: Method, curve: CompiledCurve, solution: Solution) -> Validity:
+    """Return that the transients must decay: in the parameters where that is short, and otherwise in words."""
+    if not solution.is_general:
+        return Validity(replace(curve, is_general=False), [*solution.conditions], [*solution.notes])
+    damping = Damping()
+    for system in (system for system, reading in curve.stages if reading is not Reading.EVOLUTION):
+        if (own := method.damping(system)) is None:
+            return Validity(curve, [], [_IN_WORDS] if curve.symbols - set(curve.variables) else [])
+        damping = damping.together_with(own)
+    return Validity(replace(curve, damping=damping), damping.conditions(curve.equation.rates), [])

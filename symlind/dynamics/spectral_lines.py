@@ -1,0 +1,66 @@
+"""A curve's poles at the default values: the lines of a spectrum, its coherent peak, and its settling time."""
+
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from symlind import limits
+from symlind.dynamics.compiled_curve import require_limit
+from symlind.dynamics.curve_formulas import RegressionStart, regression_start
+from symlind.dynamics.curve_problems import CurveProblem
+from symlind.dynamics.laplace import Inverter, transforms
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.formulas.display import Equation
+
+_LEAST_SHARE = 1e-25
+"""A line that is weaker than this share of the strongest is not listed."""
+
+
+class Line(NamedTuple):
+    """A pole of a spectrum: its frequency, its full width at half maximum, and its complex weight.
+
+    A simple pole adds Re[weight/(i(ω − position) + width/2)]/π to S(ω), so that Re weight is its area. A pole of
+    higher `order`, at an exceptional point, adds further terms without area.
+    """
+
+    position: float
+    width: float
+    weight: complex
+    order: int
+
+
+def _at_defaults(problem: CurveProblem) -> RegressionStart:
+    equation = problem.solver.equation
+    values = equation.values_of(problem.symbols())
+    require_limit(equation, problem.first.at(values))
+    return regression_start(problem, values)
+
+
+def coherent_weight(problem: CurveProblem) -> float:
+    """Return |⟨A⟩|², the weight of a steady spectrum's delta peak, at the default values."""
+    with limits.bounded_work():
+        return complex(_at_defaults(problem).stationary.expression()).real
+
+
+def lines(problem: CurveProblem) -> list[Line]:
+    """Return the poles of a spectrum at the default values, by rising frequency."""
+    solver = BlockSpectrum(problem.solver.equation)
+    inverter, found = Inverter(solver), []
+    limits.FORMULA_ORDER.check(problem.systems[1].size, "That is too many lines for a table.")
+    with limits.bounded_work():
+        for transform in transforms(_at_defaults(problem).system):
+            for value, weights in (pole for factor in transform.factors for pole in inverter.poles(transform, factor)):
+                numbers = [Equation(sympy.Dummy(), part) for part in (value, *weights)]
+                pole, *amounts = solver.definitions.form(numbers).evaluate()
+                height = max(abs(amount) / (abs(pole.real) or 1) ** k for k, amount in enumerate(amounts))
+                found.append((height, Line(pole.imag, -2 * pole.real, amounts[0], len(amounts))))
+    least = _LEAST_SHARE * max((height for height, _ in found), default=0)
+    return sorted((line for height, line in found if height > least), key=lambda line: (line.position, line.width))
+
+
+def settling_time(problem: CurveProblem) -> float:
+    """Return six lifetimes of the slowest mode that decays, at the default values."""
+    system = problem.first.at(problem.solver.equation.values_of(problem.first.symbols()))
+    rates = -np.linalg.eigvals(system.generator.numbers()).real
+    return 6 / float(min(rates[rates > 1e-12 * rates.max(initial=0)], default=1))

@@ -1,0 +1,102 @@
+"""A curve as a result: its formula, its numbers, its lines and its modules."""
+
+from functools import cached_property
+from typing import Any
+
+from symlind.dynamics import curve_formulas
+from symlind.dynamics.curve_formulas import CurveFormula
+from symlind.dynamics.curve_problems import CurveProblem
+from symlind.dynamics.spectral_lines import coherent_weight, lines
+from symlind.errors import LimitError, ModelError
+from symlind.export import tables
+from symlind.export.document import Heading, Item, terminal
+from symlind.export.json_output import formula_data
+from symlind.export.results import Result
+from symlind.formulas.names import python_name
+from symlind.formulas.python_function import Signature
+from symlind.formulas.python_library import Backend
+from symlind.formulas.python_module import Source
+
+_LONGEST_DOCSTRING = 40
+_METHOD = "Where the formula cancels, divides by zero or does not hold, the numbers come from the linear system."
+
+
+class CurveResult:
+    """Everything that is given of one curve. The formula is derived only when something needs it."""
+
+    def __init__(self, problem: CurveProblem) -> None:
+        self.problem, self.equation = problem, problem.solver.equation
+
+    @cached_property
+    def formula(self) -> CurveFormula | LimitError:
+        """The closed form, or why there is none."""
+        try:
+            return curve_formulas.formula(self.problem)
+        except LimitError as error:
+            return error
+
+    def numbers(self, /, *variables: Any, **parameters: Any) -> Any:
+        """Return the values from the linear systems. Parameters that are left out take the model's defaults."""
+        compiled = self.problem.compiled
+        if len(variables) != len(compiled.variables):
+            names = " and ".join(map(str, compiled.variables))
+            raise ModelError(f"give {names} by position, and parameters by keyword.")
+        given = {self.equation.parameter(name): value for name, value in parameters.items()}
+        defaults = self.equation.values_of(compiled.symbols - given.keys())
+        values = {symbol: complex(value.expression()) for symbol, value in defaults.items()} | given
+        return compiled(*variables, **{python_name(symbol.name): value for symbol, value in values.items()})
+
+    def heading(self) -> list[Item]:
+        """Return the quantity, the method and the start."""
+        problem, title = self.problem, self.problem.title
+        items: list[Item] = [Heading(title[0].upper() + title[1:]), f"Method: {problem.method.name}."]
+        return [*items, problem.initial.description] if problem.initial else items
+
+    def items(self) -> list[Item]:
+        """Return the report of the formula."""
+        if isinstance(self.formula, LimitError):
+            return [*self.heading(), str(self.formula), *self.problem.notes]
+        return [*self.heading(), self.formula.form]
+
+    def source(self, backend: Backend) -> Source:
+        """Return the curve's function."""
+        problem = self.problem
+        form, compiled = (None, problem.compiled) if isinstance(self.formula, LimitError) else self.formula
+        shown = terminal(self.items()[1:], self.equation.names)
+        if shown.count("\n") > _LONGEST_DOCSTRING:
+            shown = terminal([*self.heading()[1:], *problem.notes], self.equation.names)
+        used = Signature.of(compiled.symbols, problem.solver.definitions.keywords)
+        signature = Signature(compiled.variables, used.parameters)
+        return compiled.source(problem.kind, signature, backend, form, f"Return {problem.title}.\n\n{shown}{_METHOD}")
+
+    def _result(self, items: list[Item], data: dict[str, Any]) -> Result:
+        common = {"method": self.problem.method.name, "variable": self.problem.compiled.variables[0].name}
+        return Result(
+            self.equation, f"{self.equation.identifier}_{self.problem.kind}", items, common | data, self.source
+        )
+
+    def as_formula(self) -> Result:
+        """Return the result with its formula."""
+        if isinstance(self.formula, LimitError):
+            return self._result(self.items(), {"definitions": [], "value": None})
+        return self._result(self.items(), formula_data(self.equation, self.formula.form))
+
+    def as_numbers(self, columns: dict[str, list[float]]) -> Result:
+        """Return the result with numbers on a grid."""
+        return self._result([*self.heading(), *self.problem.notes], {**columns, "notes": list(self.problem.notes)})
+
+    def table_of_lines(self) -> tuple[list[Item], dict[str, Any], str]:
+        """Return the remarks, the JSON and the table for a spectrum's lines and its coherent peak."""
+        items: list[Item] = []
+        data: dict[str, Any] = {"lines": None, "coherent": None} if self.problem.has_coherent_peak else {"lines": None}
+        try:
+            if self.problem.has_coherent_peak:
+                data["coherent"] = coherent_weight(self.problem)
+                items.append(f"The coherent peak has the weight {data['coherent']:.12g}.")
+            data["lines"] = [
+                {"position": position, "width": width, "weight": weight.real, "dispersion": weight.imag}
+                for position, width, weight, _ in lines(self.problem)
+            ]
+        except (LimitError, ModelError) as error:
+            return [*items, f"No table of lines: {error}"], data, ""
+        return items, data, f"Lines\n{tables.as_text(data['lines'])}"

@@ -1,0 +1,72 @@
+"""Steady values and steady states as results."""
+
+from math import inf
+from typing import Any
+
+from symlind.algebra.operators import Operator
+from symlind.dynamics.steady_states import state_reached, steady_states
+from symlind.dynamics.steady_values import covariance, steady_value
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.errors import SymlindError
+from symlind.export.document import Heading, Item
+from symlind.export.json_output import FormulaPrinter, formula_data
+from symlind.export.results import Functions, Result, further_functions
+from symlind.formulas.closed_form import rows_of
+from symlind.methods.choice import block_method
+from symlind.methods.quadratic_bosons import QuadraticBosons
+from symlind.methods.start import InitialState
+
+
+def _result(
+    solver: BlockSpectrum, initial: InitialState | None, items: list[Item], data: dict[str, Any], functions: Functions
+) -> Result:
+    equation, keywords = solver.equation, solver.definitions.keywords
+    items = items if initial is None else [*items, initial.description]
+    return Result(
+        equation, f"{equation.identifier}_steady", items, data, lambda way: further_functions(functions, keywords, way)
+    )
+
+
+def _written(number: complex) -> str:
+    imaginary = f" {'-' if number.imag < 0 else '+'} {abs(number.imag):.12g} i" if number.imag else ""
+    return f"{number.real:.12g}{imaginary}"
+
+
+def steady_value_result(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> Result:
+    """Return ⟨O⟩ as t → ∞, as a formula and at the default values."""
+    form, exact, method = steady_value(solver, observable, initial)
+    items: list[Item] = [Heading(f"⟨{observable}⟩ as t → ∞"), f"Method: {method}.", form]
+    data = formula_data(solver.equation, form) | {"method": method, "re": None, "im": None}
+    if exact is not None:
+        number = complex(exact.expression())
+        items.append(f"At the default values it is {_written(number)}.")
+        data |= {"re": number.real, "im": number.imag}
+    return _result(solver, initial, items, data, {"steady": form})
+
+
+def steady_states_result(solver: BlockSpectrum, initial: InitialState | None) -> Result:
+    """Return the state that a start reaches, or all steady states with the conserved quantities; and the gap."""
+    items: list[Item] = []
+    data: dict[str, Any] = {}
+    if initial is not None:
+        forms = {"state": state_reached(solver, initial)}
+    elif isinstance(method := block_method(solver), QuadraticBosons):
+        forms, data["dimension"] = {"covariance": covariance(method)}, 1
+        items.append("One Gaussian steady state.")
+    else:
+        found = steady_states(solver)
+        forms = {name: form for name, form in (("states", found.states), ("conserved", found.conserved)) if form}
+        data["dimension"] = None if found.dimension == inf else found.dimension
+        items.append(f"The steady states have the dimension {data['dimension'] or '∞'}.")
+    write = FormulaPrinter(solver.equation.names)
+    for name, form in forms.items():
+        items += [Heading(name.capitalize()), "Only the trace." if name == "conserved" and len(form) == 1 else form]
+        data |= {name: list(map(write.rows, form)), f"{name}_basis": list(rows_of(form))}
+    try:
+        data["gap"], reach = block_method(solver).gap()
+        among = f", among the blocks up to {reach} excitations" if reach else ""
+        items.append(f"The gap is {data['gap']:.12g}{among}.")
+    except SymlindError as error:
+        data["gap"] = None
+        items.append(f"No gap: {error}")
+    return _result(solver, initial, items, data, {name: form for name, form in forms.items() if len(form) == 1})

@@ -1,0 +1,72 @@
+"""What a user states beside a model, read in its names: operators, other values, and special cases."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import sympy
+
+from symlind.algebra.operators import Operator, OperatorLike, as_operator, modes_of
+from symlind.algebra.scalars import Scalar, scalar
+from symlind.errors import ModelError
+from symlind.model.equation import MasterEquation
+from symlind.parsing.parser import parse_operator, parse_scalar
+from symlind.parsing.vocabulary import Vocabulary
+
+
+@lru_cache(maxsize=8)
+def vocabulary_of(equation: MasterEquation) -> Vocabulary:
+    """Return the model's names, with every spelling that stands for one."""
+    return Vocabulary(equation.modes, equation.parameters)
+
+
+def read_operator(equation: MasterEquation, text: OperatorLike | str) -> Operator:
+    """Return an operator, given as one or as text."""
+    if isinstance(text, (list, tuple)):
+        raise TypeError("give one operator, not a list; ask once for each")
+    return parse_operator(text, vocabulary_of(equation), "operator") if isinstance(text, str) else as_operator(text)
+
+
+def read_observable(equation: MasterEquation, text: OperatorLike | str) -> Operator:
+    """Return an operator, if all its modes and parameters are the model's."""
+    operator = read_operator(equation, text)
+    foreign = [mode.name for mode in modes_of(operator) if mode not in equation.modes]
+    foreign += sorted(symbol.name for symbol in operator.free_symbols - set(equation.parameters))
+    if foreign:
+        raise ModelError(f"{operator} has {', '.join(foreign)}, which the model does not.")
+    return operator
+
+
+def read_values(equation: MasterEquation, given: Mapping[Any, Any], source: str) -> dict[sympy.Symbol, Scalar]:
+    """Return exact values for parameters that are given by name. `source` names the request in a refusal."""
+    values, vocabulary = {}, vocabulary_of(equation)
+    known, keys = {symbol.name: symbol for symbol in equation.parameters}, set(map(str, given))
+    for key, value in given.items():
+        if isinstance(value, sympy.Expr):
+            # A parameter that is being replaced may come back under its name with another assumption.
+            meant = (x for x in value.free_symbols if x.name not in keys or x == sympy.Symbol(x.name))
+            value = value.xreplace({x: known[x.name] for x in meant if x.name in known})
+        symbol = vocabulary.parameter(str(key))
+        if symbol in values:
+            raise ModelError(f"{source} gives {symbol} twice.")
+        values[symbol] = parse_scalar(value, vocabulary, f"{source} {key}") if isinstance(value, str) else scalar(value)
+    return values
+
+
+def special_case(equation: MasterEquation, replacements: Mapping[Any, Any]) -> MasterEquation:
+    """Return the model with parameters replaced by expressions, which may use one another."""
+    exact = read_values(equation, replacements, "where")
+    uses = {key: value.symbols() - {key} for key, value in exact.items()}
+    try:
+        TopologicalSorter(uses).prepare()
+    except CycleError as error:
+        circle = " and ".join(sorted(set(map(str, error.args[1]))))
+        raise ModelError(f"where replaces {circle} by one another, in a circle; leave one of them out.") from None
+    # One replacement may use a parameter that another replaces.
+    for _ in range(len(exact)):
+        exact = {
+            key: value.substitute({k: v for k, v in exact.items() if k != key and k not in v.symbols()})
+            for key, value in exact.items()
+        }
+    return equation.where(exact)

@@ -1,1 +1,0 @@
-"""Floating-point work: the kernels that generated code uses, and brute force for checking."""

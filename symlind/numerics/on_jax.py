@@ -1,0 +1,330 @@
+"""The entry points of a JAX module, for `jit`, `vmap` and `grad`.
+
+Such a module carries the NumPy functions with jax.numpy in the place of NumPy, apart from those that are defined here:
+these have no branch on a value, and differentiate a root through its polynomial. There is no precise fallback. Where
+NumPy would refuse, the result is NaN.
+"""
+
+import itertools
+import math
+import operator
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+from itertools import combinations
+from types import SimpleNamespace
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import jax.scipy.linalg
+import numpy
+
+from symlind.numerics.blocks import (
+    Blocks,
+    Drift,
+    Sectors,
+    block_eigenvalues,
+    block_entries,
+    block_multiplicities,
+    frequency_order,
+    quadratic_eigenvalues,
+    rows_of,
+)
+from symlind.numerics.on_numpy import from_formula, is_accurate, shaped, surely_decays
+from symlind.numerics.problems import Curve, Formula
+from symlind.numerics.propagation import from_systems
+from symlind.numerics.roots import Determinant
+
+jax.config.update("jax_enable_x64", True)  # type: ignore[no-untyped-call]
+
+
+NO_VALUE = complex(math.nan, math.nan)
+
+
+def complex_array(real: Any, imag: Any) -> Any:
+    """Return real + i·imag."""
+    return jax.lax.complex(real, imag)
+
+
+@jax.custom_jvp
+def square_root(z: Any) -> Any:
+    """Return the principal root, in real arithmetic."""
+    x, y = jnp.real(z), jnp.imag(z)
+    larger = jnp.sqrt(0.5 * (jnp.sqrt(x * x + y * y) + abs(x)))
+    smaller = 0.5 * abs(y) / (larger + 1e-300)
+    return complex_array(jnp.where(x < 0, smaller, larger), jnp.where(x < 0, larger, smaller) * jnp.where(y < 0, -1, 1))
+
+
+@square_root.defjvp
+def square_root_slope(point: Any, change: Any) -> Any:
+    """d√z = dz/(2√z)."""
+    root = square_root(*point)
+    return root, change[0] * (0.5 * reciprocal(root))
+
+
+def reciprocal(z: Any) -> Any:
+    """Return 1/z, and 0 for 0."""
+    square = z.real * z.real + z.imag * z.imag
+    return z.conjugate() * (1 / jnp.where(square == 0, 1, square))
+
+
+def root_along(h: Any, square: Any) -> Any:
+    """Return the root r of `square` for which h + r does not cancel; 1 if both vanish, and with them the coupling."""
+    root = square_root(square + 0j)
+    return jnp.where((h == 0) & (square == 0), 1, jnp.where((root * jnp.conj(h)).real < 0, -root, root))
+
+
+def in_order(roots: Sequence[Any], key: Callable[[Any], Any] = frequency_order) -> list[Any]:
+    """Sort a few roots at each point."""
+    roots = list(roots)
+    for i, j in combinations(range(len(roots)), 2):
+        swap = key(roots[i]) > key(roots[j])
+        roots[i], roots[j] = jnp.where(swap, roots[j], roots[i]), jnp.where(swap, roots[i], roots[j])
+    return roots
+
+
+def doublet(roots: Sequence[Any], r: Any, shift: Any, b: Any, is_hermitian: bool = True) -> tuple[list[Any], Any]:
+    """Return two roots in order."""
+    return in_order(roots), 0
+
+
+def stacked(matrix: Any, states: Sequence[int]) -> Any:
+    """Return the rows and columns `states` of a sparse matrix, with these two axes last."""
+    entries = jnp.broadcast_arrays(*(jnp.asarray(matrix.get((i, j), 0), complex) for i in states for j in states))
+    return jnp.stack(entries, -1).reshape(*entries[0].shape, len(states), len(states))
+
+
+def lapack_roots(matrix: Any, states: Sequence[int], has_zero: bool = False) -> tuple[list[Any], Any]:
+    """Return LAPACK's roots in order, after the Newton step y†(A − z)x, which also carries the first derivative."""
+    a = stacked(matrix, states)
+    z, right = jnp.linalg.eig(jax.lax.stop_gradient(a))
+    step = jnp.linalg.solve(right, first_order(a) @ right - right * z[..., None, :]).diagonal(0, -2, -1)
+    is_small = abs(step) < 1e-9 * abs(a).max(axis=(-2, -1))[..., None]
+    z = z + jnp.where(is_small, step, jnp.where(jnp.isfinite(step), step - jax.lax.stop_gradient(step), 0))
+    return list(jnp.moveaxis(jnp.take_along_axis(z, frequency_order(z).argsort(-1), -1), -1, 0)), 0
+
+
+@jax.custom_jvp
+def first_order(x: Any) -> Any:
+    """Return x, with a first derivative but NaN for a second, which the Newton step would get wrong."""
+    return x
+
+
+@first_order.defjvp
+def first_order_slope(point: Any, change: Any) -> Any:
+    """The factor is 1, and its own derivative is NaN."""
+    return point[0], change[0] * (1 + jnp.sqrt(abs(point[0] - jax.lax.stop_gradient(point[0])).sum() * 0))
+
+
+def slopes_at(z: Sequence[Any]) -> list[Any]:
+    """Return the slope of Π(x − zₖ) at each zₖ."""
+    return [math.prod(root - other for j, other in enumerate(z) if j != k) for k, root in enumerate(z)]
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(0,))
+def as_roots(formula: Callable[..., Any], z: Any, diagonal: Any, couplings: Any) -> Any:
+    """Return z, with the derivatives of the roots of that determinant p."""
+    return z
+
+
+@as_roots.defjvp
+def root_slopes(formula: Callable[..., Any], point: Any, change: Any) -> Any:
+    """dz = −(∂p/∂θ)/(∂p/∂z) dθ."""
+    z = as_roots(formula, *point)
+    _, moved = jax.jvp(lambda *entries: list(map(Determinant(formula, *entries), z)), point[1:], change[1:])
+    return z, [
+        -x * jnp.where(slope == 0, jnp.nan, reciprocal(slope)) for x, slope in zip(moved, slopes_at(z), strict=True)
+    ]
+
+
+def polished(
+    start: Sequence[Any], determinant: Determinant, matrix: Any, states: Sequence[int], has_zero: bool = False
+) -> tuple[list[Any], Any]:
+    """Return the roots in order after Weierstrass's steps. Where those do not converge, they start from LAPACK's."""
+    entries = [[jnp.asarray(x) * 1.0 for x in side] for side in (determinant.diagonal, determinant.couplings)]
+    fixed, matrix = Determinant(determinant.formula, *jax.lax.stop_gradient(entries)), jax.lax.stop_gradient(matrix)
+
+    def stepped(state: Any) -> Any:
+        count, z, _ = state
+        steps = [fixed(root) * reciprocal(slope) for root, slope in zip(z, slopes_at(z), strict=True)]
+        gap = reduce(jnp.minimum, (((x - y) * jnp.conj(x - y)).real for x, y in combinations(z, 2)))
+        has_converged = sum((step * jnp.conj(step)).real for step in steps) < 1e-24 * gap
+        return count + 1, [root - step for root, step in zip(z, steps, strict=True)], has_converged
+
+    def restarted(state: Any) -> Any:
+        _, z, has_converged = state
+        found = lapack_roots(matrix, states)[0]
+        return 9, [jnp.where(has_converged, x, y) for x, y in zip(z, found, strict=True)], has_converged
+
+    # A loop runs only if some point needs it, also under vmap.
+    state = stepped((0, jax.lax.stop_gradient(list(start)), None))
+    state = jax.lax.while_loop(lambda state: (state[0] < 8) & ~state[2].all(), stepped, state)
+    state = jax.lax.while_loop(lambda state: (state[0] < 9) & ~state[2].all(), restarted, state)
+    return in_order(as_roots(determinant.formula, state[1], *entries)), 0
+
+
+def checked(value: Any, kind: type) -> tuple[Any, Any]:
+    """Return an argument as an array of doubles, and where it is of its kind: float, complex, or int for a count."""
+    array = jnp.asarray(value)
+    if kind is complex:
+        return array.astype(complex), True
+    real = array.real.astype(float)
+    return real, (array.imag == 0) & (True if kind is float else (real >= 0) & (real % 1 == 0))
+
+
+def arguments_of(kinds: Sequence[type], values: Sequence[Any]) -> tuple[list[Any], Any]:
+    """Return the arguments, and where all of them are valid."""
+    pairs = list(map(checked, values, kinds))
+    return [array for array, _ in pairs], reduce(operator.and_, (holds for _, holds in pairs), True)
+
+
+def holding(conditions: Callable[..., Any] | None, *point: Any) -> Any:
+    """Return where all the conditions hold."""
+    return reduce(operator.and_, (conditions(jnp, *point) if conditions else {}).values(), True)
+
+
+def as_vector(values: Sequence[Any], point: Sequence[Any], holds: Any) -> Any:
+    """Return the values along a last axis, with NaN wherever they do not hold."""
+    shape = jnp.broadcast_shapes(*map(jnp.shape, point))
+    columns = [jnp.broadcast_to(jnp.where(holds, value, NO_VALUE), shape) for value in values]
+    return jnp.stack(columns, -1) if columns else jnp.zeros((*shape, 0), complex)
+
+
+def roots_of(function: Callable[..., Any], *point: Any) -> tuple[Any, list[Any]]:
+    """Return a matrix's reference frequency, and its roots counted from that."""
+    reference, matrix, parts, _ = function(jnp, *point)
+    found = []
+    for states, offset, formula in parts:
+        found += [root + offset for root in (formula()[0] if formula else [matrix.get(2 * states, 0)])]
+    return reference, found
+
+
+def rows_at(function: Callable[..., Any], *point: Any) -> tuple[Any, list[list[Any]]]:
+    """Return a matrix's reference frequency, and its rows counted from that."""
+    reference, matrix, parts, _ = function(jnp, *point)
+    return reference, rows_of(matrix, parts)
+
+
+def sectors_of(model: Blocks, n: Any) -> list[Sectors]:
+    """Return the formulas that the sector numbers need. A traced number is taken to lie in a sector of full size."""
+    if isinstance(n, jax.core.Tracer):
+        size = len(model.sectors[-1].multiplicities)
+        return [family for family in model.sectors if len(family.multiplicities) == size]
+    found = [family for family in model.sectors if numpy.any(family.covers(numpy.asarray(n)))]
+    if len({len(family.multiplicities) for family in found}) != 1:
+        raise ValueError("the sector numbers are 0, 1, 2, …, and must lie in sectors of one size that this module has")
+    return found
+
+
+def over_sectors(compute: Callable[..., Any], model: Blocks, numbers: Any, values: Any, rank: int = 1) -> Any:
+    """Return compute(sectors, *numbers, *parameters) at each point, as a vector or a matrix."""
+    point, is_valid = arguments_of([*[int] * len(numbers), *model.parameters.values()], [*numbers, *values])
+    counts, parameters, result = point[: len(numbers)], point[len(numbers) :], jnp.asarray(NO_VALUE)
+    for sides in itertools.product(*(sectors_of(model, n) for n in numbers)):
+        own, holds = [], is_valid
+        for side, n in zip(sides, counts, strict=True):
+            own.append(jnp.where(side.covers(n), n, side.first))
+            holds = holds & side.covers(n) & holding(side.conditions, n, *parameters)
+        result = jnp.where(holds[..., None], as_vector(compute(sides, *own, *parameters), point, True), result)
+    size = math.prod(len(side.multiplicities) for side in sides)
+    return jnp.reshape(result, jnp.shape(result)[:-1] + (size,) * rank)
+
+
+def eigenvalues_at(model: Blocks, n: Any, m: Any, values: Sequence[Any]) -> Any:
+    """Return the eigenvalues of block (n, m)."""
+    return over_sectors(partial(block_eigenvalues, roots_of, model), model, [n, m], values)
+
+
+def block_at(model: Blocks, n: Any, m: Any, values: Sequence[Any]) -> Any:
+    """Return the matrix of block (n, m)."""
+    return over_sectors(partial(block_entries, rows_at, model), model, [n, m], values, rank=2)
+
+
+def multiplicities_at(model: Blocks, n: Any, m: Any) -> Any:
+    """Return how often each eigenvalue of block (n, m) occurs, for plain numbers n and m."""
+    return block_multiplicities(model, sectors_of(model, n)[0], sectors_of(model, m)[0])
+
+
+def quadratic_at(drift: Drift, n: Any, m: Any, values: Sequence[Any]) -> Any:
+    """Return a quadratic model's eigenvalues. With several modes, n and m fix the size and must be plain numbers."""
+    point, holds = arguments_of([int, int, *drift.parameters.values()], [n, m, *values])
+    found = quadratic_eigenvalues(roots_of, in_order, drift, *((n, m) if drift.modes > 1 else point[:2]), *point[2:])
+    return as_vector(found, point, holds & holding(drift.conditions, *point[2:]))
+
+
+def principal_root(x: Any) -> Any:
+    """Return √x, real for a real x."""
+    return square_root(x) if jnp.iscomplexobj(x) else jnp.sqrt(x)
+
+
+def principal_power(x: Any, y: Any) -> Any:
+    """Return xʸ, with the upper side of the negative axis."""
+    x = jnp.asarray(x, complex)
+    return jnp.exp(y * (jnp.log(abs(x)) + 1j * principal_angle(x.imag, x.real)))
+
+
+def principal_angle(y: Any, x: Any) -> Any:
+    """Return the angle of (x, y), which is +π on the negative axis."""
+    angle = jnp.arctan2(y, x)
+    return jnp.where((y == 0) & (angle < 0), angle + 2 * math.pi, angle)
+
+
+PRINCIPAL = SimpleNamespace(**{**vars(jnp), "sqrt": principal_root, "power": principal_power, "atan2": principal_angle})
+
+
+def formula_at(formula: Formula, values: Sequence[Any], *guards: Any) -> Any:
+    """Return a closed form's values as it is printed. A guard is NaN where a steady value in it does not hold."""
+    point, holds = arguments_of([kind for _, kind in formula.arguments], values)
+    holds = reduce(operator.and_, map(jnp.isfinite, guards), holds & holding(formula.conditions, *point))
+    return shaped(formula, as_vector(formula.values(PRINCIPAL, *point)[0], point, holds))
+
+
+def require_decay(damping: Formula, values: Sequence[Any]) -> Any:
+    """Return NaN where a steady formula's transients do not surely decay, and 0 elsewhere."""
+    point, _ = arguments_of([kind for _, kind in damping.arguments], values)
+    return jnp.where(surely_decays(damping.values, jax.lax.stop_gradient(point)), 0, jnp.nan)
+
+
+def propagate(matrix: Any, start: Any, times: Any) -> Any:
+    """Return x(t) = e^{Mt}·start, one row for each time."""
+    return jax.vmap(lambda t: jax.scipy.linalg.expm(matrix * t, max_squarings=32) @ start)(times)
+
+
+def all_decay(matrix: Any) -> Any:
+    """Say whether every mode decays at a rate that rounding cannot account for."""
+    matrix = jax.lax.stop_gradient(matrix)
+    return jnp.linalg.eigvals(matrix).real.max() < -1e-14 * abs(matrix).max()
+
+
+def responses(matrix: Any, start: Any, readout: Any, frequencies: Any) -> tuple[Any, Any, Any]:
+    """Return (iω − M)⁻¹·start for each frequency. Its error counts only in that NaN passes on."""
+    states = jax.vmap(lambda omega: jnp.linalg.solve(1j * omega * jnp.eye(len(matrix)) - matrix, start))(frequencies)
+    return states, readout[None], 0 * abs(states)
+
+
+def curve_at(curve: Curve, values: Sequence[Any]) -> Any:
+    """Return a curve: from its formula if that serves at all the points, and otherwise from its linear systems."""
+    point, holds = arguments_of([kind for _, kind in curve.formula.arguments], values)
+
+    def at_point(*point: Any) -> Any:
+        found, errors = from_systems(curve, point[: curve.axes], point[curve.axes :])
+        return jnp.where(jnp.isfinite(errors[0]), found[0], NO_VALUE)
+
+    def solved() -> Any:
+        return (
+            jnp.vectorize(at_point, signature=",".join(["()"] * len(point)) + "->(k)")(*point) if point else at_point()
+        )
+
+    def printed() -> Any:
+        # Under vmap both branches run, and a NaN of the one that is not taken must not reach a gradient.
+        guarded = [jnp.where(serves, x, jax.lax.stop_gradient(x)) for x in point]
+        return as_vector(curve.formula.values(PRINCIPAL, *guarded)[0], point, True)
+
+    if curve.formula.values is None:
+        result = solved()
+    else:
+        found, errors, decays = from_formula(curve, jax.lax.stop_gradient(point))
+        serves = (is_accurate(found, errors, 1e-11) & decays).all()
+        result = jax.lax.cond(serves, printed, solved)
+    holds = holds & holding(curve.formula.conditions, *point)
+    return shaped(curve.formula, jnp.where(jnp.expand_dims(holds, -1), result, NO_VALUE))
