@@ -6,7 +6,7 @@ as long as the free variables are independent.
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import count
 
 import flint
@@ -79,15 +79,18 @@ class Ring:
 
     def expression(self, polynomial: Polynomial) -> sympy.Expr:
         """Return the polynomial as an expanded SymPy expression."""
-        return sympy.Add(
-            *(
-                sympy.Mul(
-                    sympy.Rational(int(coefficient.p), int(coefficient.q)),
-                    *(item.atom ** int(k) for item, k in zip(self.generators, powers, strict=True) if k),
-                )
-                for powers, coefficient in polynomial.terms()
-            )
-        )
+        terms = []
+        for powers, coefficient in polynomial.terms():
+            monomial = tuple((item, int(k)) for item, k in zip(self.generators, powers, strict=True) if k)
+            terms.append(_term(int(coefficient.p), int(coefficient.q), monomial))
+        return terms[0] if len(terms) == 1 else sympy.Add(*terms)
+
+
+@lru_cache(maxsize=1 << 14)
+def _term(numerator: int, denominator: int, monomial: tuple[tuple[Generator, int], ...]) -> sympy.Expr:
+    """Return a fraction times powers of generators. The same few terms recur in all of a model's formulas."""
+    factors = [item.atom if power == 1 else item.atom**power for item, power in monomial]
+    return sympy.Mul(sympy.Rational(numerator, denominator), *factors)
 
 
 def _may_be_related(atoms: list[sympy.Expr]) -> bool:

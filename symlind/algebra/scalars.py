@@ -26,13 +26,14 @@ class Scalar:
     True
     """
 
-    __slots__ = ("_hash", "denominator", "numerator", "ring")
+    __slots__ = ("_generators", "_hash", "denominator", "numerator", "ring")
 
     def __init__(self, ring: Ring, numerator: Polynomial, denominator: Polynomial | None = None) -> None:
         self.ring = ring
         self.numerator = numerator
         self.denominator = denominator
         self._hash: int | None = None
+        self._generators: tuple[Generator, ...] | None = None
 
     @staticmethod
     def quotient(ring: Ring, numerator: Polynomial, denominator: Polynomial | None = None) -> "Scalar":
@@ -128,7 +129,7 @@ class Scalar:
     def __hash__(self) -> int:
         if self._hash is None:
             number = self.rational()
-            shape = (frozenset(self.generators()), tuple(self.numerator.coeffs()[:8]), len(self))
+            shape = (frozenset(self.generators()), str(self.numerator.coeffs()[:8]), len(self))
             self._hash = hash(shape if number is None else number)
         return self._hash
 
@@ -156,8 +157,12 @@ class Scalar:
 
     def generators(self) -> list[Generator]:
         """Return the variables that occur."""
-        degrees = zip(self.ring.generators, self.numerator.degrees(), self.below.degrees(), strict=True)
-        return [item for item, above, below in degrees if above > 0 or below > 0]
+        if self._generators is None:
+            degrees = self.numerator.degrees()
+            if self.denominator is not None:
+                degrees = tuple(map(max, degrees, self.denominator.degrees()))
+            self._generators = tuple(item for item, k in zip(self.ring.generators, degrees, strict=True) if k > 0)
+        return list(self._generators)
 
     def symbols(self) -> set[sympy.Symbol]:
         """Return the SymPy symbols on which the value depends."""

@@ -1,6 +1,7 @@
 """Short ways of writing a coefficient: factoring and collecting, with bounded work."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import combinations
 
@@ -8,22 +9,26 @@ import flint
 import sympy
 from flint.utils.flint_exceptions import DomainError
 
+from symlind.algebra.factoring import PolynomialKey, factored_size, factorisation
 from symlind.algebra.rings import Polynomial, Ring, generator, ring_of
 from symlind.algebra.scalars import ONE, Scalar, by_power, scalar
 
 _MOST_TERMS_TO_SEARCH = 150
 
 
+@lru_cache(maxsize=1 << 14)
 def size(expression: sympy.Expr) -> int:
     """Count the names, numbers and operations that a reader meets."""
     if expression.is_Atom:
-        return 0 if expression == -1 else 1 if expression.is_number else 2
+        return 0 if expression is sympy.S.NegativeOne else 1 if expression.is_number else 2
     return sum(map(size, expression.args)) + (len(expression.args) if expression.is_Add else 0)
 
 
 def scaled(number: sympy.Expr, expression: sympy.Expr) -> sympy.Expr:
     """Return number × expression, which SymPy would multiply out if the expression is a sum."""
     inner, rest = expression.as_coeff_Mul()
+    if number is sympy.S.One and inner is sympy.S.One:
+        return expression
     number *= inner
     if rest.is_Add and number.is_Rational and abs(number) != 1 and number:
         return sympy.Mul(number, rest, evaluate=False)
@@ -41,8 +46,52 @@ def tidy(value: Scalar) -> sympy.Expr:
     return _searched(value) if number is None else sympy.Rational(number.numerator, number.denominator)
 
 
+@dataclass(frozen=True)
+class _Pattern:
+    """A polynomial that is compared without the name of its one integer variable, `count`."""
+
+    variables: tuple[object, ...]
+    terms: tuple[object, ...]
+    value: Scalar = field(compare=False)
+    count: sympy.Symbol = field(compare=False)
+
+
 @lru_cache(maxsize=1 << 14)
 def _searched(value: Scalar) -> sympy.Expr:
+    """Search only once for a formula in the ket's number n and the same formula in the bra's number m."""
+    atoms = [item.atom for item in value.generators()]
+    counts = [atom for atom in atoms if atom.is_integer]
+    is_polynomial = value.denominator is None and all(atom.is_Symbol or atom is sympy.I for atom in atoms)
+    if not is_polynomial or len(counts) != 1:
+        return _shortest(value)
+    count = counts[0]
+    variables = tuple(frozenset(count.assumptions0.items()) if atom == count else atom for atom in atoms)
+    places = [value.ring.position[atom] for atom in atoms]
+    terms = tuple(
+        (number.p, number.q, *(powers[place] for place in places)) for powers, number in value.numerator.terms()
+    )
+    expression, first_count = _first_of_pattern(_Pattern(variables, terms, value, count))
+    return _renamed(expression, first_count, count)
+
+
+@lru_cache(maxsize=1 << 12)
+def _first_of_pattern(pattern: _Pattern) -> tuple[sympy.Expr, sympy.Symbol]:
+    return _shortest(pattern.value), pattern.count
+
+
+def _renamed(expression: sympy.Expr, old: sympy.Symbol, new: sympy.Symbol) -> sympy.Expr:
+    """Replace a symbol. SymPy's own replacement would multiply out 2 (n − 1)."""
+    if old == new or old not in _symbols(expression):
+        return expression
+    if expression == old:
+        return new
+    parts = [_renamed(part, old, new) for part in expression.args]
+    if expression.is_Mul and len(parts) == 2 and parts[0].is_Rational and parts[1].is_Add:
+        return sympy.Mul(*parts, evaluate=False)
+    return expression.func(*parts)
+
+
+def _shortest(value: Scalar) -> sympy.Expr:
     is_quotient = value.denominator is not None
     above = min((_factored(value.ring, form, is_quotient) for form in _trigonometric_forms(value)), key=size)
     roots = [item.atom for item in value.generators() if item.atom.is_Pow and item.atom.base.is_Add]
@@ -94,17 +143,17 @@ def _rational(number: flint.fmpq) -> sympy.Rational:
 def _factored(ring: Ring, polynomial: Polynomial, whole: bool = False) -> sympy.Expr:
     if len(polynomial) < 2:
         return ring.expression(polynomial)
-    content, factors = polynomial.factor()
+    content, factors = factorisation(ring, polynomial)
     number, written = _rational(content), []
     for factor, power in factors:
         expression = _irreducible(ring, factor)
         if expression.is_Add and _reads_backwards(expression):
             expression, number = -expression, number * (-1) ** int(power)
-        lead = _rational(factor.leading_coefficient())
-        is_count = len(factor) == 2 and factor.total_degree() == 1 and expression.is_integer
-        if is_count and not whole and power == 1 and abs(number * lead) == 1:
-            expression, number = expression / lead, number * lead  # n − ½ rather than (2n − 1)/2
-        written.append(expression ** int(power))
+        if len(factor) == 2 and factor.total_degree() == 1 and not whole and power == 1:
+            lead = _rational(factor.leading_coefficient())
+            if abs(number * lead) == 1 and _is_count(expression):
+                expression, number = expression / lead, number * lead  # n − ½ rather than (2n − 1)/2
+        written.append(expression if power == 1 else expression ** int(power))
     result = scaled(number, sympy.Mul(*written))
     if len(polynomial) <= 4 and polynomial.total_degree() == 2 and sum(len(factor) > 1 for factor, _ in factors) > 1:
         return min(result, _irreducible(ring, polynomial), key=size)  # x² − (y − z)² stays
@@ -115,34 +164,34 @@ def _factored(ring: Ring, polynomial: Polynomial, whole: bool = False) -> sympy.
     return result
 
 
+def _is_count(expression: sympy.Expr) -> bool:
+    """Say whether an expression is an integer. Its symbols are asked first, since SymPy is slow to say no for a sum."""
+    return all(symbol.is_integer for symbol in _symbols(expression)) and bool(expression.is_integer)
+
+
+@lru_cache(maxsize=1 << 14)
+def _symbols(expression: sympy.Expr) -> frozenset[sympy.Symbol]:
+    """Return the free symbols. The candidates of a search share most of their parts, so each is walked once."""
+    if expression.is_Symbol:
+        return frozenset([expression])
+    return frozenset().union(*map(_symbols, expression.args))
+
+
 def _reads_backwards(expression: sympy.Expr) -> bool:
     """Say whether a sum is all minus signs, or is m − n: the ket's number, last in the alphabet, comes first."""
-    if len(expression.args) <= 3 and len(expression.free_symbols) == 2 and expression.is_integer:
+    if len(expression.args) <= 3 and len(_symbols(expression)) == 2 and _is_count(expression):
         return bool(expression.coeff(max(expression.free_symbols, key=str)).is_negative)
-    return all(term.as_coeff_Mul()[0] < 0 for term in expression.args)
+    return all(term.as_coeff_Mul()[0].is_negative for term in expression.args)
 
 
 def _irreducible(ring: Ring, polynomial: Polynomial) -> sympy.Expr:
     if len(polynomial) < 3:
         return ring.expression(polynomial)
-    return _collected(ring, _Key(polynomial))
-
-
-class _Key:
-    """Lets a polynomial key a cache."""
-
-    def __init__(self, polynomial: Polynomial) -> None:
-        self.polynomial, self._text = polynomial, str(polynomial)
-
-    def __hash__(self) -> int:
-        return hash(self._text)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Key) and self._text == other._text
+    return _collected(ring, PolynomialKey.of(polynomial))
 
 
 @lru_cache(maxsize=1 << 14)
-def _collected(ring: Ring, key: _Key) -> sympy.Expr:
+def _collected(ring: Ring, key: PolynomialKey) -> sympy.Expr:
     """Collect by the variable whose coefficients factor best, after hiding any difference x − cy."""
     polynomial = key.polynomial
     if (compressed := _through_difference(ring, polynomial)) is not None:
@@ -155,20 +204,37 @@ def _collected(ring: Ring, key: _Key) -> sympy.Expr:
     if len(present) < 2 or not splits:
         return ring.expression(polynomial)
 
-    def promise(index: int) -> tuple[bool, int]:
-        cost = sum(_factored_size(part) + 2 * bool(k) for k, part in enumerate(splits[index]) if part)
-        return bool(ring.generators[index].atom.is_integer), cost
+    def cost(index: int) -> int:
+        return sum(factored_size(part) + 2 * bool(k) for k, part in enumerate(splits[index]) if part)
 
     def collect(index: int) -> sympy.Expr:
         variable = ring.variables[index]
         return sympy.Add(*(_factored(ring, part * variable**k) for k, part in enumerate(splits[index])))
 
-    tried = sorted(splits, key=promise)[: 2 if len(polynomial) <= 12 else 1]
-    candidates = [ring.expression(polynomial), *map(collect, tried), *_squares(ring, polynomial, splits)]
+    # Collecting by a count such as n comes last.
+    wanted = 2 if len(polynomial) <= 12 else 1
+    counts = [index for index in splits if ring.generators[index].atom.is_integer]
+    tried = sorted((index for index in splits if index not in counts), key=cost)[:wanted]
+    if len(tried) < wanted:
+        tried += sorted(counts, key=cost)[: wanted - len(tried)]
+    candidates = [*map(collect, tried), *_squares(ring, polynomial, splits)]
+    if _least_expanded_size(ring, polynomial) <= min(map(size, candidates)):
+        candidates.insert(0, ring.expression(polynomial))
     plain = polynomial.subs({index: 0 for index in present if ring.generators[index].atom.is_Function})
     if plain and plain != polynomial:
         candidates.insert(0, _factored(ring, plain) + _factored(ring, polynomial - plain))
     return min(candidates, key=size)
+
+
+def _least_expanded_size(ring: Ring, polynomial: Polynomial) -> int:
+    """Return a lower bound on the size of the expanded polynomial, which is slow to build and seldom the shortest."""
+    if ring.may_hide_zeros:
+        return 0  # SymPy may merge terms.
+    symbols = [index for index, item in enumerate(ring.generators) if item.atom.is_Symbol]
+    total = 0
+    for powers in polynomial.monoms():
+        total += 1 + 2 * sum(bool(powers[index]) for index in symbols)
+    return total
 
 
 def _squares(ring: Ring, polynomial: Polynomial, splits: dict[int, list[Polynomial]]) -> Iterator[sympy.Expr]:
@@ -190,11 +256,6 @@ def _squares(ring: Ring, polynomial: Polynomial, splits: dict[int, list[Polynomi
             primitive = factors[0][0]
             square = _irreducible(ring, primitive) ** 2
             yield scaled(_rational(lead * content * content), square) + _factored(ring, rest)
-
-
-def _factored_size(polynomial: Polynomial) -> int:
-    factors = polynomial.factor()[1]
-    return sum(1 + 2 * sum(map(bool, powers)) for factor, _ in factors for powers in factor.monoms())
 
 
 def _through_difference(ring: Ring, polynomial: Polynomial) -> sympy.Expr | None:

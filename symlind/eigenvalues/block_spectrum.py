@@ -88,6 +88,7 @@ class BlockSpectrum:
         self.m = self.definitions.index("m", "q", "mu", "l")
         self._spectra: dict[object, Spectrum | LimitError] = {}
         self._results: dict[Block, Eigenvalues] = {}
+        self._sector_levels: dict[tuple[Sector, bool], tuple[Label, list[Root], Spectrum]] = {}
 
     @cached_property
     def structure(self) -> SectorStructure:
@@ -159,6 +160,12 @@ class BlockSpectrum:
         return equations
 
     def _levels(self, sector: Sector, damped: bool) -> tuple[Label, list[Root], Spectrum]:
+        """Return the name, the roots and the factors of a sector's energies, which all of its blocks share."""
+        if (sector, damped) not in self._sector_levels:
+            self._sector_levels[sector, damped] = self._written_levels(sector, damped)
+        return self._sector_levels[sector, damped]
+
+    def _written_levels(self, sector: Sector, damped: bool) -> tuple[Label, list[Root], Spectrum]:
         label = Label("E", sector.label, accent="tilde" if damped else "")
         spectrum = self.spectrum(self.effective_hamiltonian if damped else self.equation.hamiltonian, sector)
         writer = RootWriter(self.definitions, self.frequencies, sector.label, label.accent, real=not damped)

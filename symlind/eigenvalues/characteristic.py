@@ -83,6 +83,8 @@ def factors_of(matrix: Matrix) -> list[Factor]:
         factor = centred(coefficients).scaled(unit).moved(mean)
         powers[factor] = powers.get(factor, 0) + power
     found = [factor._replace(power=power) for factor, power in powers.items()]
+    if len(found) == 1:
+        return found  # The sorting key is slow to write.
     return sorted(
         found,
         key=lambda factor: (

@@ -73,7 +73,8 @@ class Frequencies:
 
     def write(self, value: Scalar) -> sympy.Expr:
         """Return the shortest expression for `value`, with its real and imaginary part apart if that is it."""
-        return min(real_and_imaginary(value), real_and_imaginary(self.shortest(value)), key=size)
+        plain, shortest = real_and_imaginary(value), self.shortest(value)
+        return plain if shortest is value else min(plain, real_and_imaginary(shortest), key=size)
 
 
 def real_and_imaginary(value: Scalar) -> sympy.Expr:

@@ -3,6 +3,8 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from itertools import groupby
 
 import sympy
 
@@ -45,6 +47,7 @@ def _ket_first(*parts: sympy.Expr) -> list[str]:
     return sorted(re.sub(r"(?<![a-z])m(?![a-z])", "o", symbol.name) for part in parts for symbol in part.free_symbols)
 
 
+@lru_cache(maxsize=1 << 12)
 def _factor_key(factor: sympy.Expr) -> tuple[int, str]:
     base = _base(factor)
     if factor is sympy.I:
@@ -60,6 +63,7 @@ def _factor_key(factor: sympy.Expr) -> tuple[int, str]:
     return rank, " ".join([*_ket_first(base), str(base.func)])
 
 
+@lru_cache(maxsize=1 << 12)
 def _term_key(term: sympy.Expr) -> tuple[object, ...]:
     factors = _factors(term)
     names = _ket_first(*(symbol for symbol in term.free_symbols if not symbol.is_integer))
@@ -75,8 +79,19 @@ def _term_key(term: sympy.Expr) -> tuple[object, ...]:
         names,
         -sum(factor.exp if factor.is_Pow and factor.exp.is_Integer else 1 for factor in factors if factor.free_symbols),
         _ket_first(term),
-        sympy.default_sort_key(term),
     )
+
+
+def _ordered_terms(expression: sympy.Expr) -> list[sympy.Expr]:
+    """Return the terms of a sum in reading order. SymPy's own order is slow to find, and only settles ties."""
+    terms = list(sympy.Add.make_args(expression))
+    if len(terms) == 1:
+        return terms
+    ordered = []
+    for _, group in groupby(sorted(terms, key=_term_key), key=_term_key):
+        tied = list(group)
+        ordered += sorted(tied, key=sympy.default_sort_key) if len(tied) > 1 else tied
+    return ordered
 
 
 def wrap(marked: str, width: float, measure: Callable[[str], float], first: float = 0) -> list[str]:
@@ -111,7 +126,7 @@ class Layout(ABC):
 
     def marked(self, expression: sympy.Expr) -> str:
         """Write `expression` with a break mark wherever a line may end."""
-        terms = sorted(sympy.Add.make_args(expression), key=_term_key)
+        terms = _ordered_terms(expression)
         if (
             len(terms) == 2
             and terms[0].as_coeff_Mul()[0] < 0 < terms[1].as_coeff_Mul()[0]
@@ -156,7 +171,7 @@ class Layout(ABC):
         if factor.is_Add or factor.is_Mul or (factor.is_Rational and (factor.q != 1 or factor < 0)):
             return self.brackets(self.marked(factor))
         if factor.is_Number:
-            return str(factor)
+            return str(factor.p if factor.is_Integer else factor)
         if factor is sympy.I:
             return self.imaginary_unit
         if factor.is_Pow:
@@ -190,9 +205,8 @@ class Layout(ABC):
 
 def _arranged(factors: list[sympy.Expr]) -> list[sympy.Expr]:
     """Sort the factors, and put square roots of counts, such as √2 √n √(n + 1), under one sign."""
-    counts = [
-        factor for factor in factors if is_radical(factor) and factor.exp == sympy.S.Half and factor.base.is_integer
-    ]
+    roots = [factor for factor in factors if factor.is_Pow and factor.exp == sympy.S.Half]
+    counts = [factor for factor in roots if factor.base.is_integer] if len(roots) > 1 else []
     if len(counts) > 1:
         radicand = sympy.Mul(*(factor.base for factor in counts), evaluate=False)
         factors = [factor for factor in factors if factor not in counts]

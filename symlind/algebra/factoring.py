@@ -1,0 +1,61 @@
+"""Factoring that remembers, since the search for a short formula meets one polynomial times many monomials."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import flint
+
+from symlind.algebra.rings import Polynomial, Ring
+
+
+@dataclass(frozen=True)
+class PolynomialKey:
+    """Lets a polynomial key a cache. A variable has one name in all rings, so the text identifies the polynomial."""
+
+    text: str
+    polynomial: Polynomial = field(compare=False)
+
+    @staticmethod
+    def of(polynomial: Polynomial) -> "PolynomialKey":
+        """Return the key of a polynomial."""
+        return PolynomialKey(str(polynomial), polynomial)
+
+
+def factorisation(ring: Ring, polynomial: Polynomial) -> tuple[flint.fmpq, list[tuple[Polynomial, int]]]:
+    """Return a number and the irreducible factors with their powers, as `polynomial.factor()` does."""
+    monomial, rest = _without_monomial(polynomial)
+    number = polynomial.leading_coefficient()
+    factors = [(ring.variables[index], int(power)) for index, power in enumerate(monomial.degrees()) if power]
+    for factor, power in _factors(rest):
+        number /= factor.leading_coefficient() ** power
+        factors.append((ring.lift(factor), power))
+    return number, factors
+
+
+def factored_size(polynomial: Polynomial) -> int:
+    """Count the distinct factors' terms once, and the variables in those terms twice."""
+    if len(polynomial) == 1:
+        return _size_of_monomial(polynomial)
+    monomial, rest = _without_monomial(polynomial)
+    return _size_of_monomial(monomial) + _size_of_factors(rest)
+
+
+def _without_monomial(polynomial: Polynomial) -> tuple[Polynomial, PolynomialKey]:
+    """Return the monomial that divides every term, and the rest with a leading coefficient of 1."""
+    monomial = polynomial.term_content()
+    return monomial, PolynomialKey.of(polynomial / (monomial * polynomial.leading_coefficient()))
+
+
+@lru_cache(maxsize=1 << 14)
+def _factors(key: PolynomialKey) -> list[tuple[Polynomial, int]]:
+    return key.polynomial.factor()[1]
+
+
+def _size_of_monomial(monomial: Polynomial) -> int:
+    """Each variable is a factor of its own: one term that holds one variable."""
+    return 3 * sum(map(bool, monomial.degrees()))
+
+
+@lru_cache(maxsize=1 << 14)
+def _size_of_factors(key: PolynomialKey) -> int:
+    return sum(1 + 2 * sum(map(bool, powers)) for factor, _ in _factors(key) for powers in factor.monoms())
