@@ -10,7 +10,7 @@ from symlind.algebra.rings import Polynomial, Ring
 
 @dataclass(frozen=True)
 class PolynomialKey:
-    """Lets a polynomial key a cache. A variable has one name in all rings, so the text identifies the polynomial."""
+    """Lets a polynomial key a cache. Within one ring its text identifies it."""
 
     text: str
     polynomial: Polynomial = field(compare=False)
@@ -26,18 +26,18 @@ def factorisation(ring: Ring, polynomial: Polynomial) -> tuple[flint.fmpq, list[
     monomial, rest = _without_monomial(polynomial)
     number = polynomial.leading_coefficient()
     factors = [(ring.variables[index], int(power)) for index, power in enumerate(monomial.degrees()) if power]
-    for factor, power in _factors(rest):
+    for factor, power in _factors(ring, rest):
         number /= factor.leading_coefficient() ** power
-        factors.append((ring.lift(factor), power))
+        factors.append((factor, power))
     return number, factors
 
 
-def factored_size(polynomial: Polynomial) -> int:
+def factored_size(ring: Ring, polynomial: Polynomial) -> int:
     """Count the distinct factors' terms once, and the variables in those terms twice."""
     if len(polynomial) == 1:
         return _size_of_monomial(polynomial)
     monomial, rest = _without_monomial(polynomial)
-    return _size_of_monomial(monomial) + _size_of_factors(rest)
+    return _size_of_monomial(monomial) + _size_of_factors(ring, rest)
 
 
 def _without_monomial(polynomial: Polynomial) -> tuple[Polynomial, PolynomialKey]:
@@ -47,7 +47,8 @@ def _without_monomial(polynomial: Polynomial) -> tuple[Polynomial, PolynomialKey
 
 
 @lru_cache(maxsize=1 << 14)
-def _factors(key: PolynomialKey) -> list[tuple[Polynomial, int]]:
+def _factors(ring: Ring, key: PolynomialKey) -> list[tuple[Polynomial, int]]:
+    """The ring is an argument for the sake of the cache, so that the factors belong to it."""
     return key.polynomial.factor()[1]
 
 
@@ -57,5 +58,5 @@ def _size_of_monomial(monomial: Polynomial) -> int:
 
 
 @lru_cache(maxsize=1 << 14)
-def _size_of_factors(key: PolynomialKey) -> int:
-    return sum(1 + 2 * sum(map(bool, powers)) for factor, _ in _factors(key) for powers in factor.monoms())
+def _size_of_factors(ring: Ring, key: PolynomialKey) -> int:
+    return sum(1 + 2 * sum(map(bool, powers)) for factor, _ in _factors(ring, key) for powers in factor.monoms())

@@ -6,7 +6,7 @@ as long as the free variables are independent.
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, cmp_to_key, lru_cache
 from itertools import count
 
 import flint
@@ -26,6 +26,7 @@ class Generator:
     square: "tuple[Ring, Polynomial] | None"
 
 
+_Monomial = tuple[tuple[Generator, int], ...]
 _generators: dict[sympy.Expr, Generator] = {}
 
 
@@ -79,18 +80,34 @@ class Ring:
 
     def expression(self, polynomial: Polynomial) -> sympy.Expr:
         """Return the polynomial as an expanded SymPy expression."""
-        terms = []
+        terms, is_plain = [], True
         for powers, coefficient in polynomial.terms():
             monomial = tuple((item, int(k)) for item, k in zip(self.generators, powers, strict=True) if k)
             terms.append(_term(int(coefficient.p), int(coefficient.q), monomial))
-        return terms[0] if len(terms) == 1 else sympy.Add(*terms)
+            is_plain = is_plain and _is_plain(monomial)
+        return _unevaluated(sympy.Add, terms) if is_plain else sympy.Add(*terms)
+
+
+def _is_plain(monomial: _Monomial) -> bool:
+    """Say whether there are only symbols and at most one i. Such factors cannot combine, nor can such terms."""
+    return all(item.atom.is_Symbol or (item.atom is sympy.I and power == 1) for item, power in monomial)
+
+
+def _unevaluated(operation: type[sympy.Expr], parts: list[sympy.Expr]) -> sympy.Expr:
+    """Return the sum or the product of parts that cannot combine. SymPy's slow evaluation would only sort them."""
+    if len(parts) == 1:
+        return parts[0]
+    numbers = [part for part in parts if part.is_Rational and part is not operation.identity]
+    others = sorted((part for part in parts if not part.is_Rational), key=cmp_to_key(sympy.Basic.compare))
+    return operation(*numbers, *others, evaluate=False)
 
 
 @lru_cache(maxsize=1 << 14)
-def _term(numerator: int, denominator: int, monomial: tuple[tuple[Generator, int], ...]) -> sympy.Expr:
+def _term(numerator: int, denominator: int, monomial: _Monomial) -> sympy.Expr:
     """Return a fraction times powers of generators. The same few terms recur in all of a model's formulas."""
-    factors = [item.atom if power == 1 else item.atom**power for item, power in monomial]
-    return sympy.Mul(sympy.Rational(numerator, denominator), *factors)
+    factors = [sympy.Rational(numerator, denominator)]
+    factors += [item.atom if power == 1 else item.atom**power for item, power in monomial]
+    return _unevaluated(sympy.Mul, factors) if _is_plain(monomial) else sympy.Mul(*factors)
 
 
 def _may_be_related(atoms: list[sympy.Expr]) -> bool:

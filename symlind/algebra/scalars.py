@@ -146,7 +146,8 @@ class Scalar:
 
     def expression(self) -> sympy.Expr:
         """Return the value as a SymPy expression, expanded."""
-        return self.ring.expression(self.numerator) / self.ring.expression(self.below)
+        above = self.ring.expression(self.numerator)
+        return above if self.denominator is None else above / self.ring.expression(self.denominator)
 
     def rational(self) -> Fraction | None:
         """Return the value if it is a rational number."""

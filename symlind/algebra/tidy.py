@@ -27,9 +27,9 @@ def size(expression: sympy.Expr) -> int:
 def scaled(number: sympy.Expr, expression: sympy.Expr) -> sympy.Expr:
     """Return number × expression, which SymPy would multiply out if the expression is a sum."""
     inner, rest = expression.as_coeff_Mul()
-    if number is sympy.S.One and inner is sympy.S.One:
-        return expression
     number *= inner
+    if number is sympy.S.One:
+        return rest
     if rest.is_Add and number.is_Rational and abs(number) != 1 and number:
         return sympy.Mul(number, rest, evaluate=False)
     return number * rest
@@ -60,7 +60,7 @@ class _Pattern:
 def _searched(value: Scalar) -> sympy.Expr:
     """Search only once for a formula in the ket's number n and the same formula in the bra's number m."""
     atoms = [item.atom for item in value.generators()]
-    counts = [atom for atom in atoms if atom.is_integer]
+    counts = [atom for atom in atoms if atom.is_Symbol and atom.is_integer]
     is_polynomial = value.denominator is None and all(atom.is_Symbol or atom is sympy.I for atom in atoms)
     if not is_polynomial or len(counts) != 1:
         return _shortest(value)
@@ -154,7 +154,7 @@ def _factored(ring: Ring, polynomial: Polynomial, whole: bool = False) -> sympy.
             if abs(number * lead) == 1 and _is_count(expression):
                 expression, number = expression / lead, number * lead  # n − ½ rather than (2n − 1)/2
         written.append(expression if power == 1 else expression ** int(power))
-    result = scaled(number, sympy.Mul(*written))
+    result = scaled(number, written[0] if len(written) == 1 else sympy.Mul(*written))
     if len(polynomial) <= 4 and polynomial.total_degree() == 2 and sum(len(factor) > 1 for factor, _ in factors) > 1:
         return min(result, _irreducible(ring, polynomial), key=size)  # x² − (y − z)² stays
     is_scaled = abs(number) != 1 or (content < 0 and result.has(sympy.I))
@@ -205,11 +205,11 @@ def _collected(ring: Ring, key: PolynomialKey) -> sympy.Expr:
         return ring.expression(polynomial)
 
     def cost(index: int) -> int:
-        return sum(factored_size(part) + 2 * bool(k) for k, part in enumerate(splits[index]) if part)
+        return sum(factored_size(ring, part) + 2 * bool(k) for k, part in enumerate(splits[index]) if part)
 
     def collect(index: int) -> sympy.Expr:
         variable = ring.variables[index]
-        return sympy.Add(*(_factored(ring, part * variable**k) for k, part in enumerate(splits[index])))
+        return sympy.Add(*(_factored(ring, part * variable**k) for k, part in enumerate(splits[index]) if part))
 
     # Collecting by a count such as n comes last.
     wanted = 2 if len(polynomial) <= 12 else 1
@@ -275,7 +275,7 @@ def _through_difference(ring: Ring, polynomial: Polynomial) -> sympy.Expr | None
             if hidden in ring.generators:
                 return None
             wider = ring_of(hidden, *ring.generators)
-            images = [wider.lift(variable) for variable in ring.variables]
+            images = [wider.variables[wider.position[item.atom]] for item in ring.generators]
             images[first] = wider.variables[wider.position[difference]] / int(ratio.q)
             images[second] = 0 * wider.one
             return _factored(wider, polynomial.compose(*images, ctx=wider.context))

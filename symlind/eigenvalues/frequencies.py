@@ -82,8 +82,10 @@ def real_and_imaginary(value: Scalar) -> sympy.Expr:
     if len(value) > 40 or not value.degree(sympy.I):
         return as_sum(value)
     real, imaginary = value.coefficients(sympy.I)
-    sign = min((-1, 1), key=lambda sign: _minus_signs(tidy(imaginary * sign)))
-    return as_sum(real) + sign * sympy.I * tidy(imaginary * sign)
+    unit, factor = -sympy.I, tidy(-imaginary)
+    if any(_minus_signs(factor)) and _minus_signs(tidy(imaginary)) < _minus_signs(factor):
+        unit, factor = sympy.I, tidy(imaginary)
+    return as_sum(real) + unit * factor
 
 
 def _minus_signs(expression: sympy.Expr) -> tuple[int, ...]:
