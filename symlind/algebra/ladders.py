@@ -62,7 +62,12 @@ def checked_name(name: str) -> str:
 def parameters(names: str, assume: str = "real") -> Any:
     """Return SymPy symbols that are real, positive, nonnegative or complex; one symbol for one name.
 
+    The assumption decides what an adjoint conjugates: a real parameter stays, a complex one does not.
+
     >>> omega, kappa = parameters("omega kappa")
+    >>> drive = parameters("F", assume="complex")
+    >>> (omega * boson("a") + drive).dag()
+    ω a† + conj(F)
     """
     if assume not in ASSUMPTIONS:
         raise ModelError(f"{assume!r} is not an assumption; use one of {', '.join(ASSUMPTIONS)}.")
@@ -71,17 +76,35 @@ def parameters(names: str, assume: str = "real") -> Any:
 
 
 def boson(name: str) -> Operator:
-    """Return the annihilation operator a, with [a, a†] = 1."""
+    """Return the annihilation operator a, with [a, a†] = 1 and a|n⟩ = √n |n − 1⟩.
+
+    There is no cutoff. Modes are told apart by name, and products are normal-ordered.
+
+    >>> a = boson("a")
+    >>> a**2 * a.dag()
+    2 a + a† a²
+    """
     return lowering(Boson(checked_name(name)))
 
 
 def fermion(name: str) -> Operator:
-    """Return the annihilation operator f, with {f, f†} = 1. It anticommutes with other fermions."""
+    """Return the annihilation operator f, with {f, f†} = 1 and f² = 0.
+
+    It anticommutes with other fermions, and commutes with every other kind of mode.
+
+    >>> c, d = fermion("c"), fermion("d")
+    >>> c * c.dag()
+    -c† c + 1
+    >>> c * d == -d * c
+    True
+    """
     return lowering(Fermion(checked_name(name)))
 
 
 def qubit(name: str) -> SpinOperator:
-    """Return σ₋, with the attributes `plus`, `minus`, `x`, `y` and `z`.
+    """Return σ₋ = |g⟩⟨e|, with the attributes `plus`, `minus`, `x`, `y` and `z`.
+
+    The last three are the Pauli matrices: σ_z = |e⟩⟨e| − |g⟩⟨g| and σ± = (σ_x ± iσ_y)/2.
 
     >>> sigma = qubit("sigma")
     >>> sigma.x * sigma.y
@@ -98,7 +121,16 @@ def spin_mode(name: str, j: float | Fraction | sympy.Expr) -> Spin:
 
 
 def spin(name: str, j: float | Fraction | sympy.Expr) -> SpinOperator:
-    """Return J₋ of spin `j`, a half-integer or a real symbol, with the attributes of a qubit."""
+    """Return J₋ of spin `j`, a half-integer or a real symbol, with the attributes `plus`, `minus`, `x`, `y` and `z`.
+
+    [J₊, J₋] = 2J_z and J± = J_x ± iJ_y. J_z has the eigenvalues −j … j, so for j = ½ it is half a Pauli matrix.
+
+    >>> J = spin("J", 1)
+    >>> J.x**2 + J.y**2 + J.z**2
+    2
+    >>> J.minus**3
+    0
+    """
     return SpinOperator(spin_mode(name, j))
 
 
@@ -111,7 +143,17 @@ def ensemble_mode(name: str, count: int) -> Ensemble:
 
 
 def ensemble(name: str, count: int) -> SpinOperator:
-    """Return J₋ = Σσ₋ of `count` identical qubits: every total spin J, with its multiplicity."""
+    """Return J₋ = Σσ₋ of `count` identical qubits: every total spin J, with its multiplicity.
+
+    It has the attributes of a spin, with J_z = Σσ_z/2. Two qubits hold a singlet and a triplet, so J² is 0 or 2:
+
+    >>> J = ensemble("J", 2)
+    >>> square = J.x**2 + J.y**2 + J.z**2
+    >>> square == 2
+    False
+    >>> square * (square - 2)
+    0
+    """
     return SpinOperator(ensemble_mode(name, count))
 
 
@@ -126,7 +168,7 @@ def atom_mode(name: str, names: str | Sequence[str]) -> Atom:
 
 
 def levels(name: str, names: str | Sequence[str]) -> Levels:
-    """Return an atom with the given levels.
+    """Return an atom with the given orthonormal levels, for which `atom[i, j]` is |i⟩⟨j|: it takes j to i.
 
     >>> atom = levels("atom", "g e f")
     >>> atom["g", "e"] * atom["e", "f"]

@@ -98,7 +98,13 @@ class Operator:
         return {key: value for key, value in vars(self).items() if key != "_hash"}
 
     def dag(self) -> "Operator":
-        """Return the adjoint."""
+        """Return the adjoint: (c A B)† = c* B† A†.
+
+        >>> from symlind import boson
+        >>> a = boson("a")
+        >>> (1j * a.dag() * a**2).dag()
+        -i a†² a
+        """
         adjoint = {}
         for shift, polynomial in self._terms.items():
             fermions = sum(mode.anticommutes for mode, _ in shift)
@@ -107,7 +113,16 @@ class Operator:
         return Operator(adjoint, self._space)
 
     def subs(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Operator":
-        """Replace parameters by numbers or expressions, all at once. A symbolic spin follows."""
+        """Replace parameters by numbers or expressions, all at once. A symbolic spin follows.
+
+        A key is the symbol or its name. A float counts as the decimal that it prints as.
+
+        >>> from symlind import boson, parameters
+        >>> a = boson("a")
+        >>> omega, g = parameters("omega g")
+        >>> (omega * a.dag() * a + g * a).subs({omega: g, g: 0.5})
+        g a† a + a/2
+        """
         spins = (symbol for mode in self._space if isinstance(mode, Spin) for symbol in mode.j.free_symbols)
         exact = by_name(values, {*self.free_symbols, *spins})
         if all(mode.substitute(exact) == mode for mode in self._space):
@@ -118,19 +133,36 @@ class Operator:
         )
 
     def terms(self) -> "list[tuple[sympy.Expr, Operator]]":
-        """Return the normal-ordered expansion as pairs of a coefficient and a product of ladder operators."""
+        """Return the pairs (c, W) of the expansion Σ c W, where each W is a normal-ordered product of ladder operators.
+
+        >>> from symlind import boson
+        >>> a = boson("a")
+        >>> (a**2 * a.dag()).terms()
+        [(2, a), (1, a† a²)]
+        """
         return [
             (tidy(c if normal_order(word)[0] > 0 else -c), normal_product(word)) for word, c in words_of(self).items()
         ]
 
     @cached_property
     def free_symbols(self) -> frozenset[sympy.Symbol]:
-        """The parameters on which the operator depends."""
+        """The parameters on which the operator depends. Its modes are not among them.
+
+        >>> from symlind import boson, parameters
+        >>> (parameters("g") * boson("a")).free_symbols
+        frozenset({g})
+        """
         inner = {variable for mode in self._space for variable in mode.variables}
         return frozenset({symbol for f in self._terms.values() for symbol in f.symbols()} - inner)
 
     def latex(self) -> str:
-        """Return math-mode LaTeX."""
+        r"""Return math-mode LaTeX in normal order, without dollar signs.
+
+        >>> from symlind import boson, parameters
+        >>> a = boson("a")
+        >>> print((parameters("omega_c") * a.dag() * a).latex())
+        \omega_{c} a^{\dagger} a
+        """
         return write(self, Latex()).replace(BREAK, "")
 
     def __repr__(self) -> str:
@@ -307,10 +339,22 @@ def _product(left: Operator, right: Operator) -> Operator:
 
 
 def commutator(first: OperatorLike, second: OperatorLike) -> Operator:
-    """Return [A, B] = AB − BA."""
+    """Return [A, B] = AB − BA, also for fermions.
+
+    >>> from symlind import boson
+    >>> a = boson("a")
+    >>> commutator(a.dag() * a, a)
+    -a
+    """
     return as_operator(first * second - second * first)
 
 
 def anticommutator(first: OperatorLike, second: OperatorLike) -> Operator:
-    """Return {A, B} = AB + BA."""
+    """Return {A, B} = AB + BA.
+
+    >>> from symlind import fermion
+    >>> f = fermion("f")
+    >>> anticommutator(f, f.dag())
+    1
+    """
     return as_operator(first * second + second * first)

@@ -29,7 +29,9 @@ Pair = tuple[Operator, Operator]
 
 
 class Superoperator:
-    """A linear map on operators. It adds, scales, composes with `*`, and acts when called.
+    """A linear map on operators, ρ ↦ Σ AρB. It adds, scales, composes with `*`, and acts when called.
+
+    In a product the right factor acts first: (S T)(ρ) = S(T(ρ)).
 
     >>> from symlind import boson, D
     >>> a = boson("a")
@@ -54,7 +56,12 @@ class Superoperator:
         return {word: left for word, left in sums if left}
 
     def pairs(self) -> list[Pair]:
-        """Return the canonical pairs (A, B) of Σ AρB; the B are linearly independent."""
+        """Return the canonical pairs (A, B) of Σ AρB; the B are linearly independent.
+
+        >>> from symlind import boson
+        >>> D(boson("a")).pairs()
+        [(-1/2, a† a), (a, a†), (-a† a/2, 1)]
+        """
         return list(self._independent)
 
     @cached_property
@@ -105,11 +112,25 @@ class Superoperator:
         return bool(self._canonical)
 
     def adjoint(self) -> "Superoperator":
-        """Return the adjoint under ⟨X, Y⟩ = Tr X†Y, which moves observables: X ↦ Σ A†XB†."""
+        """Return the adjoint under ⟨X, Y⟩ = Tr X†Y, which moves observables: X ↦ Σ A†XB†.
+
+        For a Liouvillian, d⟨X⟩/dt = ⟨L†X⟩. Loss at unit rate damps the amplitude at half that rate:
+
+        >>> from symlind import boson
+        >>> a = boson("a")
+        >>> D(a).adjoint()(a)
+        -a/2
+        """
         return Superoperator((left.dag(), right.dag()) for left, right in self._pairs)
 
     def subs(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Superoperator":
-        """Replace parameters by numbers or expressions."""
+        """Replace parameters by numbers or expressions, all at once, as `Operator.subs` does.
+
+        >>> from symlind import boson, parameters
+        >>> kappa = parameters("kappa")
+        >>> (kappa * D(boson("a"))).subs({kappa: 2})
+        2 D[a]
+        """
         return Superoperator((left.subs(values), right.subs(values)) for left, right in self._pairs)
 
     def _write(self, layout: Layout) -> str:
@@ -124,7 +145,15 @@ class Superoperator:
         )
 
     def latex(self) -> str:
-        """Return math-mode LaTeX."""
+        r"""Return math-mode LaTeX without dollar signs. A dissipator keeps its D; any other map is written as Σ AρB.
+
+        >>> from symlind import boson
+        >>> a = boson("a")
+        >>> print(D(a).latex())
+        \mathcal{D}[a]
+        >>> print(scommutator(a).latex())
+        -\rho a + a \rho
+        """
         return self._write(Latex()).replace(BREAK, "")
 
     def __repr__(self) -> str:
@@ -198,10 +227,15 @@ def damping(dissipator: Dissipator) -> Operator:
 
 
 class _DissipatorSymbol:
-    """D[A, B]ρ = AρB† − ½{B†A, ρ} and D[A] = D[A, A], written with either kind of bracket.
+    """D[A, B]ρ = AρB† − ½{B†A, ρ} and D[A] = D[A, A], at unit rate, written with either kind of bracket.
 
-    >>> from symlind import boson
-    >>> D[boson("a")] == D(boson("a"))
+    With κ D[a] the photon number decays at the rate κ.
+
+    >>> from symlind import boson, parameters
+    >>> a, kappa = boson("a"), parameters("kappa")
+    >>> (kappa * D[a]).adjoint()(a.dag() * a)
+    -κ a† a
+    >>> D[a] == D(a) == D(a, a)
     True
     """
 
@@ -216,15 +250,33 @@ D = _DissipatorSymbol()
 
 
 def spre(operator: OperatorLike) -> Superoperator:
-    """Return left multiplication, ρ ↦ Aρ."""
+    """Return left multiplication, ρ ↦ Aρ.
+
+    >>> from symlind import boson
+    >>> a = boson("a")
+    >>> spre(a)(a.dag())
+    a† a + 1
+    """
     return Superoperator([(as_operator(operator), as_operator(1))])
 
 
 def spost(operator: OperatorLike) -> Superoperator:
-    """Return right multiplication, ρ ↦ ρA."""
+    """Return right multiplication, ρ ↦ ρA. A is neither conjugated nor transposed.
+
+    >>> from symlind import boson
+    >>> a = boson("a")
+    >>> spre(a) * spost(a.dag())
+    a ρ a†
+    """
     return Superoperator([(as_operator(1), as_operator(operator))])
 
 
 def scommutator(operator: OperatorLike) -> Superoperator:
-    """Return ρ ↦ [A, ρ]."""
+    """Return ρ ↦ [A, ρ] = Aρ − ρA. A Hamiltonian's part of the Liouvillian is `-1j * scommutator(H)`.
+
+    >>> from symlind import boson
+    >>> a = boson("a")
+    >>> -1j * scommutator(a.dag() * a)
+    i ρ a† a - i a† a ρ
+    """
     return spre(operator) - spost(operator)

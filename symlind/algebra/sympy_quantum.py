@@ -25,6 +25,8 @@ from symlind.errors import ModelError
 def to_sympy(operator: Operator) -> sympy.Expr:
     """Return the operator in BosonOp, FermionOp, the Pauli and spin operators, and |atom, i⟩⟨atom, j|.
 
+    The result is normal-ordered, with ħ = 1, and each operator carries the name of its mode.
+
     >>> from symlind import boson
     >>> to_sympy(boson("a") * boson("a").dag())
     1 + Dagger(a)*a
@@ -67,7 +69,7 @@ def _letter(mode: Mode, letter: Letter) -> sympy.Expr:
 
 
 def from_sympy(expression: sympy.Expr, *like: Operator) -> Operator:
-    """Return an expression of `sympy.physics.quantum` as an operator.
+    """Return an expression of `sympy.physics.quantum` as an operator, with ħ = 1.
 
     SymPy's spin operators do not know their J, nor its kets all the levels of their atom. So pass in `like`
     any operators that act on those modes; they are matched by name.

@@ -52,12 +52,29 @@ _SUPERPOSITION = 'For a superposition, use superposition({{"{0}={1}": 1, "{0}={2
 
 
 def superposition(amplitudes: Mapping[str, ScalarLike]) -> Preparation:
-    """Return Σ amplitude·|state⟩, normalised: `superposition({"a=1": 1, "sigma=e": 1j})`."""
+    """Return |ψ⟩ = Σ amplitude·|state⟩, normalised.
+
+    Each state is a product state in text; a mode that it does not name is in its lowest state.
+    For (|0⟩ + i|1⟩)/√2 the field starts at ⟨a⟩ = i/2:
+
+    >>> from symlind import Model
+    >>> cavity = Model("0", "D[a]", modes={"a": "boson"})
+    >>> cavity.evolve("a", superposition({"a=0": 1, "a=1": 1j})).formula.value
+    I*exp(-t/2)/2
+    """
     return Preparation(tuple((state, scalar(value)) for state, value in amplitudes.items()), False)
 
 
 def mixture(weights: Mapping[Any, ScalarLike]) -> Preparation:
-    """Return Σ weight·|state⟩⟨state|, normalised. A state is text, a superposition or a mixture."""
+    """Return ρ = Σ weight·|state⟩⟨state| / Σ weight. A state is text, a superposition or a mixture.
+
+    The weights are relative probabilities, not amplitudes. Here there is a photon in one case out of four:
+
+    >>> from symlind import Model
+    >>> cavity = Model("0", "D[a]", modes={"a": "boson"})
+    >>> cavity.evolve("a† a", mixture({"a=0": 3, "a=1": 1})).formula.value
+    exp(-t)/4
+    """
     return Preparation(tuple((state, scalar(value)) for state, value in weights.items()), True)
 
 
