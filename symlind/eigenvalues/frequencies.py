@@ -73,7 +73,8 @@ class Frequencies:
 
     def write(self, value: Scalar) -> sympy.Expr:
         """Return the shortest expression for `value`, with its real and imaginary part apart if that is it."""
-        return min(real_and_imaginary(value), real_and_imaginary(self.shortest(value)), key=size)
+        plain, shortest = real_and_imaginary(value), self.shortest(value)
+        return plain if shortest is value else min(plain, real_and_imaginary(shortest), key=size)
 
 
 def real_and_imaginary(value: Scalar) -> sympy.Expr:
@@ -81,8 +82,10 @@ def real_and_imaginary(value: Scalar) -> sympy.Expr:
     if len(value) > 40 or not value.degree(sympy.I):
         return as_sum(value)
     real, imaginary = value.coefficients(sympy.I)
-    sign = min((-1, 1), key=lambda sign: _minus_signs(tidy(imaginary * sign)))
-    return as_sum(real) + sign * sympy.I * tidy(imaginary * sign)
+    unit, factor = -sympy.I, tidy(-imaginary)
+    if any(_minus_signs(factor)) and _minus_signs(tidy(imaginary)) < _minus_signs(factor):
+        unit, factor = sympy.I, tidy(imaginary)
+    return as_sum(real) + unit * factor
 
 
 def _minus_signs(expression: sympy.Expr) -> tuple[int, ...]:
