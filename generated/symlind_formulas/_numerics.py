@@ -4,12 +4,11 @@ import itertools
 import math
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import partial, reduce
-from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 
 def _cancellation_in(*sums: tuple[Any, Any]) -> Any:
@@ -23,24 +22,17 @@ def _cancellation_in(*sums: tuple[Any, Any]) -> Any:
 def _exact_sum(*terms: tuple[Any, Any]) -> Any:
     """Return Σ count·frequency with one rounding, as a detuning such as 3ω₁ − ω₂ needs (Dekker, Knuth)."""
     total = tail = 0
-    for count, frequency in terms:
-        for piece in [x * y for x in _halves(count) for y in _halves(frequency)]:
-            before, total = total, total + piece
+    for term in terms:
+        leading = [x * (2**27 + 1) - (x * (2**27 + 1) - x) for x in term]  # Products of 26 bits are exact.
+        for x, y in itertools.product(*((high, x - high) for x, high in zip(term, leading, strict=True))):
+            before, total = total, total + x * y
             kept = total - before
-            tail = tail + ((before - (total - kept)) + (piece - kept))
+            tail = tail + ((before - (total - kept)) + (x * y - kept))
     return total + tail
-
-
-def _halves(x: Any) -> tuple[Any, Any]:
-    """Split floats into two halves of 26 bits, whose products are exact."""
-    spread = x * (2.0**27 + 1)
-    high = spread - (spread - x)
-    return high, x - high
 
 
 class _Sectors(NamedTuple):
     """The sectors first, first + step, … that share their formulas; with step 0, the first alone."""
-
     first: int
     step: int
     hamiltonian: Any
@@ -53,15 +45,12 @@ class _Sectors(NamedTuple):
 
 
 class _Blocks(NamedTuple):
-    """A model. `dephased` has iL and its multiplicities where a jump acts within a block, by the first sectors."""
-
     parameters: dict[str, type]
     sectors: Sequence[_Sectors]
     dephased: dict[tuple[int, int], tuple[Any, Sequence[int]]]
 
 
 def _frequency_order(energy: Any) -> Any:
-    """Return the key by which the roots ascend. The irrational tilt decides between equal frequencies."""
     return energy.real + math.pi / 4096 * energy.imag
 
 
@@ -83,105 +72,79 @@ def _block_entries(evaluate: Callable[..., Any], model: _Blocks, sides: Sequence
     """Return −i(H̃ ⊗ 1 − 1 ⊗ H̃*), or L on a block with dephasing, row after row."""
     (ket, bra), (n, m, *parameters) = sides, point
     if (ket.first, bra.first) in model.dephased:
-        reference, left = evaluate(model.dephased[ket.first, bra.first][0], *point)
-        right = [[0]]
-    else:
-        ket_reference, left = evaluate(ket.effective_hamiltonian, n, *parameters)
-        bra_reference, right = evaluate(bra.effective_hamiltonian, m, *parameters)
-        reference = ket_reference - bra_reference
-    pairs = [(s, t) for s in range(len(left)) for t in range(len(right))]
+        reference, rows = evaluate(model.dephased[ket.first, bra.first][0], *point)
+        return [-1j * (x + reference if i == j else x) for i, row in enumerate(rows) for j, x in enumerate(row)]
+    ket_reference, left = evaluate(ket.effective_hamiltonian, n, *parameters)
+    bra_reference, right = evaluate(bra.effective_hamiltonian, m, *parameters)
     entries = []
-    for s, t in pairs:
-        for u, v in pairs:
-            entry = (left[s][u] if t == v else 0) - (right[t][v].conjugate() if s == u else 0)
-            entries.append(-1j * (entry + reference if (s, t) == (u, v) else entry))
+    for s, t, u, v in itertools.product(range(len(left)), range(len(right)), repeat=2):
+        entry = (left[s][u] if t == v else 0) - (right[t][v].conjugate() if s == u else 0)
+        entries.append(-1j * (entry + (ket_reference - bra_reference) if (s, t) == (u, v) else entry))
     return entries
 
 
+def _sector_energies(solve: Callable[..., Any], model: _Blocks, sides: Sequence[_Sectors], *point: Any) -> list[Any]:
+    reference, roots = solve(sides[0].hamiltonian, *point)
+    return [(reference + root).real for root in roots]
+
+
 def _rows_of(entries: dict[tuple[int, int], Any], parts: Sequence[Any]) -> list[list[Any]]:
-    """Return a matrix as rows, with each part's further frequency back on its diagonal."""
-    states = range(sum(len(part[0]) for part in parts))
-    rows = [[entries.get((i, j), 0) for j in states] for i in states]
-    for members, offset, _ in parts:
-        for k in members:
-            rows[k][k] = rows[k][k] + offset
-    return rows
+    offsets = {k: offset for states, offset, _ in parts for k in states}
+    return [[entries.get((i, j), 0) + (i == j) * offsets[i] for j in sorted(offsets)] for i in sorted(offsets)]
 
 
 def _block_multiplicities(model: _Blocks, ket: _Sectors, bra: _Sectors) -> list[int]:
-    """Return how often each eigenvalue of a block occurs."""
     if (ket.first, bra.first) in model.dephased:
         return list(model.dephased[ket.first, bra.first][1])
     return [s * t for s in ket.multiplicities for t in bra.multiplicities]
 
 
 class _Formula(NamedTuple):
-    """A closed form. `values` returns them, and all that they divide by."""
-
-    arguments: tuple[tuple[str, type], ...]
+    arguments: dict[str, type]
     values: Any
     shape: tuple[int, ...]
     is_real: bool
     conditions: Any = None
 
 
-class _DividesByZero(ValueError):
-    """A formula has no value at this point."""
-
-
 def _settled(mp: Any, compute: Callable[[], Sequence[Any]], scales: Iterable[Any], degree: int) -> list[Any]:
-    """Return what `compute` tends to, with each real and imaginary part right to the working precision.
-
-    A part that still shrinks far below the spread of the `scales` to the power 2·degree is an exact zero.
-    """
     exponents = [mp.mag(part) for x in scales for part in (x.real, x.imag) if part and mp.isfinite(part)] or [0]
     wanted, span = mp.mp.prec, max(exponents) - min(exponents)
-    deep = wanted + 2 * min(degree, 16) * (span + 16)
+    deep, tiny = wanted + 2 * min(degree, 16) * (span + 16), mp.ldexp(1, -wanted - max(map(abs, exponents)))
     bits, coarse = deep if deep < 512 else wanted + span + 32, None
-    while bits < 64 * deep:
-        try:
+    with suppress(ZeroDivisionError):
+        while bits < 64 * deep:
             with mp.workprec(bits):
                 fine = [mp.mpf(part) for z in compute() for part in (z.real, z.imag)]
-        except ZeroDivisionError:
-            break
-        if coarse is not None:
-            stands = [abs(x - y) < mp.ldexp(abs(y), -wanted - 4) for x, y in zip(coarse, fine, strict=True)]
-            shrinks = [bits >= 2 * deep and 256 * abs(y) <= abs(x) for x, y in zip(coarse, fine, strict=True)]
-            if all(map(max, stands, shrinks)):
-                parts = [y if is_kept else 0 for y, is_kept in zip(fine, stands, strict=True)]
+            pairs = list(zip(coarse or fine, fine, strict=True))
+            parts = [y if abs(x - y) < mp.ldexp(abs(y), -wanted - 4) else 0 for x, y in pairs]
+            are_zero = [bits >= 2 * deep and abs(y) <= min(abs(x) / 256, tiny) for x, y in pairs]
+            if coarse is not None and all(map(any, zip(parts, are_zero, strict=True))):
                 return list(map(mp.mpc, parts[::2], parts[1::2]))
-        bits, coarse = 2 * bits, fine
-    raise _DividesByZero("the formula divides by zero at these parameters")
+            bits, coarse = 2 * bits, fine
+    raise ValueError("the formula divides by zero at these parameters")
 
 
 def _dense_eigenvalues(mp: Any, rows: list[list[Any]]) -> list[Any]:
-    """Return a matrix's eigenvalues at the working precision."""
     return list(mp.eig(mp.matrix(rows), right=False))
 
 
-def _precise_roots(mp: Any, matrix: dict[tuple[int, int], Any], states: Sequence[int]) -> list[Any]:
-    """Return the eigenvalues of the rows and columns `states`, in order."""
+def _precise_roots(states: Sequence[int], mp: Any, matrix: dict[tuple[int, int], Any]) -> list[Any]:
     rows = [[mp.mpc(matrix.get((i, j), 0)) for j in states] for i in states]
     return rows[0] if len(rows) == 1 else sorted(_dense_eigenvalues(mp, rows), key=_frequency_order)
 
 
 def _numbers_of(mp: Any, point: Sequence[Any]) -> list[Any]:
-    """Return the arguments at the working precision. One that is exact is a function of no arguments."""
     return [mp.mpmathify(x() if callable(x) else x) for x in point]
 
 
-def _scales_of(mp: Any, function: Callable[..., Any], point: Sequence[Any]) -> list[Any]:
-    """Return a matrix's entries roughly, or nothing if they divide by zero."""
-    try:
-        with mp.extraprec(64):
-            return list(function(mp, *_numbers_of(mp, point))[1].values())
-    except ZeroDivisionError:
-        return []
+def _scales_of(mp: Any, function: Callable[..., Any], point: Sequence[Any], place: int = 1) -> list[Any]:
+    with suppress(ZeroDivisionError):
+        return [*function(mp, *point)[place].values()]
+    return []
 
 
 def _precise_formula(mp: Any, formula: Callable[..., Any], *point: Any) -> list[Any]:
-    """Return a closed form's values. The inverse of a divisor that vanishes never settles, so 0/0 is refused."""
-
     def compute() -> list[Any]:
         values, divisors = formula(mp, *_numbers_of(mp, point))
         return [*values, mp.fprod(1 / abs(divisor) for divisor in divisors)]
@@ -195,33 +158,24 @@ _FREQUENCY_WEIGHT = 32  # A frequency may be off by RATE_TOLERANCE / FREQUENCY_W
 _LARGEST_RECOMPUTED = 36
 
 
-def _complex_array(real: Any, imag: Any) -> Any:
-    """Return real + i·imag."""
-    z = np.empty(real.shape, complex)
-    z.real, z.imag = real, imag
-    return z
-
-
 def _square_root(z: Any) -> Any:
-    """Return the principal root. On arrays, real arithmetic is several times faster than NumPy's own."""
     if not isinstance(z, np.ndarray):
         return np.sqrt(z + 0j)
     larger = np.sqrt(0.5 * (abs(z) + abs(z.real)))
     smaller = 0.5 * abs(z.imag) / (larger + 1e-300)
-    signed = np.copysign(larger, z.real)
-    return _complex_array(np.maximum(smaller, signed), np.copysign(np.maximum(smaller, -signed), z.imag))
+    signed, root = np.copysign(larger, z.real), np.empty(z.shape, complex)
+    root.real, root.imag = np.maximum(smaller, signed), np.copysign(np.maximum(smaller, -signed), z.imag)
+    return root
 
 
 def _root_along(h: Any, square: Any) -> Any:
-    """Return the root r of `square` for which h + r does not cancel."""
     root = _square_root(square)
     return root * np.copysign(1.0, (root * h.conjugate()).real)
 
 
 def _in_order(roots: Sequence[Any], key: Callable[[Any], Any] = _frequency_order) -> list[Any]:
-    """Sort a few roots at each point. Along a sweep their order seldom changes."""
     roots, keys = list(roots), list(map(key, roots))
-    for i, j in combinations(range(len(roots)), 2):
+    for i, j in itertools.combinations(range(len(roots)), 2):
         swap = keys[i] > keys[j]
         if np.count_nonzero(swap) == np.size(swap):
             roots[i], roots[j], keys[i], keys[j] = roots[j], roots[i], keys[j], keys[i]
@@ -245,7 +199,7 @@ def _cardano(p: Any, q: Any) -> list[Any]:
     half, third = -0.5 * q, p * (-1 / 3)
     cube = half + _root_along(half, half * half - third * third * third)
     radius, angle = np.cbrt(abs(cube)), np.arctan2(cube.imag, cube.real) / 3
-    turn = _complex_array(np.cos(angle), np.sin(angle))
+    turn = np.cos(angle) + 1j * np.sin(angle)
     u, v = turn * radius, third * turn.conjugate() * (1 / radius)
     middle, split = -0.5 * (u + v), (0.75**0.5 * 1j) * (u - v)
     return [middle - split, middle + split, u + v]
@@ -264,7 +218,6 @@ def _ferrari(p: Any, q: Any, r: Any) -> list[Any]:
 
 class _Determinant:
     """det(z − A) = formula(z − d₁, z − d₂, …, *couplings), in which each term with a coupling has a minus sign."""
-
     def __init__(self, formula: Callable[..., Any], diagonal: Sequence[Any], couplings: Sequence[Any]) -> None:
         self.formula, self.diagonal, self.couplings = formula, diagonal, couplings
 
@@ -272,7 +225,6 @@ class _Determinant:
         return self.formula(*(z - d for d in self.diagonal), *self.couplings)
 
     def rounding(self, z: Any) -> tuple[Any, Any]:
-        """Return bounds on the errors of the real and of the imaginary part, from A's entries and the arithmetic."""
         distances = [abs(z.real - d.real) for d in self.diagonal]
         # A common error of all frequencies moves no rate, so that of the nearest state counts for the others.
         nearest = reduce(np.minimum, distances)
@@ -298,7 +250,6 @@ def _separations(z: Any) -> list[Any]:
 def _polished(
     start: Sequence[Any], determinant: _Determinant, matrix: Any, states: Sequence[int], has_zero: bool = False
 ) -> tuple[list[Any], Any]:
-    """Return the roots in order after Weierstrass's steps, with their error. `has_zero` says that one is 0."""
     z = np.array(np.broadcast_arrays(*start))
     is_lossy = sum(abs(x.imag) for x in (*determinant.diagonal, *determinant.couplings)) > 0
     if not np.all(is_lossy):
@@ -332,12 +283,10 @@ def _polished(
 
 
 def _is_smallest(z: Any) -> Any:
-    """Mark the root that is nearest to 0 at each point."""
     return np.equal.outer(np.arange(len(z)), abs(z).argmin(axis=0))
 
 
 def _stacked(matrix: Any, states: Sequence[int]) -> Any:
-    """Return the rows and columns `states` of a sparse matrix, with these two axes last."""
     place = {state: k for k, state in enumerate(states)}
     stack = np.zeros((*np.broadcast_shapes(*map(np.shape, matrix.values())), len(place), len(place)), complex)
     for (i, j), entry in matrix.items():
@@ -380,7 +329,6 @@ def _lapack_roots(matrix: Any, states: Sequence[int], has_zero: bool = False) ->
 
 
 def _magnitudes(z: Any) -> Any:
-    """Return |Re z| + i|Im z|."""
     return abs(z.real) + 1j * abs(z.imag)
 
 
@@ -390,13 +338,10 @@ def _carried(slope: Any, error: Any) -> Any:
 
 
 def _rounded(x: Any) -> "_Rounded":
-    """Return a number as one with an error."""
     return x if isinstance(x, _Rounded) else _Rounded(np.asarray(x + 0j)[()])
 
 
 class _Rounded:
-    """A complex value. The two parts of `error` bound those of the value. The class also serves as `_xp`."""
-
     pi = math.pi
 
     def __init__(self, value: Any, error: Any = 0j) -> None:
@@ -436,12 +381,10 @@ class _Rounded:
     __rmul__ = __mul__
 
     def through(self, value: Any, slope: Any, is_unsure: Any = False) -> "_Rounded":
-        """Return a function's value with its error, given its slope and where a pole or a cut is too near."""
         error = np.where(self.error == 0, 0, _carried(slope, self.error)) + 2 * _EPSILON * _magnitudes(value)
         return _Rounded(value, np.where(is_unsure, complex(math.inf, math.inf), error))
 
     def near_cut(self) -> Any:
-        """Say where the error reaches 0, or across the negative axis."""
         crosses = (self.value.real < 0) & (self.error.imag > abs(self.value.imag))
         return crosses | (8 * abs(self.error) > abs(self.value))
 
@@ -466,11 +409,6 @@ class _Rounded:
         return _Rounded.through(x, root, 0.5 / root, x.near_cut())
 
     @staticmethod
-    def exp(x: Any) -> "_Rounded":
-        value = np.exp(_rounded(x).value)
-        return _rounded(x).through(value, value)
-
-    @staticmethod
     def cos(x: Any) -> "_Rounded":
         return _rounded(x).through(np.cos(_rounded(x).value), np.sin(_rounded(x).value))
 
@@ -485,12 +423,10 @@ class _Rounded:
 
 
 def _checked(name: str, value: Any, kind: type) -> Any:
-    """Return an argument as a NumPy number or array. Its kind is float, complex, or int for a sector number."""
-    if (kind is float and type(value) is float and math.isfinite(value)) or (type(value) is int and value >= 0):
+    is_plain: bool = type(value) is kind
+    if is_plain and (value >= 0 if kind is int else abs(value) < math.inf):
         return np.complex128(value) if kind is complex else np.float64(value)
-    array = np.asarray(value)
-    if array.dtype.kind == "O":
-        array = array.astype(complex)
+    array = np.asarray(value, complex if np.asarray(value).dtype == object else None)
     if array.dtype.kind not in "biufc":
         raise ValueError(f"{name} must be a number or an array of numbers; got {value!r}")
     if not np.isfinite(array).all():
@@ -502,16 +438,14 @@ def _checked(name: str, value: Any, kind: type) -> Any:
     return np.asarray(array if kind is complex else array.real, complex if kind is complex else float)[()]
 
 
-def _require(conditions: Callable[..., Any] | None, *point: Any) -> None:
-    """Refuse the arguments at which one of the conditions, given by their messages, does not hold."""
-    for message, holds in (conditions(np, *point) if conditions else {}).items():
+def _require(conditions: Callable[..., Any], *point: Any) -> None:
+    for message, holds in conditions(np, *point).items():
         if not np.all(holds):
             first = ", ".join(map(str, np.argwhere(np.logical_not(holds))[0]))
             raise ValueError(f"{message} (first at index {first})" if first else message)
 
 
 def _over_points(compute: Callable[..., Sequence[Any]], columns: Sequence[Any], size: int) -> Any:
-    """Return the `size` values of `compute` at each point of the broadcast columns, along a last axis."""
     shapes = [column.shape for column in columns if column.ndim]
     if not shapes:
         return np.array(compute(*columns), complex)
@@ -528,7 +462,6 @@ def _over_points(compute: Callable[..., Sequence[Any]], columns: Sequence[Any], 
 
 
 def _recomputed(values: Sequence[Any], trusted: Any, precisely: Callable[..., Any], columns: Sequence[Any]) -> Any:
-    """Return the values, replaced by precisely(mpmath, *point) wherever they are not trusted."""
     if np.count_nonzero(trusted) == np.size(trusted):
         return values
     try:
@@ -540,94 +473,64 @@ def _recomputed(values: Sequence[Any], trusted: Any, precisely: Callable[..., An
     table = np.array(arrays[len(columns) :], complex)
     with mpmath.workprec(53):
         for index in map(tuple, np.argwhere(~trusted)):
-            point = [column[index].item() for column in arrays[: len(columns)]]
+            point = [mpmath.mpmathify(column[index].item()) for column in arrays[: len(columns)]]
             table[(..., *index)] = [complex(value) for value in precisely(mpmath, *point)]
     return list(table)
 
 
-def _precise_part(function: Callable[..., Any], states: Sequence[int], mp: Any, *point: Any) -> list[Any]:
-    """Return the roots of one part of a model's matrix."""
+def _refined(function: Callable[..., Any], point: Any, values: Any, trusted: Any, read: Callable[..., Any]) -> Any:
+    def precisely(mp: Any, *at: Any) -> list[Any]:
+        return _settled(mp, lambda: read(mp, function(mp, *at)[1]), _scales_of(mp, function, at), len(values))
 
-    def compute() -> list[Any]:
-        return _precise_roots(mp, function(mp, *_numbers_of(mp, point))[1], states)
-
-    return _settled(mp, compute, _scales_of(mp, function, point), len(states))
+    return _recomputed(values, trusted, precisely, point)
 
 
 def _roots_of(function: Callable[..., Any], *point: Any) -> tuple[Any, list[Any]]:
-    """Return a matrix's reference frequency, and its roots counted from that."""
     reference, matrix, parts, cancellation = function(np, *point)
     found: list[Any] = []
     for states, offset, formula in parts:
-        roots, error = formula() if formula else ([matrix.get(2 * states, 0)], _EPSILON)
-        trusted = error * cancellation + 0 * abs(roots[0]) < _RATE_TOLERANCE
-        roots = _recomputed(roots, trusted, partial(_precise_part, function, states), point)
-        found += roots if isinstance(offset, int) and not offset else [root + offset for root in roots]
+        roots, error = formula() if formula else ([matrix[2 * states]], _EPSILON + 0 * abs(matrix[2 * states]))
+        roots = _refined(function, point, roots, error * cancellation < _RATE_TOLERANCE, partial(_precise_roots, states))
+        found += [root + offset for root in roots] if len(parts) > 1 else roots
     return reference, found
 
 
 def _rows_at(function: Callable[..., Any], *point: Any) -> tuple[Any, list[list[Any]]]:
-    """Return a matrix's reference frequency, and its rows counted from that."""
     reference, matrix, parts, cancellation = function(np, *point)
-
-    def precisely(mp: Any, *point: Any) -> list[Any]:
-        return _settled(mp, lambda: [*function(mp, *_numbers_of(mp, point))[1].values()], _numbers_of(mp, point), 2)
-
     trusted = _EPSILON * cancellation + 0 * abs(sum(matrix.values())) < _RATE_TOLERANCE
-    entries = _recomputed([*matrix.values()], trusted, precisely, point)
+    entries = _refined(function, point, [*matrix.values()], trusted, lambda mp, precise: precise.values())
     return reference, _rows_of(dict(zip(matrix, entries, strict=True)), parts)
 
 
 def _sectors_of(model: _Blocks, n: Any) -> list[_Sectors]:
-    """Return the formulas that the sector numbers need."""
-    covered = [(family, family.covers(n)) for family in model.sectors]
-    if not np.all(sum(is_covered for _, is_covered in covered)):
+    counts = [np.count_nonzero(family.covers(n)) for family in model.sectors]
+    if sum(counts) < n.size:
         raise ValueError(f"this module has no formula for sector {n}; derive it with a higher --up-to")
-    found = [family for family, is_covered in covered if np.count_nonzero(is_covered)] or [model.sectors[-1]]
+    found = list(itertools.compress(model.sectors, counts)) or [model.sectors[-1]]
     if len({len(family.multiplicities) for family in found}) > 1:
         raise ValueError("an array of sector numbers must lie in sectors of one size")
     return found
 
 
-def _over_sectors(compute: Callable[..., Any], model: _Blocks, numbers: Any, values: Any, rank: int = 1) -> Any:
-    """Return compute(sectors, *numbers, *parameters) at each point, as a vector or a matrix."""
+@np.errstate(all="ignore")
+def _over_sectors(assemble: Callable[..., Any], model: _Blocks, numbers: Any, values: Any) -> Any:
     numbers = [_checked("a sector number", n, int) for n in numbers]
     parameters = list(map(_checked, model.parameters, values, model.parameters.values()))
-    result = None
+    result, (solve, rank) = None, (_rows_at, 2) if assemble is _block_entries else (_roots_of, 1)
     for sides in itertools.product(*(_sectors_of(model, n) for n in numbers)):
-        inside = [side.covers(n) for side, n in zip(sides, numbers, strict=True)]
-        own = [np.where(x, n, side.first) if x.ndim else n for side, n, x in zip(sides, numbers, inside, strict=True)]
-        size = math.prod(len(side.multiplicities) for side in sides)
-        with np.errstate(all="ignore"):
+        own = [np.where(x.covers(n), n, x.first) if n.ndim else n for x, n in zip(sides, numbers, strict=True)]
+        if any(side.conditions for side in sides):
             for side, n in zip(sides, own, strict=True):
-                _require(side.conditions, n, *parameters)
-            found = _over_points(partial(compute, sides), [*own, *parameters], size**rank)
-        result = found if result is None else np.where(np.expand_dims(math.prod(inside), -1), found, result)
-    return result.reshape(result.shape[:-1] + (size,) * rank)  # type: ignore[union-attr]
-
-
-def _eigenvalues_at(model: _Blocks, n: Any, m: Any, values: Sequence[Any]) -> Any:
-    """Return the eigenvalues of block (n, m)."""
-    return _over_sectors(partial(_block_eigenvalues, _roots_of, model), model, [n, m], values)
-
-
-def _block_at(model: _Blocks, n: Any, m: Any, values: Sequence[Any]) -> Any:
-    """Return the matrix of block (n, m)."""
-    return _over_sectors(partial(_block_entries, _rows_at, model), model, [n, m], values, rank=2)
-
-
-def _energies_at(model: _Blocks, n: Any, values: Sequence[Any]) -> Any:
-    """Return the eigenvalues of H in sector n, ascending."""
-
-    def compute(sides: Sequence[_Sectors], *point: Any) -> list[Any]:
-        reference, roots = _roots_of(sides[0].hamiltonian, *point)
-        return [reference + root for root in roots]
-
-    return np.sort(_over_sectors(compute, model, [n], values).real)
+                _require(side.conditions or (lambda *point: {}), n, *parameters)
+        size = math.prod(len(side.multiplicities) for side in sides)
+        found = _over_points(partial(assemble, solve, model, sides), [*own, *parameters], size**rank)
+        if result is not None:  # An array of sector numbers may need several formulas.
+            found = np.where(np.expand_dims(math.prod(map(_Sectors.covers, sides, numbers)), -1), found, result)
+        result = found
+    return np.sort(found.real) if assemble is _sector_energies else found.reshape(found.shape[:-1] + (size,) * rank)
 
 
 def _multiplicities_at(model: _Blocks, n: Any, m: Any) -> Any:
-    """Return Python's integers, since the counts outgrow 64 bits: a list, or nested lists for arrays of sectors."""
     n, m = np.broadcast_arrays(_checked("a sector number", n, int), _checked("a sector number", m, int))
     if n.ndim:
         return [_multiplicities_at(model, *pair) for pair in zip(n, m, strict=True)]
@@ -635,19 +538,17 @@ def _multiplicities_at(model: _Blocks, n: Any, m: Any) -> Any:
 
 
 def _arguments_of(formula: _Formula, values: Sequence[Any]) -> list[Any]:
-    """Return the arguments of a closed form, where it holds."""
-    arguments = [_checked(name, value, kind) for (name, kind), value in zip(formula.arguments, values, strict=True)]
-    _require(formula.conditions, *arguments)
+    arguments = list(map(_checked, formula.arguments, values, formula.arguments.values()))
+    if formula.conditions:
+        _require(formula.conditions, *arguments)
     return arguments
 
 
 def _shaped(formula: _Formula, values: Any) -> Any:
-    """Return values along a last axis in the shape and the type of the closed form."""
     return (values.real if formula.is_real else values).reshape(values.shape[:-1] + formula.shape)[()]
 
 
 def _formula_at(formula: _Formula, values: Sequence[Any]) -> Any:
-    """Return a closed form's values, with each real and imaginary part right to 1e-11 of itself."""
     size = math.prod(formula.shape)
 
     def compute(*point: Any) -> Any:
@@ -668,52 +569,26 @@ def _formula_at(formula: _Formula, values: Sequence[Any]) -> Any:
         return _shaped(formula, _over_points(compute, _arguments_of(formula, values), size))
 
 
-def follow_branches(values: ArrayLike, axis: int = 0) -> NDArray[Any]:
-    """Reorder the last axis of `values` so that each branch is continuous along the sweep `axis`.
-
-    The first point keeps its order. Each later point is matched, with the least sum of squared distances, to
-    the straight line through the two points before it, so branches pass through a crossing. The sweep
-    should be about evenly spaced.
-
-    >>> follow_branches([[-3, 3], [-1, 1], [-1, 1], [-3, 3]]).tolist()
-    [[-3, 3], [-1, 1], [1, -1], [3, -3]]
-    """
+def follow_branches(values: Any, axis: int = 0) -> Any:
+    """Reorder the last axis of `values` so that each branch is continuous along the evenly spaced sweep `axis`."""
     result = np.array(values)
-    if not -result.ndim <= axis < result.ndim or axis % result.ndim == result.ndim - 1:
-        raise ValueError(f"axis {axis} is no sweep axis of shape {result.shape}, whose last axis lists the roots")
-    if not np.isfinite(result).all():
-        raise ValueError("branches can be followed through finite values only")
+    if not -result.ndim <= axis < result.ndim or axis % result.ndim == result.ndim - 1 or not np.isfinite(result).all():
+        raise ValueError(f"branches need finite values, with the roots last and a sweep axis before; got axis {axis}")
     sweep = np.moveaxis(result, axis, 0)
     for k in range(1, len(sweep) if result.size else 0):
         expected = 2.0 * sweep[k - 1] - sweep[max(k - 2, 0)]
         cost = abs(expected[..., :, None] - sweep[k][..., None, :]) ** 2
         order = cost.argmin(axis=-1)
-        contested = (np.diff(np.sort(order, axis=-1), axis=-1) == 0).any(axis=-1)
-        for line in map(tuple, np.argwhere(contested)):
-            order[line] = _cheapest_assignment(cost[line])
+        for line in map(tuple, np.argwhere((np.diff(np.sort(order)) == 0).any(axis=-1))):
+            order[line] = _cheapest_assignment(cost[line])  # Two branches want the same root.
         sweep[k] = np.take_along_axis(sweep[k], order, axis=-1)
     return result
 
 
-def _cheapest_assignment(cost: NDArray[Any]) -> NDArray[np.intp]:
-    """Return the column of each row, by the Hungarian method with shortest augmenting paths."""
-    size = len(cost)
-    row_price, column_price = np.zeros(size), np.zeros(size + 1)
-    owner = np.full(size + 1, -1)  # the extra column holds the row that is being placed
-    for row in range(size):
-        owner[size], column = row, size
-        distance, previous = np.full(size, np.inf), np.full(size, size)
-        reached = np.zeros(size + 1, bool)
-        while owner[column] >= 0:
-            reached[column] = True
-            slack = cost[owner[column]] - row_price[owner[column]] - column_price[:size]
-            nearer = ~reached[:size] & (slack < distance)
-            distance[nearer], previous[nearer] = slack[nearer], column
-            column = int(np.where(reached[:size], np.inf, distance).argmin())
-            step = distance[column]
-            row_price[owner[reached]] += step
-            column_price[reached] -= step
-            distance -= step
-        while column != size:
-            owner[column], column = owner[previous[column]], previous[column]
-    return np.argsort(owner[:size])
+def _cheapest_assignment(cost: Any) -> Any:
+    with suppress(ImportError):
+        from scipy.optimize import linear_sum_assignment
+
+        return linear_sum_assignment(cost)[1]
+    columns = list(range(len(cost)))
+    return [columns.pop(row[columns].argmin()) for row in cost]

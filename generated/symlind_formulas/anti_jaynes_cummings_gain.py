@@ -14,14 +14,15 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _doublet,
-    _eigenvalues_at,
-    _energies_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -43,7 +44,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g_prime=0.1, gamma=1.0, gamma
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g_prime, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g_prime, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g_prime=0.1, gamma=1.0, gamma_prime=0.3):
@@ -56,7 +57,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g_prime=0.1, gamma=1.0, gamma_prime
     sector 0: |0,e⟩
     sector n: |n-1,g⟩ |n,e⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g_prime, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g_prime, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g_prime=0.1, gamma=1.0, gamma_prime=0.3):
@@ -65,7 +66,7 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g_prime=0.1, gamma=1.0, gamma_prime
     E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² + 4 g′² n)/2
     for n ≥ 1
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g_prime, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g_prime, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -74,17 +75,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = -0.5j * (gamma + gamma_prime)
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): -0.5j * (gamma + gamma_prime)}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+    return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_from_1(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):

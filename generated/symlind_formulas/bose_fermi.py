@@ -16,15 +16,16 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _Determinant,
-    _eigenvalues_at,
-    _energies_at,
     _ferrari,
     _lapack_roots,
     _multiplicities_at,
+    _over_sectors,
     _polished,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -40,7 +41,7 @@ def eigenvalues(n, m, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gam
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_b, omega_f, g, h, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_b, omega_f, g, h, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gamma_prime=0.3):
@@ -57,7 +58,7 @@ def block(n, m, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gamma_pri
     sector 3: |1,0,1,1⟩ |0,1,1,1⟩ |2,0,1,0⟩ |2,0,0,1⟩ |1,1,1,0⟩ |1,1,0,1⟩ |0,2,1,0⟩ |0,2,0,1⟩ |3,0,0,0⟩
     |2,1,0,0⟩ |1,2,0,0⟩ |0,3,0,0⟩
     """
-    return _block_at(_MODEL, n, m, [omega_b, omega_f, g, h, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_b, omega_f, g, h, gamma, gamma_prime])
 
 
 def energies(n, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gamma_prime=0.3):
@@ -77,7 +78,7 @@ def energies(n, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gamma_pri
       r_3^{(4)} = 2 g² h (ω_b - ω_f) + h² (ω_b - ω_f)² + 9 g⁴
       S_3^{(4)} = √((p_3^{(4)})² - 4 r_3^{(4)})
     """
-    return _energies_at(_MODEL, n, [omega_b, omega_f, g, h, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_b, omega_f, g, h, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -86,17 +87,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
@@ -182,11 +177,11 @@ def _effective_2(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
     d_6 = 2 * Delta - 0.5j * (2 * gamma)
     d_7 = 2 * Delta - 0.5j * (2 * gamma)
     d_8 = 2 * Delta - 0.5j * (2 * gamma)
-    v_26 = _xp.sqrt(2) * g
     matrix = {
-        (0, 0): d_1, (0, 2): g, (0, 3): -g, (1, 1): d_2, (1, 2): h, (1, 5): v_26, (2, 0): g, (2, 1): h,
-        (2, 2): d_3, (2, 6): g, (3, 0): -g, (3, 3): d_4, (3, 4): h, (3, 6): g, (4, 3): h, (4, 4): d_5,
-        (4, 7): v_26, (5, 1): v_26, (5, 5): d_6, (6, 2): g, (6, 3): g, (6, 6): d_7, (7, 4): v_26, (7, 7): d_8,
+        (0, 0): d_1, (0, 2): g, (0, 3): -g, (1, 1): d_2, (1, 2): h, (1, 5): _xp.sqrt(2) * g, (2, 0): g,
+        (2, 1): h, (2, 2): d_3, (2, 6): g, (3, 0): -g, (3, 3): d_4, (3, 4): h, (3, 6): g, (4, 3): h,
+        (4, 4): d_5, (4, 7): _xp.sqrt(2) * g, (5, 1): _xp.sqrt(2) * g, (5, 5): d_6, (6, 2): g, (6, 3): g,
+        (6, 6): d_7, (7, 4): _xp.sqrt(2) * g, (7, 7): d_8,
     }
     return (
         2 * omega_f, matrix,
@@ -205,11 +200,11 @@ def _hamiltonian_2(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
     d_6 = 2 * Delta
     d_7 = 2 * Delta
     d_8 = 2 * Delta
-    v_26 = _xp.sqrt(2) * g
     matrix = {
-        (0, 0): d_1, (0, 2): g, (0, 3): -g, (1, 1): d_2, (1, 2): h, (1, 5): v_26, (2, 0): g, (2, 1): h,
-        (2, 2): d_3, (2, 6): g, (3, 0): -g, (3, 3): d_4, (3, 4): h, (3, 6): g, (4, 3): h, (4, 4): d_5,
-        (4, 7): v_26, (5, 1): v_26, (5, 5): d_6, (6, 2): g, (6, 3): g, (6, 6): d_7, (7, 4): v_26, (7, 7): d_8,
+        (0, 0): d_1, (0, 2): g, (0, 3): -g, (1, 1): d_2, (1, 2): h, (1, 5): _xp.sqrt(2) * g, (2, 0): g,
+        (2, 1): h, (2, 2): d_3, (2, 6): g, (3, 0): -g, (3, 3): d_4, (3, 4): h, (3, 6): g, (4, 3): h,
+        (4, 4): d_5, (4, 7): _xp.sqrt(2) * g, (5, 1): _xp.sqrt(2) * g, (5, 5): d_6, (6, 2): g, (6, 3): g,
+        (6, 6): d_7, (7, 4): _xp.sqrt(2) * g, (7, 7): d_8,
     }
     return (
         2 * omega_f, matrix,
@@ -232,20 +227,17 @@ def _effective_3(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
     d_10 = 2 * Delta - 0.5j * (3 * gamma)
     d_11 = 2 * Delta - 0.5j * (3 * gamma)
     d_12 = 2 * Delta - 0.5j * (3 * gamma)
-    v_1_4 = _xp.sqrt(2) * g
-    v_2_7 = -_xp.sqrt(2) * g
-    v_3_9 = _xp.sqrt(3) * g
     matrix = {
-        (0, 0): d_1, (0, 3): v_1_4, (0, 4): -g, (1, 1): d_2, (1, 5): g, (1, 6): v_2_7, (2, 2): d_3, (2, 3): h,
-        (2, 8): v_3_9, (3, 0): v_1_4, (3, 2): h, (3, 3): d_4, (3, 9): g, (4, 0): -g, (4, 4): d_5, (4, 5): h,
-        (4, 9): v_1_4, (5, 1): g, (5, 4): h, (5, 5): d_6, (5, 10): v_1_4, (6, 1): v_2_7, (6, 6): d_7,
-        (6, 7): h, (6, 10): g, (7, 6): h, (7, 7): d_8, (7, 11): v_3_9, (8, 2): v_3_9, (8, 8): d_9, (9, 3): g,
-        (9, 4): v_1_4, (9, 9): d_10, (10, 5): v_1_4, (10, 6): g, (10, 10): d_11, (11, 7): v_3_9,
-        (11, 11): d_12,
+        (0, 0): d_1, (0, 3): _xp.sqrt(2) * g, (0, 4): -g, (1, 1): d_2, (1, 5): g, (1, 6): -_xp.sqrt(2) * g,
+        (2, 2): d_3, (2, 3): h, (2, 8): _xp.sqrt(3) * g, (3, 0): _xp.sqrt(2) * g, (3, 2): h, (3, 3): d_4,
+        (3, 9): g, (4, 0): -g, (4, 4): d_5, (4, 5): h, (4, 9): _xp.sqrt(2) * g, (5, 1): g, (5, 4): h,
+        (5, 5): d_6, (5, 10): _xp.sqrt(2) * g, (6, 1): -_xp.sqrt(2) * g, (6, 6): d_7, (6, 7): h, (6, 10): g,
+        (7, 6): h, (7, 7): d_8, (7, 11): _xp.sqrt(3) * g, (8, 2): _xp.sqrt(3) * g, (8, 8): d_9, (9, 3): g,
+        (9, 4): _xp.sqrt(2) * g, (9, 9): d_10, (10, 5): _xp.sqrt(2) * g, (10, 6): g, (10, 10): d_11,
+        (11, 7): _xp.sqrt(3) * g, (11, 11): d_12,
     }
-    reference = omega_b + 2 * omega_f
     return (
-        reference, matrix,
+        omega_b + 2 * omega_f, matrix,
         [
             ((0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11), 0, lambda: _lapack_roots(matrix, (0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11))),
         ],
@@ -268,20 +260,17 @@ def _hamiltonian_3(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
     d_10 = 2 * Delta
     d_11 = 2 * Delta
     d_12 = 2 * Delta
-    v_1_4 = _xp.sqrt(2) * g
-    v_2_7 = -_xp.sqrt(2) * g
-    v_3_9 = _xp.sqrt(3) * g
     matrix = {
-        (0, 0): d_1, (0, 3): v_1_4, (0, 4): -g, (1, 1): d_2, (1, 5): g, (1, 6): v_2_7, (2, 2): d_3, (2, 3): h,
-        (2, 8): v_3_9, (3, 0): v_1_4, (3, 2): h, (3, 3): d_4, (3, 9): g, (4, 0): -g, (4, 4): d_5, (4, 5): h,
-        (4, 9): v_1_4, (5, 1): g, (5, 4): h, (5, 5): d_6, (5, 10): v_1_4, (6, 1): v_2_7, (6, 6): d_7,
-        (6, 7): h, (6, 10): g, (7, 6): h, (7, 7): d_8, (7, 11): v_3_9, (8, 2): v_3_9, (8, 8): d_9, (9, 3): g,
-        (9, 4): v_1_4, (9, 9): d_10, (10, 5): v_1_4, (10, 6): g, (10, 10): d_11, (11, 7): v_3_9,
-        (11, 11): d_12,
+        (0, 0): d_1, (0, 3): _xp.sqrt(2) * g, (0, 4): -g, (1, 1): d_2, (1, 5): g, (1, 6): -_xp.sqrt(2) * g,
+        (2, 2): d_3, (2, 3): h, (2, 8): _xp.sqrt(3) * g, (3, 0): _xp.sqrt(2) * g, (3, 2): h, (3, 3): d_4,
+        (3, 9): g, (4, 0): -g, (4, 4): d_5, (4, 5): h, (4, 9): _xp.sqrt(2) * g, (5, 1): g, (5, 4): h,
+        (5, 5): d_6, (5, 10): _xp.sqrt(2) * g, (6, 1): -_xp.sqrt(2) * g, (6, 6): d_7, (6, 7): h, (6, 10): g,
+        (7, 6): h, (7, 7): d_8, (7, 11): _xp.sqrt(3) * g, (8, 2): _xp.sqrt(3) * g, (8, 8): d_9, (9, 3): g,
+        (9, 4): _xp.sqrt(2) * g, (9, 9): d_10, (10, 5): _xp.sqrt(2) * g, (10, 6): g, (10, 10): d_11,
+        (11, 7): _xp.sqrt(3) * g, (11, 11): d_12,
     }
-    reference = omega_b + 2 * omega_f
     return (
-        reference, matrix,
+        omega_b + 2 * omega_f, matrix,
         [
             ((0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11), 0, lambda: _lapack_roots(matrix, (0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11))),
         ],

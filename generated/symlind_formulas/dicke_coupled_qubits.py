@@ -15,19 +15,20 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
-    _eigenvalues_at,
-    _energies_at,
     _exact_sum,
     _ferrari,
     _multiplicities_at,
+    _over_sectors,
     _polished,
     _root_along,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -60,7 +61,9 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
+    return _over_sectors(
+        _block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j],
+    )
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, g_prime=0.02, j=5.0):
@@ -76,7 +79,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     sector 2: |0,-j+2⟩ |1,-j+1⟩ |2,-j⟩
     sector 3: |0,-j+3⟩ |1,-j+2⟩ |2,-j+1⟩ |3,-j⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, g_prime=0.02, j=5.0):
@@ -97,7 +100,7 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
       c_3 = j (3 g′ - ω_q) + 3 ω_c/2 + 3 ω_q/2 - 7 g′/2
     for j ≥ 3/2, U_3 ≠ 0, q_3 ≠ 0
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
 def multiplicities(n, m):
@@ -106,17 +109,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-j * omega_q, matrix, [((0,), 0, None)], 1)
+    return (-j * omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
@@ -182,7 +179,7 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     v_23 = 2 * g * _xp.sqrt(j)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     reference = 2 * (2 * g_prime * (j - 1) + omega_q)
-    cancellation = _cancellation_in((abs(gamma) + abs(2 * gamma_prime * j), -gamma - 2 * gamma_prime * j))
+    cancellation = _cancellation_in((abs(gamma) + abs(2 * gamma_prime * j), gamma + 2 * gamma_prime * j))
 
     def roots():
         b_12 = 2 * g**2 * (2 * j - 1)
@@ -256,12 +253,9 @@ def _effective_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
         (2, 3): v_34, (3, 2): v_34, (3, 3): d_4,
     }
     reference = 3 * (g_prime * (2 * j - 3) + omega_q)
-    cancellation = (
-        _cancellation_in(
-        (abs(gamma) + abs(2 * gamma_prime * (2 * j - 1)), -gamma
-        - 2 * gamma_prime * (2 * j - 1)),
+    cancellation = _cancellation_in(
+        (abs(gamma) + abs(2 * gamma_prime * (2 * j - 1)), gamma + 2 * gamma_prime * (2 * j - 1)),
         (abs(gamma) + abs(gamma_prime * j), gamma + gamma_prime * j),
-    )
     )
 
     def roots():

@@ -15,13 +15,14 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _exact_sum,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -55,7 +56,9 @@ def eigenvalues(
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
+    return _over_sectors(
+        _block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j],
+    )
 
 
 def block(
@@ -73,7 +76,7 @@ def block(
     sector 2: |0,-j+2⟩ |1,-j+1⟩ |2,-j⟩
     sector 3: |0,-j+3⟩ |1,-j+2⟩ |2,-j+1⟩ |3,-j⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
 def energies(
@@ -96,7 +99,7 @@ def energies(
       c_3 = j (3 g′ - ω_q) + 3 ω_c/2 + 3 ω_q/2 - 7 g′/2
     for j ≥ 3/2, U_3 ≠ 0, q_3 ≠ 0
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
 def multiplicities(n, m):
@@ -105,17 +108,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-j * omega_q, matrix, [((0,), 0, None)], 1)
+    return (-j * omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):

@@ -14,19 +14,20 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
-    _eigenvalues_at,
-    _energies_at,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _polished,
     _root_along,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -57,7 +58,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
@@ -71,7 +72,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     sector 1: |0,0⟩ |1,-1⟩
     sector n: |n-2,1⟩ |n-1,0⟩ |n,-1⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
@@ -85,7 +86,7 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     for n ≥ 2, R_n′ ≠ 0
     k = 0, 1, 2 numbers the three roots.
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -189,17 +190,11 @@ def resonant_dressed_block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, 
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q, matrix, [((0,), 0, None)], 1)
+    return (-omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -207,8 +202,7 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (2 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    v_12 = _xp.sqrt(2) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2}
 
     def roots():
         b = 2 * g**2
@@ -225,8 +219,7 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    v_12 = _xp.sqrt(2) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2}
 
     def roots():
         b = 2 * g**2
@@ -248,13 +241,9 @@ def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     v_23 = _xp.sqrt(2) * g * _xp.sqrt(n)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     reference = omega_c * (n - 2) + 2 * omega_q
-    cancellation = (
-        _cancellation_in(
-        (abs(2 * gamma_prime) + abs(gamma * (n - 2)), -gamma * (n - 2)
-        - 2 * gamma_prime),
-        (abs(2 * gamma_prime) + abs(gamma * (n - 1)), -gamma * (n - 1)
-        - 2 * gamma_prime),
-    )
+    cancellation = _cancellation_in(
+        (abs(2 * gamma_prime) + abs(gamma * (n - 2)), gamma * (n - 2) + 2 * gamma_prime),
+        (abs(2 * gamma_prime) + abs(gamma * (n - 1)), gamma * (n - 1) + 2 * gamma_prime),
     )
 
     def roots():
@@ -334,8 +323,9 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
     D_2 = 2 * n - 1
     return [
         (
-            -1j * (-E_m_0 + E_n_0) - (gamma * (2 * m**2 * (2 * n - 1) + m * (4 * n**2 - 12 * n + 3) - n * (2 * n
-            - 3)) - 2 * gamma_prime * (-m * (4 * n - 1) + n)) / (2 * D_1 * D_2)
+            -1j * (-E_m_0 + E_n_0)
+            - (gamma * (2 * m**2 * (2 * n - 1) + m * (4 * n**2 - 12 * n + 3) - n * (2 * n - 3))
+            - 2 * gamma_prime * (-m * (4 * n - 1) + n)) / (2 * D_1 * D_2)
         ),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
@@ -343,8 +333,9 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0, 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         (
-            -1j * (-E_m_minus + E_n_0) - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3)
-            - 4 * n**2 + 12 * n - 3) + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
+            -1j * (-E_m_minus + E_n_0)
+            - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3) - 4 * n**2 + 12 * n - 3)
+            + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1), 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
@@ -352,15 +343,17 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_0) - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3)
-            - 4 * n**2 + 12 * n - 3) + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
+            -1j * (-E_m_plus + E_n_0)
+            - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3) - 4 * n**2 + 12 * n - 3)
+            + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
         ),
         0, 0, 0, -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         (
-            -1j * (-E_m_0 + E_n_minus) - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3)
-            - 4 * n**2 + 6 * n - 3) + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
+            -1j * (-E_m_0 + E_n_minus)
+            - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2 + 6 * n - 3)
+            + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * n) / (4 * D_2),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
@@ -368,40 +361,45 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         -(gamma - 2 * gamma_prime * n) / (4 * D_2),
         (
-            -1j * (-E_m_0 + E_n_plus) - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2
-            + 6 * n - 3) + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
+            -1j * (-E_m_0 + E_n_plus)
+            - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2 + 6 * n - 3)
+            + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
         ),
         0, 0, -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         (
-            -1j * (-E_m_minus + E_n_minus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
-            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            -1j * (-E_m_minus + E_n_minus)
+            - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
+            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1), -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0, 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_minus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
-            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            -1j * (-E_m_plus + E_n_minus)
+            - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
+            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
         ),
         0, -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0,
         (
-            -1j * (-E_m_minus + E_n_plus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
-            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            -1j * (-E_m_minus + E_n_plus)
+            - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
+            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1), 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         -(gamma - 2 * gamma_prime * n) / (4 * D_2), -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_plus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
-            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            -1j * (-E_m_plus + E_n_plus)
+            - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
+            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
         ),
     ], [D_1, D_2]
 
@@ -420,14 +418,14 @@ _MODEL = _Blocks(
     {},
 )
 _DOUBLET_STATES_FORMULA = _Formula(
-    (("omega_c", float), ("omega_q", float), ("g", float)), _doublet_states_values, (2, 2), is_real=False,
+    {"omega_c": float, "omega_q": float, "g": float}, _doublet_states_values, (2, 2), is_real=False,
     conditions=None,
 )
 _RESONANT_DRESSED_STATES_FORMULA = _Formula(
-    (("n", int),), _resonant_dressed_states_values, (3, 3), is_real=False,
+    {"n": int}, _resonant_dressed_states_values, (3, 3), is_real=False,
     conditions=_resonant_dressed_states_conditions,
 )
 _RESONANT_DRESSED_BLOCK_FORMULA = _Formula(
-    (("n", int), ("m", int), ("omega_c", float), ("g", float), ("gamma", float), ("gamma_prime", float)),
+    {"n": int, "m": int, "omega_c": float, "g": float, "gamma": float, "gamma_prime": float},
     _resonant_dressed_block_values, (9, 9), is_real=False, conditions=_resonant_dressed_block_conditions,
 )

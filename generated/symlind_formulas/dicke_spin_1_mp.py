@@ -14,14 +14,15 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -51,7 +52,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -65,7 +66,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 1: |0,0⟩ |1,-1⟩
     sector n: |n-2,1⟩ |n-1,0⟩ |n,-1⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -79,7 +80,7 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     for n ≥ 2, R_n′ ≠ 0
     k = 0, 1, 2 numbers the three roots.
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -183,17 +184,11 @@ def resonant_dressed_block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma=
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q, matrix, [((0,), 0, None)], 1)
+    return (-omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -201,8 +196,7 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (2 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    v_12 = _xp.sqrt(2) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2}
 
     def roots():
         b = 2 * g**2
@@ -219,8 +213,7 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    v_12 = _xp.sqrt(2) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2}
 
     def roots():
         b = 2 * g**2
@@ -288,8 +281,9 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
     D_2 = 2 * n - 1
     return [
         (
-            -1j * (-E_m_0 + E_n_0) - (gamma * (2 * m**2 * (2 * n - 1) + m * (4 * n**2 - 12 * n + 3) - n * (2 * n
-            - 3)) - 2 * gamma_prime * (-m * (4 * n - 1) + n)) / (2 * D_1 * D_2)
+            -1j * (-E_m_0 + E_n_0)
+            - (gamma * (2 * m**2 * (2 * n - 1) + m * (4 * n**2 - 12 * n + 3) - n * (2 * n - 3))
+            - 2 * gamma_prime * (-m * (4 * n - 1) + n)) / (2 * D_1 * D_2)
         ),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
@@ -297,8 +291,9 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0, 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         (
-            -1j * (-E_m_minus + E_n_0) - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3)
-            - 4 * n**2 + 12 * n - 3) + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
+            -1j * (-E_m_minus + E_n_0)
+            - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3) - 4 * n**2 + 12 * n - 3)
+            + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1), 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
@@ -306,15 +301,17 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_0) - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3)
-            - 4 * n**2 + 12 * n - 3) + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
+            -1j * (-E_m_plus + E_n_0)
+            - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3) - 4 * n**2 + 12 * n - 3)
+            + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
         ),
         0, 0, 0, -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         (
-            -1j * (-E_m_0 + E_n_minus) - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3)
-            - 4 * n**2 + 6 * n - 3) + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
+            -1j * (-E_m_0 + E_n_minus)
+            - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2 + 6 * n - 3)
+            + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * n) / (4 * D_2),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
@@ -322,40 +319,45 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         -(gamma - 2 * gamma_prime * n) / (4 * D_2),
         (
-            -1j * (-E_m_0 + E_n_plus) - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2
-            + 6 * n - 3) + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
+            -1j * (-E_m_0 + E_n_plus)
+            - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2 + 6 * n - 3)
+            + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
         ),
         0, 0, -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         (
-            -1j * (-E_m_minus + E_n_minus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
-            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            -1j * (-E_m_minus + E_n_minus)
+            - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
+            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1), -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0, 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_minus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
-            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            -1j * (-E_m_plus + E_n_minus)
+            - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
+            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
         ),
         0, -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0,
         (
-            -1j * (-E_m_minus + E_n_plus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
-            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            -1j * (-E_m_minus + E_n_plus)
+            - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
+            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1), 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         -(gamma - 2 * gamma_prime * n) / (4 * D_2), -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_plus) - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3)
-            - 2 * n**2 + 6 * n - 3) - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            -1j * (-E_m_plus + E_n_plus)
+            - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
+            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
         ),
     ], [D_1, D_2]
 
@@ -374,14 +376,14 @@ _MODEL = _Blocks(
     {},
 )
 _DOUBLET_STATES_FORMULA = _Formula(
-    (("omega_c", float), ("omega_q", float), ("g", float)), _doublet_states_values, (2, 2), is_real=False,
+    {"omega_c": float, "omega_q": float, "g": float}, _doublet_states_values, (2, 2), is_real=False,
     conditions=None,
 )
 _RESONANT_DRESSED_STATES_FORMULA = _Formula(
-    (("n", int),), _resonant_dressed_states_values, (3, 3), is_real=False,
+    {"n": int}, _resonant_dressed_states_values, (3, 3), is_real=False,
     conditions=_resonant_dressed_states_conditions,
 )
 _RESONANT_DRESSED_BLOCK_FORMULA = _Formula(
-    (("n", int), ("m", int), ("omega_c", float), ("g", float), ("gamma", float), ("gamma_prime", float)),
+    {"n": int, "m": int, "omega_c": float, "g": float, "gamma": float, "gamma_prime": float},
     _resonant_dressed_block_values, (9, 9), is_real=False, conditions=_resonant_dressed_block_conditions,
 )

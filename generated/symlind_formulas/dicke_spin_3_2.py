@@ -14,18 +14,19 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
-    _eigenvalues_at,
-    _energies_at,
     _ferrari,
     _multiplicities_at,
+    _over_sectors,
     _polished,
     _root_along,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -57,7 +58,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
@@ -72,7 +73,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     sector 2: |0,1/2⟩ |1,-1/2⟩ |2,-3/2⟩
     sector n: |n-3,3/2⟩ |n-2,1/2⟩ |n-1,-1/2⟩ |n,-3/2⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
@@ -90,7 +91,7 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
       S_n = √((U_n/u_n + u_n - 2 p_n)/3)
     for n ≥ 3, U_n ≠ 0, q_n ≠ 0
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -99,18 +100,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    reference = -3 * omega_q / 2
-    return (reference, matrix, [((0,), 0, None)], 1)
+    return (-3 * omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -118,8 +112,7 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (3 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    v_12 = _xp.sqrt(3) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2}
 
     def roots():
         b = 3 * g**2
@@ -136,8 +129,7 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    v_12 = _xp.sqrt(3) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2}
 
     def roots():
         b = 3 * g**2
@@ -155,9 +147,11 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma + 3 * gamma_prime)
     d_3 = 2 * Delta - 0.5j * (2 * gamma)
-    v_23 = _xp.sqrt(6) * g
-    matrix = {(0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
-    cancellation = _cancellation_in((abs(gamma) + abs(3 * gamma_prime), -gamma - 3 * gamma_prime))
+    matrix = {
+        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
+        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3,
+    }
+    cancellation = _cancellation_in((abs(gamma) + abs(3 * gamma_prime), gamma + 3 * gamma_prime))
 
     def roots():
         b_12 = 4 * g**2
@@ -183,8 +177,10 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     Delta = omega_c - omega_q
     d_2 = Delta
     d_3 = 2 * Delta
-    v_23 = _xp.sqrt(6) * g
-    matrix = {(0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    matrix = {
+        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
+        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3,
+    }
 
     def roots():
         b_12 = 4 * g**2
@@ -219,15 +215,10 @@ def _effective_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
         (2, 3): v_34, (3, 2): v_34, (3, 3): d_4,
     }
     reference = omega_c * (n - 3) + 3 * omega_q
-    cancellation = (
-        _cancellation_in(
-        (abs(3 * gamma_prime) + abs(gamma * (n - 3)), -gamma * (n - 3)
-        - 3 * gamma_prime),
-        (abs(4 * gamma_prime) + abs(gamma * (n - 2)), -gamma * (n - 2)
-        - 4 * gamma_prime),
-        (abs(3 * gamma_prime) + abs(gamma * (n - 1)), -gamma * (n - 1)
-        - 3 * gamma_prime),
-    )
+    cancellation = _cancellation_in(
+        (abs(3 * gamma_prime) + abs(gamma * (n - 3)), gamma * (n - 3) + 3 * gamma_prime),
+        (abs(4 * gamma_prime) + abs(gamma * (n - 2)), gamma * (n - 2) + 4 * gamma_prime),
+        (abs(3 * gamma_prime) + abs(gamma * (n - 1)), gamma * (n - 1) + 3 * gamma_prime),
     )
 
     def roots():

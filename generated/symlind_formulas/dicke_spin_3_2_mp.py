@@ -14,12 +14,13 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -50,7 +51,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -65,7 +66,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 2: |0,1/2⟩ |1,-1/2⟩ |2,-3/2⟩
     sector n: |n-3,3/2⟩ |n-2,1/2⟩ |n-1,-1/2⟩ |n,-3/2⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -83,7 +84,7 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
       S_n = √((U_n/u_n + u_n - 2 p_n)/3)
     for n ≥ 3, U_n ≠ 0, q_n ≠ 0
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -92,18 +93,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    reference = -3 * omega_q / 2
-    return (reference, matrix, [((0,), 0, None)], 1)
+    return (-3 * omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -111,8 +105,7 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (3 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    v_12 = _xp.sqrt(3) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2}
 
     def roots():
         b = 3 * g**2
@@ -129,8 +122,7 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    v_12 = _xp.sqrt(3) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2}
 
     def roots():
         b = 3 * g**2
@@ -148,8 +140,10 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma + 3 * gamma_prime)
     d_3 = 2 * Delta - 0.5j * (2 * gamma)
-    v_23 = _xp.sqrt(6) * g
-    matrix = {(0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    matrix = {
+        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
+        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3,
+    }
     return (2 * omega_q, matrix, [((0, 1, 2), 0, None)], 1)
 
 
@@ -159,8 +153,10 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     Delta = omega_c - omega_q
     d_2 = Delta
     d_3 = 2 * Delta
-    v_23 = _xp.sqrt(6) * g
-    matrix = {(0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    matrix = {
+        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
+        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3,
+    }
     return (omega_q / 2, matrix, [((0, 1, 2), 0, None)], 1)
 
 

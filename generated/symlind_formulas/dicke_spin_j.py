@@ -15,20 +15,21 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
-    _eigenvalues_at,
-    _energies_at,
     _ferrari,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _polished,
     _root_along,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -61,7 +62,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, j])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, j])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, j=5.0):
@@ -77,7 +78,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     sector 2: |0,-j+2⟩ |1,-j+1⟩ |2,-j⟩
     sector 3: |0,-j+3⟩ |1,-j+2⟩ |2,-j+1⟩ |3,-j⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, j])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, j])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, j=5.0):
@@ -95,7 +96,7 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
       S_3 = √((U_3/u_3 + u_3 - 2 p_3)/3)
     for j ≥ 3/2, U_3 ≠ 0, q_3 ≠ 0
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, j])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, j])
 
 
 def multiplicities(n, m):
@@ -142,17 +143,11 @@ def resonant_dressed_block(*, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-j * omega_q, matrix, [((0,), 0, None)], 1)
+    return (-j * omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
@@ -187,7 +182,6 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     d_2 = Delta
     v_12 = _xp.sqrt(2) * g * _xp.sqrt(j)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
-    reference = -omega_q * (j - 1)
 
     def roots():
         b = 2 * g**2 * j
@@ -196,7 +190,7 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
         shift = b / (h + r)
         return _doublet([d_1 + shift, d_2 - shift], r, shift, b)
 
-    return (reference, matrix, [((0, 1), 0, roots)], 1)
+    return (-omega_q * (j - 1), matrix, [((0, 1), 0, roots)], 1)
 
 
 def _conditions_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
@@ -215,7 +209,7 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     v_12 = _xp.sqrt(2) * g * _xp.sqrt(2 * j - 1)
     v_23 = 2 * g * _xp.sqrt(j)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
-    cancellation = _cancellation_in((abs(gamma) + abs(2 * gamma_prime * j), -gamma - 2 * gamma_prime * j))
+    cancellation = _cancellation_in((abs(gamma) + abs(2 * gamma_prime * j), gamma + 2 * gamma_prime * j))
 
     def roots():
         b_12 = 2 * g**2 * (2 * j - 1)
@@ -244,7 +238,6 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     v_12 = _xp.sqrt(2) * g * _xp.sqrt(2 * j - 1)
     v_23 = 2 * g * _xp.sqrt(j)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
-    reference = -omega_q * (j - 2)
 
     def roots():
         b_12 = 2 * g**2 * (2 * j - 1)
@@ -261,7 +254,7 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))
 
-    return (reference, matrix, [((0, 1, 2), 0, roots)], 1)
+    return (-omega_q * (j - 2), matrix, [((0, 1, 2), 0, roots)], 1)
 
 
 def _conditions_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
@@ -285,12 +278,9 @@ def _effective_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
         (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
         (2, 3): v_34, (3, 2): v_34, (3, 3): d_4,
     }
-    cancellation = (
-        _cancellation_in(
-        (abs(gamma) + abs(2 * gamma_prime * (2 * j - 1)), -gamma
-        - 2 * gamma_prime * (2 * j - 1)),
+    cancellation = _cancellation_in(
+        (abs(gamma) + abs(2 * gamma_prime * (2 * j - 1)), gamma + 2 * gamma_prime * (2 * j - 1)),
         (abs(gamma) + abs(gamma_prime * j), gamma + gamma_prime * j),
-    )
     )
 
     def roots():
@@ -331,7 +321,6 @@ def _hamiltonian_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
         (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
         (2, 3): v_34, (3, 2): v_34, (3, 3): d_4,
     }
-    reference = -omega_q * (j - 3)
 
     def roots():
         b_12 = 6 * g**2 * (j - 1)
@@ -354,7 +343,7 @@ def _hamiltonian_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
         determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
         return _polished(start, determinant, matrix, (0, 1, 2, 3))
 
-    return (reference, matrix, [((0, 1, 2, 3), 0, roots)], 1)
+    return (-omega_q * (j - 3), matrix, [((0, 1, 2, 3), 0, roots)], 1)
 
 
 def _conditions_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
@@ -404,11 +393,11 @@ _MODEL = _Blocks(
     {},
 )
 _DOUBLET_STATES_FORMULA = _Formula(
-    (("omega_c", float), ("omega_q", float), ("g", float), ("j", float)), _doublet_states_values, (2, 2),
+    {"omega_c": float, "omega_q": float, "g": float, "j": float}, _doublet_states_values, (2, 2),
     is_real=False, conditions=_doublet_states_conditions,
 )
-_RESONANT_CROSSING_FORMULA = _Formula((("omega_c", float), ("j", float)), _resonant_crossing_values, (), is_real=False, conditions=None)
+_RESONANT_CROSSING_FORMULA = _Formula({"omega_c": float, "j": float}, _resonant_crossing_values, (), is_real=False, conditions=None)
 _RESONANT_DRESSED_BLOCK_FORMULA = _Formula(
-    (("omega_c", float), ("g", float), ("gamma", float), ("gamma_prime", float), ("j", float)),
+    {"omega_c": float, "g": float, "gamma": float, "gamma_prime": float, "j": float},
     _resonant_dressed_block_values, (4, 4), is_real=False, conditions=_resonant_dressed_block_conditions,
 )

@@ -15,14 +15,15 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -54,7 +55,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, j])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, j])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", j="5"):
@@ -70,7 +71,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 2: |0,-j+2⟩ |1,-j+1⟩ |2,-j⟩
     sector 3: |0,-j+3⟩ |1,-j+2⟩ |2,-j+1⟩ |3,-j⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, j])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, j])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", j="5"):
@@ -88,7 +89,7 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
       S_3 = √((U_3/u_3 + u_3 - 2 p_3)/3)
     for j ≥ 3/2, U_3 ≠ 0, q_3 ≠ 0
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, j])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, j])
 
 
 def multiplicities(n, m):
@@ -135,17 +136,11 @@ def resonant_dressed_block(*, omega_c="1", omega_q="1/2", g="1/10", gamma="1", g
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-j * omega_q, matrix, [((0,), 0, None)], 1)
+    return (-j * omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
@@ -180,7 +175,6 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     d_2 = Delta
     v_12 = _xp.sqrt(2) * g * _xp.sqrt(j)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
-    reference = -omega_q * (j - 1)
 
     def roots():
         b = 2 * g**2 * j
@@ -189,7 +183,7 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
         shift = b / (h + r)
         return [d_1 + shift, d_2 - shift]
 
-    return (reference, matrix, [((0, 1), 0, roots)], 1)
+    return (-omega_q * (j - 1), matrix, [((0, 1), 0, roots)], 1)
 
 
 def _conditions_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
@@ -220,8 +214,7 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     v_12 = _xp.sqrt(2) * g * _xp.sqrt(2 * j - 1)
     v_23 = 2 * g * _xp.sqrt(j)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
-    reference = -omega_q * (j - 2)
-    return (reference, matrix, [((0, 1, 2), 0, None)], 1)
+    return (-omega_q * (j - 2), matrix, [((0, 1, 2), 0, None)], 1)
 
 
 def _conditions_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
@@ -262,8 +255,7 @@ def _hamiltonian_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
         (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
         (2, 3): v_34, (3, 2): v_34, (3, 3): d_4,
     }
-    reference = -omega_q * (j - 3)
-    return (reference, matrix, [((0, 1, 2, 3), 0, None)], 1)
+    return (-omega_q * (j - 3), matrix, [((0, 1, 2, 3), 0, None)], 1)
 
 
 def _conditions_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
@@ -313,11 +305,11 @@ _MODEL = _Blocks(
     {},
 )
 _DOUBLET_STATES_FORMULA = _Formula(
-    (("omega_c", float), ("omega_q", float), ("g", float), ("j", float)), _doublet_states_values, (2, 2),
+    {"omega_c": float, "omega_q": float, "g": float, "j": float}, _doublet_states_values, (2, 2),
     is_real=False, conditions=_doublet_states_conditions,
 )
-_RESONANT_CROSSING_FORMULA = _Formula((("omega_c", float), ("j", float)), _resonant_crossing_values, (), is_real=False, conditions=None)
+_RESONANT_CROSSING_FORMULA = _Formula({"omega_c": float, "j": float}, _resonant_crossing_values, (), is_real=False, conditions=None)
 _RESONANT_DRESSED_BLOCK_FORMULA = _Formula(
-    (("omega_c", float), ("g", float), ("gamma", float), ("gamma_prime", float), ("j", float)),
+    {"omega_c": float, "g": float, "gamma": float, "gamma_prime": float, "j": float},
     _resonant_dressed_block_values, (4, 4), is_real=False, conditions=_resonant_dressed_block_conditions,
 )

@@ -14,12 +14,13 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -51,7 +52,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -67,7 +68,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 2: |0,3/2;1/2⟩ |1,3/2;-1/2⟩ |2,3/2;-3/2⟩ |0,1/2;1/2⟩ |1,1/2;-1/2⟩
     sector n: |n-3,3/2;3/2⟩ |n-2,3/2;1/2⟩ |n-1,3/2;-1/2⟩ |n,3/2;-3/2⟩ |n-2,1/2;1/2⟩ |n-1,1/2;-1/2⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -87,7 +88,7 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     for n ≥ 3, U_n ≠ 0, q_n ≠ 0
     In this order the values occur 1, 1, 1, 1, 2, 2 times.
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -96,18 +97,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    reference = -3 * omega_q / 2
-    return (reference, matrix, [((0,), 0, None)], 1)
+    return (-3 * omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -115,9 +109,7 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (3 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    d_3 = 0
-    v_12 = _xp.sqrt(3) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): d_3}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 3 * g**2
@@ -134,9 +126,7 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    d_3 = 0
-    v_12 = _xp.sqrt(3) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): d_3}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 3 * g**2
@@ -156,10 +146,9 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_3 = 2 * Delta - 0.5j * (2 * gamma)
     d_4 = -0.5j * gamma_prime
     d_5 = Delta - 0.5j * gamma
-    v_23 = _xp.sqrt(6) * g
     matrix = {
-        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
-        (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
+        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
+        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3, (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
     }
 
     def roots_4():
@@ -180,10 +169,9 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_3 = 2 * Delta
     d_4 = 0
     d_5 = Delta
-    v_23 = _xp.sqrt(6) * g
     matrix = {
-        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
-        (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
+        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
+        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3, (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
     }
 
     def roots_4():

@@ -14,17 +14,18 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
-    _eigenvalues_at,
-    _energies_at,
     _multiplicities_at,
+    _over_sectors,
     _polished,
     _root_along,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -53,7 +54,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
@@ -68,7 +69,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     sector 1: |0,1;0⟩ |1,1;-1⟩ |0,0;0⟩
     sector n: |n-2,1;1⟩ |n-1,1;0⟩ |n,1;-1⟩ |n-1,0;0⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
@@ -83,7 +84,7 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     for n ≥ 2, R_n ≠ 0
     k = 0, 1, 2 numbers the three roots.
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -92,17 +93,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q, matrix, [((0,), 0, None)], 1)
+    return (-omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -110,9 +105,7 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (2 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    d_3 = 0
-    v_12 = _xp.sqrt(2) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): d_3}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 2 * g**2
@@ -129,9 +122,7 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    d_3 = 0
-    v_12 = _xp.sqrt(2) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): d_3}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 2 * g**2
@@ -149,21 +140,16 @@ def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * (n - 1) + 2 * gamma_prime)
     d_3 = 2 * Delta - 0.5j * (gamma * n)
-    d_4 = -0.5j * (gamma * (n - 1))
     v_12 = _xp.sqrt(2) * g * _xp.sqrt(n - 1)
     v_23 = _xp.sqrt(2) * g * _xp.sqrt(n)
     matrix = {
         (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
-        (3, 3): d_4,
+        (3, 3): -0.5j * (gamma * (n - 1)),
     }
     reference = omega_c * (n - 2) + 2 * omega_q
-    cancellation = (
-        _cancellation_in(
-        (abs(2 * gamma_prime) + abs(gamma * (n - 2)), -gamma * (n - 2)
-        - 2 * gamma_prime),
-        (abs(2 * gamma_prime) + abs(gamma * (n - 1)), -gamma * (n - 1)
-        - 2 * gamma_prime),
-    )
+    cancellation = _cancellation_in(
+        (abs(2 * gamma_prime) + abs(gamma * (n - 2)), gamma * (n - 2) + 2 * gamma_prime),
+        (abs(2 * gamma_prime) + abs(gamma * (n - 1)), gamma * (n - 1) + 2 * gamma_prime),
     )
 
     def roots_1():
@@ -190,13 +176,9 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     Delta = omega_c - omega_q
     d_2 = Delta
     d_3 = 2 * Delta
-    d_4 = 0
     v_12 = _xp.sqrt(2) * g * _xp.sqrt(n - 1)
     v_23 = _xp.sqrt(2) * g * _xp.sqrt(n)
-    matrix = {
-        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
-        (3, 3): d_4,
-    }
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3, (3, 3): 0}
     reference = omega_c * (n - 2) + omega_q
 
     def roots_1():

@@ -14,12 +14,13 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -47,7 +48,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -62,7 +63,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 1: |0,1;0⟩ |1,1;-1⟩ |0,0;0⟩
     sector n: |n-2,1;1⟩ |n-1,1;0⟩ |n,1;-1⟩ |n-1,0;0⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -77,7 +78,7 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     for n ≥ 2, R_n ≠ 0
     k = 0, 1, 2 numbers the three roots.
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -86,17 +87,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q, matrix, [((0,), 0, None)], 1)
+    return (-omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -104,9 +99,7 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (2 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    d_3 = 0
-    v_12 = _xp.sqrt(2) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): d_3}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 2 * g**2
@@ -123,9 +116,7 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    d_3 = 0
-    v_12 = _xp.sqrt(2) * g
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): d_3}
+    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 2 * g**2
@@ -143,12 +134,11 @@ def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * (n - 1) + 2 * gamma_prime)
     d_3 = 2 * Delta - 0.5j * (gamma * n)
-    d_4 = -0.5j * (gamma * (n - 1))
     v_12 = _xp.sqrt(2) * g * _xp.sqrt(n - 1)
     v_23 = _xp.sqrt(2) * g * _xp.sqrt(n)
     matrix = {
         (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
-        (3, 3): d_4,
+        (3, 3): -0.5j * (gamma * (n - 1)),
     }
     reference = omega_c * (n - 2) + 2 * omega_q
     return (reference, matrix, [((0, 1, 2), 0, None), ((3,), Delta, None)], 1)
@@ -160,13 +150,9 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     Delta = omega_c - omega_q
     d_2 = Delta
     d_3 = 2 * Delta
-    d_4 = 0
     v_12 = _xp.sqrt(2) * g * _xp.sqrt(n - 1)
     v_23 = _xp.sqrt(2) * g * _xp.sqrt(n)
-    matrix = {
-        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
-        (3, 3): d_4,
-    }
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3, (3, 3): 0}
     reference = omega_c * (n - 2) + omega_q
     return (reference, matrix, [((0, 1, 2), 0, None), ((3,), Delta, None)], 1)
 

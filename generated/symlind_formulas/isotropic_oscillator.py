@@ -16,18 +16,19 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _Determinant,
-    _eigenvalues_at,
-    _energies_at,
     _ferrari,
     _Formula,
     _formula_at,
     _lapack_roots,
     _multiplicities_at,
+    _over_sectors,
     _polished,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -56,7 +57,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2):
@@ -73,7 +74,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     sector 1: |0,0,0,e⟩ |1,0,0,g⟩ |0,1,0,g⟩ |0,0,1,g⟩
     sector 2: |1,0,0,e⟩ |0,1,0,e⟩ |0,0,1,e⟩ |2,0,0,g⟩ |1,1,0,g⟩ |1,0,1,g⟩ |0,2,0,g⟩ |0,1,1,g⟩ |0,0,2,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2):
@@ -86,7 +87,7 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     E_2^{(5±)} = 3 ω_c/2 ± √((ω_c - ω_q)² + 12 g²)/2
     E_2^{(6±)} = 3 ω_c/2 ± √((ω_c - ω_q)² + 24 g²)/2
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
 
 
 def multiplicities(n, m):
@@ -180,17 +181,11 @@ def dark_eigenvalue(
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+    return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
@@ -200,10 +195,11 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
     d_2 = Delta - 0.5j * (Gamma + gamma)
     d_3 = Delta - 0.5j * (Gamma + gamma)
     d_4 = Delta - 0.5j * (Gamma + gamma)
-    v_23 = -1j * (Gamma / 2)
     matrix = {
-        (0, 0): d_1, (0, 1): g, (0, 2): g, (0, 3): g, (1, 0): g, (1, 1): d_2, (1, 2): v_23, (1, 3): v_23,
-        (2, 0): g, (2, 1): v_23, (2, 2): d_3, (2, 3): v_23, (3, 0): g, (3, 1): v_23, (3, 2): v_23, (3, 3): d_4,
+        (0, 0): d_1, (0, 1): g, (0, 2): g, (0, 3): g, (1, 0): g, (1, 1): d_2, (1, 2): -1j * (Gamma / 2),
+        (1, 3): -1j * (Gamma / 2), (2, 0): g, (2, 1): -1j * (Gamma / 2), (2, 2): d_3,
+        (2, 3): -1j * (Gamma / 2), (3, 0): g, (3, 1): -1j * (Gamma / 2), (3, 2): -1j * (Gamma / 2),
+        (3, 3): d_4,
     }
 
     def roots():
@@ -293,22 +289,21 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
     d_7 = Delta - 0.5j * (2 * (Gamma + gamma))
     d_8 = Delta - 0.5j * (2 * (Gamma + gamma))
     d_9 = Delta - 0.5j * (2 * (Gamma + gamma))
-    v_12 = -1j * (Gamma / 2)
-    v_14 = _xp.sqrt(2) * g
     v_45 = -1j * (_xp.sqrt(2) * Gamma / 2)
     matrix = {
-        (0, 0): d_1, (0, 1): v_12, (0, 2): v_12, (0, 3): v_14, (0, 4): g, (0, 5): g, (1, 0): v_12, (1, 1): d_2,
-        (1, 2): v_12, (1, 4): g, (1, 6): v_14, (1, 7): g, (2, 0): v_12, (2, 1): v_12, (2, 2): d_3, (2, 5): g,
-        (2, 7): g, (2, 8): v_14, (3, 0): v_14, (3, 3): d_4, (3, 4): v_45, (3, 5): v_45, (4, 0): g, (4, 1): g,
-        (4, 3): v_45, (4, 4): d_5, (4, 5): v_12, (4, 6): v_45, (4, 7): v_12, (5, 0): g, (5, 2): g,
-        (5, 3): v_45, (5, 4): v_12, (5, 5): d_6, (5, 7): v_12, (5, 8): v_45, (6, 1): v_14, (6, 4): v_45,
-        (6, 6): d_7, (6, 7): v_45, (7, 1): g, (7, 2): g, (7, 4): v_12, (7, 5): v_12, (7, 6): v_45, (7, 7): d_8,
-        (7, 8): v_45, (8, 2): v_14, (8, 5): v_45, (8, 7): v_45, (8, 8): d_9,
+        (0, 0): d_1, (0, 1): -1j * (Gamma / 2), (0, 2): -1j * (Gamma / 2), (0, 3): _xp.sqrt(2) * g, (0, 4): g,
+        (0, 5): g, (1, 0): -1j * (Gamma / 2), (1, 1): d_2, (1, 2): -1j * (Gamma / 2), (1, 4): g,
+        (1, 6): _xp.sqrt(2) * g, (1, 7): g, (2, 0): -1j * (Gamma / 2), (2, 1): -1j * (Gamma / 2), (2, 2): d_3,
+        (2, 5): g, (2, 7): g, (2, 8): _xp.sqrt(2) * g, (3, 0): _xp.sqrt(2) * g, (3, 3): d_4, (3, 4): v_45,
+        (3, 5): v_45, (4, 0): g, (4, 1): g, (4, 3): v_45, (4, 4): d_5, (4, 5): -1j * (Gamma / 2), (4, 6): v_45,
+        (4, 7): -1j * (Gamma / 2), (5, 0): g, (5, 2): g, (5, 3): v_45, (5, 4): -1j * (Gamma / 2), (5, 5): d_6,
+        (5, 7): -1j * (Gamma / 2), (5, 8): v_45, (6, 1): _xp.sqrt(2) * g, (6, 4): v_45, (6, 6): d_7,
+        (6, 7): v_45, (7, 1): g, (7, 2): g, (7, 4): -1j * (Gamma / 2), (7, 5): -1j * (Gamma / 2), (7, 6): v_45,
+        (7, 7): d_8, (7, 8): v_45, (8, 2): _xp.sqrt(2) * g, (8, 5): v_45, (8, 7): v_45, (8, 8): d_9,
     }
-    reference = omega_c + omega_q
-    cancellation = _cancellation_in((abs(Gamma) + abs(gamma) + abs(gamma_prime), -Gamma - gamma - gamma_prime))
+    cancellation = _cancellation_in((abs(Gamma) + abs(gamma) + abs(gamma_prime), Gamma + gamma + gamma_prime))
     return (
-        reference, matrix,
+        omega_c + omega_q, matrix,
         [((0, 1, 2, 3, 4, 5, 6, 7, 8), 0, lambda: _lapack_roots(matrix, (0, 1, 2, 3, 4, 5, 6, 7, 8)))],
         cancellation,
     )
@@ -326,16 +321,15 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
     d_7 = Delta
     d_8 = Delta
     d_9 = Delta
-    v_14 = _xp.sqrt(2) * g
     matrix = {
-        (0, 0): d_1, (0, 3): v_14, (0, 4): g, (0, 5): g, (1, 1): d_2, (1, 4): g, (1, 6): v_14, (1, 7): g,
-        (2, 2): d_3, (2, 5): g, (2, 7): g, (2, 8): v_14, (3, 0): v_14, (3, 3): d_4, (4, 0): g, (4, 1): g,
-        (4, 4): d_5, (5, 0): g, (5, 2): g, (5, 5): d_6, (6, 1): v_14, (6, 6): d_7, (7, 1): g, (7, 2): g,
-        (7, 7): d_8, (8, 2): v_14, (8, 8): d_9,
+        (0, 0): d_1, (0, 3): _xp.sqrt(2) * g, (0, 4): g, (0, 5): g, (1, 1): d_2, (1, 4): g,
+        (1, 6): _xp.sqrt(2) * g, (1, 7): g, (2, 2): d_3, (2, 5): g, (2, 7): g, (2, 8): _xp.sqrt(2) * g,
+        (3, 0): _xp.sqrt(2) * g, (3, 3): d_4, (4, 0): g, (4, 1): g, (4, 4): d_5, (5, 0): g, (5, 2): g,
+        (5, 5): d_6, (6, 1): _xp.sqrt(2) * g, (6, 6): d_7, (7, 1): g, (7, 2): g, (7, 7): d_8,
+        (8, 2): _xp.sqrt(2) * g, (8, 8): d_9,
     }
-    reference = omega_c + omega_q / 2
     return (
-        reference, matrix,
+        omega_c + omega_q / 2, matrix,
         [((0, 1, 2, 3, 4, 5, 6, 7, 8), 0, lambda: _lapack_roots(matrix, (0, 1, 2, 3, 4, 5, 6, 7, 8)))], 1,
     )
 
@@ -401,13 +395,13 @@ def _doublet_dark_eigenvalues_values(
     return [
         (
             -1j * (-omega_c_tilde * (2 * l_1 + 2 * l_2 - 2 * n + 1) / 2 + omega_q_tilde / 2
-            - 1j * (-3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (l_1 + l_2)) - _xp.sqrt(-12 * g**2 * (k_1
-            + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2)
+            - 1j * (-3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (l_1 + l_2))
+            - _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2)
         ),
         (
             -1j * (-omega_c_tilde * (2 * l_1 + 2 * l_2 - 2 * n + 1) / 2 + omega_q_tilde / 2
-            - 1j * (-3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (l_1 + l_2)) + _xp.sqrt(-12 * g**2 * (k_1
-            + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2)
+            - 1j * (-3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (l_1 + l_2))
+            + _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2)
         ),
     ], []
 
@@ -425,14 +419,16 @@ def _dark_doublet_eigenvalues_values(
     omega_q_tilde = -1j * gamma_prime / 2 + omega_q
     return [
         (
-            1j * (1j * (3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (k_1 + k_2)) - _xp.sqrt(-12 * g**2 * (l_1
-            + l_2 - m) + (omega_c_tilde.conjugate() - omega_q_tilde.conjugate())**2) / 2 - (2 * k_1 + 2 * k_2
-            - 2 * m + 1) * omega_c_tilde.conjugate() / 2 + omega_q_tilde.conjugate() / 2)
+            1j * (1j * (3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (k_1 + k_2))
+            - _xp.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (omega_c_tilde.conjugate()
+            - omega_q_tilde.conjugate())**2) / 2 - (2 * k_1 + 2 * k_2 - 2 * m + 1) * omega_c_tilde.conjugate() / 2
+            + omega_q_tilde.conjugate() / 2)
         ),
         (
-            1j * (1j * (3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (k_1 + k_2)) + _xp.sqrt(-12 * g**2 * (l_1
-            + l_2 - m) + (omega_c_tilde.conjugate() - omega_q_tilde.conjugate())**2) / 2 - (2 * k_1 + 2 * k_2
-            - 2 * m + 1) * omega_c_tilde.conjugate() / 2 + omega_q_tilde.conjugate() / 2)
+            1j * (1j * (3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (k_1 + k_2))
+            + _xp.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (omega_c_tilde.conjugate()
+            - omega_q_tilde.conjugate())**2) / 2 - (2 * k_1 + 2 * k_2 - 2 * m + 1) * omega_c_tilde.conjugate() / 2
+            + omega_q_tilde.conjugate() / 2)
         ),
     ], []
 
@@ -457,35 +453,35 @@ _MODEL = _Blocks(
     {},
 )
 _DOUBLET_ENERGIES_FORMULA = _Formula(
-    (("n", int), ("k_1", int), ("k_2", int), ("omega_c", float), ("omega_q", float), ("g", float)),
+    {"n": int, "k_1": int, "k_2": int, "omega_c": float, "omega_q": float, "g": float},
     _doublet_energies_values, (2,), is_real=True, conditions=_doublet_energies_conditions,
 )
 _DARK_ENERGY_FORMULA = _Formula(
-    (("k_1", int), ("k_2", int), ("omega_c", float), ("omega_q", float)), _dark_energy_values, (),
-    is_real=True, conditions=None,
+    {"k_1": int, "k_2": int, "omega_c": float, "omega_q": float}, _dark_energy_values, (), is_real=True,
+    conditions=None,
 )
 _DOUBLET_EIGENVALUES_FORMULA = _Formula(
-    (
-        ("n", int), ("m", int), ("k_1", int), ("k_2", int), ("l_1", int), ("l_2", int), ("omega_c", float),
-        ("omega_q", float), ("g", float), ("gamma", float), ("gamma_prime", float), ("Gamma", float),
-    ),
+    {
+        "n": int, "m": int, "k_1": int, "k_2": int, "l_1": int, "l_2": int, "omega_c": float, "omega_q": float,
+        "g": float, "gamma": float, "gamma_prime": float, "Gamma": float,
+    },
     _doublet_eigenvalues_values, (4,), is_real=False, conditions=_doublet_eigenvalues_conditions,
 )
 _DOUBLET_DARK_EIGENVALUES_FORMULA = _Formula(
-    (
-        ("n", int), ("k_1", int), ("k_2", int), ("l_1", int), ("l_2", int), ("omega_c", float),
-        ("omega_q", float), ("g", float), ("gamma", float), ("gamma_prime", float), ("Gamma", float),
-    ),
+    {
+        "n": int, "k_1": int, "k_2": int, "l_1": int, "l_2": int, "omega_c": float, "omega_q": float,
+        "g": float, "gamma": float, "gamma_prime": float, "Gamma": float,
+    },
     _doublet_dark_eigenvalues_values, (2,), is_real=False, conditions=_doublet_dark_eigenvalues_conditions,
 )
 _DARK_DOUBLET_EIGENVALUES_FORMULA = _Formula(
-    (
-        ("m", int), ("k_1", int), ("k_2", int), ("l_1", int), ("l_2", int), ("omega_c", float),
-        ("omega_q", float), ("g", float), ("gamma", float), ("gamma_prime", float), ("Gamma", float),
-    ),
+    {
+        "m": int, "k_1": int, "k_2": int, "l_1": int, "l_2": int, "omega_c": float, "omega_q": float,
+        "g": float, "gamma": float, "gamma_prime": float, "Gamma": float,
+    },
     _dark_doublet_eigenvalues_values, (2,), is_real=False, conditions=_dark_doublet_eigenvalues_conditions,
 )
 _DARK_EIGENVALUE_FORMULA = _Formula(
-    (("k_1", int), ("k_2", int), ("l_1", int), ("l_2", int), ("omega_c", float), ("gamma", float)),
+    {"k_1": int, "k_2": int, "l_1": int, "l_2": int, "omega_c": float, "gamma": float},
     _dark_eigenvalue_values, (), is_real=False, conditions=None,
 )

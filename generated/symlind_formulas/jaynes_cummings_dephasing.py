@@ -14,19 +14,20 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _Determinant,
     _doublet,
-    _eigenvalues_at,
-    _energies_at,
     _ferrari,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _polished,
     _root_along,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -54,7 +55,9 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
+    return _over_sectors(
+        _block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi],
+    )
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_phi=0.2):
@@ -67,7 +70,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     sector 0: |0,g⟩
     sector n: |n-1,e⟩ |n,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_phi=0.2):
@@ -76,7 +79,7 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² + 4 g² n)/2
     for n ≥ 1
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
 
 
 def multiplicities(n, m):
@@ -114,17 +117,11 @@ def dephasing_block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_p
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = -0.5j * gamma_phi
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): -0.5j * gamma_phi}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+    return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
@@ -132,15 +129,11 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi
     d_1 = -0.5j * (gamma * (n - 1) + gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * n + gamma_phi)
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
-    cancellation = (
-        _cancellation_in(
-        (abs(gamma_phi) + abs(gamma_prime) + abs(gamma * (n - 1)), -gamma * (n - 1)
-        - gamma_phi - gamma_prime),
-        (abs(gamma_phi) + abs(gamma * n), -gamma * n - gamma_phi),
-    )
+    cancellation = _cancellation_in(
+        (abs(gamma_phi) + abs(gamma_prime) + abs(gamma * (n - 1)), gamma * (n - 1) + gamma_phi + gamma_prime),
+        (abs(gamma_phi) + abs(gamma * n), gamma * n + gamma_phi),
     )
 
     def roots():
@@ -158,8 +151,7 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_p
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -173,10 +165,7 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_p
 
 
 def _dephased_0_0(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """iL on block (0, 0)."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _dephased_0_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
@@ -184,14 +173,10 @@ def _dephased_0_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma
     d_1 = -0.5j * (gamma * (m - 1) + 4 * gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = -Delta - 0.5j * (gamma * m)
-    v_12 = -g * _xp.sqrt(m)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): -g * _xp.sqrt(m), (1, 0): -g * _xp.sqrt(m), (1, 1): d_2}
     reference = -omega_c * (m - 1) - omega_q
-    cancellation = (
-        _cancellation_in(
-        (abs(gamma_prime) + abs(4 * gamma_phi) + abs(gamma * (m - 1)), -gamma * (m - 1)
-        - 4 * gamma_phi - gamma_prime),
-    )
+    cancellation = _cancellation_in(
+        (abs(gamma_prime) + abs(4 * gamma_phi) + abs(gamma * (m - 1)), gamma * (m - 1) + 4 * gamma_phi + gamma_prime),
     )
 
     def roots():
@@ -209,14 +194,10 @@ def _dephased_from_1_0(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma
     d_1 = -0.5j * (gamma * (n - 1) + 4 * gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * n)
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
-    cancellation = (
-        _cancellation_in(
-        (abs(gamma_prime) + abs(4 * gamma_phi) + abs(gamma * (n - 1)), -gamma * (n - 1)
-        - 4 * gamma_phi - gamma_prime),
-    )
+    cancellation = _cancellation_in(
+        (abs(gamma_prime) + abs(4 * gamma_phi) + abs(gamma * (n - 1)), gamma * (n - 1) + 4 * gamma_phi + gamma_prime),
     )
 
     def roots():
@@ -236,20 +217,14 @@ def _dephased_from_1_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, 
     d_2 = -Delta - 0.5j * (gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime)
     d_3 = Delta - 0.5j * (gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime)
     d_4 = -0.5j * (gamma * (m + n))
-    v_12 = -g * _xp.sqrt(m)
-    v_13 = g * _xp.sqrt(n)
     matrix = {
-        (0, 0): d_1, (0, 1): v_12, (0, 2): v_13, (1, 0): v_12, (1, 1): d_2, (1, 3): v_13, (2, 0): v_13,
-        (2, 2): d_3, (2, 3): v_12, (3, 1): v_13, (3, 2): v_12, (3, 3): d_4,
+        (0, 0): d_1, (0, 1): -g * _xp.sqrt(m), (0, 2): g * _xp.sqrt(n), (1, 0): -g * _xp.sqrt(m), (1, 1): d_2,
+        (1, 3): g * _xp.sqrt(n), (2, 0): g * _xp.sqrt(n), (2, 2): d_3, (2, 3): -g * _xp.sqrt(m),
+        (3, 1): g * _xp.sqrt(n), (3, 2): -g * _xp.sqrt(m), (3, 3): d_4,
     }
-    reference = omega_c * (-m + n)
-    cancellation = (
-        _cancellation_in(
-        (abs(2 * gamma_prime) + abs(gamma * (m + n - 2)), -gamma * (m + n - 2)
-        - 2 * gamma_prime),
-        (abs(gamma_prime) + abs(4 * gamma_phi) + abs(gamma * (m + n - 1)), -gamma * (m
-        + n - 1) - 4 * gamma_phi - gamma_prime),
-    )
+    cancellation = _cancellation_in(
+        (abs(2 * gamma_prime) + abs(gamma * (m + n - 2)), gamma * (m + n - 2) + 2 * gamma_prime),
+        (abs(gamma_prime) + abs(4 * gamma_phi) + abs(gamma * (m + n - 1)), gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime),
     )
 
     def roots():
@@ -262,8 +237,8 @@ def _dephased_from_1_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, 
         e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
         p = -b_12 - b_13 - b_24 - b_34 + e_1 * (e_2 + e_3 + e_4) + e_2 * (e_3 + e_4) + e_3 * e_4
         q = (
-            e_1 * (b_24 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_13 + b_34 - e_3 * e_4) + e_3 * (b_12
-            + b_24) + e_4 * (b_12 + b_13)
+            e_1 * (b_24 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_13 + b_34 - e_3 * e_4)
+            + e_3 * (b_12 + b_24) + e_4 * (b_12 + b_13)
         )
         r = -b_12 * e_3 * e_4 - b_1234 - b_13 * e_2 * e_4 + e_1 * (-b_24 * e_3 + e_2 * (-b_34 + e_3 * e_4))
         start = [c + x for x in _ferrari(p, q, r)]
@@ -274,7 +249,7 @@ def _dephased_from_1_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, 
         determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_13, b_24, b_34, b_1234])
         return _polished(start, determinant, matrix, (0, 1, 2, 3))
 
-    return (reference, matrix, [((0, 1, 2, 3), 0, roots)], cancellation)
+    return (omega_c * (-m + n), matrix, [((0, 1, 2, 3), 0, roots)], cancellation)
 
 
 def _dephasing_block_values(_xp, n, m, omega_c, omega_q, g):
@@ -316,6 +291,6 @@ _MODEL = _Blocks(
     },
 )
 _DEPHASING_BLOCK_FORMULA = _Formula(
-    (("n", int), ("m", int), ("omega_c", float), ("omega_q", float), ("g", float)),
-    _dephasing_block_values, (4, 4), is_real=False, conditions=_dephasing_block_conditions,
+    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": float}, _dephasing_block_values, (4, 4),
+    is_real=False, conditions=_dephasing_block_conditions,
 )

@@ -14,14 +14,15 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -50,7 +51,9 @@ def eigenvalues(
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
+    return _over_sectors(
+        _block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi],
+    )
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_phi="1/5"):
@@ -63,7 +66,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 0: |0,g⟩
     sector n: |n-1,e⟩ |n,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_phi="1/5"):
@@ -72,7 +75,7 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² + 4 g² n)/2
     for n ≥ 1
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
 
 
 def multiplicities(n, m):
@@ -112,17 +115,11 @@ def dephasing_block(
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = -0.5j * gamma_phi
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): -0.5j * gamma_phi}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+    return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
@@ -130,8 +127,7 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi
     d_1 = -0.5j * (gamma * (n - 1) + gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * n + gamma_phi)
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
 
     def roots():
@@ -149,8 +145,7 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_p
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -164,10 +159,7 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_p
 
 
 def _dephased_0_0(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    """iL on block (0, 0)."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _dephased_0_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
@@ -175,8 +167,7 @@ def _dephased_0_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma
     d_1 = -0.5j * (gamma * (m - 1) + 4 * gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = -Delta - 0.5j * (gamma * m)
-    v_12 = -g * _xp.sqrt(m)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): -g * _xp.sqrt(m), (1, 0): -g * _xp.sqrt(m), (1, 1): d_2}
     reference = -omega_c * (m - 1) - omega_q
 
     def roots():
@@ -194,8 +185,7 @@ def _dephased_from_1_0(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma
     d_1 = -0.5j * (gamma * (n - 1) + 4 * gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * n)
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
 
     def roots():
@@ -215,14 +205,12 @@ def _dephased_from_1_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, 
     d_2 = -Delta - 0.5j * (gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime)
     d_3 = Delta - 0.5j * (gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime)
     d_4 = -0.5j * (gamma * (m + n))
-    v_12 = -g * _xp.sqrt(m)
-    v_13 = g * _xp.sqrt(n)
     matrix = {
-        (0, 0): d_1, (0, 1): v_12, (0, 2): v_13, (1, 0): v_12, (1, 1): d_2, (1, 3): v_13, (2, 0): v_13,
-        (2, 2): d_3, (2, 3): v_12, (3, 1): v_13, (3, 2): v_12, (3, 3): d_4,
+        (0, 0): d_1, (0, 1): -g * _xp.sqrt(m), (0, 2): g * _xp.sqrt(n), (1, 0): -g * _xp.sqrt(m), (1, 1): d_2,
+        (1, 3): g * _xp.sqrt(n), (2, 0): g * _xp.sqrt(n), (2, 2): d_3, (2, 3): -g * _xp.sqrt(m),
+        (3, 1): g * _xp.sqrt(n), (3, 2): -g * _xp.sqrt(m), (3, 3): d_4,
     }
-    reference = omega_c * (-m + n)
-    return (reference, matrix, [((0, 1, 2, 3), 0, None)], 1)
+    return (omega_c * (-m + n), matrix, [((0, 1, 2, 3), 0, None)], 1)
 
 
 def _dephasing_block_values(_xp, n, m, omega_c, omega_q, g):
@@ -264,6 +252,6 @@ _MODEL = _Blocks(
     },
 )
 _DEPHASING_BLOCK_FORMULA = _Formula(
-    (("n", int), ("m", int), ("omega_c", float), ("omega_q", float), ("g", float)),
-    _dephasing_block_values, (4, 4), is_real=False, conditions=_dephasing_block_conditions,
+    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": float}, _dephasing_block_values, (4, 4),
+    is_real=False, conditions=_dephasing_block_conditions,
 )

@@ -14,14 +14,15 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -42,7 +43,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -55,7 +56,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 0: |0,g⟩
     sector n: |n-1,e⟩ |n,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -64,7 +65,7 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² + 4 g² n)/2
     for n ≥ 1
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -96,17 +97,11 @@ def dressed_block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamm
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = -0.5j * (gamma + gamma_prime)
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): -0.5j * (gamma + gamma_prime)}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+    return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -114,8 +109,7 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (gamma * n)
     Delta = omega_c - omega_q
     d_2 = Delta + 0.5j * (gamma * (-n - 1) - gamma_prime)
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
 
     def roots():
@@ -133,8 +127,7 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -155,20 +148,20 @@ def _dressed_block_values(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
     theta_n = _xp.atan2(-2 * g * _xp.sqrt(n), omega_c - omega_q) / 2
     theta_m = _xp.atan2(-2 * g * _xp.sqrt(m), omega_c - omega_q) / 2
     B_nm_plus_plus = (
-        -gamma * (m + n) / 2 - 1j * (-E_m_plus + E_n_plus) - (gamma + gamma_prime) * (_xp.cos(theta_m)**2
-        + _xp.cos(theta_n)**2) / 2
+        -gamma * (m + n) / 2 - 1j * (-E_m_plus + E_n_plus)
+        - (gamma + gamma_prime) * (_xp.cos(theta_m)**2 + _xp.cos(theta_n)**2) / 2
     )
     B_nm_plus_minus = (
-        -1j * (-E_m_minus + E_n_plus) - (gamma * (m + n) + (gamma + gamma_prime) * (_xp.sin(theta_m)**2
-        + _xp.cos(theta_n)**2)) / 2
+        -1j * (-E_m_minus + E_n_plus)
+        - (gamma * (m + n) + (gamma + gamma_prime) * (_xp.sin(theta_m)**2 + _xp.cos(theta_n)**2)) / 2
     )
     B_nm_minus_plus = (
-        -1j * (-E_m_plus + E_n_minus) - (gamma * (m + n) + (gamma + gamma_prime) * (_xp.sin(theta_n)**2
-        + _xp.cos(theta_m)**2)) / 2
+        -1j * (-E_m_plus + E_n_minus)
+        - (gamma * (m + n) + (gamma + gamma_prime) * (_xp.sin(theta_n)**2 + _xp.cos(theta_m)**2)) / 2
     )
     B_nm_minus_minus = (
-        -1j * (-E_m_minus + E_n_minus) - (gamma * (m + n) + (gamma + gamma_prime) * (_xp.sin(theta_m)**2
-        + _xp.sin(theta_n)**2)) / 2
+        -1j * (-E_m_minus + E_n_minus)
+        - (gamma * (m + n) + (gamma + gamma_prime) * (_xp.sin(theta_m)**2 + _xp.sin(theta_n)**2)) / 2
     )
     A_n = -(gamma + gamma_prime) * _xp.sin(theta_n) * _xp.cos(theta_n) / 2
     A_m = -(gamma + gamma_prime) * _xp.sin(theta_m) * _xp.cos(theta_m) / 2
@@ -191,9 +184,6 @@ _MODEL = _Blocks(
     {},
 )
 _DRESSED_BLOCK_FORMULA = _Formula(
-    (
-        ("n", int), ("m", int), ("omega_c", float), ("omega_q", float), ("g", float), ("gamma", float),
-        ("gamma_prime", float),
-    ),
+    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
     _dressed_block_values, (4, 4), is_real=False, conditions=_dressed_block_conditions,
 )

@@ -16,13 +16,14 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _exact_sum,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -47,8 +48,9 @@ def eigenvalues(
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(
-        _MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5],
+    return _over_sectors(
+        _block_eigenvalues, _MODEL, [n, m],
+        [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5],
     )
 
 
@@ -66,7 +68,10 @@ def block(
     sector 0: |0,g⟩
     sector n: |n-1,e⟩ |n,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5])
+    return _over_sectors(
+        _block_entries, _MODEL, [n, m],
+        [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5],
+    )
 
 
 def energies(
@@ -79,7 +84,10 @@ def energies(
             (2 n - 1))² + 16 χ_3² n (2 n - 1)² + 32 χ_3 g n (2 n - 1) + 16 g² n)/4
     for n ≥ 1
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5])
+    return _over_sectors(
+        _sector_energies, _MODEL, [n],
+        [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5],
+    )
 
 
 def multiplicities(n, m):
@@ -88,17 +96,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+    return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):

@@ -14,16 +14,17 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _doublet,
-    _eigenvalues_at,
-    _energies_at,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -45,7 +46,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_2=0.2):
@@ -58,7 +59,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     sector 0: |0,g⟩
     sector n: |n-1,e⟩ |n,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_2=0.2):
@@ -67,7 +68,7 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
     E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² + 4 g² n)/2
     for n ≥ 1
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
 
 
 def multiplicities(n, m):
@@ -103,17 +104,11 @@ def two_photon_loss_block(
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+    return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
@@ -121,16 +116,11 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
     d_1 = -0.5j * (gamma_prime + (gamma + gamma_2 * (n - 2)) * (n - 1))
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (n * (gamma + gamma_2 * (n - 1)))
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
-    cancellation = (
-        _cancellation_in(
-        (abs(gamma_prime) + (abs(1)) * (abs(n - 1)) * (abs(gamma) + abs(gamma_2 * (n
-        - 2))), -gamma_prime - (gamma + gamma_2 * (n - 2)) * (n - 1)),
-        (abs(gamma) + abs(gamma_2 * (n
-        - 1)), gamma + gamma_2 * (n - 1)),
-    )
+    cancellation = _cancellation_in(
+        (abs(gamma_prime) + (abs(n - 1)) * (abs(gamma) + abs(gamma_2 * (n - 2))), gamma_prime + (gamma + gamma_2 * (n - 2)) * (n - 1)),
+        (abs(gamma) + abs(gamma_2 * (n - 1)), gamma + gamma_2 * (n - 1)),
     )
 
     def roots():
@@ -148,8 +138,7 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -191,6 +180,6 @@ _MODEL = _Blocks(
     {},
 )
 _TWO_PHOTON_LOSS_BLOCK_FORMULA = _Formula(
-    (("n", int), ("m", int), ("omega_c", float), ("omega_q", float), ("g", float)),
-    _two_photon_loss_block_values, (4, 4), is_real=False, conditions=_two_photon_loss_block_conditions,
+    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": float}, _two_photon_loss_block_values,
+    (4, 4), is_real=False, conditions=_two_photon_loss_block_conditions,
 )

@@ -14,14 +14,15 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -44,7 +45,7 @@ def eigenvalues(
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_2="1/5"):
@@ -57,7 +58,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 0: |0,g⟩
     sector n: |n-1,e⟩ |n,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_2="1/5"):
@@ -66,7 +67,7 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² + 4 g² n)/2
     for n ≥ 1
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, gamma_2])
 
 
 def multiplicities(n, m):
@@ -102,17 +103,11 @@ def two_photon_loss_block(
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+    return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
@@ -120,8 +115,7 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
     d_1 = -0.5j * (gamma_prime + (gamma + gamma_2 * (n - 2)) * (n - 1))
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (n * (gamma + gamma_2 * (n - 1)))
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
 
     def roots():
@@ -139,8 +133,7 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    v_12 = g * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
+    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -182,6 +175,6 @@ _MODEL = _Blocks(
     {},
 )
 _TWO_PHOTON_LOSS_BLOCK_FORMULA = _Formula(
-    (("n", int), ("m", int), ("omega_c", float), ("omega_q", float), ("g", float)),
-    _two_photon_loss_block_values, (4, 4), is_real=False, conditions=_two_photon_loss_block_conditions,
+    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": float}, _two_photon_loss_block_values,
+    (4, 4), is_real=False, conditions=_two_photon_loss_block_conditions,
 )

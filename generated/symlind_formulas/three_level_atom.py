@@ -15,18 +15,19 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
-    _eigenvalues_at,
-    _energies_at,
     _exact_sum,
     _multiplicities_at,
+    _over_sectors,
     _polished,
     _root_along,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -58,7 +59,9 @@ def eigenvalues(
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
+    return _over_sectors(
+        _block_eigenvalues, _MODEL, [n, m], [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f],
+    )
 
 
 def block(
@@ -75,7 +78,9 @@ def block(
     sector 1: |0,e⟩ |1,g⟩
     sector n: |n-2,f⟩ |n-1,e⟩ |n,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
+    return _over_sectors(
+        _block_entries, _MODEL, [n, m], [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f],
+    )
 
 
 def energies(
@@ -93,7 +98,9 @@ def energies(
     for n ≥ 2, R_n ≠ 0
     k = 0, 1, 2 numbers the three roots.
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
+    return _over_sectors(
+        _sector_energies, _MODEL, [n], [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f],
+    )
 
 
 def multiplicities(n, m):
@@ -102,17 +109,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
@@ -157,15 +158,14 @@ def _effective_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_
     Delta_2 = 2 * omega_c - omega_f
     d_3 = Delta_2 - 0.5j * (gamma * n)
     v_12 = g_2 * _xp.sqrt(n - 1)
-    v_23 = g_1 * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): g_1 * _xp.sqrt(n),
+        (2, 1): g_1 * _xp.sqrt(n), (2, 2): d_3,
+    }
     reference = omega_c * (n - 2) + omega_f
-    cancellation = (
-        _cancellation_in(
-        (abs(gamma_f) + abs(gamma * (n - 2)), -gamma * (n - 2)
-        - gamma_f),
-        (abs(gamma_e) + abs(gamma * (n - 1)), -gamma * (n - 1) - gamma_e),
-    )
+    cancellation = _cancellation_in(
+        (abs(gamma_f) + abs(gamma * (n - 2)), gamma * (n - 2) + gamma_f),
+        (abs(gamma_e) + abs(gamma * (n - 1)), gamma * (n - 1) + gamma_e),
     )
 
     def roots():
@@ -194,8 +194,10 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamm
     Delta_2 = 2 * omega_c - omega_f
     d_3 = Delta_2
     v_12 = g_2 * _xp.sqrt(n - 1)
-    v_23 = g_1 * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): g_1 * _xp.sqrt(n),
+        (2, 1): g_1 * _xp.sqrt(n), (2, 2): d_3,
+    }
     reference = omega_c * (n - 2) + omega_f
 
     def roots():

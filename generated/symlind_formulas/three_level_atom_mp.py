@@ -15,13 +15,14 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _exact_sum,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -53,7 +54,9 @@ def eigenvalues(
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
+    return _over_sectors(
+        _block_eigenvalues, _MODEL, [n, m], [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f],
+    )
 
 
 def block(
@@ -71,7 +74,9 @@ def block(
     sector 1: |0,e⟩ |1,g⟩
     sector n: |n-2,f⟩ |n-1,e⟩ |n,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
+    return _over_sectors(
+        _block_entries, _MODEL, [n, m], [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f],
+    )
 
 
 def energies(
@@ -90,7 +95,9 @@ def energies(
     for n ≥ 2, R_n ≠ 0
     k = 0, 1, 2 numbers the three roots.
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f])
+    return _over_sectors(
+        _sector_energies, _MODEL, [n], [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f],
+    )
 
 
 def multiplicities(n, m):
@@ -99,17 +106,11 @@ def multiplicities(n, m):
 
 
 def _effective_0(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
@@ -154,8 +155,10 @@ def _effective_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_
     Delta_2 = 2 * omega_c - omega_f
     d_3 = Delta_2 - 0.5j * (gamma * n)
     v_12 = g_2 * _xp.sqrt(n - 1)
-    v_23 = g_1 * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): g_1 * _xp.sqrt(n),
+        (2, 1): g_1 * _xp.sqrt(n), (2, 2): d_3,
+    }
     reference = omega_c * (n - 2) + omega_f
     return (reference, matrix, [((0, 1, 2), 0, None)], 1)
 
@@ -168,8 +171,10 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamm
     Delta_2 = 2 * omega_c - omega_f
     d_3 = Delta_2
     v_12 = g_2 * _xp.sqrt(n - 1)
-    v_23 = g_1 * _xp.sqrt(n)
-    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
+    matrix = {
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): g_1 * _xp.sqrt(n),
+        (2, 1): g_1 * _xp.sqrt(n), (2, 2): d_3,
+    }
     reference = omega_c * (n - 2) + omega_f
     return (reference, matrix, [((0, 1, 2), 0, None)], 1)
 

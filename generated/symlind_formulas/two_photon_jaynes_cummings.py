@@ -14,16 +14,17 @@ come last.
 """
 
 from ._numerics import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
     _cancellation_in,
     _doublet,
-    _eigenvalues_at,
-    _energies_at,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
     follow_branches,
 )
@@ -45,7 +46,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
@@ -59,7 +60,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     sector 1: |1,g⟩
     sector n: |n-2,e⟩ |n,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
@@ -68,7 +69,7 @@ def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     E_n^± = ω_c (n - 1) ± √((2 ω_c - ω_q)² + 4 g² n (n - 1))/2
     for n ≥ 2
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -91,32 +92,19 @@ def dressed_states(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+    return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
-    d_1 = -0.5j * gamma
-    matrix = {(0, 0): d_1}
-    return (omega_c, matrix, [((0,), 0, None)], 1)
+    return (omega_c, {(0, 0): -0.5j * gamma}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 1."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    reference = omega_c - omega_q / 2
-    return (reference, matrix, [((0,), 0, None)], 1)
+    return (omega_c - omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -127,7 +115,7 @@ def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     v_12 = g * _xp.sqrt(n) * _xp.sqrt(n - 1)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 2) + omega_q
-    cancellation = _cancellation_in((abs(gamma_prime) + abs(gamma * (n - 2)), -gamma * (n - 2) - gamma_prime))
+    cancellation = _cancellation_in((abs(gamma_prime) + abs(gamma * (n - 2)), gamma * (n - 2) + gamma_prime))
 
     def roots():
         b = g**2 * n * (n - 1)
@@ -176,6 +164,6 @@ _MODEL = _Blocks(
     {},
 )
 _DRESSED_STATES_FORMULA = _Formula(
-    (("n", int), ("omega_c", float), ("omega_q", float), ("g", float)), _dressed_states_values, (2, 2),
+    {"n": int, "omega_c": float, "omega_q": float, "g": float}, _dressed_states_values, (2, 2),
     is_real=False, conditions=_dressed_states_conditions,
 )

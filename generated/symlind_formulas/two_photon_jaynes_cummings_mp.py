@@ -14,14 +14,15 @@ for an exact decimal.
 """
 
 from ._numerics_mp import (
-    _block_at,
+    _block_eigenvalues,
+    _block_entries,
     _Blocks,
-    _eigenvalues_at,
-    _energies_at,
     _Formula,
     _formula_at,
     _multiplicities_at,
+    _over_sectors,
     _root_along,
+    _sector_energies,
     _Sectors,
 )
 
@@ -42,7 +43,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _eigenvalues_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -56,7 +57,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     sector 1: |1,g⟩
     sector n: |n-2,e⟩ |n,g⟩
     """
-    return _block_at(_MODEL, n, m, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
@@ -65,7 +66,7 @@ def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
     E_n^± = ω_c (n - 1) ± √((2 ω_c - ω_q)² + 4 g² n (n - 1))/2
     for n ≥ 2
     """
-    return _energies_at(_MODEL, n, [omega_c, omega_q, g, gamma, gamma_prime])
+    return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
 def multiplicities(n, m):
@@ -88,32 +89,19 @@ def dressed_states(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
 
 
 def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (0, matrix, [((0,), 0, None)], 1)
+    return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 0."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    return (-omega_q / 2, matrix, [((0,), 0, None)], 1)
+    return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
-    d_1 = -0.5j * gamma
-    matrix = {(0, 0): d_1}
-    return (omega_c, matrix, [((0,), 0, None)], 1)
+    return (omega_c, {(0, 0): -0.5j * gamma}, [((0,), 0, None)], 1)
 
 
 def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    """H in sector 1."""
-    d_1 = 0
-    matrix = {(0, 0): d_1}
-    reference = omega_c - omega_q / 2
-    return (reference, matrix, [((0,), 0, None)], 1)
+    return (omega_c - omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -172,6 +160,6 @@ _MODEL = _Blocks(
     {},
 )
 _DRESSED_STATES_FORMULA = _Formula(
-    (("n", int), ("omega_c", float), ("omega_q", float), ("g", float)), _dressed_states_values, (2, 2),
+    {"n": int, "omega_c": float, "omega_q": float, "g": float}, _dressed_states_values, (2, 2),
     is_real=False, conditions=_dressed_states_conditions,
 )

@@ -28,6 +28,8 @@ from symlind.methods.stability import Damping
 from symlind.model.equation import MasterEquation
 
 _LONGEST_FORMULA = 3000
+_LARGEST_QUICK = 8
+"""Up to this many components, the points at which a formula fails go straight to the precise method."""
 
 
 class Reading(Enum):
@@ -60,7 +62,7 @@ def _conserved(system: LinearSystem) -> list[Vector]:
 
 
 def _system_source(
-    name: str, system: LinearSystem, entries: EntryWriter, conserved: Sequence[Vector], backend: Backend
+    name: str, system: LinearSystem, entries: EntryWriter, conserved: Sequence[Vector], in_floats: bool
 ) -> str:
     """Return the function that gives M, x(0) and C. Each set of linked components loses a common frequency."""
     body, parts, generator = entries.body, [], dict(system.generator.entries)
@@ -89,7 +91,7 @@ def _system_source(
     rows: dict[Position, Scalar] = {(i, j): x for i, row in enumerate(conserved) for j, x in row.items()}
     fields = [table("M", generator, True), table("start", system.start), table("C", system.readout.entries)]
     fields += [table("conserved", rows) if rows else "{}", listed("[", parts, "]"), f"outputs={system.readout.rows}"]
-    if backend == "numpy" and (cancellation := entries.cancellation()) != "1":
+    if in_floats and (cancellation := entries.cancellation()) != "1":
         fields.append(f"cancellation={cancellation}")
     body.statements.append(listed("return _System(", fields, ")"))
     return body.function(name, entries.arguments, "dx/dt = Mx from x(0) = start, read as y = Cx.")
@@ -156,35 +158,41 @@ class CompiledCurve:
     ) -> Source:
         """Return the private functions of the curve, and the table `_NAME_CURVE` that lists them."""
         symbols = [*self.variables, *parameters]
-        arguments, has_limit = list(map(identifier, symbols)), self.stages[0][1] is not Reading.EVOLUTION
+        arguments = list(map(identifier, symbols))
         formula = self._formula(f"_{name}_values", form, arguments, backend)
         conditions = conditions_source(f"_{name}_conditions", self.requirements, arguments)
+        is_quick = all(system.size <= _LARGEST_QUICK for system, _ in self.stages)
+        in_floats = backend == "jax" or (backend == "numpy" and not (formula and is_quick))
         private, stages = [*formula, *conditions], []
         for place, (system, reading) in zip(("first", "second"), self.stages, strict=False):
             entries = EntryWriter(self.equation, parameters, trusts_rates=True)
             conserved = [] if reading is Reading.EVOLUTION else _conserved(system)
-            private.append(_system_source(f"_{name}_{place}", system, entries, conserved, backend))
-            in_floats, precisely = reading.value
-            used = "None" if backend == "mpmath" else in_floats, "None" if backend == "jax" else precisely
-            stages.append(f"(_{name}_{place}, {used[0]}, {used[1]})")
+            private.append(_system_source(f"_{name}_{place}", system, entries, conserved, in_floats))
+            precisely = "None" if backend == "jax" else reading.value[1]
+            stages.append(as_tuple([f"_{name}_{place}", precisely, *([reading.value[0]] if in_floats else [])]))
+        private.append(self._output_source(f"_{name}_output"))
 
+        attempts = [*(["_by_formula"] if formula else []), *(["_by_systems"] if in_floats else [])]
+        fields = [f"axes={len(self.variables)}", f"stages={as_tuple(stages)}", f"output=_{name}_output"]
+        fields.append(f"attempts={as_tuple(attempts if backend == 'numpy' else [])}")
+        if count := sum(reading is not Reading.EVOLUTION for _, reading in self.stages):
+            fields.append(f"limits={count}")
+        if count and formula and self.damping is not None:
+            private.append(self._damping_source(f"_{name}_damping", arguments[len(self.variables) :], backend))
+            fields.append(f"decays=lambda *point: _all_positive(_{name}_damping, *point)")
+        elif count and formula:
+            fields.append("decays=_transients_decay")
+        if self.vanishing:
+            fields.append(f"refusal={self.refusal!r}")
+        names = f"_{name}_values" if formula else "None", f"_{name}_conditions" if conditions else "None"
+        table = f"_{name.upper()}_FORMULA = {formula_table(symbols, names[0], self.shape, self.is_real, names[1])}"
+        return Source((), (), tuple(private), (table, listed(f"_{name.upper()}_CURVE = _Curve(", fields, ")")))
+
+    def _output_source(self, name: str) -> str:
         body = FunctionBody(())
         made = (listed("[", [*map(body, values)], "]") for values in (self.outputs, self.vanishing))
         body.statements.append(f"return {', '.join(made)}")
-        private.append(
-            body.function(f"_{name}_output", [readout(k).name for k in range(self.stages[-1][0].readout.rows)])
-        )
-
-        names = f"_{name}_values" if formula else "None", f"_{name}_conditions" if conditions else "None"
-        table = formula_table(symbols, names[0], self.shape, self.is_real, names[1])
-        fields = [table, f"axes={len(self.variables)}", f"stages={as_tuple(stages)}", f"output=_{name}_output"]
-        if has_limit and formula and self.damping is not None:
-            private.append(self._damping_source(f"_{name}_damping", arguments[len(self.variables) :], backend))
-            fields.append(f"damping=_{name}_damping")
-        elif has_limit:
-            fields.append("damping=lambda *_: [0]")
-        fields += [f"refusal={self.refusal!r}"] if self.vanishing else []
-        return Source((), (), tuple(private), (listed(f"_{name.upper()}_CURVE = _Curve(", fields, ")"),))
+        return body.function(name, [readout(k).name for k in range(self.stages[-1][0].readout.rows)])
 
     def _parameters(self, names: Iterable[str] = ()) -> list[sympy.Symbol]:
         """Return the parameters that matter, and those among `names`, which only broadcast."""
@@ -196,7 +204,7 @@ class CompiledCurve:
         """Return the function that runs the formula where it holds and keeps its digits, and the systems elsewhere."""
         parameters = self._parameters(signature.names if self.variables else ())
         values = listed("[", map(identifier, (*self.variables, *parameters)), "]")
-        call = listed("return _curve_at(", [f"_{name.upper()}_CURVE", values], ")")
+        call = listed("return _curve_at(", [f"_{name.upper()}_FORMULA", f"_{name.upper()}_CURVE", values], ")")
         about = about or (described(form) if form is not None else "Return the values.")
         return Source((name,), (signature.function(name, backend, about, call),)) + self._tables(
             name, parameters, backend, form
@@ -235,7 +243,9 @@ class CompiledCurve:
         symbols = self._guard_symbols()
         arguments = list(map(identifier, symbols))
         if self.damping is None:
-            call = listed("_curve_at(", [f"_{name.upper()}_CURVE", listed("[", arguments, "]")], ")")
+            call = listed(
+                "_curve_at(", [f"_{name.upper()}_FORMULA", f"_{name.upper()}_CURVE", listed("[", arguments, "]")], ")"
+            )
             return call, self._test._tables(name, symbols, backend, None)
         table = f"_{name.upper()}_DAMPING = {formula_table(symbols, f'_{name}_damping', (), True, 'None')}"
         call = listed("_require_decay(", [f"_{name.upper()}_DAMPING", listed("[", arguments, "]")], ")")

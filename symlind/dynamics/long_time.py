@@ -149,7 +149,7 @@ def general_or_at_defaults(
 def requirements(solver: BlockSpectrum, initial: InitialState | None) -> dict[str, sympy.Basic]:
     """Return what the systems themselves need of the parameters, by the messages that refuse it."""
     fits = {f"the initial state needs {fit}": fit for fit in (initial.conditions if initial else ())}
-    return model_conditions(solver) | fits
+    return fits | model_conditions(solver)
 
 
 class Validity(NamedTuple):

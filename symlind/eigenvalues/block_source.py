@@ -10,7 +10,7 @@ from symlind.algebra.scalars import I
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.catalogue import SectorFamily
 from symlind.eigenvalues.root_source import matrix_source
-from symlind.formulas.python_function import Signature, conditions_source, kind_of
+from symlind.formulas.python_function import Signature, conditions_source, kind_table
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source
 from symlind.formulas.python_printer import docstring, identifier, listed
@@ -22,13 +22,8 @@ _SUMMARIES = {
     "block": "Return the matrix of L on block ({n}, {m}), in the bare basis.",
     "energies": "Return the eigenvalues of H with {n} excitations, ascending.",
 }
+_ASSEMBLY = {"eigenvalues": "_block_eigenvalues", "block": "_block_entries", "energies": "_sector_energies"}
 _COUNTS = "Return how often each of the eigenvalues occurs. Only an ensemble has any that occur more than once."
-
-
-def parameter_table(solver: BlockSpectrum) -> str:
-    """Return the text of the parameters' names with their types."""
-    kinds = (f'"{identifier(x)}": {"float" if x.is_real else kind_of(x)}' for x in solver.equation.parameters)
-    return listed("{", kinds, "}")
 
 
 def model_conditions(solver: BlockSpectrum) -> dict[str, sympy.Basic]:
@@ -119,16 +114,17 @@ def block_source(
             function, row = _dephased_source(solver, ket, bra, backend)
             private.append(function)
             dephased.append(row)
-    fields = [parameter_table(solver), listed("[", sectors, "]"), listed("{", dephased, "}")]
+    fields = [kind_table(solver.equation.parameters), listed("[", sectors, "]"), listed("{", dephased, "}")]
     table = listed("_MODEL = _Blocks(", fields, ")")
 
     n, m = solver.n.name, solver.m.name
     public = {}
     for name in _SUMMARIES if pairs is None else ["eigenvalues"]:
         signature = Signature((solver.n,) if name == "energies" else (solver.n, solver.m), solver.definitions.keywords)
-        call = ["_MODEL", *map(identifier, signature.variables), listed("[", signature.keywords, "]")]
+        numbers = f"[{', '.join(map(identifier, signature.variables))}]"
+        call = [_ASSEMBLY[name], "_MODEL", numbers, listed("[", signature.keywords, "]")]
         text = f"{_SUMMARIES[name].format(n=n, m=m)}\n\n{(about or {}).get(name, '')}"
-        public[name] = signature.function(name, backend, text, listed(f"return _{name}_at(", call, ")"))
+        public[name] = signature.function(name, backend, text, listed("return _over_sectors(", call, ")"))
     if pairs is None:
         lines = f"def multiplicities({n}, {m}):", docstring(_COUNTS), f"    return _multiplicities_at(_MODEL, {n}, {m})"
         public["multiplicities"] = "\n".join(lines)

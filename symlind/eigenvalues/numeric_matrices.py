@@ -4,6 +4,7 @@ Frequencies and rates are written apart, as real formulas. A detuning is named a
 still cancel is listed, so that the error bound can take it into account.
 """
 
+import re
 from collections.abc import Sequence
 
 import sympy
@@ -32,6 +33,10 @@ def _by_parameter(value: Scalar) -> sympy.Expr:
                 number, whole = count.expression().as_content_primitive()
                 return sympy.Mul(number, symbol, whole) + _by_parameter(rest)
     return written
+
+
+def _is_negative(value: sympy.Expr) -> bool:
+    return all(term.as_coeff_Mul()[0] < 0 for term in sympy.Add.make_args(value))
 
 
 class EntryWriter:
@@ -119,7 +124,7 @@ class EntryWriter:
             for part in value.args:
                 self._watch(part)
         elif self._can_cancel(value):
-            self._watched[value] = None
+            self._watched[-value if _is_negative(value) else value] = None
 
     def cancellation(self) -> str:
         """Return the factor by which the sums that were written so far magnify rounding."""
@@ -164,12 +169,17 @@ class EntryWriter:
 
     def reference(self, value: Scalar) -> str:
         """Return a real frequency that reaches no rate, and may therefore cancel."""
-        return self.body(tidy(value))
+        return self.typed(self.body(tidy(value)))
 
     def energy(self, value: Scalar) -> str:
         """Return a complex energy as ω − (i/2)γ."""
         real, imag = self.real_imag(value)
-        return self._joined(self.real(real, is_frequency=True), "0.5j", self.real(imag * 2))
+        return self.typed(self._joined(self.real(real, is_frequency=True), "0.5j", self.real(imag * 2)))
+
+    @staticmethod
+    def typed(text: str) -> str:
+        """Return a literal in the working precision, since Python would go on with it in floats."""
+        return text if text == "0" or re.search(r"(?<![\d.])[^\W\d]", text) else f"_one * ({text})"
 
     def entry(self, value: Scalar, is_exponent: bool = False) -> str:
         """Return any coefficient. In an exponent −γ − iω it is the imaginary part that holds detunings."""
@@ -181,7 +191,7 @@ class EntryWriter:
     def _joined(self, real: sympy.Expr, unit: str, imag: sympy.Expr) -> str:
         if not imag:
             return self.body(real)
-        is_negative = all(term.as_coeff_Mul()[0] < 0 for term in sympy.Add.make_args(imag))
+        is_negative = _is_negative(imag)
         size = -imag if is_negative else imag
         text = (
             unit if size == 1 else f"{unit} * {self.body(size)}" if size.is_Symbol else f"{unit} * ({self.body(size)})"

@@ -83,26 +83,29 @@ class _RootWriter:
         for part, frequency in zip(parts, frequencies, strict=True):
             for k in part:
                 real, imag = entries.real_imag(matrix[k, k])
-                cells[k, k] = self._body.assign(self._name("d", [k]), entries.energy(real - frequency + imag * sympy.I))
+                text = entries.energy(real - frequency + imag * sympy.I)
+                cells[k, k] = self._body.assign(self._name("d", [k]), text) if len(part) > 1 else text
         named: dict[Scalar, str] = {}
         for (i, j), value in matrix.entries.items():
             if i != j and value not in named:
                 text = entries.entry(value)
-                named[value] = text if len(text) < 8 else self._body.assign(self._name("v", [i, j]), text)
+                named[value] = text if len(text) < 18 else self._body.assign(self._name("v", [i, j]), text)
             cells.setdefault((i, j), named.get(value, ""))
         listing = (f"{place}: {text}" for place, text in sorted(cells.items()))
-        self._body.statements.append(listed(f"{self._name('matrix')} = {{", listing, "}"))
+        table = listed("{", listing, "}")
+        if matrix.rows > 1:
+            table = self._body.assign(self._name("matrix"), table)
         described = []
         for part, frequency in zip(parts, frequencies, strict=True):
-            offset = self._body(entries.real(frequency - frequencies[0], is_frequency=True))
+            offset = entries.typed(self._body(entries.real(frequency - frequencies[0], is_frequency=True)))
             described.append(f"({as_tuple(map(str, part))}, {offset}, {self._roots(part, frequency, len(parts) > 1)})")
         reference = entries.reference(frequencies[0]) if parts else "0"
-        if len(reference) > 12:
+        if len(reference) > 24:
             reference = self._body.assign(self._name("reference"), reference)
         cancellation = "1" if self._backend != "numpy" else entries.cancellation()
         self._body.statements += [*self._closures, ""] if self._closures else []
         self._body.statements.append(
-            listed("return (", [reference, self._name("matrix"), listed("[", described, "]"), cancellation], ")")
+            listed("return (", [reference, table, listed("[", described, "]"), cancellation], ")")
         )
 
     def _roots(self, part: Sequence[int], frequency: Scalar, is_numbered: bool) -> str:
@@ -178,4 +181,4 @@ def matrix_source(
     """Return the function of a matrix. If it `may_be_singular`, a root that is 0 at all parameters is known as such."""
     entries = EntryWriter(equation, [*indices, *equation.parameters])
     _RootWriter(entries, matrix, backend, may_be_singular).write()
-    return entries.body.function(name, entries.arguments, summary)
+    return entries.body.function(name, entries.arguments, summary if matrix.rows > 1 else "")

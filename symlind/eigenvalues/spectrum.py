@@ -118,7 +118,7 @@ class _Blocks:
         self._model, self._digits = self._module._MODEL, digits
         self._unused = [0] * len(solver.equation.parameters)
         self._sides = [self._model.sectors[distinct.index(family)] for family in families]
-        self._scales = cache(lambda function, *numbers: scales_of(mpmath, function, [*numbers, *self._unused]))
+        self._scales = cache(lambda function, *n: scales_of(mpmath, function, [*map(mpmath.mpf, n), *self._unused]))
         self._solved = cache(lambda bits, function, *point: self._module._roots_of(function, *point))
         for side in self._model.sectors:
             self._check_size(side.effective_hamiltonian, side.first)

@@ -17,7 +17,7 @@ from symlind.formulas.python_function import Signature
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source
 
-_LONGEST_DOCSTRING = 40
+_LONGEST_DOCSTRING = 16
 _METHOD = "Where the formula cancels, divides by zero or does not hold, the numbers come from the linear system."
 
 

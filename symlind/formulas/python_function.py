@@ -12,12 +12,17 @@ from symlind.formulas.display import Parameter
 from symlind.formulas.names import python_name
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source
-from symlind.formulas.python_printer import FunctionBody, as_tuple, docstring, identifier, listed, statement
+from symlind.formulas.python_printer import FunctionBody, docstring, identifier, listed, statement
 
 
 def kind_of(symbol: sympy.Symbol) -> str:
     """Return the type by which an argument is checked; int stands for a sector number."""
-    return "int" if symbol.is_integer else "float" if symbol.is_real else "complex"
+    return "int" if symbol.is_integer and symbol.is_nonnegative else "float" if symbol.is_real else "complex"
+
+
+def kind_table(symbols: Iterable[sympy.Symbol]) -> str:
+    """Return the text of the arguments' names with their types."""
+    return listed("{", (f'"{identifier(symbol)}": {kind_of(symbol)}' for symbol in symbols), "}")
 
 
 def _default(value: sympy.Expr, backend: Backend) -> str:
@@ -126,7 +131,7 @@ def formula_table(
     symbols: Sequence[sympy.Symbol], values: str, shape: Sequence[int], is_real: bool, conditions: str
 ) -> str:
     """Return the expression that describes a closed form to the entry points."""
-    kinds = as_tuple(f'("{identifier(symbol)}", {kind_of(symbol)})' for symbol in symbols)
+    kinds = kind_table(symbols)
     return listed(
         "_Formula(", [kinds, values, str(tuple(shape)), f"is_real={is_real}", f"conditions={conditions}"], ")"
     )

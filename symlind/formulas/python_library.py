@@ -1,12 +1,14 @@
 """The functions of `symlind.numerics` that a generated module carries: those that its own text needs, and no others.
 
-Each name gains a leading `_`, so that no parameter and no function of the user's can hide it.
+Each name gains a leading `_`, so that no parameter and no function of the user's can hide it. Of a docstring, the first
+line stays if it has mathematics in it. A branch or a method whose first line ends in `# needs X | Y` stays only if the
+module's own text has X or Y.
 """
 
 import ast
 import builtins
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container
 from functools import cache
 from importlib import resources
 from typing import Literal, NamedTuple
@@ -15,9 +17,10 @@ from symlind.errors import ModelError
 
 Backend = Literal["numpy", "mpmath", "jax"]
 _COMMON = ("cancellation", "blocks", "problems", "precision", "modes")
-_FLOATS = (*_COMMON, "roots", "rounding", "propagation", "arrays", "on_numpy", "branches")
+_FLOATS = (*_COMMON, "roots", "rounding", "propagation", "arrays", "on_numpy", "curves_on_numpy", "branches")
 _FILES = {"numpy": _FLOATS, "mpmath": (*_COMMON, "on_mpmath"), "jax": (*_FLOATS, "on_jax")}
 _PUBLIC = "follow_branches"
+_NEEDS = re.compile(rb"  # needs (.+)")
 _THIRD_PARTY = ("jax", "mpmath", "numpy", "scipy")
 
 
@@ -63,53 +66,80 @@ def _library(backend: Backend) -> dict[str, _Definition]:
     return found
 
 
-def _names_in(node: ast.AST) -> set[str]:
-    return {child.id for child in ast.walk(node) if isinstance(child, ast.Name)}
+def _first_line(node: ast.AST) -> int:
+    return min(getattr(x, "lineno", 0) for x in (node, *getattr(node, "decorator_list", ())))
+
+
+def _renaming(node: ast.AST, definition: _Definition, own: Container[str]) -> tuple[int, int, bytes] | None:
+    """Return the line, the column and the prefix of a name that gains one."""
+    if isinstance(node, ast.Name) and node.id == "np" and definition.is_on_jax:
+        return node.lineno, node.col_offset, b"j"
+    if (isinstance(node, ast.Name) and node.id in own) or (isinstance(node, ast.arg) and node.arg in own):
+        return node.lineno, node.col_offset, b"_"
+    if isinstance(node, ast.Constant) and node.value in own:  # a class in its own annotations
+        return node.lineno, node.col_offset + 1, b"_"
+    if node is definition.node and isinstance(node, (ast.FunctionDef, ast.ClassDef)) and node.name in own:
+        return node.lineno, len("def " if isinstance(node, ast.FunctionDef) else "class "), b"_"
+    return None
+
+
+class _Excerpt(NamedTuple):
+    """A definition as a module carries it, and the names that it mentions."""
+
+    source: str
+    names: frozenset[str]
 
 
 @cache
-def _uses(backend: Backend, name: str) -> set[str]:
-    """Return what a definition needs: what it mentions, and the rules for its derivative."""
+def _excerpt(backend: Backend, name: str, features: frozenset[bytes]) -> _Excerpt:
+    """Return a definition without the parts that need more than the `features`."""
     library = _library(backend)
-    rules = {
-        other
-        for other, definition in library.items()
-        if any(ast.unparse(x) == f"{name}.defjvp" for x in getattr(definition.node, "decorator_list", ()))
-    }
-    return (_names_in(library[name].node) & library.keys()) | rules
-
-
-def _first_line(node: ast.stmt) -> int:
-    return min(x.lineno for x in (node, *getattr(node, "decorator_list", ())))
-
-
-def _renamings(definition: _Definition, names: Iterable[str]) -> Iterator[tuple[int, int, bytes]]:
-    """Yield the line, the column and the prefix of each name that gains one."""
-    own = set(names) - {_PUBLIC}
+    definition, own = library[name], library.keys() - {_PUBLIC, ""}
+    lines = dict(enumerate(definition.lines, 1))
+    kept = set(range(_first_line(definition.node), (definition.node.end_lineno or 0) + 1))
     for node in ast.walk(definition.node):
-        if isinstance(node, ast.Name) and node.id == "np" and definition.is_on_jax:
-            yield node.lineno, node.col_offset, b"j"
-        elif (isinstance(node, ast.Name) and node.id in own) or (isinstance(node, ast.arg) and node.arg in own):
-            yield node.lineno, node.col_offset, b"_"
-        elif isinstance(node, ast.Constant) and node.value in own:  # a class in its own annotations
-            yield node.lineno, node.col_offset + 1, b"_"
-        elif node is definition.node and isinstance(node, (ast.FunctionDef, ast.ClassDef)) and node.name in own:
-            yield node.lineno, len("def " if isinstance(node, ast.FunctionDef) else "class "), b"_"
+        if isinstance(node, (ast.If, ast.FunctionDef)) and (marker := _NEEDS.search(lines[node.lineno])):
+            lines[node.lineno] = lines[node.lineno][: marker.start()]
+            if features.isdisjoint(marker[1].split(b" | ")):
+                blank = 1 if isinstance(node, ast.FunctionDef) else 0
+                kept -= set(range(_first_line(node) - blank, (node.end_lineno or 0) + 1))
+    live = [node for node in ast.walk(definition.node) if getattr(node, "lineno", 0) in kept]
+    for line, column, prefix in sorted(filter(None, (_renaming(x, definition, own) for x in live)), reverse=True):
+        lines[line] = lines[line][:column] + prefix + lines[line][column:]
+    for node in live:
+        if isinstance(node, (ast.FunctionDef, ast.ClassDef)) and (about := ast.get_docstring(node)):
+            first, summary = node.body[0], about.partition("\n")[0]
+            kept -= set(
+                range(
+                    first.lineno, node.body[1].lineno if isinstance(node, ast.ClassDef) else 1 + (first.end_lineno or 0)
+                )
+            )
+            if name == _PUBLIC or "=" in summary or not summary.isascii():
+                lines[first.lineno] = f'{" " * first.col_offset}"""{summary}"""'.encode()
+                kept.add(first.lineno)
+    source = b"\n".join(lines[line] for line in sorted(kept)).decode()
+    source = re.sub(r"  # type: .*", "", source).replace(":\n\n", ":\n")
+    return _Excerpt(source, frozenset(node.id for node in live if isinstance(node, ast.Name)))
+
+
+def _features(backend: Backend, text: str) -> frozenset[bytes]:
+    """Return those words after `# needs` that stand in a module's own text."""
+    return frozenset(word for word in _markers(backend) if word.decode() in text)
 
 
 @cache
-def _text(backend: Backend, name: str, called: frozenset[str]) -> str:
-    """Return a definition's source, without the static methods that are not `called`."""
-    definition = _library(backend)[name]
-    node, lines = definition.node, list(definition.lines)
-    for line, column, prefix in sorted(_renamings(definition, _library(backend)), reverse=True):
-        lines[line - 1] = lines[line - 1][:column] + prefix + lines[line - 1][column:]
-    kept = set(range(_first_line(node), (node.end_lineno or 0) + 1))
-    for method in node.body if isinstance(node, ast.ClassDef) else ():
-        is_static = isinstance(method, ast.FunctionDef) and "staticmethod" in _names_in(method)
-        if is_static and getattr(method, "name", "") not in called:
-            kept -= set(range(_first_line(method) - 1, (method.end_lineno or 0) + 1))
-    return b"\n".join(lines[line - 1] for line in sorted(kept)).decode()
+def _markers(backend: Backend) -> set[bytes]:
+    files = {id(definition.lines): definition.lines for definition in _library(backend).values()}.values()
+    return {word for lines in files for found in _NEEDS.findall(b"\n".join(lines)) for word in found.split(b" | ")}
+
+
+@cache
+def _derivative_rules(backend: Backend) -> dict[str, str]:
+    """Map each function with a rule for its derivative to that rule, which nothing else mentions."""
+    decorated = (
+        (name, x) for name, item in _library(backend).items() for x in getattr(item.node, "decorator_list", ())
+    )
+    return {ast.unparse(x.value): name for name, x in decorated if isinstance(x, ast.Attribute) and x.attr == "defjvp"}
 
 
 def mentioned(backend: Backend, text: str) -> list[str]:
@@ -143,17 +173,17 @@ def carried(backend: Backend, text: str) -> Carried:
     """Return all that a module's own text needs."""
     library = _library(backend)
     needed = [name.removeprefix("_") for name in mentioned(backend, text)] + ([""] if "" in library else [])
+    features, rules, excerpts = _features(backend, text), _derivative_rules(backend), {}
     for name in needed:
-        needed += _uses(backend, name).difference(needed)
-    called = frozenset({"exp", *re.findall(r"_xp\.(\w+)", text)})
+        excerpts[name] = _excerpt(backend, name, features)
+        needed += ({*excerpts[name].names, rules.get(name, name)} & library.keys()).difference(needed)
     imports, reserved, blocks = set[tuple[str, str, str]](), set[str](), list[str]()
-    for name in filter(set(needed).__contains__, library):
-        definition = library[name]
-        reserved |= _names_in(definition.node)
-        imports.update(x for used in _names_in(definition.node) for x in definition.imports.get(used, ()))
-        source = _text(backend, name, called if isinstance(definition.node, ast.ClassDef) else frozenset())
+    for name in filter(excerpts.__contains__, library):
+        source, names = excerpts[name]
+        reserved |= names
+        imports.update(entry for used in names for entry in library[name].imports.get(used, ()))
         if blocks and "\n" not in source and not blocks[-1].splitlines()[-1].startswith(" "):
-            blocks[-1] += f"\n{source}"
+            blocks[-1] += f"\n{source}"  # Constants stand together.
         else:
             blocks.append(source)
     bound = {alias or name.split(".")[0] for _, name, alias in imports}

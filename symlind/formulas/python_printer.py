@@ -99,7 +99,7 @@ class FunctionBody(StrPrinter):  # type: ignore[misc]
         return "1j"
 
     def _print_Pi(self, number: sympy.Expr) -> str:
-        return "(_one * _xp.pi)"
+        return "_xp.pi"
 
     def _print_Exp1(self, number: sympy.Expr) -> str:
         return "_xp.exp(1.0)"
@@ -117,7 +117,7 @@ class FunctionBody(StrPrinter):  # type: ignore[misc]
     _print_Integer = _print_Rational
 
     def _divisor(self, base: sympy.Expr) -> sympy.Expr:
-        if not self._names_divisors or _is_literal(base):
+        if not self._names_divisors or base.is_number:
             return base
         if base not in self.divisors:
             text = self._print(base)
@@ -202,12 +202,24 @@ class FunctionBody(StrPrinter):  # type: ignore[misc]
         return f" {condition.rel_op} ".join(sides)
 
 
+def _terms(text: str) -> list[str]:
+    """Split a sum before its signs. A term that is too long for a line is split inside its brackets too."""
+    terms: list[str] = []
+    for piece in re.split(r" (?=[-+] )", text):
+        is_inside = bool(terms) and terms[-1].count("(") > terms[-1].count(")")
+        if is_inside and len(terms[-1]) + len(piece) < WIDTH - 14:
+            terms[-1] += f" {piece}"
+        else:
+            terms.append(piece)
+    return terms
+
+
 def statement(head: str, text: str) -> str:
     """Return `head` and an expression; a long one in brackets, broken before its signs."""
-    if len(head) + len(text) <= WIDTH - 8:
+    if len(head) + len(text) <= WIDTH - 8 or "\n" in text:
         return head + text
     lines = [""]
-    for term in re.split(r" (?=[-+] )", text):
+    for term in _terms(text):
         if lines[-1] and len(lines[-1]) + len(term) > WIDTH - 12:
             lines.append("")
         lines[-1] += f" {term}"

@@ -15,7 +15,7 @@ from symlind.algebra.modes import Boson
 from symlind.algebra.operators import words_of
 from symlind.algebra.scalars import ZERO, I, Scalar, scalar
 from symlind.algebra.words import word_degree
-from symlind.eigenvalues.block_source import model_conditions, parameter_table
+from symlind.eigenvalues.block_source import model_conditions
 from symlind.eigenvalues.block_spectrum import BlockSpectrum, Spectrum
 from symlind.eigenvalues.exceptional import ExceptionalPoints, defects
 from symlind.eigenvalues.frequencies import Frequencies, real_and_imaginary
@@ -28,7 +28,7 @@ from symlind.errors import LimitError, ModelError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
-from symlind.formulas.python_function import Signature, conditions_source
+from symlind.formulas.python_function import Signature, conditions_source, kind_table
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source, module_text, run
 from symlind.formulas.python_printer import listed
@@ -180,7 +180,12 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
         signature = Signature((solver.n, solver.m), solver.definitions.keywords)
         matrix = self.reduced_drift.map(I.__mul__)
         private = [matrix_source("_turned_drift", "i times the drift matrix.", matrix, solver.equation, [], backend)]
-        fields = [parameter_table(solver), "_turned_drift", f"modes={self.modes}", f"is_mixed={self.is_mixed}"]
+        fields = [
+            kind_table(solver.equation.parameters),
+            "_turned_drift",
+            f"modes={self.modes}",
+            f"is_mixed={self.is_mixed}",
+        ]
         if conditions := conditions_source("_conditions", model_conditions(solver), signature.keywords):
             fields.append("conditions=_conditions")
         summary = f"Return the eigenvalues of L with {n} quanta in the ket and {m} in the bra.\n\n{about}"

@@ -10,11 +10,10 @@ import numpy as np
 
 def checked(name: str, value: Any, kind: type) -> Any:
     """Return an argument as a NumPy number or array. Its kind is float, complex, or int for a sector number."""
-    if (kind is float and type(value) is float and math.isfinite(value)) or (type(value) is int and value >= 0):
+    is_plain: bool = type(value) is kind
+    if is_plain and (value >= 0 if kind is int else abs(value) < math.inf):
         return np.complex128(value) if kind is complex else np.float64(value)
-    array = np.asarray(value)
-    if array.dtype.kind == "O":
-        array = array.astype(complex)
+    array = np.asarray(value, complex if np.asarray(value).dtype == object else None)
     if array.dtype.kind not in "biufc":
         raise ValueError(f"{name} must be a number or an array of numbers; got {value!r}")
     if not np.isfinite(array).all():
@@ -26,9 +25,9 @@ def checked(name: str, value: Any, kind: type) -> Any:
     return np.asarray(array if kind is complex else array.real, complex if kind is complex else float)[()]
 
 
-def require(conditions: Callable[..., Any] | None, *point: Any) -> None:
+def require(conditions: Callable[..., Any], *point: Any) -> None:
     """Refuse the arguments at which one of the conditions, given by their messages, does not hold."""
-    for message, holds in (conditions(np, *point) if conditions else {}).items():
+    for message, holds in conditions(np, *point).items():
         if not np.all(holds):
             first = ", ".join(map(str, np.argwhere(np.logical_not(holds))[0]))
             raise ValueError(f"{message} (first at index {first})" if first else message)
@@ -41,7 +40,7 @@ def over_points(compute: Callable[..., Sequence[Any]], columns: Sequence[Any], s
         return np.array(compute(*columns), complex)
     shape = np.broadcast_shapes(*shapes)
     flat = [x if not x.ndim else x.reshape(-1) if x.shape == shape else np.broadcast_to(x, shape).flat for x in columns]
-    result, length = np.empty((math.prod(shape), size), complex), 1 + 2**15 // max(size, 4)
+    result, length = np.empty((math.prod(shape), size), complex), min(2**13, 1 + 2**18 // max(size, 1))
     if len(result) > length:
         np.empty(2**24, np.uint8)  # Once it has freed this much, glibc keeps its heap between chunks.
     for start in range(0, len(result), length):
@@ -53,7 +52,7 @@ def over_points(compute: Callable[..., Sequence[Any]], columns: Sequence[Any], s
 
 def recomputed(values: Sequence[Any], trusted: Any, precisely: Callable[..., Any], columns: Sequence[Any]) -> Any:
     """Return the values, replaced by precisely(mpmath, *point) wherever they are not trusted."""
-    if np.count_nonzero(trusted) == np.size(trusted):
+    if trusted is np.True_ or np.all(trusted):
         return values
     try:
         import mpmath
@@ -64,6 +63,6 @@ def recomputed(values: Sequence[Any], trusted: Any, precisely: Callable[..., Any
     table = np.array(arrays[len(columns) :], complex)
     with mpmath.workprec(53):
         for index in map(tuple, np.argwhere(~trusted)):
-            point = [column[index].item() for column in arrays[: len(columns)]]
+            point = [mpmath.mpmathify(column[index].item()) for column in arrays[: len(columns)]]
             table[(..., *index)] = [complex(value) for value in precisely(mpmath, *point)]
     return list(table)

@@ -8,6 +8,7 @@ A generated module states each matrix as a function of (library, *sector numbers
 - the factor by which cancellation in the entries has magnified their rounding.
 """
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -45,7 +46,7 @@ def frequency_order(energy: Any) -> Any:
 def block_eigenvalues(solve: Callable[..., Any], model: Blocks, sides: Sequence[Sectors], *point: Any) -> list[Any]:
     """Return λ = −i(Ẽₙ − Ẽₘ*) for each pair of roots of H̃; with dephasing, −i times the roots of iL."""
     (ket, bra), (n, m, *parameters) = sides, point
-    if (ket.first, bra.first) in model.dephased:
+    if (ket.first, bra.first) in model.dephased:  # needs _dephased_
         reference, roots = solve(model.dephased[ket.first, bra.first][0], *point)
         return [-1j * (root + reference) for root in roots]
     ket_reference, kets = solve(ket.effective_hamiltonian, n, *parameters)
@@ -59,35 +60,33 @@ def block_eigenvalues(solve: Callable[..., Any], model: Blocks, sides: Sequence[
 def block_entries(evaluate: Callable[..., Any], model: Blocks, sides: Sequence[Sectors], *point: Any) -> list[Any]:
     """Return −i(H̃ ⊗ 1 − 1 ⊗ H̃*), or L on a block with dephasing, row after row."""
     (ket, bra), (n, m, *parameters) = sides, point
-    if (ket.first, bra.first) in model.dephased:
-        reference, left = evaluate(model.dephased[ket.first, bra.first][0], *point)
-        right = [[0]]
-    else:
-        ket_reference, left = evaluate(ket.effective_hamiltonian, n, *parameters)
-        bra_reference, right = evaluate(bra.effective_hamiltonian, m, *parameters)
-        reference = ket_reference - bra_reference
-    pairs = [(s, t) for s in range(len(left)) for t in range(len(right))]
+    if (ket.first, bra.first) in model.dephased:  # needs _dephased_
+        reference, rows = evaluate(model.dephased[ket.first, bra.first][0], *point)
+        return [-1j * (x + reference if i == j else x) for i, row in enumerate(rows) for j, x in enumerate(row)]
+    ket_reference, left = evaluate(ket.effective_hamiltonian, n, *parameters)
+    bra_reference, right = evaluate(bra.effective_hamiltonian, m, *parameters)
     entries = []
-    for s, t in pairs:
-        for u, v in pairs:
-            entry = (left[s][u] if t == v else 0) - (right[t][v].conjugate() if s == u else 0)
-            entries.append(-1j * (entry + reference if (s, t) == (u, v) else entry))
+    for s, t, u, v in itertools.product(range(len(left)), range(len(right)), repeat=2):
+        entry = (left[s][u] if t == v else 0) - (right[t][v].conjugate() if s == u else 0)
+        entries.append(-1j * (entry + (ket_reference - bra_reference) if (s, t) == (u, v) else entry))
     return entries
+
+
+def sector_energies(solve: Callable[..., Any], model: Blocks, sides: Sequence[Sectors], *point: Any) -> list[Any]:
+    """Return the eigenvalues of H in one sector."""
+    reference, roots = solve(sides[0].hamiltonian, *point)
+    return [(reference + root).real for root in roots]
 
 
 def rows_of(entries: dict[tuple[int, int], Any], parts: Sequence[Any]) -> list[list[Any]]:
     """Return a matrix as rows, with each part's further frequency back on its diagonal."""
-    states = range(sum(len(part[0]) for part in parts))
-    rows = [[entries.get((i, j), 0) for j in states] for i in states]
-    for members, offset, _ in parts:
-        for k in members:
-            rows[k][k] = rows[k][k] + offset
-    return rows
+    offsets = {k: offset for states, offset, _ in parts for k in states}
+    return [[entries.get((i, j), 0) + (i == j) * offsets[i] for j in sorted(offsets)] for i in sorted(offsets)]
 
 
 def block_multiplicities(model: Blocks, ket: Sectors, bra: Sectors) -> list[int]:
     """Return how often each eigenvalue of a block occurs."""
-    if (ket.first, bra.first) in model.dephased:
+    if (ket.first, bra.first) in model.dephased:  # needs _dephased_
         return list(model.dephased[ket.first, bra.first][1])
     return [s * t for s in ket.multiplicities for t in bra.multiplicities]
 

@@ -1,5 +1,6 @@
 """Sums in a model's matrices that can cancel: formed exactly where they are linear, and otherwise watched."""
 
+import itertools
 from typing import Any
 
 
@@ -14,19 +15,13 @@ def cancellation_in(*sums: tuple[Any, Any]) -> Any:
 def exact_sum(*terms: tuple[Any, Any]) -> Any:
     """Return Σ count·frequency with one rounding, as a detuning such as 3ω₁ − ω₂ needs (Dekker, Knuth)."""
     total = tail = 0
-    for count, frequency in terms:
-        for piece in [x * y for x in halves(count) for y in halves(frequency)]:
-            before, total = total, total + piece
+    for term in terms:
+        leading = [x * (2**27 + 1) - (x * (2**27 + 1) - x) for x in term]  # Products of 26 bits are exact.
+        for x, y in itertools.product(*((high, x - high) for x, high in zip(term, leading, strict=True))):
+            before, total = total, total + x * y
             kept = total - before
-            tail = tail + ((before - (total - kept)) + (piece - kept))
+            tail = tail + ((before - (total - kept)) + (x * y - kept))
     return total + tail
-
-
-def halves(x: Any) -> tuple[Any, Any]:
-    """Split floats into two halves of 26 bits, whose products are exact."""
-    spread = x * (2.0**27 + 1)
-    high = spread - (spread - x)
-    return high, x - high
 
 
 def fraction(xp: Any, above: int, below: int) -> Any:

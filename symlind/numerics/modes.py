@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from symlind.numerics.precision import numbers_of, settled
+from symlind.numerics.precision import numbers_of, scales_of, settled
 from symlind.numerics.problems import Curve, Grows, NoAnswer, Oscillates, System, block_of
 
 Modes = list[tuple[Any, list[Any]]]
@@ -95,7 +95,7 @@ def precise_whole_spectrum(mp: Any, runs: Sequence[Modes], system: System) -> Ca
 def last_stage(mp: Any, curve: Curve, earlier: Any, points: tuple[Any, ...], bits: int) -> Callable[[Any], Any]:
     """Return the readouts of each run as a function of the last axis. `earlier` is the first system's time."""
     starts = None
-    for function, _, stage in curve.stages:
+    for function, stage, *_ in curve.stages:
         systems = [function(mp, *point) for point in points]
         starts = starts or [system.start for system in systems]
         runs = [
@@ -125,12 +125,13 @@ def precise_curve(mp: Any, curve: Curve, *point: Any) -> list[Any]:
         with mp.workprec(2 * bits + 64):
             *_, earlier, last = 0, 0, *numbers_of(mp, point[: curve.axes])
             runs = [tuple(numbers_of(mp, parameters))]
-            if curve.damping is not None:
+            if curve.limits:  # needs limits=
                 runs.append(tuple(nudged(mp, parameters, wanted)))
             values, vanishing = curve.output(mp, *last_stage(mp, curve, earlier, tuple(runs), bits)(last)[0])
             return [*values, mp.fsum(vanishing, absolute=True)]
 
-    *values, rest = settled(mp, compute, numbers_of(mp, parameters), 2)
-    if rest:
+    scales = [x for stage in curve.stages for x in scales_of(mp, stage[0], numbers_of(mp, parameters), 0)]
+    values = settled(mp, compute, scales, 3)
+    if values[-1]:  # needs refusal=
         raise NoAnswer(curve.refusal)
-    return values
+    return values[:-1]

@@ -10,7 +10,6 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
-from itertools import combinations
 from types import SimpleNamespace
 from typing import Any
 
@@ -23,27 +22,23 @@ from symlind.numerics.blocks import (
     Blocks,
     Drift,
     Sectors,
-    block_eigenvalues,
     block_entries,
     block_multiplicities,
     frequency_order,
     quadratic_eigenvalues,
     rows_of,
+    sector_energies,
 )
-from symlind.numerics.on_numpy import from_formula, is_accurate, shaped, surely_decays
+from symlind.numerics.curves_on_numpy import all_positive, by_formula
+from symlind.numerics.on_numpy import shaped
 from symlind.numerics.problems import Curve, Formula
 from symlind.numerics.propagation import from_systems
-from symlind.numerics.roots import Determinant
+from symlind.numerics.roots import Determinant, slopes_at
 
 jax.config.update("jax_enable_x64", True)  # type: ignore[no-untyped-call]
 
 
 NO_VALUE = complex(math.nan, math.nan)
-
-
-def complex_array(real: Any, imag: Any) -> Any:
-    """Return real + i·imag."""
-    return jax.lax.complex(real, imag)
 
 
 @jax.custom_jvp
@@ -52,7 +47,9 @@ def square_root(z: Any) -> Any:
     x, y = jnp.real(z), jnp.imag(z)
     larger = jnp.sqrt(0.5 * (jnp.sqrt(x * x + y * y) + abs(x)))
     smaller = 0.5 * abs(y) / (larger + 1e-300)
-    return complex_array(jnp.where(x < 0, smaller, larger), jnp.where(x < 0, larger, smaller) * jnp.where(y < 0, -1, 1))
+    return jax.lax.complex(
+        jnp.where(x < 0, smaller, larger), jnp.where(x < 0, larger, smaller) * jnp.where(y < 0, -1, 1)
+    )
 
 
 @square_root.defjvp
@@ -60,6 +57,13 @@ def square_root_slope(point: Any, change: Any) -> Any:
     """d√z = dz/(2√z)."""
     root = square_root(*point)
     return root, change[0] * (0.5 * reciprocal(root))
+
+
+def cube_root(z: Any) -> tuple[Any, Any]:
+    """Return a cube root and its inverse."""
+    radius, angle = jnp.cbrt(abs(z)), jnp.arctan2(z.imag, z.real) / 3
+    turn = jax.lax.complex(jnp.cos(angle), jnp.sin(angle))
+    return turn * radius, turn.conjugate() * (1 / radius)
 
 
 def reciprocal(z: Any) -> Any:
@@ -77,7 +81,7 @@ def root_along(h: Any, square: Any) -> Any:
 def in_order(roots: Sequence[Any], key: Callable[[Any], Any] = frequency_order) -> list[Any]:
     """Sort a few roots at each point."""
     roots = list(roots)
-    for i, j in combinations(range(len(roots)), 2):
+    for i, j in itertools.combinations(range(len(roots)), 2):
         swap = key(roots[i]) > key(roots[j])
         roots[i], roots[j] = jnp.where(swap, roots[j], roots[i]), jnp.where(swap, roots[i], roots[j])
     return roots
@@ -116,11 +120,6 @@ def first_order_slope(point: Any, change: Any) -> Any:
     return point[0], change[0] * (1 + jnp.sqrt(abs(point[0] - jax.lax.stop_gradient(point[0])).sum() * 0))
 
 
-def slopes_at(z: Sequence[Any]) -> list[Any]:
-    """Return the slope of Π(x − zₖ) at each zₖ."""
-    return [math.prod(root - other for j, other in enumerate(z) if j != k) for k, root in enumerate(z)]
-
-
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
 def as_roots(formula: Callable[..., Any], z: Any, diagonal: Any, couplings: Any) -> Any:
     """Return z, with the derivatives of the roots of that determinant p."""
@@ -144,10 +143,10 @@ def polished(
     entries = [[jnp.asarray(x) * 1.0 for x in side] for side in (determinant.diagonal, determinant.couplings)]
     fixed, matrix = Determinant(determinant.formula, *jax.lax.stop_gradient(entries)), jax.lax.stop_gradient(matrix)
 
-    def stepped(state: Any) -> Any:
+    def step_all(state: Any) -> Any:
         count, z, _ = state
         steps = [fixed(root) * reciprocal(slope) for root, slope in zip(z, slopes_at(z), strict=True)]
-        gap = reduce(jnp.minimum, (((x - y) * jnp.conj(x - y)).real for x, y in combinations(z, 2)))
+        gap = reduce(jnp.minimum, (((x - y) * jnp.conj(x - y)).real for x, y in itertools.combinations(z, 2)))
         has_converged = sum((step * jnp.conj(step)).real for step in steps) < 1e-24 * gap
         return count + 1, [root - step for root, step in zip(z, steps, strict=True)], has_converged
 
@@ -157,8 +156,8 @@ def polished(
         return 9, [jnp.where(has_converged, x, y) for x, y in zip(z, found, strict=True)], has_converged
 
     # A loop runs only if some point needs it, also under vmap.
-    state = stepped((0, jax.lax.stop_gradient(list(start)), None))
-    state = jax.lax.while_loop(lambda state: (state[0] < 8) & ~state[2].all(), stepped, state)
+    state = step_all((0, jax.lax.stop_gradient(list(start)), None))
+    state = jax.lax.while_loop(lambda state: (state[0] < 8) & ~state[2].all(), step_all, state)
     state = jax.lax.while_loop(lambda state: (state[0] < 9) & ~state[2].all(), restarted, state)
     return in_order(as_roots(determinant.formula, state[1], *entries)), 0
 
@@ -216,8 +215,9 @@ def sectors_of(model: Blocks, n: Any) -> list[Sectors]:
     return found
 
 
-def over_sectors(compute: Callable[..., Any], model: Blocks, numbers: Any, values: Any, rank: int = 1) -> Any:
-    """Return compute(sectors, *numbers, *parameters) at each point, as a vector or a matrix."""
+def over_sectors(assemble: Callable[..., Any], model: Blocks, numbers: Any, values: Any) -> Any:
+    """Return a block's eigenvalues or matrix, or a sector's energies, at each point."""
+    solve, rank = (rows_at, 2) if assemble is block_entries else (roots_of, 1)
     point, is_valid = arguments_of([*[int] * len(numbers), *model.parameters.values()], [*numbers, *values])
     counts, parameters, result = point[: len(numbers)], point[len(numbers) :], jnp.asarray(NO_VALUE)
     for sides in itertools.product(*(sectors_of(model, n) for n in numbers)):
@@ -225,19 +225,13 @@ def over_sectors(compute: Callable[..., Any], model: Blocks, numbers: Any, value
         for side, n in zip(sides, counts, strict=True):
             own.append(jnp.where(side.covers(n), n, side.first))
             holds = holds & side.covers(n) & holding(side.conditions, n, *parameters)
-        result = jnp.where(holds[..., None], as_vector(compute(sides, *own, *parameters), point, True), result)
+        result = jnp.where(
+            holds[..., None], as_vector(assemble(solve, model, sides, *own, *parameters), point, True), result
+        )
+    if assemble is sector_energies:
+        return jnp.sort(result.real)
     size = math.prod(len(side.multiplicities) for side in sides)
     return jnp.reshape(result, jnp.shape(result)[:-1] + (size,) * rank)
-
-
-def eigenvalues_at(model: Blocks, n: Any, m: Any, values: Sequence[Any]) -> Any:
-    """Return the eigenvalues of block (n, m)."""
-    return over_sectors(partial(block_eigenvalues, roots_of, model), model, [n, m], values)
-
-
-def block_at(model: Blocks, n: Any, m: Any, values: Sequence[Any]) -> Any:
-    """Return the matrix of block (n, m)."""
-    return over_sectors(partial(block_entries, rows_at, model), model, [n, m], values, rank=2)
 
 
 def multiplicities_at(model: Blocks, n: Any, m: Any) -> Any:
@@ -274,15 +268,15 @@ PRINCIPAL = SimpleNamespace(**{**vars(jnp), "sqrt": principal_root, "power": pri
 
 def formula_at(formula: Formula, values: Sequence[Any], *guards: Any) -> Any:
     """Return a closed form's values as it is printed. A guard is NaN where a steady value in it does not hold."""
-    point, holds = arguments_of([kind for _, kind in formula.arguments], values)
+    point, holds = arguments_of([*formula.arguments.values()], values)
     holds = reduce(operator.and_, map(jnp.isfinite, guards), holds & holding(formula.conditions, *point))
     return shaped(formula, as_vector(formula.values(PRINCIPAL, *point)[0], point, holds))
 
 
-def require_decay(damping: Formula, values: Sequence[Any]) -> Any:
+def require_decay(rates: Formula, values: Sequence[Any]) -> Any:
     """Return NaN where a steady formula's transients do not surely decay, and 0 elsewhere."""
-    point, _ = arguments_of([kind for _, kind in damping.arguments], values)
-    return jnp.where(surely_decays(damping.values, jax.lax.stop_gradient(point)), 0, jnp.nan)
+    point, _ = arguments_of([*rates.arguments.values()], values)
+    return jnp.where(all_positive(rates.values, None, jax.lax.stop_gradient(point)), 0, jnp.nan)
 
 
 def propagate(matrix: Any, start: Any, times: Any) -> Any:
@@ -290,10 +284,9 @@ def propagate(matrix: Any, start: Any, times: Any) -> Any:
     return jax.vmap(lambda t: jax.scipy.linalg.expm(matrix * t, max_squarings=32) @ start)(times)
 
 
-def all_decay(matrix: Any) -> Any:
-    """Say whether every mode decays at a rate that rounding cannot account for."""
-    matrix = jax.lax.stop_gradient(matrix)
-    return jnp.linalg.eigvals(matrix).real.max() < -1e-14 * abs(matrix).max()
+def constant(matrix: Any) -> Any:
+    """Return a matrix of which no derivative is wanted."""
+    return jax.lax.stop_gradient(matrix)
 
 
 def responses(matrix: Any, start: Any, readout: Any, frequencies: Any) -> tuple[Any, Any, Any]:
@@ -302,9 +295,9 @@ def responses(matrix: Any, start: Any, readout: Any, frequencies: Any) -> tuple[
     return states, readout[None], 0 * abs(states)
 
 
-def curve_at(curve: Curve, values: Sequence[Any]) -> Any:
+def curve_at(formula: Formula, curve: Curve, values: Sequence[Any]) -> Any:
     """Return a curve: from its formula if that serves at all the points, and otherwise from its linear systems."""
-    point, holds = arguments_of([kind for _, kind in curve.formula.arguments], values)
+    point, holds = arguments_of([*formula.arguments.values()], values)
 
     def at_point(*point: Any) -> Any:
         found, errors = from_systems(curve, point[: curve.axes], point[curve.axes :])
@@ -318,13 +311,13 @@ def curve_at(curve: Curve, values: Sequence[Any]) -> Any:
     def printed() -> Any:
         # Under vmap both branches run, and a NaN of the one that is not taken must not reach a gradient.
         guarded = [jnp.where(serves, x, jax.lax.stop_gradient(x)) for x in point]
-        return as_vector(curve.formula.values(PRINCIPAL, *guarded)[0], point, True)
+        return as_vector(formula.values(PRINCIPAL, *guarded)[0], point, True)
 
-    if curve.formula.values is None:
+    if formula.values is None:
         result = solved()
     else:
-        found, errors, decays = from_formula(curve, jax.lax.stop_gradient(point))
-        serves = (is_accurate(found, errors, 1e-11) & decays).all()
+        nothing = jnp.zeros((*jnp.broadcast_shapes(*map(jnp.shape, point)), 1))
+        serves = by_formula(formula, curve, jax.lax.stop_gradient(point), nothing, nothing[..., 0])[1].all()
         result = jax.lax.cond(serves, printed, solved)
-    holds = holds & holding(curve.formula.conditions, *point)
-    return shaped(curve.formula, jnp.where(jnp.expand_dims(holds, -1), result, NO_VALUE))
+    holds = holds & holding(formula.conditions, *point)
+    return shaped(formula, jnp.where(jnp.expand_dims(holds, -1), result, NO_VALUE))

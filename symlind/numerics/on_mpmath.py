@@ -17,15 +17,15 @@ from symlind.numerics.blocks import (
     Blocks,
     Drift,
     Sectors,
-    block_eigenvalues,
     block_entries,
     block_multiplicities,
     frequency_order,
     quadratic_eigenvalues,
     rows_of,
+    sector_energies,
 )
-from symlind.numerics.modes import is_rounding, nudged, precise_curve
-from symlind.numerics.precision import DividesByZero, numbers_of, precise_formula, precise_roots, scales_of, settled
+from symlind.numerics.modes import is_rounding, nudged, precise_curve, precise_decay
+from symlind.numerics.precision import numbers_of, precise_formula, precise_roots, scales_of, settled
 from symlind.numerics.problems import Curve, Formula, NoAnswer
 
 
@@ -90,9 +90,9 @@ def roots_of(function: Callable[..., Any], *point: Any) -> tuple[Any, list[Any]]
     found = []
     for states, offset, formula in parts:
         try:
-            roots = sorted(formula(), key=frequency_order) if formula else precise_roots(mpmath, matrix, states)
+            roots = sorted(formula(), key=frequency_order) if formula else precise_roots(states, mpmath, matrix)
         except ZeroDivisionError:  # two equal states without a coupling
-            roots = precise_roots(mpmath, matrix, states)
+            roots = precise_roots(states, mpmath, matrix)
         found += [root + offset for root in roots]
     return reference, found
 
@@ -112,17 +112,22 @@ def sectors_of(model: Blocks, n: Any) -> Sectors:
     raise ValueError(f"this module has no formula for sector {number}; derive it with a higher --up-to")
 
 
-def over_sectors(compute: Callable[..., Any], model: Blocks, numbers: Any, values: Any, finish: Any = list) -> Any:
-    """Return compute(sectors, *numbers, *parameters) at each point, once it has settled."""
+def over_sectors(assemble: Callable[..., Any], model: Blocks, numbers: Any, values: Any) -> Any:
+    """Return a block's eigenvalues or matrix, or a sector's energies, at each point."""
+    solve = rows_at if assemble is block_entries else roots_of
 
     def at_point(*point: Any) -> Any:
         counts, parameters = point[: len(numbers)], point[len(numbers) :]
         sides, scales = [sectors_of(model, n) for n in counts], numbers_of(mpmath, parameters)
         for side, n in zip(sides, counts, strict=True):
-            require(side.conditions, n, *parameters)
-            scales += scales_of(mpmath, side.effective_hamiltonian, [n, *parameters])
+            if side.conditions:  # needs _conditions_
+                require(side.conditions, n, *parameters)
+            scales += scales_of(mpmath, side.effective_hamiltonian, numbers_of(mpmath, [n, *parameters]))
         size = sum(len(side.multiplicities) for side in sides)
-        return finish(settled(mpmath, lambda: compute(sides, *numbers_of(mpmath, point)), scales, size))
+        found = settled(mpmath, lambda: assemble(solve, model, sides, *numbers_of(mpmath, point)), scales, size)
+        if assemble is sector_energies:
+            return sorted(energy.real for energy in found)
+        return as_matrix(found) if assemble is block_entries else found
 
     kinds = [*[("a sector number", int)] * len(numbers), *model.parameters.items()]
     return over_lists(at_point, kinds, [*numbers, *values])
@@ -132,26 +137,6 @@ def as_matrix(entries: Sequence[Any], columns: int | None = None) -> Any:
     """Return the entries, given row after row, as a matrix; by default a square one."""
     columns = columns or round(len(entries) ** 0.5) or 1
     return mpmath.matrix([entries[k : k + columns] for k in range(0, len(entries), columns)] or 0)
-
-
-def eigenvalues_at(model: Blocks, n: Any, m: Any, values: Sequence[Any]) -> Any:
-    """Return the eigenvalues of block (n, m)."""
-    return over_sectors(partial(block_eigenvalues, roots_of, model), model, [n, m], values)
-
-
-def block_at(model: Blocks, n: Any, m: Any, values: Sequence[Any]) -> Any:
-    """Return the matrix of block (n, m)."""
-    return over_sectors(partial(block_entries, rows_at, model), model, [n, m], values, as_matrix)
-
-
-def energies_at(model: Blocks, n: Any, values: Sequence[Any]) -> Any:
-    """Return the eigenvalues of H in sector n, ascending."""
-
-    def compute(sides: Sequence[Sectors], *point: Any) -> list[Any]:
-        reference, roots = roots_of(sides[0].hamiltonian, *point)
-        return [(reference + root).real for root in roots]
-
-    return over_sectors(compute, model, [n], values, lambda energies: sorted(x.real for x in energies))
 
 
 def multiplicities_at(model: Blocks, n: Any, m: Any) -> Any:
@@ -171,7 +156,7 @@ def quadratic_at(drift: Drift, n: Any, m: Any, values: Sequence[Any]) -> Any:
             return quadratic_eigenvalues(roots_of, lambda x, key: sorted(x, key=key), drift, *numbers_of(mpmath, point))
 
         require(drift.conditions, *point[2:])
-        return settled(mpmath, compute, scales_of(mpmath, drift.matrix, point[2:]), 2 * drift.modes)
+        return settled(mpmath, compute, scales_of(mpmath, drift.matrix, numbers_of(mpmath, point[2:])), 2 * drift.modes)
 
     return over_lists(at_point, [*[("a sector number", int)] * 2, *drift.parameters.items()], [n, m, *values])
 
@@ -191,39 +176,54 @@ def formula_at(formula: Formula, values: Sequence[Any]) -> Any:
         require(formula.conditions, *point)
         return shaped(formula, precise_formula(mpmath, formula.values, *point))
 
-    return over_lists(at_point, formula.arguments, values)
+    return over_lists(at_point, [*formula.arguments.items()], values)
 
 
-def surely_decays(damping: Callable[..., Any], parameters: Sequence[Any]) -> bool:
-    """Say whether all that `damping` returns is positive, beyond what the rounding of the parameters can make it."""
+def all_positive(rates: Callable[..., Any], curve: Any, parameters: Sequence[Any]) -> bool:
+    """Say whether all the rates are positive, beyond what the rounding of the parameters can make them."""
     wanted = mpmath.mp.prec
 
     def compute() -> list[Any]:
         points = numbers_of(mpmath, parameters), nudged(mpmath, parameters, wanted)
-        return [rate for point in points for rate in damping(mpmath, *point)]
+        return [rate for point in points for rate in rates(mpmath, *point)]
 
-    rates = [rate.real for rate in settled(mpmath, compute, numbers_of(mpmath, parameters), 2)]
-    return all(x > 0 and not is_rounding(x, y) for x, y in zip(rates, rates[len(rates) // 2 :], strict=False))
+    with suppress(ValueError):
+        found = [rate.real for rate in settled(mpmath, compute, numbers_of(mpmath, parameters), 2)]
+        return all(x > 0 and not is_rounding(x, y) for x, y in zip(found, found[len(found) // 2 :], strict=False))
+    return False
 
 
-def require_decay(damping: Formula, values: Sequence[Any]) -> None:
+def require_decay(rates: Formula, values: Sequence[Any]) -> None:
     """Refuse the parameters at which a steady formula's transients do not surely decay."""
 
     def at_point(*point: Any) -> None:
-        if not surely_decays(damping.values, point):
+        if not all_positive(rates.values, None, point):
             raise NoAnswer("this formula holds only for parameters at which all its transients decay")
 
-    over_lists(at_point, damping.arguments, values)
+    over_lists(at_point, [*rates.arguments.items()], values)
 
 
-def curve_at(curve: Curve, values: Sequence[Any]) -> Any:
+def transients_decay(curve: Curve, parameters: Sequence[Any]) -> bool:
+    """Say whether every mode of M decays, but for those that are stationary at all parameters."""
+    stages = tuple((stage[0], precise_decay) for stage in curve.stages[: curve.limits])
+    with suppress(NoAnswer):
+        return not any(precise_curve(mpmath, Curve(0, stages, no_output, (), curve.limits), *parameters))
+    return False
+
+
+def no_output(*readouts: Any) -> tuple[list[Any], list[Any]]:
+    """Make nothing of the readouts."""
+    return [], []
+
+
+def curve_at(formula: Formula, curve: Curve, values: Sequence[Any]) -> Any:
     """Return a curve: from its formula, or where that divides by zero or does not hold, from its linear systems."""
 
     def at_point(*point: Any) -> Any:
-        require(curve.formula.conditions, *point)
-        with suppress(DividesByZero):
-            if curve.formula.values and (not curve.damping or surely_decays(curve.damping, point[curve.axes :])):
-                return shaped(curve.formula, precise_formula(mpmath, curve.formula.values, *point))
-        return shaped(curve.formula, precise_curve(mpmath, curve, *point))
+        require(formula.conditions, *point)
+        if formula.values and (not curve.limits or curve.decays(curve, point[curve.axes :])):
+            with suppress(ValueError):
+                return shaped(formula, precise_formula(mpmath, formula.values, *point))
+        return shaped(formula, precise_curve(mpmath, curve, *point))
 
-    return over_lists(at_point, curve.formula.arguments, values)
+    return over_lists(at_point, [*formula.arguments.items()], values)

@@ -13,30 +13,26 @@ from symlind.numerics.blocks import (
     Blocks,
     Drift,
     Sectors,
-    block_eigenvalues,
     block_entries,
     block_multiplicities,
     quadratic_eigenvalues,
     quadratic_size,
     rows_of,
+    sector_energies,
 )
-from symlind.numerics.modes import precise_curve
-from symlind.numerics.precision import numbers_of, precise_formula, precise_roots, scales_of, settled
-from symlind.numerics.problems import Curve, Formula, NoAnswer
-from symlind.numerics.propagation import from_systems
+from symlind.numerics.precision import precise_formula, precise_roots, scales_of, settled
+from symlind.numerics.problems import Formula
 from symlind.numerics.roots import EPSILON, RATE_TOLERANCE, in_order
 from symlind.numerics.rounding import Rounded, rounded
 
-LARGEST_PRECISE_SYSTEM = 64
 
+def refined(function: Callable[..., Any], point: Any, values: Any, trusted: Any, read: Callable[..., Any]) -> Any:
+    """Return values that follow from a matrix, as read(mpmath, its entries) wherever they are not trusted."""
 
-def precise_part(function: Callable[..., Any], states: Sequence[int], mp: Any, *point: Any) -> list[Any]:
-    """Return the roots of one part of a model's matrix."""
+    def precisely(mp: Any, *at: Any) -> list[Any]:
+        return settled(mp, lambda: read(mp, function(mp, *at)[1]), scales_of(mp, function, at), len(values))
 
-    def compute() -> list[Any]:
-        return precise_roots(mp, function(mp, *numbers_of(mp, point))[1], states)
-
-    return settled(mp, compute, scales_of(mp, function, point), len(states))
+    return recomputed(values, trusted, precisely, point)
 
 
 def roots_of(function: Callable[..., Any], *point: Any) -> tuple[Any, list[Any]]:
@@ -44,71 +40,48 @@ def roots_of(function: Callable[..., Any], *point: Any) -> tuple[Any, list[Any]]
     reference, matrix, parts, cancellation = function(np, *point)
     found: list[Any] = []
     for states, offset, formula in parts:
-        roots, error = formula() if formula else ([matrix.get(2 * states, 0)], EPSILON)
-        trusted = error * cancellation + 0 * abs(roots[0]) < RATE_TOLERANCE
-        roots = recomputed(roots, trusted, partial(precise_part, function, states), point)
-        found += roots if isinstance(offset, int) and not offset else [root + offset for root in roots]
+        roots, error = formula() if formula else ([matrix[2 * states]], EPSILON + 0 * abs(matrix[2 * states]))
+        roots = refined(function, point, roots, error * cancellation < RATE_TOLERANCE, partial(precise_roots, states))
+        found += [root + offset for root in roots] if len(parts) > 1 else roots
     return reference, found
 
 
 def rows_at(function: Callable[..., Any], *point: Any) -> tuple[Any, list[list[Any]]]:
     """Return a matrix's reference frequency, and its rows counted from that."""
     reference, matrix, parts, cancellation = function(np, *point)
-
-    def precisely(mp: Any, *point: Any) -> list[Any]:
-        return settled(mp, lambda: [*function(mp, *numbers_of(mp, point))[1].values()], numbers_of(mp, point), 2)
-
     trusted = EPSILON * cancellation + 0 * abs(sum(matrix.values())) < RATE_TOLERANCE
-    entries = recomputed([*matrix.values()], trusted, precisely, point)
+    entries = refined(function, point, [*matrix.values()], trusted, lambda mp, precise: precise.values())
     return reference, rows_of(dict(zip(matrix, entries, strict=True)), parts)
 
 
 def sectors_of(model: Blocks, n: Any) -> list[Sectors]:
     """Return the formulas that the sector numbers need."""
-    covered = [(family, family.covers(n)) for family in model.sectors]
-    if not np.all(sum(is_covered for _, is_covered in covered)):
+    counts = [np.count_nonzero(family.covers(n)) for family in model.sectors]
+    if sum(counts) < n.size:
         raise ValueError(f"this module has no formula for sector {n}; derive it with a higher --up-to")
-    found = [family for family, is_covered in covered if np.count_nonzero(is_covered)] or [model.sectors[-1]]
+    found = list(itertools.compress(model.sectors, counts)) or [model.sectors[-1]]
     if len({len(family.multiplicities) for family in found}) > 1:
         raise ValueError("an array of sector numbers must lie in sectors of one size")
     return found
 
 
-def over_sectors(compute: Callable[..., Any], model: Blocks, numbers: Any, values: Any, rank: int = 1) -> Any:
-    """Return compute(sectors, *numbers, *parameters) at each point, as a vector or a matrix."""
+@np.errstate(all="ignore")
+def over_sectors(assemble: Callable[..., Any], model: Blocks, numbers: Any, values: Any) -> Any:
+    """Return a block's eigenvalues or matrix, or a sector's energies, at each point."""
     numbers = [checked("a sector number", n, int) for n in numbers]
     parameters = list(map(checked, model.parameters, values, model.parameters.values()))
-    result = None
+    result, (solve, rank) = None, (rows_at, 2) if assemble is block_entries else (roots_of, 1)
     for sides in itertools.product(*(sectors_of(model, n) for n in numbers)):
-        inside = [side.covers(n) for side, n in zip(sides, numbers, strict=True)]
-        own = [np.where(x, n, side.first) if x.ndim else n for side, n, x in zip(sides, numbers, inside, strict=True)]
-        size = math.prod(len(side.multiplicities) for side in sides)
-        with np.errstate(all="ignore"):
+        own = [np.where(x.covers(n), n, x.first) if n.ndim else n for x, n in zip(sides, numbers, strict=True)]
+        if any(side.conditions for side in sides):  # needs _conditions_
             for side, n in zip(sides, own, strict=True):
-                require(side.conditions, n, *parameters)
-            found = over_points(partial(compute, sides), [*own, *parameters], size**rank)
-        result = found if result is None else np.where(np.expand_dims(math.prod(inside), -1), found, result)
-    return result.reshape(result.shape[:-1] + (size,) * rank)  # type: ignore[union-attr]
-
-
-def eigenvalues_at(model: Blocks, n: Any, m: Any, values: Sequence[Any]) -> Any:
-    """Return the eigenvalues of block (n, m)."""
-    return over_sectors(partial(block_eigenvalues, roots_of, model), model, [n, m], values)
-
-
-def block_at(model: Blocks, n: Any, m: Any, values: Sequence[Any]) -> Any:
-    """Return the matrix of block (n, m)."""
-    return over_sectors(partial(block_entries, rows_at, model), model, [n, m], values, rank=2)
-
-
-def energies_at(model: Blocks, n: Any, values: Sequence[Any]) -> Any:
-    """Return the eigenvalues of H in sector n, ascending."""
-
-    def compute(sides: Sequence[Sectors], *point: Any) -> list[Any]:
-        reference, roots = roots_of(sides[0].hamiltonian, *point)
-        return [reference + root for root in roots]
-
-    return np.sort(over_sectors(compute, model, [n], values).real)
+                require(side.conditions or (lambda *point: {}), n, *parameters)
+        size = math.prod(len(side.multiplicities) for side in sides)
+        found = over_points(partial(assemble, solve, model, sides), [*own, *parameters], size**rank)
+        if result is not None:  # An array of sector numbers may need several formulas.
+            found = np.where(np.expand_dims(math.prod(map(Sectors.covers, sides, numbers)), -1), found, result)
+        result = found
+    return np.sort(found.real) if assemble is sector_energies else found.reshape(found.shape[:-1] + (size,) * rank)
 
 
 def multiplicities_at(model: Blocks, n: Any, m: Any) -> Any:
@@ -131,14 +104,16 @@ def quadratic_at(drift: Drift, n: Any, m: Any, values: Sequence[Any]) -> Any:
         return quadratic_eigenvalues(roots_of, in_order, drift, *(quanta if drift.modes > 1 else point[:2]), *point[2:])
 
     with np.errstate(all="ignore"):
-        require(drift.conditions, *parameters)
+        if drift.conditions:  # needs conditions=_
+            require(drift.conditions, *parameters)
         return over_points(compute, [*numbers, *parameters], quadratic_size(drift, *quanta))
 
 
 def arguments_of(formula: Formula, values: Sequence[Any]) -> list[Any]:
     """Return the arguments of a closed form, where it holds."""
-    arguments = [checked(name, value, kind) for (name, kind), value in zip(formula.arguments, values, strict=True)]
-    require(formula.conditions, *arguments)
+    arguments = list(map(checked, formula.arguments, values, formula.arguments.values()))
+    if formula.conditions:  # needs conditions=_
+        require(formula.conditions, *arguments)
     return arguments
 
 
@@ -167,77 +142,3 @@ def formula_at(formula: Formula, values: Sequence[Any]) -> Any:
 
     with np.errstate(all="ignore"):
         return shaped(formula, over_points(compute, arguments_of(formula, values), size))
-
-
-def surely_decays(damping: Callable[..., Any], parameters: Sequence[Any]) -> Any:
-    """Say where all that `damping` returns is positive, beyond what the rounding of the parameters can make it."""
-    blurred = (Rounded(x, 32 * EPSILON * abs(x) * (1 + 1j * np.iscomplexobj(x))) for x in parameters)
-    decays = True
-    for rate in map(rounded, damping(Rounded, *blurred)):
-        decays = decays & (rate.value.real > rate.error.real)
-    return decays
-
-
-def require_decay(damping: Formula, values: Sequence[Any]) -> None:
-    """Refuse the parameters at which a steady formula's transients do not surely decay."""
-    with np.errstate(all="ignore"):
-        if not np.all(surely_decays(damping.values, arguments_of(damping, values))):
-            raise NoAnswer("this formula holds only for parameters at which all its transients decay")
-
-
-def from_formula(curve: Curve, arguments: Sequence[Any]) -> tuple[Any, Any, Any]:
-    """Return a curve's formula with its error, and where the parameters alone show that its transients decay."""
-    shape = (*np.broadcast_shapes(*map(np.shape, arguments)), math.prod(curve.formula.shape))
-    if curve.formula.values is None:
-        return np.zeros(shape, complex), np.full(shape, np.inf), np.zeros(shape[:-1], bool)
-    zero = Rounded(np.zeros(shape[:-1]), np.zeros(shape[:-1], complex))
-    found = [zero + x for x in curve.formula.values(Rounded, *map(Rounded, arguments))[0]]
-    decays = np.ones(shape[:-1], bool)
-    if curve.damping is not None:
-        decays = decays & surely_decays(curve.damping, arguments[curve.axes :])
-    return np.stack([x.value for x in found], -1), np.stack([abs(x.error) for x in found], -1), decays
-
-
-def is_accurate(values: Any, errors: Any, tolerance: float, axes: Any = None) -> Any:
-    """Say at which points the errors are small beside the largest value of the curve."""
-    largest = np.max(np.where(errors < abs(values), abs(values) - errors, 0), axes, keepdims=True, initial=0)
-    return (errors <= tolerance * largest).all(axis=-1)
-
-
-def mended(curve: Curve, values: Any, trusted: Any, *point: Any) -> Any:
-    """Return a curve at one point of the parameters, from its systems wherever the formula does not serve."""
-    axes, parameters = point[: curve.axes], point[curve.axes :]
-    try:
-        found, errors = from_systems(curve, axes, parameters)
-    except (ArithmeticError, np.linalg.LinAlgError):
-        found, errors = values, np.full(values.shape, np.nan)
-    trusted = trusted & np.isfinite(errors).all(axis=-1)
-    values = np.where(trusted[:, None], values, found)
-    trusted = trusted | is_accurate(found, errors, 1e-9)
-    if trusted.all():
-        return values
-    if max(len(part) for stage in curve.stages for _, part in stage[0](np, *parameters).parts) > LARGEST_PRECISE_SYSTEM:
-        if (trusted | is_accurate(found, errors, 1e-6)).all():
-            return values
-        reason = "the signal oscillates for ever, or is too slow or too small for double precision"
-        raise NoAnswer(f"{reason}, and more digits are past the limit of {LARGEST_PRECISE_SYSTEM} linked quantities")
-    return np.transpose(recomputed(values.T, trusted, lambda mp, *at: precise_curve(mp, curve, *at), point))
-
-
-def curve_at(curve: Curve, values: Sequence[Any]) -> Any:
-    """Return a curve: from its formula, or where that cancels or does not hold, from its linear systems."""
-    with np.errstate(all="ignore"):
-        arguments = arguments_of(curve.formula, values)
-        result, errors, decays = from_formula(curve, arguments)
-        # The systems are solved once for each value of all the arguments but the last time or frequency.
-        last = curve.axes - 1
-        shape = np.broadcast_shapes((1,) * decays.ndim, *(x.shape for k, x in enumerate(arguments) if k != last))
-        along = tuple(k for k, length in enumerate(shape) if length == 1)
-        trusted = is_accurate(result, errors, 1e-11, (*along, -1))
-        grid = np.broadcast_arrays(*arguments)
-        for index in np.argwhere(~(trusted & decays).all(axis=along, keepdims=True)):
-            rows = tuple(slice(None) if k in along else i for k, i in enumerate(index))
-            point = [np.ravel(x[rows]) if k == last else x[tuple(index)] for k, x in enumerate(grid)]
-            found = mended(curve, result[rows].reshape(-1, result.shape[-1]), np.ravel(trusted[rows]), *point)
-            result[rows] = found.reshape(result[rows].shape)
-    return shaped(curve.formula, result)

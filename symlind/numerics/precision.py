@@ -4,38 +4,32 @@
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from symlind.numerics.blocks import frequency_order
 
 
-class DividesByZero(ValueError):
-    """A formula has no value at this point."""
-
-
 def settled(mp: Any, compute: Callable[[], Sequence[Any]], scales: Iterable[Any], degree: int) -> list[Any]:
     """Return what `compute` tends to, with each real and imaginary part right to the working precision.
 
-    A part that still shrinks far below the spread of the `scales` to the power 2·degree is an exact zero.
+    A tiny part that still changes at a precision that holds the spread of the `scales` to the power 2·degree is 0.
     """
     exponents = [mp.mag(part) for x in scales for part in (x.real, x.imag) if part and mp.isfinite(part)] or [0]
     wanted, span = mp.mp.prec, max(exponents) - min(exponents)
-    deep = wanted + 2 * min(degree, 16) * (span + 16)
-    bits, coarse = deep if deep < 512 else wanted + span + 32, None
-    while bits < 64 * deep:
-        try:
+    deep, tiny = wanted + 2 * min(degree, 16) * (span + 16), mp.ldexp(1, -wanted - max(map(abs, exponents)))
+    bits, coarse = deep if deep < 512 else wanted + span + 32, list[Any]()
+    with suppress(ZeroDivisionError):
+        while bits < 64 * deep:
             with mp.workprec(bits):
                 fine = [mp.mpf(part) for z in compute() for part in (z.real, z.imag)]
-        except ZeroDivisionError:
-            break
-        if coarse is not None:
-            stands = [abs(x - y) < mp.ldexp(abs(y), -wanted - 4) for x, y in zip(coarse, fine, strict=True)]
-            shrinks = [bits >= 2 * deep and 256 * abs(y) <= abs(x) for x, y in zip(coarse, fine, strict=True)]
-            if all(map(max, stands, shrinks)):
-                parts = [y if is_kept else 0 for y, is_kept in zip(fine, stands, strict=True)]
+            parts = [y if abs(x - y) < mp.ldexp(abs(y), -wanted - 4) else 0 for x, y in zip(coarse, fine, strict=False)]
+            if len(coarse) == len(fine) and all(
+                x or (bits >= 2 * deep and abs(y) <= tiny) for x, y in zip(parts, fine, strict=True)
+            ):
                 return list(map(mp.mpc, parts[::2], parts[1::2]))
-        bits, coarse = 2 * bits, fine
-    raise DividesByZero("the formula divides by zero at these parameters")
+            bits, coarse = 2 * bits, fine
+    raise ValueError("the formula divides by zero at these parameters")
 
 
 def dense_eigenvalues(mp: Any, rows: list[list[Any]]) -> list[Any]:
@@ -43,7 +37,7 @@ def dense_eigenvalues(mp: Any, rows: list[list[Any]]) -> list[Any]:
     return list(mp.eig(mp.matrix(rows), right=False))
 
 
-def precise_roots(mp: Any, matrix: dict[tuple[int, int], Any], states: Sequence[int]) -> list[Any]:
+def precise_roots(states: Sequence[int], mp: Any, matrix: dict[tuple[int, int], Any]) -> list[Any]:
     """Return the eigenvalues of the rows and columns `states`, in order."""
     rows = [[mp.mpc(matrix.get((i, j), 0)) for j in states] for i in states]
     return rows[0] if len(rows) == 1 else sorted(dense_eigenvalues(mp, rows), key=frequency_order)
@@ -54,13 +48,11 @@ def numbers_of(mp: Any, point: Sequence[Any]) -> list[Any]:
     return [mp.mpmathify(x() if callable(x) else x) for x in point]
 
 
-def scales_of(mp: Any, function: Callable[..., Any], point: Sequence[Any]) -> list[Any]:
-    """Return a matrix's entries roughly, or nothing if they divide by zero."""
-    try:
-        with mp.extraprec(64):
-            return list(function(mp, *numbers_of(mp, point))[1].values())
-    except ZeroDivisionError:
-        return []
+def scales_of(mp: Any, function: Callable[..., Any], point: Sequence[Any], place: int = 1) -> list[Any]:
+    """Return roughly the entries of the matrix that a function returns in this place, unless they divide by zero."""
+    with suppress(ZeroDivisionError):
+        return [*function(mp, *point)[place].values()]
+    return []
 
 
 def precise_formula(mp: Any, formula: Callable[..., Any], *point: Any) -> list[Any]:

@@ -3,11 +3,16 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+# Inside the engine, its own exceptions take these names.
+NoAnswer = ValueError
+Grows = ValueError
+Oscillates = ValueError
+
 
 class Formula(NamedTuple):
     """A closed form. `values` returns them, and all that they divide by."""
 
-    arguments: tuple[tuple[str, type], ...]
+    arguments: dict[str, type]
     values: Any
     shape: tuple[int, ...]
     is_real: bool
@@ -15,9 +20,9 @@ class Formula(NamedTuple):
 
 
 class System(NamedTuple):
-    """dx/dt = (M − iν)x from x(0) = start, read as y = Cx. The rows of `conserved` stay constant.
+    """dx/dt = (M − iν)x from x(0) = start, read as y = Cx, with a frequency ν for each of the linked `parts`.
 
-    Each of the `parts` is a set of linked components, with its own frequency ν.
+    The rows of `conserved` are the quantities that stay constant at all parameters.
     """
 
     M: dict[tuple[int, int], Any]
@@ -30,31 +35,20 @@ class System(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """A result that follows from one linear system, or from two in a row, of which the first starts the second.
+    """A result of one linear system, or of two in a row, of which the first starts the second.
 
-    A stage is (system, how it is read in floats, how precisely). `output` makes the values of the last readouts, and
-    gives what must vanish, or else `refusal` is raised. If there is a limit t → ∞, the formula holds wherever all that
-    `damping` returns is positive.
+    A stage is (system, how it is read precisely, how in floats). `output` makes the values of the last readouts, and
+    gives what must vanish, or else `refusal` is raised. `attempts` are the ways to the numbers that come before the
+    precise one. The first `limits` stages take t → ∞, and `decays(curve, parameters)` says where the formula holds.
     """
 
-    formula: Formula
     axes: int
-    stages: tuple[tuple[Any, Any, Any], ...]
+    stages: tuple[tuple[Any, ...], ...]
     output: Any
-    damping: Any = None
+    attempts: tuple[Any, ...]
+    limits: int = 0
+    decays: Any = None
     refusal: str = ""
-
-
-class NoAnswer(ValueError):
-    """The arguments are valid, but the result has no value there, or none within the working precision."""
-
-
-class Grows(NoAnswer):
-    """A readout grows for ever."""
-
-
-class Oscillates(NoAnswer):
-    """A readout neither grows exponentially nor settles."""
 
 
 def block_of(entries: dict[tuple[int, int], Any], rows: Sequence[int], columns: Sequence[int]) -> list[list[Any]]:

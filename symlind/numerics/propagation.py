@@ -11,18 +11,29 @@ import scipy.linalg
 
 from symlind.numerics.problems import Curve, System, block_of
 from symlind.numerics.roots import EPSILON
-from symlind.numerics.rounding import Rounded
+
+
+def constant(matrix: Any) -> Any:
+    """Return a matrix of which no derivative is wanted; that matters in JAX alone."""
+    return matrix
+
+
+def component_units(matrix: Any) -> Any:
+    """Return units d in which no entry Mᵢⱼdⱼ/dᵢ is far above the rates, though a strong drive makes large moments."""
+    radius = abs(np.linalg.eigvals(abs(matrix))).max()
+    units = np.linalg.solve(np.eye(len(matrix)) - abs(matrix) / (2 * radius + (radius == 0)), np.ones(len(matrix)))
+    return 2.0 ** np.round(np.log2(np.maximum(units, 2)) - 1)
 
 
 def pieces(system: System, start: Any, error: Any) -> Iterator[tuple[Any, ...]]:
     """Yield ν, M, the start, its error, C and the conserved rows of each part."""
     for frequency, part in system.parts:
-        indices, rows = np.array(part), sorted({i for i, j in system.conserved if j in part})
-        matrices = block_of(system.M, part, part), block_of(system.C, range(system.outputs), part)
-        matrix, readout, conserved = (
-            np.array(x, complex).reshape(len(x), len(part)) for x in (*matrices, block_of(system.conserved, rows, part))
-        )
-        yield frequency, matrix, start[indices], error[indices], readout, conserved
+        rows = sorted({i for i, j in system.conserved if j in part})
+        blocks = (system.M, part), (system.C, range(system.outputs)), (system.conserved, rows)
+        matrix, readout, conserved = (np.array(block_of(x, k, part), complex).reshape(-1, len(part)) for x, k in blocks)
+        units = component_units(constant(matrix))
+        x, doubt = start[np.array(part)] / units, error[np.array(part)] / units
+        yield frequency, matrix * units / units[:, None], x, doubt, readout * units, conserved * units
 
 
 def propagate(matrix: Any, start: Any, times: Any) -> Any:
@@ -48,14 +59,14 @@ def evolution(system: System, start: Any, error: Any, times: Any) -> tuple[Any, 
     for frequency, matrix, x, doubt, readout, _ in pieces(system, start, error):
         states = propagate(matrix, x, times)
         values = values + states @ readout.T * np.exp(-1j * frequency * times)[:, None]
-        rounding = EPSILON * system.cancellation * (8 + abs(matrix).max() * times)
-        errors = errors + (rounding[:, None] * abs(states) + doubt) @ abs(readout.T)
+        drift = 4 * EPSILON * system.cancellation * abs(matrix).max() * times * abs(states).max(axis=1)
+        errors = errors + (drift[:, None] + EPSILON * abs(states) + doubt) @ abs(readout.T)
     return values, errors
 
 
 def all_decay(matrix: Any) -> Any:
     """Say whether every mode decays at a rate that rounding cannot account for."""
-    return np.linalg.eigvals(matrix).real.max() < -1e-12 * abs(matrix).max()
+    return np.linalg.eigvals(constant(matrix)).real.max() < -1e-12 * abs(matrix).max()
 
 
 def stationary(matrix: Any, start: Any, error: Any, conserved: Any, rounding: Any) -> tuple[Any, Any, Any]:
@@ -123,17 +134,18 @@ def from_systems(curve: Curve, axes: Sequence[Any], parameters: Sequence[Any]) -
     """Return a curve's values and their errors at one point of the parameters, one row for each of the last axis."""
     points = [np.zeros(1)] * (len(curve.stages) - len(axes)) + [np.ravel(axis) for axis in axes]
     readouts = None
-    for (function, stage, _), at in zip(curve.stages, points, strict=True):
+    for (function, _, stage), at in zip(curve.stages, points, strict=True):
         system = function(np, *parameters)
         if readouts is None:
             start = np.array([system.start.get(k, 0) for k in range(sum(len(x) for _, x in system.parts))], complex)
             readouts = start[None], 2 * EPSILON * system.cancellation * abs(start)[None]
         readouts = stage(system, readouts[0][0], readouts[1][0], at)
     assert readouts is not None
-    values, vanishing = curve.output(Rounded, *map(Rounded, readouts[0].T, readouts[1].T * (1 + 1j)))
-    doubt = readouts[1].sum(axis=1) * 0  # NaN where a mode does not decay
-    for x in vanishing:
-        doubt = doubt + np.where(abs(x.value) <= 4 * abs(x.error), 0, np.inf)
-    zero = Rounded(np.zeros(len(doubt)), doubt + 0j)
-    values = [zero + x for x in values]
-    return np.stack([x.value for x in values], -1), np.stack([abs(x.error) for x in values], -1)
+    y, errors = readouts
+    (values, vanishing), moved = curve.output(np, *y.T), curve.output(np, *(y + (1 + 1j) * errors).T)
+    doubt = 0 * errors.sum(axis=1)  # NaN where a mode does not decay
+    for x, blurred in zip(vanishing, moved[1], strict=True):
+        doubt = doubt + np.where(abs(x) <= 4 * abs(blurred - x), 0, np.inf)
+    turned = curve.output(np, *(y + (1 - 1j) * errors).T)[0]
+    errors = [doubt + abs(a - x) + abs(b - x) for x, a, b in zip(values, moved[0], turned, strict=True)]
+    return np.stack([x + np.zeros(len(y), complex) for x in values], -1), np.stack(errors, -1)

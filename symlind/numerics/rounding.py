@@ -69,63 +69,63 @@ class Rounded:
         error = np.where(self.error == 0, 0, carried(slope, self.error)) + 2 * EPSILON * magnitudes(value)
         return Rounded(value, np.where(is_unsure, complex(math.inf, math.inf), error))
 
-    def near_cut(self) -> Any:
+    def near_cut(self) -> Any:  # needs _xp.sqrt | _xp.power | _xp.atan2
         """Say where the error reaches 0, or across the negative axis."""
         crosses = (self.value.real < 0) & (self.error.imag > abs(self.value.imag))
         return crosses | (8 * abs(self.error) > abs(self.value))
 
-    def __abs__(self) -> "Rounded":
+    def __abs__(self) -> "Rounded":  # needs abs( | __abs__
         return Rounded(abs(self.value), abs(self.error) + EPSILON * abs(self.value) + 0j)
 
-    def conjugate(self) -> "Rounded":
+    def conjugate(self) -> "Rounded":  # needs .conjugate()
         return Rounded(self.value.conjugate(), self.error)
 
     @property
-    def real(self) -> "Rounded":
+    def real(self) -> "Rounded":  # needs .real
         return Rounded(self.value.real, self.error.real + 0j)
 
     @property
-    def imag(self) -> "Rounded":
+    def imag(self) -> "Rounded":  # needs .imag | _xp.atan2
         return Rounded(self.value.imag, self.error.imag + 0j)
 
     @staticmethod
-    def sqrt(x: Any) -> "Rounded":
+    def sqrt(x: Any) -> "Rounded":  # needs _xp.sqrt
         x = rounded(x)
         root = np.sqrt(x.value)
         return Rounded.through(x, root, 0.5 / root, x.near_cut())
 
     @staticmethod
-    def power(x: Any, y: Any) -> "Rounded":
+    def power(x: Any, y: Any) -> "Rounded":  # needs _xp.power
         x = rounded(x)
         return Rounded.exp((x.through(np.log(x.value), 1 / x.value, x.near_cut()) + Rounded(0, EPSILON + 0j)) * y)
 
     @staticmethod
-    def exp(x: Any) -> "Rounded":
+    def exp(x: Any) -> "Rounded":  # needs _xp.exp | _xp.power | _fraction
         value = np.exp(rounded(x).value)
         return rounded(x).through(value, value)
 
     @staticmethod
-    def cos(x: Any) -> "Rounded":
+    def cos(x: Any) -> "Rounded":  # needs _xp.cos(
         return rounded(x).through(np.cos(rounded(x).value), np.sin(rounded(x).value))
 
     @staticmethod
-    def sin(x: Any) -> "Rounded":
+    def sin(x: Any) -> "Rounded":  # needs _xp.sin(
         return rounded(x).through(np.sin(rounded(x).value), np.cos(rounded(x).value))
 
     @staticmethod
-    def cosh(x: Any) -> "Rounded":
+    def cosh(x: Any) -> "Rounded":  # needs _xp.cosh(
         return rounded(x).through(np.cosh(rounded(x).value), np.sinh(rounded(x).value))
 
     @staticmethod
-    def sinh(x: Any) -> "Rounded":
+    def sinh(x: Any) -> "Rounded":  # needs _xp.sinh(
         return rounded(x).through(np.sinh(rounded(x).value), np.cosh(rounded(x).value))
 
     @staticmethod
-    def acos(x: Any) -> "Rounded":
+    def acos(x: Any) -> "Rounded":  # needs _xp.acos(
         z = rounded(x).value
         return rounded(x).through(np.arccos(z), 1 / np.sqrt(1 - z * z), abs(z) + 8 * abs(rounded(x).error) > 1)
 
     @staticmethod
-    def atan2(y: Any, x: Any) -> "Rounded":
+    def atan2(y: Any, x: Any) -> "Rounded":  # needs _xp.atan2
         z = rounded(x) + 1j * rounded(y)
         return z.through(1j * np.angle(z.value), 1 / z.value, z.near_cut()).imag

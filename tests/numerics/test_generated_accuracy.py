@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import symlind
-from tests.numeric.mp_models import CASES, exact_eigenvalues
+from tests.numerics.mp_models import CASES, exact_eigenvalues
 from tests.running import imported
 
 ROUNDING = 2.0**-52
@@ -78,7 +78,7 @@ def assert_points_accurate(module, name, n, m, values):
     together = module.eigenvalues(n, m, **dict(zip(values, columns, strict=True)))
     for k, (ket, bra) in enumerate(zip(n.tolist(), m.tolist(), strict=True)):
         point = {key: column[k].item() for key, column in zip(values, columns, strict=True)}
-        exact = exact_eigenvalues(name, ket, bra, point)
+        exact = exact_eigenvalues(CASES[name], ket, bra, point)
         carrier = (ket != bra) * ket * (point["omega_c"] + abs(point.get("kerr", 0)) * ket)
         assert_accurate(together[k], exact, carrier)
         assert_accurate(module.eigenvalues(ket, bra, **point), exact, carrier)
@@ -95,7 +95,7 @@ def test_long_arrays_with_dephasing(modules):
     found = modules("dephased")[0].eigenvalues(n, m, **values)
     for k in range(0, 600, 10):
         point = {key: x[k].item() for key, x in values.items()}
-        exact = exact_eigenvalues("dephased", int(n[k]), int(m[k]), point)
+        exact = exact_eigenvalues(CASES["dephased"], int(n[k]), int(m[k]), point)
         assert_accurate(found[k], exact, (n[k] != m[k]) * n[k] * point["omega_c"])
 
 
@@ -132,7 +132,9 @@ def test_many_blocks_at_one_point(modules, name, g):
     n, m = np.array([3, 4, 10**6]), np.array([10**6, 3])
     found = modules(name)[0].eigenvalues(n[:, None], m, **point)
     for (i, ket), (j, bra) in itertools.product(enumerate(n.tolist()), enumerate(m.tolist())):
-        assert_accurate(found[i, j], exact_eigenvalues(name, ket, bra, point), (ket != bra) * max(ket, bra) * 7e9)
+        assert_accurate(
+            found[i, j], exact_eigenvalues(CASES[name], ket, bra, point), (ket != bra) * max(ket, bra) * 7e9
+        )
 
 
 @pytest.mark.parametrize("name", [*BUNDLED, "kerr", "dephased"])
@@ -150,7 +152,7 @@ def test_mpmath_module_has_the_same_order_and_60_digits(modules, name):
     n, m, values = laboratory_points(name, 2, seed=3)
     for k in range(2):
         ket, bra, point = int(n[k]), int(m[k]), {key: x[k].item() for key, x in values.items()}
-        exact = exact_eigenvalues(name, ket, bra, point)
+        exact = exact_eigenvalues(CASES[name], ket, bra, point)
         with mpmath.workdps(60):
             found = modules(name)[1].eigenvalues(ket, bra, **point)
         assert_digits(found, exact, 59)
@@ -170,7 +172,7 @@ def test_spectrum_in_floats_and_to_40_digits(name, up_to):
     model = model_of(name).with_values(point)
     floats, digits = model.spectrum(up_to), model.spectrum(up_to, 40)
     for n, m in itertools.product(range(up_to + 1), repeat=2):
-        exact = exact_eigenvalues(name, n, m, point)
+        exact = exact_eigenvalues(CASES[name], n, m, point)
         assert_accurate(np.array([x.value for x in floats if x[2:] == (n, m)]), exact, (n != m) * up_to * 7e9)
         assert_digits([x.value for x in digits if x[2:] == (n, m)], exact, 40)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from symlind.numeric.kernels.numpy_backend import follow_branches
+from symlind.numerics.branches import follow_branches
 
 
 def test_shuffled_crossing_curves_are_recovered_along_any_axis():

@@ -82,12 +82,12 @@ def ordered_roots(matrix):
     return sorted(roots, key=lambda z: z.real + mpmath.pi / 4096 * z.imag)
 
 
-def exact_eigenvalues(name, n, m, values, digits=110):
+def exact_eigenvalues(case, n, m, values, digits=110):
     """The eigenvalues of block (n, m) in the documented order, for a sector that is one part."""
     with mpmath.workdps(digits):
         values = {key: mpmath.mpmathify(x) for key, x in values.items()}
         dephasing = values.pop("gamma_phi", None)
-        ket, bra = (CASES[name].damped(k, **values) for k in (n, m))
+        ket, bra = (case.damped(k, **values) for k in (n, m))
         if dephasing is None:
             kets = ordered_roots(ket)
             bras = kets if n == m else ordered_roots(bra)
