@@ -10,14 +10,17 @@ LAYERS = [
     "version",
     "errors",
     "limits",
-    "notation",
+    "numerics",
+    "formulas",
     "algebra",
+    "parsing",
     "model",
-    "numeric",
-    "structure",
-    "solve",
+    "sectors",
+    "eigenvalues",
+    "methods",
     "dynamics",
-    "emit",
+    "verification",
+    "export",
     "api",
     "cli",
 ]
@@ -25,7 +28,7 @@ SOURCES = sorted(path for path in (ROOT / "symlind").rglob("*.py") if not path.s
 
 
 def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in nodes_of(path):
         if isinstance(node, ast.ImportFrom) and not node.level:
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
         elif isinstance(node, ast.Import):
@@ -52,10 +55,34 @@ def test_derivations_use_the_public_api_alone():
     assert {name.removeprefix("symlind.") for name in used} <= set(symlind.__all__)
 
 
-@pytest.mark.parametrize("banned", ["eval", "exec", "sympify", "parse_expr", "simplify", "eigenvals", "lambdify"])
+def nodes_of(path):
+    return ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+
+
+def callers_of(name):
+    calls = ((path, node.func) for path in SOURCES for node in nodes_of(path) if isinstance(node, ast.Call))
+    return {path.name for path, call in calls if getattr(call, "id", getattr(call, "attr", "")) == name}
+
+
+@pytest.mark.parametrize("banned", ["eval", "sympify", "parse_expr", "simplify", "eigenvals", "lambdify"])
 def test_the_engine_never_calls(banned):
-    for path in SOURCES:
-        calls = (
-            node.func for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(node, ast.Call)
+    assert not callers_of(banned)
+
+
+def test_one_file_executes_text():
+    assert callers_of("exec") == {"python_module.py"}
+
+
+def test_what_a_generated_module_carries_imports_nothing_else_of_symlind():
+    for path in (ROOT / "symlind" / "numerics").glob("*.py"):
+        assert all(name.startswith("symlind.numerics.") for name in imports_of(path) if name.startswith("symlind")), (
+            path
         )
-        assert banned not in {getattr(call, "id", getattr(call, "attr", "")) for call in calls}, path
+
+
+def test_the_command_line_touches_no_private_member():
+    for path in (ROOT / "symlind" / "cli").glob("*.py"):
+        members = [node.attr for node in nodes_of(path) if isinstance(node, ast.Attribute)]
+        imported = [name.split(".")[-1] for name in imports_of(path)]
+        private = {name for name in members + imported if name.startswith("_") and not name.endswith("__")}
+        assert private <= {"_asdict"}, path  # which every named tuple offers

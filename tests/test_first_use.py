@@ -34,7 +34,7 @@ def test_sympy_prints_results_as_latex():
 
 def test_evaluate_takes_one_finite_number():
     form = load("jaynes_cummings").block(1, 0).eigenvalues()
-    with pytest.raises(TypeError, match=r"model\.write"):
+    with pytest.raises(TypeError, match="lambdify"):
         form.evaluate(g=np.ones(3))
     with pytest.raises(ModelError, match="finite"):
         form.evaluate(g=np.nan)

@@ -12,7 +12,7 @@ from symlind.errors import ModelError
 
 def _root(atom: sympy.Expr, square: Scalar) -> Scalar:
     """Return the root `atom` of p/q as the variable q·atom, whose square is the polynomial p·q."""
-    below = Scalar(square.ring, square.below)
+    below = Scalar(square.ring, square.denominator)
     return variable_for(atom * below.expression(), square * below**2) / below
 
 

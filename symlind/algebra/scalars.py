@@ -26,12 +26,12 @@ class Scalar:
     True
     """
 
-    __slots__ = ("_generators", "_hash", "denominator", "numerator", "ring")
+    __slots__ = ("_denominator", "_generators", "_hash", "numerator", "ring")
 
     def __init__(self, ring: Ring, numerator: Polynomial, denominator: Polynomial | None = None) -> None:
         self.ring = ring
         self.numerator = numerator
-        self.denominator = denominator
+        self._denominator = denominator
         self._hash: int | None = None
         self._generators: tuple[Generator, ...] | None = None
 
@@ -51,7 +51,7 @@ class Scalar:
         """Return the same value in a ring that contains this one."""
         if ring is self.ring:
             return self
-        denominator = None if self.denominator is None else ring.lift(self.denominator)
+        denominator = None if self._denominator is None else ring.lift(self._denominator)
         return Scalar(ring, ring.lift(self.numerator), denominator)
 
     def _beside(self, other: ScalarLike) -> "tuple[Scalar, Scalar]":
@@ -62,32 +62,37 @@ class Scalar:
         return self.within(ring), second.within(ring)
 
     @property
-    def below(self) -> Polynomial:
+    def is_polynomial(self) -> bool:
+        """Whether there is no denominator."""
+        return self._denominator is None
+
+    @property
+    def denominator(self) -> Polynomial:
         """The denominator, which is 1 for a polynomial."""
-        return self.ring.one if self.denominator is None else self.denominator
+        return self.ring.one if self._denominator is None else self._denominator
 
     def __add__(self, other: ScalarLike) -> "Scalar":
         x, y = self._beside(other)
-        if x.denominator is None and y.denominator is None:
+        if x._denominator is None and y._denominator is None:
             return Scalar(x.ring, x.numerator + y.numerator)
-        common = x.below.gcd(y.below)
-        left, right = y.below / common, x.below / common
+        common = x.denominator.gcd(y.denominator)
+        left, right = y.denominator / common, x.denominator / common
         total = times(x.numerator, left) + times(y.numerator, right)
-        return Scalar.quotient(x.ring, total, times(x.below, left))
+        return Scalar.quotient(x.ring, total, times(x.denominator, left))
 
     def __mul__(self, other: ScalarLike) -> "Scalar":
         if type(other) is int and other:
-            return Scalar(self.ring, self.numerator * other, self.denominator)
+            return Scalar(self.ring, self.numerator * other, self._denominator)
         x, y = self._beside(other)
-        plain = x.denominator is None and y.denominator is None
+        plain = x._denominator is None and y._denominator is None
         product = times(x.numerator, y.numerator)
-        return Scalar.quotient(x.ring, product, None if plain else times(x.below, y.below))
+        return Scalar.quotient(x.ring, product, None if plain else times(x.denominator, y.denominator))
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __neg__(self) -> "Scalar":
-        return Scalar(self.ring, -self.numerator, self.denominator)
+        return Scalar(self.ring, -self.numerator, self._denominator)
 
     def __sub__(self, other: ScalarLike) -> "Scalar":
         return self.__add__(-scalar(other))
@@ -108,7 +113,7 @@ class Scalar:
 
     def inverse(self) -> "Scalar":
         """Return 1/self, clearing one root after another from the denominator."""
-        ring, above, below = self.ring, self.below, self.numerator
+        ring, above, below = self.ring, self.denominator, self.numerator
         for index, _ in ring.relations:
             if below.degrees()[index] > 0:
                 partner = 2 * below.subs({index: 0}) - below
@@ -124,7 +129,7 @@ class Scalar:
         if not isinstance(other, (Scalar, int, Fraction, sympy.Expr)):
             return NotImplemented
         x, y = self._beside(other)
-        return (x.numerator == y.numerator and x.below == y.below) or (x.ring.may_hide_zeros and not x - y)
+        return (x.numerator == y.numerator and x.denominator == y.denominator) or (x.ring.may_hide_zeros and not x - y)
 
     def __hash__(self) -> int:
         if self._hash is None:
@@ -135,7 +140,7 @@ class Scalar:
 
     def __len__(self) -> int:
         """Return the number of terms."""
-        return len(self.numerator) + (0 if self.denominator is None else len(self.denominator))
+        return len(self.numerator) + (0 if self._denominator is None else len(self._denominator))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # FLINT's polynomials cannot be pickled, and a ring's variables are numbered anew in each process.
@@ -147,11 +152,11 @@ class Scalar:
     def expression(self) -> sympy.Expr:
         """Return the value as a SymPy expression, expanded."""
         above = self.ring.expression(self.numerator)
-        return above if self.denominator is None else above / self.ring.expression(self.denominator)
+        return above if self._denominator is None else above / self.ring.expression(self._denominator)
 
     def rational(self) -> Fraction | None:
         """Return the value if it is a rational number."""
-        if self.denominator is not None or not self.numerator.is_constant():
+        if self._denominator is not None or not self.numerator.is_constant():
             return None
         value = self.numerator.leading_coefficient() if self else flint.fmpq(0)
         return Fraction(int(value.p), int(value.q))
@@ -160,8 +165,8 @@ class Scalar:
         """Return the variables that occur."""
         if self._generators is None:
             degrees = self.numerator.degrees()
-            if self.denominator is not None:
-                degrees = tuple(map(max, degrees, self.denominator.degrees()))
+            if self._denominator is not None:
+                degrees = tuple(map(max, degrees, self._denominator.degrees()))
             self._generators = tuple(item for item, k in zip(self.ring.generators, degrees, strict=True) if k > 0)
         return list(self._generators)
 
@@ -179,17 +184,17 @@ class Scalar:
         if not self.degree(atom):
             return [self]
         parts = by_power(self.ring, self.numerator, self.ring.position[atom])
-        return [Scalar.quotient(self.ring, part, self.denominator) for part in parts]
+        return [Scalar.quotient(self.ring, part, self._denominator) for part in parts]
 
     def factors(self) -> "list[tuple[Scalar, int]]":
         """Return the irreducible factors with their powers, negative in the denominator; the number is left out."""
-        sides = ((self.numerator, 1), (self.below, -1))
+        sides = ((self.numerator, 1), (self.denominator, -1))
         return [(Scalar(self.ring, factor), sign * int(k)) for side, sign in sides for factor, k in side.factor()[1]]
 
     def remainder(self, modulus: "Scalar") -> "Scalar":
         """Return the numerator modulo a polynomial with rational coefficients."""
         x, y = self._beside(modulus)
-        return Scalar.quotient(x.ring, x.numerator % y.numerator, x.denominator)
+        return Scalar.quotient(x.ring, x.numerator % y.numerator, x._denominator)
 
     def shifted(self, offsets: Mapping[sympy.Symbol, int]) -> "Scalar":
         """Replace x by x + offset, for variables that occur in no root and no denominator."""
@@ -198,7 +203,7 @@ class Scalar:
             if offset and symbol in ring.position:
                 images = images or list(ring.variables)
                 images[ring.position[symbol]] += offset
-        return self if images is None else Scalar(ring, self.numerator.compose(*images), self.denominator)
+        return self if images is None else Scalar(ring, self.numerator.compose(*images), self._denominator)
 
     def substitute(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Scalar":
         """Replace symbols, all at once, also inside roots and functions."""
@@ -238,14 +243,14 @@ class Scalar:
         def image(polynomial: Polynomial) -> Scalar:
             degrees = polynomial.degrees()
             for index, item in enumerate(self.ring.generators):
-                if degrees[index] > 0 and item in lifted and lifted[item].denominator is not None:
+                if degrees[index] > 0 and item in lifted and lifted[item]._denominator is not None:
                     parts = reversed(by_power(self.ring, polynomial, index))
                     return reduce(lambda total, part: total * lifted[item] + image(part), parts, ZERO)
             composed = polynomial.compose(*map(variable, self.ring.generators), ctx=ring.context)
             return Scalar.quotient(ring, composed)
 
         above = image(self.numerator)
-        return above if self.denominator is None else above / image(self.denominator)
+        return above if self._denominator is None else above / image(self._denominator)
 
 
 def _check_exponents(atom: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> None:

@@ -61,7 +61,7 @@ def _searched(value: Scalar) -> sympy.Expr:
     """Search only once for a formula in the ket's number n and the same formula in the bra's number m."""
     atoms = [item.atom for item in value.generators()]
     counts = [atom for atom in atoms if atom.is_Symbol and atom.is_integer]
-    is_polynomial = value.denominator is None and all(atom.is_Symbol or atom is sympy.I for atom in atoms)
+    is_polynomial = value.is_polynomial and all(atom.is_Symbol or atom is sympy.I for atom in atoms)
     if not is_polynomial or len(counts) != 1:
         return _shortest(value)
     count = counts[0]
@@ -92,12 +92,12 @@ def _renamed(expression: sympy.Expr, old: sympy.Symbol, new: sympy.Symbol) -> sy
 
 
 def _shortest(value: Scalar) -> sympy.Expr:
-    is_quotient = value.denominator is not None
+    is_quotient = not value.is_polynomial
     above = min((_factored(value.ring, form, is_quotient) for form in _trigonometric_forms(value)), key=size)
     roots = [item.atom for item in value.generators() if item.atom.is_Pow and item.atom.base.is_Add]
     shorter = {root.base: tidy(scalar(root.base)) for root in roots if len(root.base.args) > 3}
     above = above.xreplace(shorter) if shorter else above
-    if value.denominator is None:
+    if value.is_polynomial:
         return above
     number, below = _factored(value.ring, value.denominator, whole=True).as_coeff_Mul()
     return scaled(1 / number, above / below)
@@ -106,7 +106,7 @@ def _shortest(value: Scalar) -> sympy.Expr:
 def as_sum(value: Scalar) -> sympy.Expr:
     """Return `value` as a term of a longer sum reads best: ω(n − ½) + ω′/2, not [ω(2n − 1) + ω′]/2."""
     factored = tidy(value)
-    if value.denominator is None and factored.as_coeff_Mul()[1].is_Add:
+    if value.is_polynomial and factored.as_coeff_Mul()[1].is_Add:
         return min(_irreducible(value.ring, value.numerator), factored, key=lambda form: size(form) - 3 * form.is_Add)
     return factored
 
@@ -305,8 +305,8 @@ def _complex_square(ring: Ring, polynomial: Polynomial) -> tuple[flint.fmpq, Pol
 def square_part(value: Scalar) -> tuple[Scalar, Scalar]:
     """Return `(outside, inside)` with value = outside² · inside, and as much outside as factoring finds."""
     ring = value.ring
-    content, factors = (value.numerator * value.below).factor()
-    outside = Scalar(ring, value.below).inverse()
+    content, factors = (value.numerator * value.denominator).factor()
+    outside = Scalar(ring, value.denominator).inverse()
     inside = ONE
     for factor, power in factors:
         if (square := _complex_square(ring, factor)) is not None:

@@ -68,8 +68,8 @@ class Dynamics:
         >>> from symlind import Model
         >>> Model("0", "D[s_-] + 2 D[s_+]", modes={"s": "qubit"}).steady_state().value
         Matrix([
-        [2/3,   0],
-        [  0, 1/3]])
+        [1/3,   0],
+        [  0, 2/3]])
         """
         return state_reached(self._fresh_solver(), self._start(initial))
 

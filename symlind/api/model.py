@@ -141,21 +141,44 @@ class Model(Dynamics):
         return self._solver.m
 
     def operator(self, text: OperatorLike | str) -> Operator:
-        """Read an operator in the model's names. Every method that takes an operator takes such text too."""
+        """Read an operator in the model's names. Every method that takes an operator takes such text too.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").operator("a a†")
+        a† a + 1
+        """
         return read_operator(self._equation, text)
 
     def with_values(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Model":
-        """Return the model with other default values; its formulas stay the same."""
+        """Return the model with other default values; its formulas stay the same.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").with_values(g=0.25).values["g"]
+        1/4
+        """
         return self._of(
             self._equation.with_values(read_values(self._equation, {**(values or {}), **named}, "the value of"))
         )
 
     def where(self, replacements: Mapping[Any, Any] | None = None, /, **named: Any) -> "Model":
-        """Return an exact special case, such as `where(omega_q="omega_c")`, which is then derived afresh."""
+        """Return an exact special case, such as `where(omega_q="omega_c")`, which is then derived afresh.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").where(omega_q="omega_c").sector(1).energies()
+        E_1^± = ω_c/2 ± g
+        """
         return self._of(special_case(self._equation, {**(replacements or {}), **named}))
 
     def change_modes(self, images: Mapping[Operator, Operator]) -> "Model":
-        """Return the model in other modes: `{a: (b + d) / sqrt(2), …}`. The commutation rules are verified."""
+        """Return the model in other modes: `{a: (b + d) / sqrt(2), …}`. The commutation rules are verified.
+
+        >>> from sympy import sqrt
+        >>> from symlind import D, Model, boson
+        >>> a, b, c, d = map(boson, "abcd")
+        >>> hopping = Model(a.dag() * b + b.dag() * a, D[a] + D[b])
+        >>> hopping.change_modes({a: (c + d) / sqrt(2), b: (c - d) / sqrt(2)}).hamiltonian
+        c† c - d† d
+        """
         return self._of(self._equation.change_modes(images))
 
     @property
@@ -209,6 +232,11 @@ class Model(Dynamics):
 
         `fixed` gives further charges their values. `label` is the subscript in formulas. `remainder` is n
         modulo the boson's weight, needed only where that weight is above 1.
+
+        >>> from symlind import load
+        >>> model = load("jaynes_cummings")
+        >>> model.sector(model.n)
+        sector n: |n-1,e⟩ |n,g⟩
         """
         if label is not None and not all(char.isascii() and (char.isalnum() or char in "+-") for char in label):
             raise ModelError(f"a sector's label is made of letters, digits, + and -, unlike {label!r}.")
@@ -221,6 +249,10 @@ class Model(Dynamics):
         """Return the block between two sectors, each given as a Sector or by its excitation number.
 
         In a quadratic model without an excitation number, the numbers count the quanta of its normal modes.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").block(2, 0)
+        block (2, 0), 2×2
         """
         method = block_method(self._solver)
         if isinstance(method, QuadraticBosons):
@@ -230,22 +262,41 @@ class Model(Dynamics):
         )
 
     def spectrum(self, up_to: int | None = None, digits: int | None = None) -> list[Eigenvalue]:
-        """Return the eigenvalues of all blocks with at most `up_to` excitations, at the default values."""
+        """Return the λ with Lρ = λρ in all blocks with at most `up_to` excitations, at the default values.
+
+        >>> from symlind import Model
+        >>> [item.value for item in Model("a† a", "D[a]", modes={"a": "boson"}).spectrum(up_to=1)]
+        [0j, (-0.5+1j), (-0.5-1j), (-1+0j)]
+        """
         return block_method(self._solver).spectrum(up_to, digits)
 
     def check(self, seed: int = 0) -> Check:
-        """Compare the closed forms and their evaluation with brute force, at random parameters."""
+        """Compare the closed forms and their evaluation with brute force, at random parameters.
+
+        >>> from symlind import Model
+        >>> Model("a† a", "D[a]", modes={"a": "boson"}).check().passed
+        True
+        """
         return check(self._solver, seed)
 
     def to_qutip(self, cutoff: int | Mapping[str, int] | None = None) -> QutipModel:
         """Return H, the collapse operators and L for QuTiP, with `cutoff` Fock states (by name, if they differ).
 
         It needs no charge, so it also serves the models that symlind cannot solve.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").to_qutip(cutoff=5).hamiltonian.shape
+        (10, 10)
         """
         return QutipModel(self._equation, cutoff, self.operator)
 
     def report(self, up_to: int | None = None, basis: Basis = "bare") -> str:
-        """Return what `symlind derive` prints."""
+        """Return what `symlind derive` prints.
+
+        >>> from symlind import load
+        >>> "Block (n, m)" in load("jaynes_cummings").report()
+        True
+        """
         return derive(self._solver, up_to, basis).result().text()
 
     def write(
@@ -255,7 +306,16 @@ class Model(Dynamics):
         up_to: int | None = None,
         backend: str | None = None,
     ) -> list[Path]:
-        """Write NAME.py, NAME_mp.py and NAME.tex. `functions` adds closed forms to the modules, by name."""
+        """Write NAME.py, NAME_mp.py and NAME.tex, and for backend="jax" NAME_jax.py.
+
+        `functions` adds closed forms to the modules, by name.
+
+        >>> from tempfile import TemporaryDirectory
+        >>> from symlind import load
+        >>> with TemporaryDirectory() as folder:
+        ...     [path.name for path in load("jaynes_cummings").write(folder, backend="jax")]
+        ['jaynes_cummings.py', 'jaynes_cummings_mp.py', 'jaynes_cummings_jax.py', 'jaynes_cummings.tex']
+        """
         _check_functions(functions)
         files = derive(self._solver, up_to).files(functions, backend)
         return write_files({Path(folder) / name: text for name, text in files.items()})
@@ -312,7 +372,12 @@ def reduced(expression: Any) -> Any:
 
 
 def load(source: str | os.PathLike[str]) -> Model:
-    """Read a model file, or the bundled model of that name."""
+    """Read a model file, or the bundled model of that name.
+
+    >>> from symlind import load
+    >>> load("jaynes_cummings").hamiltonian
+    ω_c a† a + ω_q σ_z/2 + g a σ₊ + g a† σ₋
+    """
     return Model._of(read_model(source))
 
 
@@ -325,6 +390,12 @@ def write_package(
     """Write a package with two modules for each model, which share one copy of the numerical functions.
 
     Each model maps to its further functions, as in `Model.write`. `about` is the package's docstring.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> from symlind import load, write_package
+    >>> with TemporaryDirectory() as folder:
+    ...     sorted(path.stem for path in write_package(folder, {load("jaynes_cummings"): {}}))
+    ['__init__', '_numerics', '_numerics_mp', 'jaynes_cummings', 'jaynes_cummings_mp']
     """
     for functions in models.values():
         _check_functions(functions)

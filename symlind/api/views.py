@@ -54,29 +54,68 @@ class Sector:
         return self._sector.conditions
 
     def energies(self) -> ClosedForm:
-        """Return the eigenvalues of H."""
+        """Return the E with H|ψ⟩ = E|ψ⟩.
+
+        >>> from symlind import load
+        >>> model = load("jaynes_cummings")
+        >>> model.sector(model.n).energies()
+        E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² + 4 g² n)/2
+        for n ≥ 1
+        """
         return self._solver.energies(self._sector).form
 
     def complex_energies(self) -> ClosedForm:
-        """Return the eigenvalues of H̃ = H − (i/2) Σ rate·c†c, counted from the energy of the lowest bare state."""
-        return self._solver.energies(self._sector, damped=True).form
+        """Return the eigenvalues of H̃ = H − (i/2) Σ rate·c†c, counted from the energy of the lowest bare state.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").sector(1).complex_energies()
+        Ẽ_1^± = ω̃_c/2 + ω̃_q/2 ± √((ω̃_c - ω̃_q)² + 4 g²)/2
+        where
+          ω̃_c = ω_c - i γ/2
+          ω̃_q = ω_q - i γ′/2
+        """
+        return self._solver.energies(self._sector, effective=True).form
 
     def dressed_states(self) -> ClosedForm:
-        """Return the matrix whose rows are the eigenstates of H, in the order of `energies`."""
+        """Return the matrix whose rows are the eigenstates of H, in the order of `energies`.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").sector(1).dressed_states().value
+        Matrix([
+        [ cos(theta_1), sin(theta_1)],
+        [-sin(theta_1), cos(theta_1)]])
+        """
         return Representation(self._solver, "dressed").states(self._sector)
 
     def matrix(self, operator: OperatorLike, basis: Basis = "bare", to: "Sector | None" = None) -> ClosedForm:
-        """Return ⟨to|operator|self⟩. By default `to` is the sector into which the operator leads."""
+        """Return ⟨to|operator|self⟩. By default `to` is the sector into which the operator leads.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").sector(2).matrix("a").value
+        Matrix([
+        [1,       0],
+        [0, sqrt(2)]])
+        """
         acting = self._operator(operator)
         return Representation(self._solver, basis).operator(acting, self._target(acting, to), self._sector)
 
     def transition_rates(self, jump: OperatorLike, to: "Sector | None" = None) -> ClosedForm:
-        """Return |⟨t|jump|s⟩|² from each dressed state s of this sector to each t of `to`, t running fastest."""
+        """Return |⟨t|jump|s⟩|² from each dressed state s of this sector to each t of `to`, t running fastest.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").sector(1).transition_rates("a").values
+        (sin(theta_1)**2, cos(theta_1)**2)
+        """
         acting = self._operator(jump)
         return Representation(self._solver, "dressed").rates(acting, self._sector, self._target(acting, to))
 
     def coefficients(self, jump: OperatorLike, basis: Basis = "dressed") -> ClosedForm:
-        """Return 𝓑, 𝓐 (the diagonal and the rest of c†c) and 𝓟, 𝓠 (those of c); f and g for a single state."""
+        """Return 𝓑, 𝓐 (the diagonal and the rest of c†c) and 𝓟, 𝓠 (those of c); f and g for a single state.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").sector(1).coefficients("a", basis="bare").values
+        (0, 1, 0, 0, 0, 0, 0, 0)
+        """
         return Representation(self._solver, basis).coefficients(self._operator(jump), self._sector)
 
     def _target(self, operator: Operator, to: "Sector | None") -> sectors.Sector:
@@ -121,7 +160,12 @@ class Block:
         return self.ket.size * self.bra.size
 
     def matrix(self, basis: Basis = "bare", of: Superoperator | None = None, to: "Block | None" = None) -> ClosedForm:
-        """Return the matrix of L, or `of` another superoperator, on this block or from it `to` another."""
+        """Return the matrix of L, or `of` another superoperator, on this block or from it `to` another.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").where(gamma_prime=0).block(1, 0).matrix().value.tolist()
+        [[-I*omega_q, -I*g], [-I*g, -I*omega_c_tilde]]
+        """
         if of is not None and not isinstance(of, Superoperator):
             raise ModelError(
                 "of= takes a superoperator, such as spre(A), spost(A) or D[A]; "
@@ -131,7 +175,12 @@ class Block:
         return Representation(self._solver, basis).block(target._pair, self._pair, of)
 
     def eigenvalues(self) -> ClosedForm:
-        """Return the eigenvalues of L on this block."""
+        """Return the λ with Lρ = λρ on this block. Without dephasing they are −i(Ẽₙ − Ẽₘ*), from the Ẽ of H̃.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").where(g=0).block(1, 0).eigenvalues().expanded()
+        (-I*(-I*gamma_prime/2 + omega_q), -I*(-I*gamma/2 + omega_c))
+        """
         return self._solver.eigenvalues(self._pair).form
 
     @property
@@ -153,15 +202,32 @@ class Block:
         """Return one eigenvalue λ with its right and left eigenmatrices R and Λ, block by block, in symbols.
 
         R reaches down the chain. Λ reaches up, and is given on the blocks with at most `up_to` excitations.
+
+        >>> from symlind import Model
+        >>> cavity = Model("0", "kappa D[a]", modes={"a": "boson"}, parameters={"kappa": 1})
+        >>> cavity.block(1, 1).eigenmatrix(0, up_to=1).values
+        (-I*(E_1_tilde - conjugate(E_1_tilde)), Matrix([[1]]), Matrix([[r_0_0_1]]), Matrix([[1]]))
         """
         return symbolic_eigenmatrix(self._chain(BlockSpectrum, up_to), index)
 
     def eigenmatrices(self, up_to: int | None = None) -> list[Eigenmatrix]:
-        """Return all the block's eigenvalues with their eigenmatrices, as numbers at the default values."""
+        """Return every λ with its LR = λR and L†Λ = λ*Λ, as numbers at the default values.
+
+        >>> from symlind import Model
+        >>> cavity = Model("0", "kappa D[a]", modes={"a": "boson"}, parameters={"kappa": 1})
+        >>> [item.value for item in cavity.block(1, 1).eigenmatrices()]
+        [(-1+0j)]
+        """
         return numeric_eigenmatrices(self._chain(at_values, up_to))
 
     def exceptional_points(self, solve_for: str | sympy.Symbol | None = None) -> ExceptionalPoints:
-        """Return where the block is defective, solved for one parameter if it is named."""
+        """Return where the block is defective, solved for one parameter if it is named.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").where(omega_q="omega_c").block(1, 0).exceptional_points("g")
+        ExceptionalPoints(condition=F = (4 g + γ - γ′) (4 g + γ′ - γ), solutions=g^{(1)} = γ/4 - γ′/4
+        g^{(2)} = γ′/4 - γ/4, values=(0.175,), jordan_blocks=((2,),))
+        """
         return exceptional_points(self._solver, self._pair, self._parameter(solve_for))
 
     def _parameter(self, name: str | sympy.Symbol | None) -> sympy.Symbol | None:

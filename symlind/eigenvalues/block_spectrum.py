@@ -159,22 +159,22 @@ class BlockSpectrum:
                 self.definitions.family([name], label._replace(sup=superscript(root.family[0])), root.family[1])
         return equations
 
-    def _levels(self, sector: Sector, damped: bool) -> tuple[Label, list[Root], Spectrum]:
+    def _levels(self, sector: Sector, effective: bool) -> tuple[Label, list[Root], Spectrum]:
         """Return the name, the roots and the factors of a sector's energies, which all of its blocks share."""
-        if (sector, damped) not in self._sector_levels:
-            self._sector_levels[sector, damped] = self._written_levels(sector, damped)
-        return self._sector_levels[sector, damped]
+        if (sector, effective) not in self._sector_levels:
+            self._sector_levels[sector, effective] = self._written_levels(sector, effective)
+        return self._sector_levels[sector, effective]
 
-    def _written_levels(self, sector: Sector, damped: bool) -> tuple[Label, list[Root], Spectrum]:
-        label = Label("E", sector.label, accent="tilde" if damped else "")
-        spectrum = self.spectrum(self.effective_hamiltonian if damped else self.equation.hamiltonian, sector)
-        writer = RootWriter(self.definitions, self.frequencies, sector.label, label.accent, real=not damped)
+    def _written_levels(self, sector: Sector, effective: bool) -> tuple[Label, list[Root], Spectrum]:
+        label = Label("E", sector.label, accent="tilde" if effective else "")
+        spectrum = self.spectrum(self.effective_hamiltonian if effective else self.equation.hamiltonian, sector)
+        writer = RootWriter(self.definitions, self.frequencies, sector.label, label.accent, real=not effective)
         return label, writer.roots(spectrum.parts), spectrum
 
-    def energies(self, sector: Sector, damped: bool = False) -> Eigenvalues:
+    def energies(self, sector: Sector, effective: bool = False) -> Eigenvalues:
         """Return the eigenvalues of H, or of H̃, in a sector."""
-        label, roots, spectrum = self._levels(sector, damped)
-        return self._counted(self.named(label, roots), [sector], spectrum.each_root(), is_real=not damped)
+        label, roots, spectrum = self._levels(sector, effective)
+        return self._counted(self.named(label, roots), [sector], spectrum.each_root(), is_real=not effective)
 
     def _counted(
         self,
@@ -230,13 +230,13 @@ class BlockSpectrum:
             self.named(label, [root._replace(value=unit * root.value) for root in roots]), block, counts
         )
 
-    def _differences(self, label: Label, block: Block, damped: bool, decay: Scalar) -> Eigenvalues:
+    def _differences(self, label: Label, block: Block, effective: bool, decay: Scalar) -> Eigenvalues:
         """λ = −i(Ẽ − Ẽ′*), or −i(E − E′) + decay if each sector is damped evenly."""
-        sides = [self._levels(sector, damped) for sector in block]
+        sides = [self._levels(sector, effective) for sector in block]
         rest = as_sum(decay)
 
         def combine(x: sympy.Expr, y: sympy.Expr) -> sympy.Expr:
-            return -sympy.I * (x - (sympy.conjugate(y) if damped else y)) + rest
+            return -sympy.I * (x - (sympy.conjugate(y) if effective else y)) + rest
 
         counts = [x * y for x in sides[0][2].each_root() for y in sides[1][2].each_root()]
         return self._counted(self._pairs(label, [side[:2] for side in sides], combine), block, counts)

@@ -70,10 +70,10 @@ def factors_of(matrix: Matrix) -> list[Factor]:
     entries = matrix.shifted(mean).entries
     ring = reduce(union, (value.ring for value in entries.values()), scalar(_X).ring)
     lifted = {position: value.within(ring) for position, value in entries.items()}
-    common = reduce(lambda x, y: x * y / x.gcd(y), (value.below for value in lifted.values()), ring.one)
+    common = reduce(lambda x, y: x * y / x.gcd(y), (value.denominator for value in lifted.values()), ring.one)
     rows: list[dict[int, Polynomial]] = [{} for _ in range(matrix.rows)]
     for (i, j), value in lifted.items():
-        rows[i][j] = value.numerator * (common / value.below)
+        rows[i][j] = value.numerator * (common / value.denominator)
     x = ring.variables[ring.position[_X]]
     polynomial = reduce(lambda result, value: result * x + value, _berkowitz(rows, ring))
     limits.SYMBOLIC_TERMS.check(len(polynomial), _ADVICE)

@@ -130,7 +130,7 @@ def symbolic_eigenmatrix(chain: Chain, index: int) -> ClosedForm:
             firsts = eigenvectors(chain.matrix(chain.block, chain.block), value)
         else:
             names = [
-                solver.energies(s, damped=True).form.equations[k].name
+                solver.energies(s, effective=True).form.equations[k].name
                 for s, k in zip(sectors, divmod(index, sectors[1].size), strict=True)
             ]
             ket = eigenvectors(bare(solver.effective_hamiltonian, sectors[0], sectors[0]), names[0])

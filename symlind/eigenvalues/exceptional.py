@@ -112,7 +112,7 @@ def _is_exceptional(candidate: Scalar, block: KroneckerSum, point: Values, usual
             lambda: [{**_balls(point), symbol: z} for z in _typical_zeros(line, symbol, block)]
         )
     value = candidate.expression()
-    if all(symbol.is_integer for symbol in inside) or value.is_zero is False or candidate.inverse().denominator is None:
+    if all(symbol.is_integer for symbol in inside) or value.is_zero is False or candidate.inverse().is_polynomial:
         return False  # It has no zeros, as exp(x) and cos φ + i sin φ have none.
     return merge(lambda: [_searched_zero(value, point)])
 

@@ -107,7 +107,7 @@ def _terms(energy: Scalar, namesake: sympy.Symbol | None) -> list[sympy.Expr]:
 
 
 def _is_linear(value: Scalar, symbol: sympy.Symbol) -> bool:
-    if not symbol.is_real or value.denominator is not None or value.degree(symbol) != 1:
+    if not symbol.is_real or not value.is_polynomial or value.degree(symbol) != 1:
         return False
     constant, slope = value.coefficients(symbol)
     return not slope.symbols() and symbol not in constant.symbols()

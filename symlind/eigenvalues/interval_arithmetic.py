@@ -24,7 +24,7 @@ def height(values: Iterable[Scalar]) -> int:
     """Return the most bits of a fraction in the values. It bounds the spread of scales and the cancellation in them."""
     numbers = [1]
     for value in values:
-        numbers += [x.height_bits() for x in (*value.numerator.coeffs(), *value.below.coeffs())]
+        numbers += [x.height_bits() for x in (*value.numerator.coeffs(), *value.denominator.coeffs())]
         inside = (x for item in value.generators() for x in item.atom.atoms(sympy.Rational))
         numbers += [max(abs(x.p), x.q).bit_length() for x in inside]
     return max(numbers)
@@ -59,7 +59,7 @@ def ball(value: Scalar, point: Balls | None = None) -> Ball:
     """Return a coefficient's value at the working precision. At a pole it is not finite."""
     atoms = {item: enclosure(item.atom, (point or {}).get) for item in value.generators()}
     above, below = (
-        sum(enclosed_terms(value.ring, side, atoms), flint.acb(0)) for side in (value.numerator, value.below)
+        sum(enclosed_terms(value.ring, side, atoms), flint.acb(0)) for side in (value.numerator, value.denominator)
     )
     return above / below
 

@@ -6,17 +6,17 @@ the right eigenmatrices that start there. The family over all blocks is then bio
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
-import flint
 import numpy as np
 
 from symlind import limits
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import I, Scalar
 from symlind.eigenvalues.eigenmatrices import Chain, Numbers
-from symlind.eigenvalues.interval_arithmetic import Undecided, height
+from symlind.eigenvalues.interval_arithmetic import Undecided, height, settled
 from symlind.eigenvalues.precision import Array, Double, Extended
 from symlind.eigenvalues.shared_eigenvalues import recurring
 from symlind.errors import UnsolvableError
@@ -25,7 +25,6 @@ from symlind.sectors.elements import unnormalised
 Pieces = dict[Numbers, Array]
 
 _ILL_CONDITIONED = 1e7
-_DOUBLINGS = 2
 
 
 class Eigenmatrix(NamedTuple):
@@ -37,11 +36,24 @@ class Eigenmatrix(NamedTuple):
 
 
 class _Defective(Undecided):
-    """Eigenmatrices seem to be missing. That is believed once two extended precisions have found it."""
+    """Eigenmatrices seem to be missing in a block."""
+
+    def __init__(self, block: Numbers, reason: str) -> None:
+        super().__init__(reason)
+        self.block = block
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """What one precision finds. It is believed once the next has found the same defect, or none."""
+
+    defective_block: Numbers | None
+    eigenmatrices: list[Eigenmatrix] = field(compare=False)
+    refusal: str = field(default="", compare=False)
 
 
 def _jordan_chain(block: Numbers) -> _Defective:
-    return _Defective(f"block {block} repeats an eigenvalue and joins it in a Jordan chain; use evolve.")
+    return _Defective(block, f"block {block} repeats an eigenvalue and joins it in a Jordan chain; use evolve.")
 
 
 def _probes(rows: int, count: int) -> Array:
@@ -51,10 +63,10 @@ def _probes(rows: int, count: int) -> Array:
 class _Recursion:
     """The recursion in one arithmetic. It raises Undecided where that is not precise enough."""
 
-    def __init__(self, chain: Chain, carrier: Scalar, arithmetic: Double) -> None:
+    def __init__(self, chain: Chain, reference: Scalar, arithmetic: Double) -> None:
         self.chain, self.arithmetic = chain, arithmetic
         self.own = {
-            block: arithmetic.numbers(chain.matrix(block, block).shifted(carrier))
+            block: arithmetic.numbers(chain.matrix(block, block).shifted(reference))
             for block in (chain.block, *chain.linked)
         }
         self.link = cache(lambda target, source: arithmetic.numbers(chain.matrix(target, source)))
@@ -74,7 +86,8 @@ class _Recursion:
                 break
         else:
             raise _Defective(
-                "the block is at or next to an exceptional point, where it has too few eigenmatrices; use evolve."
+                self.chain.block,
+                "the block is at or next to an exceptional point, where it has too few eigenmatrices; use evolve.",
             )
         left = arithmetic.solve(right.T, one)
         if left is None or not self._is_noise(arithmetic.times(matrix, right) - right * values, self.scale):
@@ -164,7 +177,7 @@ class _Recursion:
             sizes[block] = max(arithmetic.size(pieces[block]), bound / self.scale)
         return pieces
 
-    def eigenmatrices(self, carrier: Scalar) -> list[Eigenmatrix]:
+    def eigenmatrices(self, reference: Scalar) -> list[Eigenmatrix]:
         """Return all of them, in double precision."""
         chain, found = self.chain, {}
         for group in self.groups():
@@ -172,16 +185,16 @@ class _Recursion:
             left = self.continued(chain.block, self.left[:, group], chain.above, group[0], is_right=False)
             for k, index in enumerate(group):
                 found[index] = Eigenmatrix(
-                    complex(self.values[index] + self.arithmetic.numbers(Matrix.diagonal([carrier]))[0, 0]),
+                    complex(self.values[index] + self.arithmetic.numbers(Matrix.diagonal([reference]))[0, 0]),
                     {key: piece[:, k].astype(complex).reshape(chain.shape(key)) for key, piece in right.items()},
                     {key: piece[:, k].astype(complex).conj().reshape(chain.shape(key)) for key, piece in left.items()},
                 )
         return [found[index] for index in sorted(found)]
 
 
-def _in_double(chain: Chain, carrier: Scalar) -> list[Eigenmatrix]:
+def _in_double(chain: Chain, reference: Scalar) -> list[Eigenmatrix]:
     """Rounding must hide no entry, and eigenvalues that look equal must be so exactly."""
-    recursion = _Recursion(chain, carrier, Double())
+    recursion = _Recursion(chain, reference, Double())
     for matrix in recursion.own.values():
         parts = np.abs([matrix.real, matrix.imag])
         if parts[parts > 0].min(initial=np.inf) < Double.clear * recursion.scale:
@@ -190,7 +203,7 @@ def _in_double(chain: Chain, carrier: Scalar) -> list[Eigenmatrix]:
         count = recursion.repeats(block)
         if count and count != recurring(*(chain.matrix(key, key, unnormalised) for key in (chain.block, block))):
             raise Undecided
-    return recursion.eigenmatrices(carrier)
+    return recursion.eigenmatrices(reference)
 
 
 def numeric_eigenmatrices(chain: Chain) -> list[Eigenmatrix]:
@@ -198,24 +211,24 @@ def numeric_eigenmatrices(chain: Chain) -> list[Eigenmatrix]:
     limits.BLOCK_SIZE.check(size := int(np.prod(chain.shape(chain.block))))
     if not size:
         return []
-    carrier = chain.matrix(chain.block, chain.block)[0, 0].real_imag()[1] * I
+    reference = chain.matrix(chain.block, chain.block)[0, 0].real_imag()[1] * I
     try:
-        return _in_double(chain, carrier)
+        return _in_double(chain, reference)
     except _Defective as error:
         doubt = f"In double precision it seems that {error}"
     except Undecided:
         doubt = "Double precision cannot tell the eigenvalues apart; use evolve."
-    matrices = [chain.matrix(block, block).shifted(carrier) for block in (chain.block, *chain.linked)]
+    matrices = [chain.matrix(block, block).shifted(reference) for block in (chain.block, *chain.linked)]
     limits.EXACT_SIZE.check(max(matrix.rows for matrix in matrices), doubt)
-    bits, defect = 128 + 8 * height(x for matrix in matrices for x in matrix.entries.values()), None
-    for precision in (bits << k for k in range(_DOUBLINGS + 1)):
+
+    def attempt() -> _Outcome:
         try:
-            with flint.ctx.workprec(precision):
-                return _Recursion(chain, carrier, Extended()).eigenmatrices(carrier)
+            return _Outcome(None, _Recursion(chain, reference, Extended()).eigenmatrices(reference))
         except _Defective as error:
-            if str(error) == defect:
-                raise UnsolvableError(defect) from None
-            defect = str(error)
-        except Undecided:
-            defect = None
-    raise UnsolvableError(f"{precision * 3 // 10} digits do not tell whether eigenvalues are repeated; use evolve.")
+            return _Outcome(error.block, [], str(error))
+
+    bits = 128 + 8 * height(x for matrix in matrices for x in matrix.entries.values())
+    outcome = settled(attempt, bits, "whether eigenvalues are repeated")
+    if outcome.defective_block is not None:
+        raise UnsolvableError(outcome.refusal)
+    return outcome.eigenmatrices

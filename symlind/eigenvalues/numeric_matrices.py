@@ -24,7 +24,7 @@ def _by_parameter(value: Scalar) -> sympy.Expr:
     if not value.symbols():
         return value.expression()
     written = tidy(value)
-    if value.denominator is not None:
+    if not value.is_polynomial:
         return written
     for symbol in sorted(written.free_symbols, key=str):
         if not symbol.is_integer and value.degree(symbol) == 1 and written.count(symbol) > 1:
@@ -147,7 +147,7 @@ class EntryWriter:
 
     def _with_detunings(self, value: Scalar) -> sympy.Expr:
         """Return a frequency as a multiple of a named detuning, if it is one."""
-        for factor, power in value.factors() if value.symbols() and value.denominator is None else ():
+        for factor, power in value.factors() if value.symbols() and value.is_polynomial else ():
             terms = self._linear_terms(factor)
             if power != 1 or len(terms) < 2:
                 continue

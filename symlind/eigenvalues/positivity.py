@@ -63,7 +63,7 @@ def _nonnegative_parts(value: Scalar, rates: Sequence[Scalar]) -> list[Scalar]:
     squares = [term for term in terms if _least(term) >= 0]
     if len(squares) == len(terms):
         return squares
-    inside = [rate for rate in rates if rate.denominator is None and rate.symbols() <= value.symbols()]
+    inside = [rate for rate in rates if rate.is_polynomial and rate.symbols() <= value.symbols()]
     rest = value.symbols().difference(*(rate.symbols() for rate in inside))
     units = [ONE, *inside, *(scalar(symbol) ** 2 for symbol in sorted(rest, key=str) if symbol.is_real)]
     if not inside or comb(len(units) + _MOST_FACTORS - 1, _MOST_FACTORS) * len(terms) > _MOST_ENTRIES:

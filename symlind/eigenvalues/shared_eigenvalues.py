@@ -54,7 +54,9 @@ def recurring(first: Matrix, second: Matrix) -> int | None:
     def characteristic(matrix: Matrix) -> Any:
         residues = flint.nmod_mat(matrix.rows, matrix.rows, prime)
         for position, x in matrix.entries.items():
-            residues[position] = _image(x.ring, x.numerator, images, prime) / _image(x.ring, x.below, images, prime)
+            residues[position] = _image(x.ring, x.numerator, images, prime) / _image(
+                x.ring, x.denominator, images, prime
+            )
         return residues.charpoly()
 
     shared, rest = characteristic(first), characteristic(second)

@@ -57,7 +57,14 @@ class ClosedForm:
 
     @staticmethod
     def of(values: Mapping[str, Any], *conditions: sympy.Basic) -> "ClosedForm":
-        """Return SymPy expressions or matrices of your own as a result, with names like `eta_{cr}` or `E_n^+`."""
+        """Return SymPy expressions or matrices of your own as a result, with names like `eta_{cr}` or `E_n^+`.
+
+        >>> from sympy import symbols
+        >>> from symlind import ClosedForm
+        >>> g, kappa = symbols("g kappa", positive=True)
+        >>> ClosedForm.of({"Gamma_P": 4 * g**2 / kappa})
+        Γ_P = 4 g²/κ
+        """
         labels = [Label.parse(name) for name in values]
         names = [sympy.Symbol(python_name(label.identifier())) for label in labels]
         exact = (
@@ -113,14 +120,24 @@ class ClosedForm:
         )
 
     def expanded(self) -> tuple[Any, ...]:
-        """Return the values in the model's parameters alone, with every definition put in."""
+        """Return the values in the model's parameters alone, with every definition put in.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").sector(1).dressed_states().expanded()[0][0, 0]
+        cos(atan2(-2*g, omega_c - omega_q)/2)
+        """
         known: dict[sympy.Symbol, sympy.Expr] = {}
         for name, value in self.definitions:
             known[name] = value.xreplace(known)
         return tuple(value.xreplace(known) for value in self.values)
 
     def inlined(self, *names: str) -> "ClosedForm":
-        """Return the result with the named definitions written out wherever they occur."""
+        """Return the result with the named definitions written out wherever they occur.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").sector(1).complex_energies().inlined("omega_c_tilde").definitions
+        (Equation(name=omega_q_tilde, value=-I*gamma_prime/2 + omega_q),)
+        """
         known: dict[sympy.Symbol, sympy.Expr] = {}
         for name, value in self.definitions:
             if name.name in names:
@@ -191,7 +208,12 @@ class ClosedForm:
         return function
 
     def renamed(self, names: Mapping[str, str]) -> "ClosedForm":
-        """Give results or definitions other names, written like `K_n^+` or `Gamma_{nm}^{0-}`."""
+        """Give results or definitions other names, written like `K_n^+` or `Gamma_{nm}^{0-}`.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").sector(0).energies().renamed({"E_0": "E_{ground}"})
+        E_ground = -ω_q/2
+        """
         labels = {name: Label.parse(names[name.name]) for name, _ in self._all() if name.name in names}
         if unknown := names.keys() - {name.name for name in labels}:
             raise ModelError(f"this result has no {', '.join(sorted(unknown))}.")
@@ -207,7 +229,14 @@ class ClosedForm:
         return replace(self, equations=equations, definitions=definitions, conditions=conditions, _style=style)
 
     def reordered(self, basis: Sequence[str]) -> "ClosedForm":
-        """Return a square matrix with its rows and columns in another order of its `basis`."""
+        """Return a square matrix with its rows and columns in another order of its `basis`.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").sector(1).matrix("a† a").reordered(["|1,g⟩", "|0,e⟩"]).value
+        Matrix([
+        [1, 0],
+        [0, 0]])
+        """
         if not self.basis or {tuple(sorted(axis)) for axis in self._style.axes[self.equations[0].name]} != {
             tuple(sorted(basis))
         }:
@@ -218,7 +247,14 @@ class ClosedForm:
         return replace(self, equations=(equation,), _style=style, _is_one_limit=False)
 
     def abbreviated(self, names: Mapping[str, tuple[int, int]]) -> "ClosedForm":
-        """Name entries of a matrix: `{"A_n": (0, 2)}` defines A_n as that entry and uses it wherever it recurs."""
+        """Name entries of a matrix: `{"A_n": (0, 2)}` defines A_n as that entry and uses it wherever it recurs.
+
+        >>> from symlind import load
+        >>> load("jaynes_cummings").sector(1).matrix("g (a† sigma_- + h.c.)").abbreviated({"V": (0, 1)}).value
+        Matrix([
+        [0, V],
+        [V, 0]])
+        """
         matrix, labels, added = self.value, {}, []
         for text, position in names.items():
             label = Label.parse(text)
@@ -244,7 +280,15 @@ class ClosedForm:
         return sympy.Symbol(name, **({} if old is None else old.assumptions0))
 
     def latex(self, label: str | None = None, width: float = PAGE) -> str:
-        """Return the equation with its definitions below it, for lines of `width` ems; it needs amsmath alone."""
+        r"""Return the equation with its definitions below it, for lines of `width` ems; it needs amsmath alone.
+
+        >>> from symlind import load
+        >>> print(load("jaynes_cummings").sector(0).energies().latex())
+        \begin{align}
+        E_{0} &= -\frac{\omega_{q}}{2}
+        \end{align}
+        <BLANKLINE>
+        """
         return display.latex(self, label, width)
 
     def __repr__(self) -> str:

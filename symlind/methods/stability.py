@@ -110,7 +110,7 @@ def _without(value: Scalar, positive: Scalar) -> Scalar:
 
 
 def _degree(value: Scalar) -> int:
-    return int(value.numerator.total_degree() + value.below.total_degree())
+    return int(value.numerator.total_degree() + value.denominator.total_degree())
 
 
 def _routh_column(coefficients: list[Scalar]) -> list[Scalar]:

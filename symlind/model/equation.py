@@ -24,8 +24,9 @@ from symlind.model import validation
 from symlind.parsing.time_dependence import FROZEN, looks_timed
 
 # A generated module with one of these names would be imported in the place of a library that it needs.
-_LIBRARIES = {"cmath", "collections", "decimal", "fractions", "functools", "itertools", "math", "numbers", "operator"}
-_LIBRARIES |= {"mpmath", "numpy", "scipy", "symlind", "sympy", "typing"}
+_LIBRARIES = {"cmath", "collections", "contextlib", "decimal", "fractions", "functools", "itertools", "math", "numbers"}
+_LIBRARIES |= {"operator", "random", "types", "typing", "warnings"}
+_LIBRARIES |= {"jax", "mpmath", "numpy", "scipy", "symlind", "sympy"}
 
 _UNITS = "H is not divided by hbar, since ħ = 1 here: give H as an angular frequency, or set hbar = 1."
 

@@ -99,7 +99,7 @@ def check_values(
         if radicand.xreplace({key: value.expression() for key, value in values.items()}).is_negative:
             raise ModelError(f"{Text()(radicand)} stands under a root, and must not be negative.")
     for coefficient in coefficients:
-        if coefficient.denominator is not None:
+        if not coefficient.is_polynomial:
             below = Scalar(coefficient.ring, coefficient.denominator)
             if not below.substitute(values):
                 raise ModelError(f"a coefficient divides by {_shown(below)}, which is zero at these values.")

@@ -32,7 +32,7 @@ def _terms(value: Number) -> Mapping[Shift, Scalar]:
 
 
 def _bits(value: Scalar) -> int:
-    numbers = value.numerator.coeffs() + ([] if value.denominator is None else value.denominator.coeffs())
+    numbers = value.numerator.coeffs() + ([] if value.is_polynomial else value.denominator.coeffs())
     return max((int(number.height_bits()) for number in numbers), default=0)
 
 
@@ -79,7 +79,7 @@ class Arithmetic:
         for part in _terms(value).values():
             if _bits(part) > _BITS:
                 raise limits.NUMBER_DIGITS.error("Use smaller numbers, or other units.")
-            limits.DEGREE.check(max(part.numerator.total_degree(), part.below.total_degree()), _ADVICE)
+            limits.DEGREE.check(max(part.numerator.total_degree(), part.denominator.total_degree()), _ADVICE)
         return value
 
     def size(self, value: Number | Dissipator) -> int:
@@ -99,8 +99,8 @@ class Arithmetic:
         left, right = _terms(x), _terms(y)
         for shift in left.keys() & right.keys():
             f, g = left[shift], right[shift]
-            if f.denominator is not None or g.denominator is not None:
-                self._charge(10 * (len(f) * len(g.below) + len(g) * len(f.below)) - _PAIR)
+            if not f.is_polynomial or not g.is_polynomial:
+                self._charge(10 * (len(f) * len(g.denominator) + len(g) * len(f.denominator)) - _PAIR)
                 self.checked(f)
         if isinstance(x, Scalar) and isinstance(y, Scalar):
             return x + y
@@ -122,7 +122,7 @@ class Arithmetic:
         """Weigh a factor: a root may square to a sum, and a quotient needs a common divisor."""
         roots = (item.square[1] for item in value.generators() if item.square) if value.ring.relations else ()
         weight = _spread(value, self._variables) * max(map(len, roots), default=1)
-        return weight if value.denominator is None else 3 * weight
+        return weight if value.is_polynomial else 3 * weight
 
     def inverse(self, value: Scalar) -> Scalar:
         """Return 1/value, which doubles in degree with each root that leaves the denominator."""

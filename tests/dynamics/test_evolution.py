@@ -177,8 +177,8 @@ def test_generated_code_refuses_a_spin_that_cannot_hold_the_state(tmp_path):
     curve = Model("0", "D[J]", modes={"J": "spin j"}, parameters={"j": 2}).evolve("J_z", "J=3")
     for function in (curve, *(imported(path).evolve for path in curve.write(tmp_path)[:2])):
         assert float(function(0, j=1.5)) == 1.5
-        for j in (0.5, 2.3):
-            with pytest.raises(ValueError, match="needs j >= 3/2"):
+        for j, reason in ((0.5, "needs j >= 3/2"), (2.3, "must be one of 0, 1/2, 1")):
+            with pytest.raises(ValueError, match=reason):
                 function(1, j=j)
 
 

@@ -74,15 +74,13 @@ def test_a_steady_spectrum_at_special_values_is_not_the_general_one():
     curve = model("r† r s† s", "D[s] + y D[r†]", QUBITS, y=0).transmission("s")
     assert curve(0.0) == pytest.approx(1, abs=1e-12)
     assert curve.formula.evaluate(omega=0.0) == pytest.approx([1], abs=1e-12)
-    with pytest.raises(ModelError, match="holds only"):
-        curve.formula.evaluate(omega=0.0, y=1)
+    assert curve.formula.evaluate(omega=0.0, y=1) == pytest.approx([1 / 5], abs=1e-12)
 
 
 def test_a_special_steady_value_is_not_offered_at_other_values():
     steady = model("d s† s", "D[s + r]", QUBITS, d=0).steady("s† s", "s=e")
     assert steady.evaluate() == pytest.approx([0.25], abs=1e-14)
-    with pytest.raises(ModelError, match="holds only"):
-        steady.evaluate(d=1)
+    assert steady.evaluate(d=1) == [0]
 
 
 def test_a_symbolic_spin_must_have_room_for_its_state():
@@ -102,8 +100,7 @@ def test_a_symbolic_spin_must_have_room_for_its_state():
 def test_a_special_steady_state_is_not_offered_at_other_values():
     state = model("d s† s", "D[s + r]", QUBITS, d=0).steady_state("s=e")
     assert sorted(np.diag(state.evaluate()[0]).real) == pytest.approx([0.25, 0.25, 0.5], abs=1e-14)
-    with pytest.raises(ModelError, match="holds only"):
-        state.evaluate(d=1)
+    assert sorted(np.diag(state.evaluate(d=1)[0]).real) == pytest.approx([0, 0, 1], abs=1e-14)
 
 
 def test_the_covariance_of_coupled_squeezed_modes_at_the_default_values():
@@ -151,11 +148,10 @@ def test_a_symbolic_spin_decays_to_its_lowest_state():
     assert model("", "D[J_-] + D[J_-^2]", {"J": "spin j"}, j=2).steady("J_z").evaluate(j=7) == [-7]
 
 
-def test_a_formula_excludes_the_spin_at_which_its_start_is_dark():
+def test_a_start_that_is_dark_for_one_spin_stays_there():
     steady = model("", "D[J_z J_-]", {"J": "spin j"}, j=1.5).steady("J_z", "J=3")
     assert steady.evaluate(j=2.5) == [-2.5]
-    with pytest.raises(ModelError, match="holds only"):
-        steady.evaluate(j=2)
+    assert steady.evaluate(j=2) == pytest.approx([1], abs=1e-14)
 
 
 def test_cross_terms_can_undo_a_loss():

@@ -175,14 +175,13 @@ def test_the_modules_are_right_where_ferrari_divides_by_zero(modules, point):
     assert fast == pytest.approx([*map(complex, precise)], rel=1e-13)
 
 
-def test_a_printed_quartic_refuses_where_it_loses_its_digits(modules):
+def test_a_printed_quartic_keeps_its_digits_or_refuses_to_divide_by_zero(modules):
     for module in modules:
-        with pytest.raises(ValueError, match="loses its digits here, where S"):
+        with pytest.raises(ValueError, match="divides by zero"):
             module.printed()
-        found = [complex(z) for z in module.printed(w=1.5)]
-        assert max(min(abs(z - root) for root in optomechanical_roots(w=1.5)) for z in found) < 1e-12
-    with pytest.raises(ValueError, match=r"first at index 1\)"):
-        modules[0].printed(w=[1.5, 1 + 1e-9])
+        for w in (1.5, 1 + 1e-9):
+            found = [complex(z) for z in module.printed(w=w)]
+            assert max(min(abs(z - root) for root in optomechanical_roots(w=w)) for z in found) < 1e-12
 
 
 def test_the_modules_broadcast_and_check_their_numbers(modules, tmp_path):
@@ -194,7 +193,7 @@ def test_the_modules_broadcast_and_check_their_numbers(modules, tmp_path):
         modules[0].eigenvalues([1, 2], 0)
     single = imported(AMPLIFIER.write(tmp_path)[0])
     assert single.eigenvalues([1, 2], [[0], [1]], G=0)[..., 0].tolist() == [[-0.5 - 1j, -1 - 2j], [-1, -1.5 - 1j]]
-    for name in ("drift", "sqrt", "sum"):
+    for name in ("drift", "np", "sum"):
         with pytest.raises(ModelError, match=name):
             AMPLIFIER.write(tmp_path, {name: AMPLIFIER.drift()})
 

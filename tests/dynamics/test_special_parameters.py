@@ -24,15 +24,15 @@ def late_population(x, y, k):
 
 
 @pytest.mark.parametrize(("x", "y", "k"), list(product([0, 1, 2], [0, 1], [0, 1])))
-def test_a_steady_value_is_refused_exactly_where_it_would_be_wrong(x, y, k):
+def test_a_steady_value_is_the_true_limit_and_a_state_on_too_few_levels_is_refused(x, y, k):
     value, state = PAIR.steady("s_+ s_-", "s=e"), PAIR.steady_state("s=e")
-    if abs(late_population(x, y, k)) < 1e-9:
-        assert value.evaluate(x=x, y=y, k=k) == [0]
+    expected = late_population(x, y, k)
+    assert value.evaluate(x=x, y=y, k=k) == pytest.approx([expected], abs=1e-9)
+    if abs(expected) < 1e-9:
         assert state.evaluate(x=x, y=y, k=k) == [[[1]]]
     else:
-        for form in (value, state):
-            with pytest.raises(ModelError, match="holds only for"):
-                form.evaluate(x=x, y=y, k=k)
+        with pytest.raises(ModelError, match="holds only for"):
+            state.evaluate(x=x, y=y, k=k)
 
 
 @pytest.mark.parametrize(
@@ -48,33 +48,38 @@ def test_a_steady_value_is_refused_exactly_where_it_would_be_wrong(x, y, k):
         ),
     ],
 )
-def test_several_coincidences_at_once_are_refused_exactly_where_they_matter(hamiltonian, dissipator, terms, jumps):
+def test_several_coincidences_at_once_give_the_true_limit_or_an_oscillation(hamiltonian, dissipator, terms, jumps):
     model = Model(hamiltonian, dissipator, modes=QUBITS, parameters={"x": 1.3, "y": 0.7, "k": 0.9, "u": 0.4})
     value, start = model.steady("s_+ s_-", "s=e"), qutip.basis([2, 2], [1, 0]).proj()
     for x, y, k, u in product([0, 1, -1], [0, 1], [0, 1], [0, 1]):
         generator = qutip.liouvillian(x * terms[0] + y * terms[1], [k * jumps[0], u * jumps[1]])
-        if abs(qutip.expect(NS, (2000 * generator).expm()(start))) < 1e-9:
-            assert value.evaluate(x=x, y=y, k=k, u=u) == [0]
+        late = [qutip.expect(NS, (t * generator).expm()(start)) for t in (2000, 2000.7)]
+        if abs(late[0] - late[1]) < 1e-9:
+            assert value.evaluate(x=x, y=y, k=k, u=u) == pytest.approx(late[:1], abs=1e-9)
         else:
-            with pytest.raises(ModelError, match="holds only for"):
+            with pytest.raises(ModelError, match="oscillates"):
                 value.evaluate(x=x, y=y, k=k, u=u)
 
 
-def test_a_generated_steady_value_refuses_the_dark_point(tmp_path):
+def test_a_generated_steady_value_is_right_at_the_dark_point(tmp_path):
     paths = PAIR.write(tmp_path, {"population": PAIR.steady("s_+ s_-", "s=e")})
     path = next(path for path in paths if path.suffix == ".py" and not path.stem.endswith("_mp"))
     module = imported(path)
     assert module.population(x=1, y=1, k=1) == 0
-    with pytest.raises(ValueError, match="holds only for"):
-        module.population(x=2, y=1, k=1)
+    assert module.population(x=2, y=1, k=1) == pytest.approx(1 / 4, rel=1e-14)
 
 
-def test_a_steady_spectrum_excludes_a_detuning_that_decides_the_steady_state():
+def test_a_steady_spectrum_starts_from_the_lowest_state_where_the_start_matters():
     model = Model("x (J_z + J_z^2)", "k D[J_- - J_+]", modes={"J": "spin 1"}, parameters={"x": 1, "k": 2})
     curve = model.emission("J_-")
     assert curve.formula.evaluate(omega=0.37)[0] == pytest.approx(curve(0.37), rel=1e-10)
-    with pytest.raises(ModelError, match="x ≠ 0"):
-        curve.formula.evaluate(omega=0.37, x=0)
+    lower = qutip.jmat(1, "-")
+    generator = qutip.liouvillian(0 * lower, [2**0.5 * (lower - lower.dag())])
+    steady = (50 * generator).expm()(qutip.basis(3, 2).proj())
+    # A stationary part adds 1/(iω) to the response, which has no real part.
+    response = (0.37j - generator).inv()(lower * steady)
+    expected = (lower.dag() * response).tr().real / np.pi
+    assert curve.formula.evaluate(omega=0.37, x=0)[0] == pytest.approx(expected, rel=1e-10)
 
 
 def test_one_of_two_losses_may_vanish_but_not_both():

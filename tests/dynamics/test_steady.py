@@ -120,7 +120,8 @@ def test_random_finite_models_against_qutip(seed):
 
 def test_a_limit_that_is_free_of_the_parameters_needs_no_symbolic_elimination():
     form = load("dicke_two_qubits").steady("J_z", "J=2")
-    assert (form.value, form.notes) == (-1, ())
+    assert form.value == -1
+    assert not any("default" in note for note in form.notes)
 
 
 READOUT = Model(

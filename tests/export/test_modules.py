@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from symlind import Model, load
+from symlind.formulas.python_printer import FunctionBody
 from tests.reference import distance, jaynes_cummings_block
 from tests.running import compile_latex, imported, needs_tex
 from tests.solved_models import SOLVED, blocks_of, model_of, reference_of, repeated
@@ -131,5 +132,52 @@ def test_a_symbolic_spin_is_not_taken_past_its_top(tmp_path):
     model = Model("chi J_z^2", "Gamma D[J_-]", modes={"J": "spin j"}, parameters={"chi": 1, "Gamma": 1, "j": 1})
     for module in written(model, tmp_path):
         assert complex(module.eigenvalues(2, 0)[0]) == -1
-        with pytest.raises(ValueError, match=r"j ≥ 1\.5"):
+        with pytest.raises(ValueError, match=r"j ≥ n/2"):
             module.eigenvalues(3, 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "most"),
+    [("jaynes_cummings", 450), ("three_photon_jaynes_cummings", 450), ("dicke_spin_1", 800), ("dicke_spin_3_2", 800)],
+)
+def test_a_module_is_short_enough_to_read(name, most, tmp_path):
+    for path in model_of(name).write(tmp_path, backend="jax")[:3]:
+        assert len(path.read_text(encoding="utf-8").splitlines()) <= most, path.name
+
+
+def test_the_module_of_a_curve_is_short_enough_to_read(tmp_path):
+    model = model_of("jaynes_cummings")
+    for curve in (model.evolve("a† a", "sigma=e"), model.emission("a", "sigma=e"), model.transmission("a")):
+        for path in curve.write(tmp_path)[:2]:
+            assert len(path.read_text(encoding="utf-8").splitlines()) <= 450, path.name
+
+
+LABORATORY = {"omega_c": 7e9, "omega_q": 5e9, "g": 1e6, "gamma": 1e3, "gamma_prime": 0}
+
+
+def test_a_closed_form_keeps_the_digits_of_a_small_rate(tmp_path):
+    model = model_of("jaynes_cummings")
+    form = model.block(1, 0).eigenvalues()
+    with mpmath.workdps(60):
+        block = jaynes_cummings_block(1, 0, *map(mpmath.mpf, LABORATORY.values()))
+        expected = sorted(float(value.real) for value in mpmath.eig(block, right=False))
+    functions = [module.rates for module in written(model, tmp_path, functions={"rates": form})]
+    for function in (*functions, form.lambdify(), form.lambdify("mpmath")):
+        assert sorted(float(x.real) for x in function(**LABORATORY)) == pytest.approx(expected, rel=1e-11, abs=0)
+        assert function.__doc__.startswith("Return λ")
+
+
+def test_without_mpmath_lost_digits_draw_a_warning(tmp_path, monkeypatch):
+    model = model_of("jaynes_cummings")
+    module = written(model, tmp_path, functions={"rates": model.block(1, 0).eigenvalues()})[0]
+    monkeypatch.setitem(sys.modules, "mpmath", None)
+    assert distance(module.rates(), reference_of("jaynes_cummings").eigenvalues(1, 0)) < 1e-14
+    with pytest.warns(RuntimeWarning, match="install mpmath"):
+        assert np.isfinite(module.rates(**LABORATORY)).all()
+
+
+def test_a_fault_of_the_printer_fails_the_check(monkeypatch):
+    assert load("jaynes_cummings").check()
+    printed = FunctionBody._print_Pow
+    monkeypatch.setattr(FunctionBody, "_print_Pow", lambda *given: printed(*given).replace("**2", "**3"))
+    assert not load("jaynes_cummings").check()

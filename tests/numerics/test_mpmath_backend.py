@@ -18,7 +18,9 @@ def library(request, monkeypatch):
         monkeypatch.setattr("symlind.numerics.on_flint.dense_eigenvalues", precision.dense_eigenvalues)
     for cached in (named_module, run_text):
         cached.cache_clear()
-        request.addfinalizer(cached.cache_clear)
+    yield
+    for cached in (named_module, run_text):
+        cached.cache_clear()
 
 
 @pytest.mark.parametrize("digits", [5, 15, 60])
