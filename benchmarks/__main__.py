@@ -9,6 +9,7 @@ from benchmarks.measure import HEADER
 
 NAMES = (
     "blocks",
+    "compiled",
     "scalar",
     "spectrum",
     "dynamics",

@@ -17,8 +17,8 @@ SAMPLE = 20_000
 """LAPACK is timed on this many evenly spaced points, and its time is scaled up."""
 
 KET, BRA = 5, 4
-MODELS = {"jaynes_cummings": (2, 40), "dicke_spin_1": (3, 25), "dicke_spin_3_2": (4, 35)}
-"""The number of states in a sector, and the target against LAPACK on the block."""
+MODELS = {"jaynes_cummings": (2, 40, 15), "dicke_spin_1": (3, 25, 10), "dicke_spin_3_2": (4, 35, 10)}
+"""The number of states in a sector, and the targets against LAPACK on the block and on H̃."""
 
 
 def random_points() -> dict[str, Any]:
@@ -48,22 +48,23 @@ def _lapack_seconds(name: str, size: int, n: int, m: int, values: Values) -> flo
     return seconds(lambda: np.linalg.eigvals(matrices), 2) * POINTS / SAMPLE
 
 
-def _block_rows(name: str, size: int, target: float) -> Iterator[Row]:
+def _block_rows(name: str, size: int, target: float, fair_target: float) -> Iterator[Row]:
     values, work = random_points(), f"{size**2}×{size**2}, random points"
     few, sample = _thinned(values, 100), _thinned(values, SAMPLE)
     ours = seconds(lambda: _eigenvalues(name, KET, BRA, values))
     yield Row(work, "`eigvals` on the block", ours, _lapack_seconds(name, size, KET, BRA, values), target)
 
-    check_agreement(_eigenvalues(name, KET, BRA, few), by_hand.from_damped(size, KET, BRA, few))
-    theirs = seconds(lambda: by_hand.from_damped(size, KET, BRA, sample)) * POINTS / SAMPLE
-    yield Row(work, "`eigvals` on H̃ for ket and bra", ours, theirs, 5)
+    check_agreement(_eigenvalues(name, KET, BRA, few), by_hand.from_effective(size, KET, BRA, few))
+    works = [lambda: _eigenvalues(name, KET, BRA, values), lambda: by_hand.from_effective(size, KET, BRA, sample)]
+    both = in_turns(works, 7)
+    yield Row(work, "`eigvals` on H̃ for ket and bra", both[0], both[1] * POINTS / SAMPLE, fair_target)
 
     model = symlind.load(name)
     formulas = list(model.block(model.n, model.m).eigenvalues().expanded())
     function = sympy.lambdify([model.n, model.m, *(model.parameters[key] for key in values)], formulas, cse=True)
     check_agreement(_eigenvalues(name, KET, BRA, few), np.transpose(function(KET, BRA, *few.values())))
     both = in_turns([lambda: _eigenvalues(name, KET, BRA, values), lambda: function(KET, BRA, *values.values())], 7)
-    yield Row(work, "`lambdify(cse=True)`", both[0], both[1], 1)
+    yield Row(work, "`lambdify(cse=True)`", both[0], both[1], None)
 
     limit = seconds(lambda: np.full((POINTS, size**2), 1j))
     yield Row(work, "the limit: filling the result array", ours, limit, None)
@@ -88,8 +89,8 @@ def _dephasing_row(title: str, n: int, m: int, values: Values) -> Row:
 
 def rows() -> Iterator[Row]:
     """Yield the rows of each size of block, and then those of the block that is no Kronecker sum."""
-    for name, (size, target) in MODELS.items():
-        yield from _block_rows(name, size, target)
+    for name, (size, target, fair_target) in MODELS.items():
+        yield from _block_rows(name, size, target, fair_target)
         yield _purcell_row(name, size, target)
     yield _dephasing_row("random points", KET, BRA, random_points() | {"gamma_phi": 0.05})
     yield _dephasing_row("Purcell sweep", 1, 1, purcell_points() | {"gamma_phi": 1e2})

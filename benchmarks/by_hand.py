@@ -13,7 +13,7 @@ Values = Mapping[str, Any]
 
 
 @cache
-def _damped_terms(size: int, n: int) -> dict[str, NDArray[Any]]:
+def _effective_terms(size: int, n: int) -> dict[str, NDArray[Any]]:
     """Return the matrix that each parameter multiplies in H̃, for a spin with `size` states in sector n."""
     rungs = np.arange(size)
     lowering = rungs * (size - rungs)
@@ -29,7 +29,7 @@ def _damped_terms(size: int, n: int) -> dict[str, NDArray[Any]]:
 
 @cache
 def _block_terms(size: int, n: int, m: int) -> dict[str, NDArray[Any]]:
-    one, kets, bras = np.eye(size), _damped_terms(size, n), _damped_terms(size, m)
+    one, kets, bras = np.eye(size), _effective_terms(size, n), _effective_terms(size, m)
     terms = {name: -1j * (np.kron(kets[name], one) - np.kron(one, bras[name].conj())) for name in kets}
     z = 2.0 * np.arange(size) - size + 1
     return terms | {"gamma_phi": np.diag(-0.5 * np.subtract.outer(z, z).ravel() ** 2)}
@@ -45,9 +45,9 @@ def blocks(size: int, n: int, m: int, values: Values) -> Any:
     return _combined(_block_terms(size, n, m), values)
 
 
-def from_damped(size: int, n: int, m: int, values: Values) -> Any:
+def from_effective(size: int, n: int, m: int, values: Values) -> Any:
     """Return the eigenvalues of block (n, m) from LAPACK's eigenvalues of H̃ for the ket and the bra."""
-    kets, bras = (np.linalg.eigvals(_combined(_damped_terms(size, k), values)) for k in (n, m))
+    kets, bras = (np.linalg.eigvals(_combined(_effective_terms(size, k), values)) for k in (n, m))
     return (-1j * kets[..., None] + 1j * bras.conj()[..., None, :]).reshape(-1, size * size)
 
 

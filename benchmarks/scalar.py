@@ -27,6 +27,6 @@ def _row(work: str, name: str, size: int, point: dict[str, float], target: float
 
 def rows() -> Iterator[Row]:
     """Yield one row for each size of block."""
-    for name, (size, _) in MODELS.items():
+    for name, (size, *_) in MODELS.items():
         yield _row(f"{size**2}×{size**2}", name, size, POINT, 1)
     yield _row("4×4 with dephasing", "jaynes_cummings_dephasing", 2, POINT | {"gamma_phi": 0.05}, 1)

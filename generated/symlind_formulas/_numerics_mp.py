@@ -104,15 +104,15 @@ def _settled(mp: Any, compute: Callable[[], Sequence[Any]], scales: Iterable[Any
     exponents = [mp.mag(part) for x in scales for part in (x.real, x.imag) if part and mp.isfinite(part)] or [0]
     wanted, span = mp.mp.prec, max(exponents) - min(exponents)
     deep, tiny = wanted + 2 * min(degree, 16) * (span + 16), mp.ldexp(1, -wanted - max(map(abs, exponents)))
-    bits, coarse = deep if deep < 512 else wanted + span + 32, None
+    bits, coarse = deep if deep < 512 else wanted + span + 32, list[Any]()
     with suppress(ZeroDivisionError):
         while bits < 64 * deep:
             with mp.workprec(bits):
                 fine = [mp.mpf(part) for z in compute() for part in (z.real, z.imag)]
-            pairs = list(zip(coarse or fine, fine, strict=True))
-            parts = [y if abs(x - y) < mp.ldexp(abs(y), -wanted - 4) else 0 for x, y in pairs]
-            are_zero = [bits >= 2 * deep and abs(y) <= min(abs(x) / 256, tiny) for x, y in pairs]
-            if coarse is not None and all(map(any, zip(parts, are_zero, strict=True))):
+            parts = [y if abs(x - y) < mp.ldexp(abs(y), -wanted - 4) else 0 for x, y in zip(coarse, fine, strict=False)]
+            if len(coarse) == len(fine) and all(
+                x or (bits >= 2 * deep and abs(y) <= tiny) for x, y in zip(parts, fine, strict=True)
+            ):
                 return list(map(mp.mpc, parts[::2], parts[1::2]))
             bits, coarse = 2 * bits, fine
     raise ValueError("the formula divides by zero at these parameters")

@@ -17,12 +17,12 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
     _Formula,
     _formula_at,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _polished,
@@ -202,7 +202,8 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (2 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2}
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
 
     def roots():
         b = 2 * g**2
@@ -219,7 +220,8 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2}
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
 
     def roots():
         b = 2 * g**2
@@ -241,22 +243,19 @@ def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     v_23 = _xp.sqrt(2) * g * _xp.sqrt(n)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     reference = omega_c * (n - 2) + 2 * omega_q
-    cancellation = _cancellation_in(
-        (abs(2 * gamma_prime) + abs(gamma * (n - 2)), gamma * (n - 2) + 2 * gamma_prime),
-        (abs(2 * gamma_prime) + abs(gamma * (n - 1)), gamma * (n - 1) + 2 * gamma_prime),
-    )
+    cancellation = 1 + _loss_in(gamma * (n - 2), 2 * gamma_prime) + _loss_in(gamma * (n - 1), 2 * gamma_prime)
 
     def roots():
         b_12 = 2 * g**2 * (n - 1)
         b_23 = 2 * g**2 * n
         c = (d_1 + d_2 + d_3) * (1 / 3)
         e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
         q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
         start = [c + x for x in _cardano(p, q)]
 
         def formula(u_1, u_2, u_3, b_12, b_23):
-            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
 
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))
@@ -280,12 +279,12 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
         b_23 = 2 * g**2 * n
         c = (d_1 + d_2 + d_3) * (1 / 3)
         e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
         q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
         start = [c + x for x in _cardano(p, q)]
 
         def formula(u_1, u_2, u_3, b_12, b_23):
-            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
 
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))
@@ -314,18 +313,18 @@ def _resonant_dressed_states_conditions(_xp, n):
 
 def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
     E_n_0 = omega_c * (n - 1)
-    E_n_minus = -_xp.sqrt(2) * g * _xp.sqrt(2 * n - 1) + omega_c * (n - 1)
+    E_n_minus = omega_c * (n - 1) - _xp.sqrt(2) * g * _xp.sqrt(2 * n - 1)
     E_n_plus = _xp.sqrt(2) * g * _xp.sqrt(2 * n - 1) + omega_c * (n - 1)
     E_m_0 = omega_c * (m - 1)
-    E_m_minus = -_xp.sqrt(2) * g * _xp.sqrt(2 * m - 1) + omega_c * (m - 1)
+    E_m_minus = omega_c * (m - 1) - _xp.sqrt(2) * g * _xp.sqrt(2 * m - 1)
     E_m_plus = _xp.sqrt(2) * g * _xp.sqrt(2 * m - 1) + omega_c * (m - 1)
     D_1 = 2 * m - 1
     D_2 = 2 * n - 1
     return [
         (
-            -1j * (-E_m_0 + E_n_0)
+            -1j * (E_n_0 - E_m_0)
             - (gamma * (2 * m**2 * (2 * n - 1) + m * (4 * n**2 - 12 * n + 3) - n * (2 * n - 3))
-            - 2 * gamma_prime * (-m * (4 * n - 1) + n)) / (2 * D_1 * D_2)
+            - 2 * gamma_prime * (n - m * (4 * n - 1))) / (2 * D_1 * D_2)
         ),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
@@ -333,7 +332,7 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0, 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         (
-            -1j * (-E_m_minus + E_n_0)
+            -1j * (E_n_0 - E_m_minus)
             - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3) - 4 * n**2 + 12 * n - 3)
             + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
         ),
@@ -343,7 +342,7 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_0)
+            -1j * (E_n_0 - E_m_plus)
             - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3) - 4 * n**2 + 12 * n - 3)
             + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
         ),
@@ -351,7 +350,7 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         (
-            -1j * (-E_m_0 + E_n_minus)
+            -1j * (E_n_minus - E_m_0)
             - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2 + 6 * n - 3)
             + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
         ),
@@ -361,7 +360,7 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         -(gamma - 2 * gamma_prime * n) / (4 * D_2),
         (
-            -1j * (-E_m_0 + E_n_plus)
+            -1j * (E_n_plus - E_m_0)
             - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2 + 6 * n - 3)
             + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
         ),
@@ -370,36 +369,36 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         (
-            -1j * (-E_m_minus + E_n_minus)
+            -1j * (E_n_minus - E_m_minus)
             - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
-            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            - gamma_prime * (7 * n - m * (12 * n - 7) - 4)) / (2 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1), -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0, 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_minus)
+            -1j * (E_n_minus - E_m_plus)
             - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
-            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            - gamma_prime * (7 * n - m * (12 * n - 7) - 4)) / (2 * D_1 * D_2)
         ),
         0, -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0,
         (
-            -1j * (-E_m_minus + E_n_plus)
+            -1j * (E_n_plus - E_m_minus)
             - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
-            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            - gamma_prime * (7 * n - m * (12 * n - 7) - 4)) / (2 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1), 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         -(gamma - 2 * gamma_prime * n) / (4 * D_2), -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_plus)
+            -1j * (E_n_plus - E_m_plus)
             - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
-            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            - gamma_prime * (7 * n - m * (12 * n - 7) - 4)) / (2 * D_1 * D_2)
         ),
     ], [D_1, D_2]
 

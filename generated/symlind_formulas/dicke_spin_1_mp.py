@@ -196,7 +196,8 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (2 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2}
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
 
     def roots():
         b = 2 * g**2
@@ -213,7 +214,8 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2}
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
 
     def roots():
         b = 2 * g**2
@@ -272,18 +274,18 @@ def _resonant_dressed_states_conditions(_xp, n):
 
 def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
     E_n_0 = omega_c * (n - 1)
-    E_n_minus = -_xp.sqrt(2) * g * _xp.sqrt(2 * n - 1) + omega_c * (n - 1)
+    E_n_minus = omega_c * (n - 1) - _xp.sqrt(2) * g * _xp.sqrt(2 * n - 1)
     E_n_plus = _xp.sqrt(2) * g * _xp.sqrt(2 * n - 1) + omega_c * (n - 1)
     E_m_0 = omega_c * (m - 1)
-    E_m_minus = -_xp.sqrt(2) * g * _xp.sqrt(2 * m - 1) + omega_c * (m - 1)
+    E_m_minus = omega_c * (m - 1) - _xp.sqrt(2) * g * _xp.sqrt(2 * m - 1)
     E_m_plus = _xp.sqrt(2) * g * _xp.sqrt(2 * m - 1) + omega_c * (m - 1)
     D_1 = 2 * m - 1
     D_2 = 2 * n - 1
     return [
         (
-            -1j * (-E_m_0 + E_n_0)
+            -1j * (E_n_0 - E_m_0)
             - (gamma * (2 * m**2 * (2 * n - 1) + m * (4 * n**2 - 12 * n + 3) - n * (2 * n - 3))
-            - 2 * gamma_prime * (-m * (4 * n - 1) + n)) / (2 * D_1 * D_2)
+            - 2 * gamma_prime * (n - m * (4 * n - 1))) / (2 * D_1 * D_2)
         ),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
@@ -291,7 +293,7 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0, 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         (
-            -1j * (-E_m_minus + E_n_0)
+            -1j * (E_n_0 - E_m_minus)
             - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3) - 4 * n**2 + 12 * n - 3)
             + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
         ),
@@ -301,7 +303,7 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_0)
+            -1j * (E_n_0 - E_m_plus)
             - (gamma * (4 * m**2 * (2 * n - 1) + 2 * m * (4 * n**2 - 12 * n + 3) - 4 * n**2 + 12 * n - 3)
             + 2 * gamma_prime * (10 * m * n - 3 * m - 6 * n + 2)) / (4 * D_1 * D_2)
         ),
@@ -309,7 +311,7 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         (
-            -1j * (-E_m_0 + E_n_minus)
+            -1j * (E_n_minus - E_m_0)
             - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2 + 6 * n - 3)
             + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
         ),
@@ -319,7 +321,7 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         -(gamma - 2 * gamma_prime * n) / (4 * D_2),
         (
-            -1j * (-E_m_0 + E_n_plus)
+            -1j * (E_n_plus - E_m_0)
             - (gamma * (4 * m**2 * (2 * n - 1) + 4 * m * (2 * n**2 - 6 * n + 3) - 4 * n**2 + 6 * n - 3)
             + 2 * gamma_prime * (10 * m * n - 6 * m - 3 * n + 2)) / (4 * D_1 * D_2)
         ),
@@ -328,36 +330,36 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         (
-            -1j * (-E_m_minus + E_n_minus)
+            -1j * (E_n_minus - E_m_minus)
             - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
-            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            - gamma_prime * (7 * n - m * (12 * n - 7) - 4)) / (2 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1), -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0, 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2),
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_minus)
+            -1j * (E_n_minus - E_m_plus)
             - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
-            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            - gamma_prime * (7 * n - m * (12 * n - 7) - 4)) / (2 * D_1 * D_2)
         ),
         0, -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1),
         -(gamma - 2 * gamma_prime * n) / (4 * D_2), 0,
         (
-            -1j * (-E_m_minus + E_n_plus)
+            -1j * (E_n_plus - E_m_minus)
             - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
-            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            - gamma_prime * (7 * n - m * (12 * n - 7) - 4)) / (2 * D_1 * D_2)
         ),
         -(gamma - 2 * gamma_prime * m) / (4 * D_1), 0, 0,
         -_xp.sqrt(2) * _xp.sqrt(n) * (gamma - gamma_prime) * _xp.sqrt(n - 1) / (2 * D_2), 0,
         -_xp.sqrt(2) * _xp.sqrt(m) * (gamma - gamma_prime) * _xp.sqrt(m - 1) / (2 * D_1), 0,
         -(gamma - 2 * gamma_prime * n) / (4 * D_2), -(gamma - 2 * gamma_prime * m) / (4 * D_1),
         (
-            -1j * (-E_m_plus + E_n_plus)
+            -1j * (E_n_plus - E_m_plus)
             - (gamma * (2 * m**2 * (2 * n - 1) + 2 * m * (2 * n**2 - 6 * n + 3) - 2 * n**2 + 6 * n - 3)
-            - gamma_prime * (-m * (12 * n - 7) + 7 * n - 4)) / (2 * D_1 * D_2)
+            - gamma_prime * (7 * n - m * (12 * n - 7) - 4)) / (2 * D_1 * D_2)
         ),
     ], [D_1, D_2]
 

@@ -105,7 +105,8 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (3 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2}
+    v_12 = _xp.sqrt(3) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
 
     def roots():
         b = 3 * g**2
@@ -122,7 +123,8 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2}
+    v_12 = _xp.sqrt(3) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
 
     def roots():
         b = 3 * g**2
@@ -140,10 +142,9 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma + 3 * gamma_prime)
     d_3 = 2 * Delta - 0.5j * (2 * gamma)
-    matrix = {
-        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
-        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3,
-    }
+    v_12 = 2 * g
+    v_23 = _xp.sqrt(6) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     return (2 * omega_q, matrix, [((0, 1, 2), 0, None)], 1)
 
 
@@ -153,10 +154,9 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     Delta = omega_c - omega_q
     d_2 = Delta
     d_3 = 2 * Delta
-    matrix = {
-        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
-        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3,
-    }
+    v_12 = 2 * g
+    v_23 = _xp.sqrt(6) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     return (omega_q / 2, matrix, [((0, 1, 2), 0, None)], 1)
 
 

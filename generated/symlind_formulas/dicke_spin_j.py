@@ -18,13 +18,13 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
     _ferrari,
     _Formula,
     _formula_at,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _polished,
@@ -209,19 +209,19 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     v_12 = _xp.sqrt(2) * g * _xp.sqrt(2 * j - 1)
     v_23 = 2 * g * _xp.sqrt(j)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
-    cancellation = _cancellation_in((abs(gamma) + abs(2 * gamma_prime * j), gamma + 2 * gamma_prime * j))
+    cancellation = 1 + _loss_in(gamma, 2 * gamma_prime * j)
 
     def roots():
         b_12 = 2 * g**2 * (2 * j - 1)
         b_23 = 4 * g**2 * j
         c = (d_1 + d_2 + d_3) * (1 / 3)
         e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
         q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
         start = [c + x for x in _cardano(p, q)]
 
         def formula(u_1, u_2, u_3, b_12, b_23):
-            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
 
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))
@@ -244,12 +244,12 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
         b_23 = 4 * g**2 * j
         c = (d_1 + d_2 + d_3) * (1 / 3)
         e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
         q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
         start = [c + x for x in _cardano(p, q)]
 
         def formula(u_1, u_2, u_3, b_12, b_23):
-            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
 
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))
@@ -278,28 +278,25 @@ def _effective_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
         (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
         (2, 3): v_34, (3, 2): v_34, (3, 3): d_4,
     }
-    cancellation = _cancellation_in(
-        (abs(gamma) + abs(2 * gamma_prime * (2 * j - 1)), gamma + 2 * gamma_prime * (2 * j - 1)),
-        (abs(gamma) + abs(gamma_prime * j), gamma + gamma_prime * j),
-    )
+    cancellation = 1 + _loss_in(gamma, 2 * gamma_prime * (2 * j - 1)) + _loss_in(gamma, gamma_prime * j)
 
     def roots():
         b_12 = 6 * g**2 * (j - 1)
         b_23 = 4 * g**2 * (2 * j - 1)
         b_34 = 6 * g**2 * j
-        b_1234 = -36 * g**4 * j * (j - 1)
+        b_1234 = -36 * (g**2)**2 * j * (j - 1)
         c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
         e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = -b_12 - b_23 - b_34 + e_1 * (e_2 + e_3 + e_4) + e_2 * (e_3 + e_4) + e_3 * e_4
+        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
         q = (
             b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
             + e_4 * (b_12 + b_23)
         )
-        r = -b_12 * e_3 * e_4 - b_1234 + e_1 * (-b_23 * e_4 + e_2 * (-b_34 + e_3 * e_4))
+        r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
         start = [c + x for x in _ferrari(p, q, r)]
 
         def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
-            return -b_12 * u_3 * u_4 - b_1234 + u_1 * (-b_23 * u_4 + u_2 * (-b_34 + u_3 * u_4))
+            return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
 
         determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
         return _polished(start, determinant, matrix, (0, 1, 2, 3))
@@ -326,19 +323,19 @@ def _hamiltonian_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
         b_12 = 6 * g**2 * (j - 1)
         b_23 = 4 * g**2 * (2 * j - 1)
         b_34 = 6 * g**2 * j
-        b_1234 = -36 * g**4 * j * (j - 1)
+        b_1234 = -36 * (g**2)**2 * j * (j - 1)
         c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
         e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = -b_12 - b_23 - b_34 + e_1 * (e_2 + e_3 + e_4) + e_2 * (e_3 + e_4) + e_3 * e_4
+        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
         q = (
             b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
             + e_4 * (b_12 + b_23)
         )
-        r = -b_12 * e_3 * e_4 - b_1234 + e_1 * (-b_23 * e_4 + e_2 * (-b_34 + e_3 * e_4))
+        r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
         start = [c + x for x in _ferrari(p, q, r)]
 
         def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
-            return -b_12 * u_3 * u_4 - b_1234 + u_1 * (-b_23 * u_4 + u_2 * (-b_34 + u_3 * u_4))
+            return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
 
         determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
         return _polished(start, determinant, matrix, (0, 1, 2, 3))
@@ -370,11 +367,11 @@ def _resonant_dressed_block_values(_xp, omega_c, g, gamma, gamma_prime, j):
     E_1_minus = -_xp.sqrt(2) * g * _xp.sqrt(j) - omega_c * (j - 1)
     E_1_plus = _xp.sqrt(2) * g * _xp.sqrt(j) - omega_c * (j - 1)
     return [
-        -gamma / 2 - gamma_prime * j, -gamma / 4 + gamma_prime * j / 2, -gamma / 4 + gamma_prime * j / 2, 0,
-        -gamma / 4 + gamma_prime * j / 2, -gamma / 2 - gamma_prime * j - 1j * (E_1_minus - E_1_plus), 0,
-        -gamma / 4 + gamma_prime * j / 2, -gamma / 4 + gamma_prime * j / 2, 0,
-        -gamma / 2 - gamma_prime * j - 1j * (-E_1_minus + E_1_plus), -gamma / 4 + gamma_prime * j / 2, 0,
-        -gamma / 4 + gamma_prime * j / 2, -gamma / 4 + gamma_prime * j / 2, -gamma / 2 - gamma_prime * j,
+        -gamma / 2 - gamma_prime * j, gamma_prime * j / 2 - gamma / 4, gamma_prime * j / 2 - gamma / 4, 0,
+        gamma_prime * j / 2 - gamma / 4, -gamma / 2 - gamma_prime * j - 1j * (E_1_minus - E_1_plus), 0,
+        gamma_prime * j / 2 - gamma / 4, gamma_prime * j / 2 - gamma / 4, 0,
+        -gamma / 2 - gamma_prime * j - 1j * (E_1_plus - E_1_minus), gamma_prime * j / 2 - gamma / 4, 0,
+        gamma_prime * j / 2 - gamma / 4, gamma_prime * j / 2 - gamma / 4, -gamma / 2 - gamma_prime * j,
     ], []
 
 

@@ -282,11 +282,11 @@ def _resonant_dressed_block_values(_xp, omega_c, g, gamma, gamma_prime, j):
     E_1_minus = -_xp.sqrt(2) * g * _xp.sqrt(j) - omega_c * (j - 1)
     E_1_plus = _xp.sqrt(2) * g * _xp.sqrt(j) - omega_c * (j - 1)
     return [
-        -gamma / 2 - gamma_prime * j, -gamma / 4 + gamma_prime * j / 2, -gamma / 4 + gamma_prime * j / 2, 0,
-        -gamma / 4 + gamma_prime * j / 2, -gamma / 2 - gamma_prime * j - 1j * (E_1_minus - E_1_plus), 0,
-        -gamma / 4 + gamma_prime * j / 2, -gamma / 4 + gamma_prime * j / 2, 0,
-        -gamma / 2 - gamma_prime * j - 1j * (-E_1_minus + E_1_plus), -gamma / 4 + gamma_prime * j / 2, 0,
-        -gamma / 4 + gamma_prime * j / 2, -gamma / 4 + gamma_prime * j / 2, -gamma / 2 - gamma_prime * j,
+        -gamma / 2 - gamma_prime * j, gamma_prime * j / 2 - gamma / 4, gamma_prime * j / 2 - gamma / 4, 0,
+        gamma_prime * j / 2 - gamma / 4, -gamma / 2 - gamma_prime * j - 1j * (E_1_minus - E_1_plus), 0,
+        gamma_prime * j / 2 - gamma / 4, gamma_prime * j / 2 - gamma / 4, 0,
+        -gamma / 2 - gamma_prime * j - 1j * (E_1_plus - E_1_minus), gamma_prime * j / 2 - gamma / 4, 0,
+        gamma_prime * j / 2 - gamma / 4, gamma_prime * j / 2 - gamma / 4, -gamma / 2 - gamma_prime * j,
     ], []
 
 

@@ -17,11 +17,11 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
     _ferrari,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _polished,
@@ -116,7 +116,8 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (3 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2, (2, 2): 0}
+    v_12 = _xp.sqrt(3) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 3 * g**2
@@ -133,7 +134,8 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2, (2, 2): 0}
+    v_12 = _xp.sqrt(3) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 3 * g**2
@@ -153,23 +155,25 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_3 = 2 * Delta - 0.5j * (2 * gamma)
     d_4 = -0.5j * gamma_prime
     d_5 = Delta - 0.5j * gamma
+    v_12 = 2 * g
+    v_23 = _xp.sqrt(6) * g
     matrix = {
-        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
-        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3, (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
+        (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
     }
-    cancellation = _cancellation_in((abs(gamma) + abs(3 * gamma_prime), gamma + 3 * gamma_prime))
+    cancellation = 1 + _loss_in(gamma, 3 * gamma_prime)
 
     def roots_1():
         b_12 = 4 * g**2
         b_23 = 6 * g**2
         c = (d_1 + d_2 + d_3) * (1 / 3)
         e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
         q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
         start = [c + x for x in _cardano(p, q)]
 
         def formula(u_1, u_2, u_3, b_12, b_23):
-            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
 
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))
@@ -192,9 +196,11 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_3 = 2 * Delta
     d_4 = 0
     d_5 = Delta
+    v_12 = 2 * g
+    v_23 = _xp.sqrt(6) * g
     matrix = {
-        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
-        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3, (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
+        (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
     }
 
     def roots_1():
@@ -202,12 +208,12 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
         b_23 = 6 * g**2
         c = (d_1 + d_2 + d_3) * (1 / 3)
         e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
         q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
         start = [c + x for x in _cardano(p, q)]
 
         def formula(u_1, u_2, u_3, b_12, b_23):
-            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
 
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))
@@ -240,30 +246,28 @@ def _effective_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
         (2, 3): v_34, (3, 2): v_34, (3, 3): d_4, (4, 4): d_5, (4, 5): v_56, (5, 4): v_56, (5, 5): d_6,
     }
     reference = omega_c * (n - 3) + 3 * omega_q
-    cancellation = _cancellation_in(
-        (abs(3 * gamma_prime) + abs(gamma * (n - 3)), gamma * (n - 3) + 3 * gamma_prime),
-        (abs(4 * gamma_prime) + abs(gamma * (n - 2)), gamma * (n - 2) + 4 * gamma_prime),
-        (abs(3 * gamma_prime) + abs(gamma * (n - 1)), gamma * (n - 1) + 3 * gamma_prime),
-        (abs(gamma_prime) + abs(gamma * (n - 2)), gamma * (n - 2) + gamma_prime),
+    cancellation = (
+        1 + _loss_in(gamma * (n - 3), 3 * gamma_prime) + _loss_in(gamma * (n - 2), 4 * gamma_prime)
+        + _loss_in(gamma * (n - 1), 3 * gamma_prime) + _loss_in(gamma * (n - 2), gamma_prime)
     )
 
     def roots_1():
         b_12 = 3 * g**2 * (n - 2)
         b_23 = 4 * g**2 * (n - 1)
         b_34 = 3 * g**2 * n
-        b_1234 = -9 * g**4 * n * (n - 2)
+        b_1234 = -9 * (g**2)**2 * n * (n - 2)
         c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
         e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = -b_12 - b_23 - b_34 + e_1 * (e_2 + e_3 + e_4) + e_2 * (e_3 + e_4) + e_3 * e_4
+        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
         q = (
             b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
             + e_4 * (b_12 + b_23)
         )
-        r = -b_12 * e_3 * e_4 - b_1234 + e_1 * (-b_23 * e_4 + e_2 * (-b_34 + e_3 * e_4))
+        r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
         start = [c + x for x in _ferrari(p, q, r)]
 
         def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
-            return -b_12 * u_3 * u_4 - b_1234 + u_1 * (-b_23 * u_4 + u_2 * (-b_34 + u_3 * u_4))
+            return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
 
         determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
         return _polished(start, determinant, matrix, (0, 1, 2, 3))
@@ -301,19 +305,19 @@ def _hamiltonian_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
         b_12 = 3 * g**2 * (n - 2)
         b_23 = 4 * g**2 * (n - 1)
         b_34 = 3 * g**2 * n
-        b_1234 = -9 * g**4 * n * (n - 2)
+        b_1234 = -9 * (g**2)**2 * n * (n - 2)
         c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
         e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = -b_12 - b_23 - b_34 + e_1 * (e_2 + e_3 + e_4) + e_2 * (e_3 + e_4) + e_3 * e_4
+        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
         q = (
             b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
             + e_4 * (b_12 + b_23)
         )
-        r = -b_12 * e_3 * e_4 - b_1234 + e_1 * (-b_23 * e_4 + e_2 * (-b_34 + e_3 * e_4))
+        r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
         start = [c + x for x in _ferrari(p, q, r)]
 
         def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
-            return -b_12 * u_3 * u_4 - b_1234 + u_1 * (-b_23 * u_4 + u_2 * (-b_34 + u_3 * u_4))
+            return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
 
         determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
         return _polished(start, determinant, matrix, (0, 1, 2, 3))

@@ -109,7 +109,8 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (3 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2, (2, 2): 0}
+    v_12 = _xp.sqrt(3) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 3 * g**2
@@ -126,7 +127,8 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(3) * g, (1, 0): _xp.sqrt(3) * g, (1, 1): d_2, (2, 2): 0}
+    v_12 = _xp.sqrt(3) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 3 * g**2
@@ -146,9 +148,11 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_3 = 2 * Delta - 0.5j * (2 * gamma)
     d_4 = -0.5j * gamma_prime
     d_5 = Delta - 0.5j * gamma
+    v_12 = 2 * g
+    v_23 = _xp.sqrt(6) * g
     matrix = {
-        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
-        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3, (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
+        (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
     }
 
     def roots_4():
@@ -169,9 +173,11 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_3 = 2 * Delta
     d_4 = 0
     d_5 = Delta
+    v_12 = 2 * g
+    v_23 = _xp.sqrt(6) * g
     matrix = {
-        (0, 0): d_1, (0, 1): 2 * g, (1, 0): 2 * g, (1, 1): d_2, (1, 2): _xp.sqrt(6) * g,
-        (2, 1): _xp.sqrt(6) * g, (2, 2): d_3, (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
+        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3,
+        (3, 3): d_4, (3, 4): g, (4, 3): g, (4, 4): d_5,
     }
 
     def roots_4():

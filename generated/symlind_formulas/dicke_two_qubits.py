@@ -17,10 +17,10 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _polished,
@@ -105,7 +105,8 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (2 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2, (2, 2): 0}
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 2 * g**2
@@ -122,7 +123,8 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2, (2, 2): 0}
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 2 * g**2
@@ -147,22 +149,19 @@ def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
         (3, 3): -0.5j * (gamma * (n - 1)),
     }
     reference = omega_c * (n - 2) + 2 * omega_q
-    cancellation = _cancellation_in(
-        (abs(2 * gamma_prime) + abs(gamma * (n - 2)), gamma * (n - 2) + 2 * gamma_prime),
-        (abs(2 * gamma_prime) + abs(gamma * (n - 1)), gamma * (n - 1) + 2 * gamma_prime),
-    )
+    cancellation = 1 + _loss_in(gamma * (n - 2), 2 * gamma_prime) + _loss_in(gamma * (n - 1), 2 * gamma_prime)
 
     def roots_1():
         b_12 = 2 * g**2 * (n - 1)
         b_23 = 2 * g**2 * n
         c = (d_1 + d_2 + d_3) * (1 / 3)
         e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
         q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
         start = [c + x for x in _cardano(p, q)]
 
         def formula(u_1, u_2, u_3, b_12, b_23):
-            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
 
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))
@@ -186,12 +185,12 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
         b_23 = 2 * g**2 * n
         c = (d_1 + d_2 + d_3) * (1 / 3)
         e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
         q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
         start = [c + x for x in _cardano(p, q)]
 
         def formula(u_1, u_2, u_3, b_12, b_23):
-            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
 
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))

@@ -99,7 +99,8 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (2 * gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * gamma
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2, (2, 2): 0}
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 2 * g**2
@@ -116,7 +117,8 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): _xp.sqrt(2) * g, (1, 0): _xp.sqrt(2) * g, (1, 1): d_2, (2, 2): 0}
+    v_12 = _xp.sqrt(2) * g
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (2, 2): 0}
 
     def roots_1():
         b = 2 * g**2

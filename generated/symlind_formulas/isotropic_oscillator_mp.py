@@ -194,11 +194,10 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
     d_2 = Delta - 0.5j * (Gamma + gamma)
     d_3 = Delta - 0.5j * (Gamma + gamma)
     d_4 = Delta - 0.5j * (Gamma + gamma)
+    v_23 = -1j * (Gamma / 2)
     matrix = {
-        (0, 0): d_1, (0, 1): g, (0, 2): g, (0, 3): g, (1, 0): g, (1, 1): d_2, (1, 2): -1j * (Gamma / 2),
-        (1, 3): -1j * (Gamma / 2), (2, 0): g, (2, 1): -1j * (Gamma / 2), (2, 2): d_3,
-        (2, 3): -1j * (Gamma / 2), (3, 0): g, (3, 1): -1j * (Gamma / 2), (3, 2): -1j * (Gamma / 2),
-        (3, 3): d_4,
+        (0, 0): d_1, (0, 1): g, (0, 2): g, (0, 3): g, (1, 0): g, (1, 1): d_2, (1, 2): v_23, (1, 3): v_23,
+        (2, 0): g, (2, 1): v_23, (2, 2): d_3, (2, 3): v_23, (3, 0): g, (3, 1): v_23, (3, 2): v_23, (3, 3): d_4,
     }
     return (omega_q, matrix, [((0, 1, 2, 3), 0, None)], 1)
 
@@ -229,17 +228,17 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
     d_7 = Delta - 0.5j * (2 * (Gamma + gamma))
     d_8 = Delta - 0.5j * (2 * (Gamma + gamma))
     d_9 = Delta - 0.5j * (2 * (Gamma + gamma))
+    v_12 = -1j * (Gamma / 2)
+    v_14 = _xp.sqrt(2) * g
     v_45 = -1j * (_xp.sqrt(2) * Gamma / 2)
     matrix = {
-        (0, 0): d_1, (0, 1): -1j * (Gamma / 2), (0, 2): -1j * (Gamma / 2), (0, 3): _xp.sqrt(2) * g, (0, 4): g,
-        (0, 5): g, (1, 0): -1j * (Gamma / 2), (1, 1): d_2, (1, 2): -1j * (Gamma / 2), (1, 4): g,
-        (1, 6): _xp.sqrt(2) * g, (1, 7): g, (2, 0): -1j * (Gamma / 2), (2, 1): -1j * (Gamma / 2), (2, 2): d_3,
-        (2, 5): g, (2, 7): g, (2, 8): _xp.sqrt(2) * g, (3, 0): _xp.sqrt(2) * g, (3, 3): d_4, (3, 4): v_45,
-        (3, 5): v_45, (4, 0): g, (4, 1): g, (4, 3): v_45, (4, 4): d_5, (4, 5): -1j * (Gamma / 2), (4, 6): v_45,
-        (4, 7): -1j * (Gamma / 2), (5, 0): g, (5, 2): g, (5, 3): v_45, (5, 4): -1j * (Gamma / 2), (5, 5): d_6,
-        (5, 7): -1j * (Gamma / 2), (5, 8): v_45, (6, 1): _xp.sqrt(2) * g, (6, 4): v_45, (6, 6): d_7,
-        (6, 7): v_45, (7, 1): g, (7, 2): g, (7, 4): -1j * (Gamma / 2), (7, 5): -1j * (Gamma / 2), (7, 6): v_45,
-        (7, 7): d_8, (7, 8): v_45, (8, 2): _xp.sqrt(2) * g, (8, 5): v_45, (8, 7): v_45, (8, 8): d_9,
+        (0, 0): d_1, (0, 1): v_12, (0, 2): v_12, (0, 3): v_14, (0, 4): g, (0, 5): g, (1, 0): v_12, (1, 1): d_2,
+        (1, 2): v_12, (1, 4): g, (1, 6): v_14, (1, 7): g, (2, 0): v_12, (2, 1): v_12, (2, 2): d_3, (2, 5): g,
+        (2, 7): g, (2, 8): v_14, (3, 0): v_14, (3, 3): d_4, (3, 4): v_45, (3, 5): v_45, (4, 0): g, (4, 1): g,
+        (4, 3): v_45, (4, 4): d_5, (4, 5): v_12, (4, 6): v_45, (4, 7): v_12, (5, 0): g, (5, 2): g,
+        (5, 3): v_45, (5, 4): v_12, (5, 5): d_6, (5, 7): v_12, (5, 8): v_45, (6, 1): v_14, (6, 4): v_45,
+        (6, 6): d_7, (6, 7): v_45, (7, 1): g, (7, 2): g, (7, 4): v_12, (7, 5): v_12, (7, 6): v_45, (7, 7): d_8,
+        (7, 8): v_45, (8, 2): v_14, (8, 5): v_45, (8, 7): v_45, (8, 8): d_9,
     }
     return (omega_c + omega_q, matrix, [((0, 1, 2, 3, 4, 5, 6, 7, 8), 0, None)], 1)
 
@@ -256,25 +255,25 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
     d_7 = Delta
     d_8 = Delta
     d_9 = Delta
+    v_14 = _xp.sqrt(2) * g
     matrix = {
-        (0, 0): d_1, (0, 3): _xp.sqrt(2) * g, (0, 4): g, (0, 5): g, (1, 1): d_2, (1, 4): g,
-        (1, 6): _xp.sqrt(2) * g, (1, 7): g, (2, 2): d_3, (2, 5): g, (2, 7): g, (2, 8): _xp.sqrt(2) * g,
-        (3, 0): _xp.sqrt(2) * g, (3, 3): d_4, (4, 0): g, (4, 1): g, (4, 4): d_5, (5, 0): g, (5, 2): g,
-        (5, 5): d_6, (6, 1): _xp.sqrt(2) * g, (6, 6): d_7, (7, 1): g, (7, 2): g, (7, 7): d_8,
-        (8, 2): _xp.sqrt(2) * g, (8, 8): d_9,
+        (0, 0): d_1, (0, 3): v_14, (0, 4): g, (0, 5): g, (1, 1): d_2, (1, 4): g, (1, 6): v_14, (1, 7): g,
+        (2, 2): d_3, (2, 5): g, (2, 7): g, (2, 8): v_14, (3, 0): v_14, (3, 3): d_4, (4, 0): g, (4, 1): g,
+        (4, 4): d_5, (5, 0): g, (5, 2): g, (5, 5): d_6, (6, 1): v_14, (6, 6): d_7, (7, 1): g, (7, 2): g,
+        (7, 7): d_8, (8, 2): v_14, (8, 8): d_9,
     }
     return (omega_c + omega_q / 2, matrix, [((0, 1, 2, 3, 4, 5, 6, 7, 8), 0, None)], 1)
 
 
 def _doublet_energies_values(_xp, n, k_1, k_2, omega_c, omega_q, g):
     return [
-        omega_c * (n - 1 / 2) - _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c - omega_q)**2) / 2,
-        omega_c * (n - 1 / 2) + _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c - omega_q)**2) / 2,
+        omega_c * (n - 1 / 2) - _xp.sqrt((omega_c - omega_q)**2 - 12 * g**2 * (k_1 + k_2 - n)) / 2,
+        omega_c * (n - 1 / 2) + _xp.sqrt((omega_c - omega_q)**2 - 12 * g**2 * (k_1 + k_2 - n)) / 2,
     ], []
 
 
 def _doublet_energies_conditions(_xp, n, k_1, k_2, omega_c, omega_q, g):
-    return {'this formula holds only for n - k_1 - k_2 ≥ 1': -k_1 - k_2 + n >= 1}
+    return {'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1}
 
 
 def _dark_energy_values(_xp, k_1, k_2, omega_c, omega_q):
@@ -285,22 +284,22 @@ def _doublet_eigenvalues_values(
     _xp, n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
 ):
     omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
-    omega_q_tilde = -1j * gamma_prime / 2 + omega_q
+    omega_q_tilde = omega_q - 1j * gamma_prime / 2
     E_n_tilde_minus = (
         3 * 1j * Gamma * (k_1 + k_2) / 2 + omega_c_tilde * (n - 1 / 2) + omega_q_tilde / 2
-        - _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2
+        - _xp.sqrt((omega_c_tilde - omega_q_tilde)**2 - 12 * g**2 * (k_1 + k_2 - n)) / 2
     )
     E_m_tilde_minus = (
         3 * 1j * Gamma * (l_1 + l_2) / 2 + omega_c_tilde * (m - 1 / 2) + omega_q_tilde / 2
-        - _xp.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (omega_c_tilde - omega_q_tilde)**2) / 2
+        - _xp.sqrt((omega_c_tilde - omega_q_tilde)**2 - 12 * g**2 * (l_1 + l_2 - m)) / 2
     )
     E_m_tilde_plus = (
         3 * 1j * Gamma * (l_1 + l_2) / 2 + omega_c_tilde * (m - 1 / 2) + omega_q_tilde / 2
-        + _xp.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (omega_c_tilde - omega_q_tilde)**2) / 2
+        + _xp.sqrt((omega_c_tilde - omega_q_tilde)**2 - 12 * g**2 * (l_1 + l_2 - m)) / 2
     )
     E_n_tilde_plus = (
         3 * 1j * Gamma * (k_1 + k_2) / 2 + omega_c_tilde * (n - 1 / 2) + omega_q_tilde / 2
-        + _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2
+        + _xp.sqrt((omega_c_tilde - omega_q_tilde)**2 - 12 * g**2 * (k_1 + k_2 - n)) / 2
     )
     return [
         -1j * (E_n_tilde_minus - E_m_tilde_minus.conjugate()),
@@ -314,8 +313,8 @@ def _doublet_eigenvalues_conditions(
     _xp, n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
 ):
     return {
-        'this formula holds only for n - k_1 - k_2 ≥ 1': -k_1 - k_2 + n >= 1,
-        'this formula holds only for m - l_1 - l_2 ≥ 1': -l_1 - l_2 + m >= 1,
+        'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1,
+        'this formula holds only for m - l_1 - l_2 ≥ 1': m - l_1 - l_2 >= 1,
     }
 
 
@@ -323,17 +322,17 @@ def _doublet_dark_eigenvalues_values(
     _xp, n, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
 ):
     omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
-    omega_q_tilde = -1j * gamma_prime / 2 + omega_q
+    omega_q_tilde = omega_q - 1j * gamma_prime / 2
     return [
         (
-            -1j * (-omega_c_tilde * (2 * l_1 + 2 * l_2 - 2 * n + 1) / 2 + omega_q_tilde / 2
-            - 1j * (-3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (l_1 + l_2))
-            - _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2)
+            -1j * (omega_q_tilde / 2 - omega_c_tilde * (2 * l_1 + 2 * l_2 - 2 * n + 1) / 2 - 1j * (gamma * (l_1
+            + l_2) - 3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2)
+            - _xp.sqrt((omega_c_tilde - omega_q_tilde)**2 - 12 * g**2 * (k_1 + k_2 - n)) / 2)
         ),
         (
-            -1j * (-omega_c_tilde * (2 * l_1 + 2 * l_2 - 2 * n + 1) / 2 + omega_q_tilde / 2
-            - 1j * (-3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (l_1 + l_2))
-            + _xp.sqrt(-12 * g**2 * (k_1 + k_2 - n) + (omega_c_tilde - omega_q_tilde)**2) / 2)
+            -1j * (omega_q_tilde / 2 - omega_c_tilde * (2 * l_1 + 2 * l_2 - 2 * n + 1) / 2 - 1j * (gamma * (l_1
+            + l_2) - 3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2)
+            + _xp.sqrt((omega_c_tilde - omega_q_tilde)**2 - 12 * g**2 * (k_1 + k_2 - n)) / 2)
         ),
     ], []
 
@@ -341,26 +340,24 @@ def _doublet_dark_eigenvalues_values(
 def _doublet_dark_eigenvalues_conditions(
     _xp, n, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
 ):
-    return {'this formula holds only for n - k_1 - k_2 ≥ 1': -k_1 - k_2 + n >= 1}
+    return {'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1}
 
 
 def _dark_doublet_eigenvalues_values(
     _xp, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
 ):
     omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
-    omega_q_tilde = -1j * gamma_prime / 2 + omega_q
+    omega_q_tilde = omega_q - 1j * gamma_prime / 2
     return [
         (
             1j * (1j * (3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (k_1 + k_2))
-            - _xp.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (omega_c_tilde.conjugate()
-            - omega_q_tilde.conjugate())**2) / 2 - (2 * k_1 + 2 * k_2 - 2 * m + 1) * omega_c_tilde.conjugate() / 2
-            + omega_q_tilde.conjugate() / 2)
+            - _xp.sqrt((omega_c_tilde.conjugate() - omega_q_tilde.conjugate())**2 - 12 * g**2 * (l_1 + l_2 - m)) / 2
+            - (2 * k_1 + 2 * k_2 - 2 * m + 1) * omega_c_tilde.conjugate() / 2 + omega_q_tilde.conjugate() / 2)
         ),
         (
             1j * (1j * (3 * Gamma * (k_1 + k_2 - l_1 - l_2) / 2 + gamma * (k_1 + k_2))
-            + _xp.sqrt(-12 * g**2 * (l_1 + l_2 - m) + (omega_c_tilde.conjugate()
-            - omega_q_tilde.conjugate())**2) / 2 - (2 * k_1 + 2 * k_2 - 2 * m + 1) * omega_c_tilde.conjugate() / 2
-            + omega_q_tilde.conjugate() / 2)
+            + _xp.sqrt((omega_c_tilde.conjugate() - omega_q_tilde.conjugate())**2 - 12 * g**2 * (l_1 + l_2 - m)) / 2
+            - (2 * k_1 + 2 * k_2 - 2 * m + 1) * omega_c_tilde.conjugate() / 2 + omega_q_tilde.conjugate() / 2)
         ),
     ], []
 
@@ -368,7 +365,7 @@ def _dark_doublet_eigenvalues_values(
 def _dark_doublet_eigenvalues_conditions(
     _xp, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
 ):
-    return {'this formula holds only for m - l_1 - l_2 ≥ 1': -l_1 - l_2 + m >= 1}
+    return {'this formula holds only for m - l_1 - l_2 ≥ 1': m - l_1 - l_2 >= 1}
 
 
 def _dark_eigenvalue_values(_xp, k_1, k_2, l_1, l_2, omega_c, gamma):

@@ -17,10 +17,10 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _doublet,
     _Formula,
     _formula_at,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _root_along,
@@ -181,9 +181,10 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (gamma * (n - 1) + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * n)
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
-    cancellation = _cancellation_in((abs(gamma_prime) + abs(gamma * (n - 1)), gamma * (n - 1) + gamma_prime))
+    cancellation = 1 + _loss_in(gamma * (n - 1), gamma_prime)
 
     def roots():
         b = g**2 * n
@@ -200,7 +201,8 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -230,20 +232,20 @@ def _dressed_block_values(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
     theta_n = _xp.atan2(-2 * g * _xp.sqrt(n), omega_c - omega_q) / 2
     theta_m = _xp.atan2(-2 * g * _xp.sqrt(m), omega_c - omega_q) / 2
     B_nm_plus_plus = (
-        -1j * (-E_m_plus + E_n_plus)
-        + (-gamma * (m + n) + (gamma - gamma_prime) * (_xp.sin(theta_m)**2 + _xp.sin(theta_n)**2)) / 2
+        ((gamma - gamma_prime) * (_xp.sin(theta_m)**2 + _xp.sin(theta_n)**2) - gamma * (m + n)) / 2
+        - 1j * (E_n_plus - E_m_plus)
     )
     B_nm_plus_minus = (
-        -1j * (-E_m_minus + E_n_plus)
-        + (-gamma * (m + n) + (gamma - gamma_prime) * (_xp.sin(theta_n)**2 + _xp.cos(theta_m)**2)) / 2
+        ((gamma - gamma_prime) * (_xp.sin(theta_n)**2 + _xp.cos(theta_m)**2) - gamma * (m + n)) / 2
+        - 1j * (E_n_plus - E_m_minus)
     )
     B_nm_minus_plus = (
-        -1j * (-E_m_plus + E_n_minus)
-        + (-gamma * (m + n) + (gamma - gamma_prime) * (_xp.sin(theta_m)**2 + _xp.cos(theta_n)**2)) / 2
+        ((gamma - gamma_prime) * (_xp.sin(theta_m)**2 + _xp.cos(theta_n)**2) - gamma * (m + n)) / 2
+        - 1j * (E_n_minus - E_m_plus)
     )
     B_nm_minus_minus = (
-        -gamma * (m + n) / 2 - 1j * (-E_m_minus + E_n_minus)
-        + (gamma - gamma_prime) * (_xp.cos(theta_m)**2 + _xp.cos(theta_n)**2) / 2
+        (gamma - gamma_prime) * (_xp.cos(theta_m)**2 + _xp.cos(theta_n)**2) / 2 - gamma * (m + n) / 2
+        - 1j * (E_n_minus - E_m_minus)
     )
     A_n = -(gamma - gamma_prime) * _xp.sin(theta_n) * _xp.cos(theta_n) / 2
     A_m = -(gamma - gamma_prime) * _xp.sin(theta_m) * _xp.cos(theta_m) / 2

@@ -17,12 +17,12 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _Determinant,
     _doublet,
     _ferrari,
     _Formula,
     _formula_at,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _polished,
@@ -129,12 +129,10 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi
     d_1 = -0.5j * (gamma * (n - 1) + gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * n + gamma_phi)
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
-    cancellation = _cancellation_in(
-        (abs(gamma_phi) + abs(gamma_prime) + abs(gamma * (n - 1)), gamma * (n - 1) + gamma_phi + gamma_prime),
-        (abs(gamma_phi) + abs(gamma * n), gamma * n + gamma_phi),
-    )
+    cancellation = 1 + _loss_in(gamma * (n - 1), gamma_phi, gamma_prime) + _loss_in(gamma * n, gamma_phi)
 
     def roots():
         b = g**2 * n
@@ -151,7 +149,8 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_p
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -173,11 +172,10 @@ def _dephased_0_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma
     d_1 = -0.5j * (gamma * (m - 1) + 4 * gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = -Delta - 0.5j * (gamma * m)
-    matrix = {(0, 0): d_1, (0, 1): -g * _xp.sqrt(m), (1, 0): -g * _xp.sqrt(m), (1, 1): d_2}
+    v_12 = -g * _xp.sqrt(m)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = -omega_c * (m - 1) - omega_q
-    cancellation = _cancellation_in(
-        (abs(gamma_prime) + abs(4 * gamma_phi) + abs(gamma * (m - 1)), gamma * (m - 1) + 4 * gamma_phi + gamma_prime),
-    )
+    cancellation = 1 + _loss_in(gamma * (m - 1), 4 * gamma_phi, gamma_prime)
 
     def roots():
         b = g**2 * m
@@ -194,11 +192,10 @@ def _dephased_from_1_0(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma
     d_1 = -0.5j * (gamma * (n - 1) + 4 * gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * n)
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
-    cancellation = _cancellation_in(
-        (abs(gamma_prime) + abs(4 * gamma_phi) + abs(gamma * (n - 1)), gamma * (n - 1) + 4 * gamma_phi + gamma_prime),
-    )
+    cancellation = 1 + _loss_in(gamma * (n - 1), 4 * gamma_phi, gamma_prime)
 
     def roots():
         b = g**2 * n
@@ -217,14 +214,15 @@ def _dephased_from_1_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, 
     d_2 = -Delta - 0.5j * (gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime)
     d_3 = Delta - 0.5j * (gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime)
     d_4 = -0.5j * (gamma * (m + n))
+    v_12 = -g * _xp.sqrt(m)
+    v_13 = g * _xp.sqrt(n)
     matrix = {
-        (0, 0): d_1, (0, 1): -g * _xp.sqrt(m), (0, 2): g * _xp.sqrt(n), (1, 0): -g * _xp.sqrt(m), (1, 1): d_2,
-        (1, 3): g * _xp.sqrt(n), (2, 0): g * _xp.sqrt(n), (2, 2): d_3, (2, 3): -g * _xp.sqrt(m),
-        (3, 1): g * _xp.sqrt(n), (3, 2): -g * _xp.sqrt(m), (3, 3): d_4,
+        (0, 0): d_1, (0, 1): v_12, (0, 2): v_13, (1, 0): v_12, (1, 1): d_2, (1, 3): v_13, (2, 0): v_13,
+        (2, 2): d_3, (2, 3): v_12, (3, 1): v_13, (3, 2): v_12, (3, 3): d_4,
     }
-    cancellation = _cancellation_in(
-        (abs(2 * gamma_prime) + abs(gamma * (m + n - 2)), gamma * (m + n - 2) + 2 * gamma_prime),
-        (abs(gamma_prime) + abs(4 * gamma_phi) + abs(gamma * (m + n - 1)), gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime),
+    cancellation = (
+        1 + _loss_in(gamma * (m + n - 2), 2 * gamma_prime)
+        + _loss_in(gamma * (m + n - 1), 4 * gamma_phi, gamma_prime)
     )
 
     def roots():
@@ -232,24 +230,24 @@ def _dephased_from_1_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, 
         b_13 = g**2 * n
         b_24 = g**2 * n
         b_34 = g**2 * m
-        b_1234 = -g**4 * (-m + n)**2
+        b_1234 = -(g**2)**2 * (n - m)**2
         c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
         e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = -b_12 - b_13 - b_24 - b_34 + e_1 * (e_2 + e_3 + e_4) + e_2 * (e_3 + e_4) + e_3 * e_4
+        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_13 - b_24 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
         q = (
             e_1 * (b_24 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_13 + b_34 - e_3 * e_4)
             + e_3 * (b_12 + b_24) + e_4 * (b_12 + b_13)
         )
-        r = -b_12 * e_3 * e_4 - b_1234 - b_13 * e_2 * e_4 + e_1 * (-b_24 * e_3 + e_2 * (-b_34 + e_3 * e_4))
+        r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_24 * e_3) - b_12 * e_3 * e_4 - b_1234 - b_13 * e_2 * e_4
         start = [c + x for x in _ferrari(p, q, r)]
 
         def formula(u_1, u_2, u_3, u_4, b_12, b_13, b_24, b_34, b_1234):
-            return -b_12 * u_3 * u_4 - b_1234 - b_13 * u_2 * u_4 + u_1 * (-b_24 * u_3 + u_2 * (-b_34 + u_3 * u_4))
+            return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_24 * u_3) - b_12 * u_3 * u_4 - b_1234 - b_13 * u_2 * u_4
 
         determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_13, b_24, b_34, b_1234])
         return _polished(start, determinant, matrix, (0, 1, 2, 3))
 
-    return (omega_c * (-m + n), matrix, [((0, 1, 2, 3), 0, roots)], cancellation)
+    return (omega_c * (n - m), matrix, [((0, 1, 2, 3), 0, roots)], cancellation)
 
 
 def _dephasing_block_values(_xp, n, m, omega_c, omega_q, g):

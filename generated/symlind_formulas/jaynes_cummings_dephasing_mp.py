@@ -127,7 +127,8 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi
     d_1 = -0.5j * (gamma * (n - 1) + gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * n + gamma_phi)
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
 
     def roots():
@@ -145,7 +146,8 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_p
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -167,7 +169,8 @@ def _dephased_0_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma
     d_1 = -0.5j * (gamma * (m - 1) + 4 * gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = -Delta - 0.5j * (gamma * m)
-    matrix = {(0, 0): d_1, (0, 1): -g * _xp.sqrt(m), (1, 0): -g * _xp.sqrt(m), (1, 1): d_2}
+    v_12 = -g * _xp.sqrt(m)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = -omega_c * (m - 1) - omega_q
 
     def roots():
@@ -185,7 +188,8 @@ def _dephased_from_1_0(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, gamma
     d_1 = -0.5j * (gamma * (n - 1) + 4 * gamma_phi + gamma_prime)
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (gamma * n)
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
 
     def roots():
@@ -205,12 +209,13 @@ def _dephased_from_1_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, 
     d_2 = -Delta - 0.5j * (gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime)
     d_3 = Delta - 0.5j * (gamma * (m + n - 1) + 4 * gamma_phi + gamma_prime)
     d_4 = -0.5j * (gamma * (m + n))
+    v_12 = -g * _xp.sqrt(m)
+    v_13 = g * _xp.sqrt(n)
     matrix = {
-        (0, 0): d_1, (0, 1): -g * _xp.sqrt(m), (0, 2): g * _xp.sqrt(n), (1, 0): -g * _xp.sqrt(m), (1, 1): d_2,
-        (1, 3): g * _xp.sqrt(n), (2, 0): g * _xp.sqrt(n), (2, 2): d_3, (2, 3): -g * _xp.sqrt(m),
-        (3, 1): g * _xp.sqrt(n), (3, 2): -g * _xp.sqrt(m), (3, 3): d_4,
+        (0, 0): d_1, (0, 1): v_12, (0, 2): v_13, (1, 0): v_12, (1, 1): d_2, (1, 3): v_13, (2, 0): v_13,
+        (2, 2): d_3, (2, 3): v_12, (3, 1): v_13, (3, 2): v_12, (3, 3): d_4,
     }
-    return (omega_c * (-m + n), matrix, [((0, 1, 2, 3), 0, None)], 1)
+    return (omega_c * (n - m), matrix, [((0, 1, 2, 3), 0, None)], 1)
 
 
 def _dephasing_block_values(_xp, n, m, omega_c, omega_q, g):

@@ -109,7 +109,8 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = -0.5j * (gamma * n)
     Delta = omega_c - omega_q
     d_2 = Delta + 0.5j * (gamma * (-n - 1) - gamma_prime)
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
 
     def roots():
@@ -127,7 +128,8 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -148,19 +150,19 @@ def _dressed_block_values(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
     theta_n = _xp.atan2(-2 * g * _xp.sqrt(n), omega_c - omega_q) / 2
     theta_m = _xp.atan2(-2 * g * _xp.sqrt(m), omega_c - omega_q) / 2
     B_nm_plus_plus = (
-        -gamma * (m + n) / 2 - 1j * (-E_m_plus + E_n_plus)
+        -gamma * (m + n) / 2 - 1j * (E_n_plus - E_m_plus)
         - (gamma + gamma_prime) * (_xp.cos(theta_m)**2 + _xp.cos(theta_n)**2) / 2
     )
     B_nm_plus_minus = (
-        -1j * (-E_m_minus + E_n_plus)
+        -1j * (E_n_plus - E_m_minus)
         - (gamma * (m + n) + (gamma + gamma_prime) * (_xp.sin(theta_m)**2 + _xp.cos(theta_n)**2)) / 2
     )
     B_nm_minus_plus = (
-        -1j * (-E_m_plus + E_n_minus)
+        -1j * (E_n_minus - E_m_plus)
         - (gamma * (m + n) + (gamma + gamma_prime) * (_xp.sin(theta_n)**2 + _xp.cos(theta_m)**2)) / 2
     )
     B_nm_minus_minus = (
-        -1j * (-E_m_minus + E_n_minus)
+        -1j * (E_n_minus - E_m_minus)
         - (gamma * (m + n) + (gamma + gamma_prime) * (_xp.sin(theta_m)**2 + _xp.sin(theta_n)**2)) / 2
     )
     A_n = -(gamma + gamma_prime) * _xp.sin(theta_n) * _xp.cos(theta_n) / 2

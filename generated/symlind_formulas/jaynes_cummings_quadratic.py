@@ -19,9 +19,9 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _doublet,
     _exact_sum,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _root_along,
@@ -114,10 +114,7 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, ch
     v_12 = _xp.sqrt(n) * (chi_3 * (2 * n - 1) + g)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = chi_1 * (n - 1) / 2 + chi_2 * (n - 1)**2 + chi_5 * n + omega_c * (n - 1) + omega_q
-    cancellation = _cancellation_in(
-        (abs(gamma_prime) + abs(gamma * (n - 1)), gamma * (n - 1) + gamma_prime),
-        (abs(g) + abs(chi_3 * (2 * n - 1)), chi_3 * (2 * n - 1) + g),
-    )
+    cancellation = 1 + _loss_in(gamma * (n - 1), gamma_prime) + _loss_in(chi_3 * (2 * n - 1), g)
 
     def roots():
         b = n * (chi_3 * (2 * n - 1) + g)**2
@@ -137,7 +134,7 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, 
     v_12 = _xp.sqrt(n) * (chi_3 * (2 * n - 1) + g)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = chi_1 * (n - 1) / 2 + chi_2 * (n - 1)**2 + chi_5 * n + omega_c * (n - 1) + omega_q / 2
-    cancellation = _cancellation_in((abs(g) + abs(chi_3 * (2 * n - 1)), chi_3 * (2 * n - 1) + g))
+    cancellation = 1 + _loss_in(chi_3 * (2 * n - 1), g)
 
     def roots():
         b = n * (chi_3 * (2 * n - 1) + g)**2

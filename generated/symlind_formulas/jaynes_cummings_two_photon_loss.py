@@ -17,10 +17,11 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _doublet,
     _Formula,
     _formula_at,
+    _loss,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _root_along,
@@ -116,11 +117,12 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
     d_1 = -0.5j * (gamma_prime + (gamma + gamma_2 * (n - 2)) * (n - 1))
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (n * (gamma + gamma_2 * (n - 1)))
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
-    cancellation = _cancellation_in(
-        (abs(gamma_prime) + (abs(n - 1)) * (abs(gamma) + abs(gamma_2 * (n - 2))), gamma_prime + (gamma + gamma_2 * (n - 2)) * (n - 1)),
-        (abs(gamma) + abs(gamma_2 * (n - 1)), gamma + gamma_2 * (n - 1)),
+    cancellation = (
+        1 + _loss(abs(gamma_prime) + (abs(n - 1)) * (abs(gamma) + abs(gamma_2 * (n - 2))), gamma_prime + (gamma
+        + gamma_2 * (n - 2)) * (n - 1)) + _loss_in(gamma, gamma_2 * (n - 1))
     )
 
     def roots():
@@ -138,7 +140,8 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -155,7 +158,7 @@ def _two_photon_loss_block_values(_xp, n, m, omega_c, omega_q, g):
     theta_n = _xp.atan2(-2 * g * _xp.sqrt(n), omega_c - omega_q) / 2
     theta_m = _xp.atan2(-2 * g * _xp.sqrt(m), omega_c - omega_q) / 2
     return [
-        (-m**2 + m + 2 * (m - 1) * _xp.sin(theta_m)**2 + (-n + 2 * _xp.sin(theta_n)**2) * (n - 1)) / 2,
+        (m - m**2 + 2 * (m - 1) * _xp.sin(theta_m)**2 + (2 * _xp.sin(theta_n)**2 - n) * (n - 1)) / 2,
         -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m), -(n - 1) * _xp.sin(theta_n) * _xp.cos(theta_n), 0,
         -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m),
         (m - 1) * _xp.cos(theta_m)**2 - (m**2 - m + (n - 1) * (n + 2 * _xp.cos(theta_n)**2 - 2)) / 2, 0,
@@ -163,7 +166,7 @@ def _two_photon_loss_block_values(_xp, n, m, omega_c, omega_q, g):
         (n - 1) * _xp.cos(theta_n)**2 - (n**2 - n + (m - 1) * (m + 2 * _xp.cos(theta_m)**2 - 2)) / 2,
         -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m), 0, -(n - 1) * _xp.sin(theta_n) * _xp.cos(theta_n),
         -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m),
-        (m - 1) * _xp.cos(theta_m)**2 + (-m**2 + m + (-n + 2 * _xp.cos(theta_n)**2) * (n - 1)) / 2,
+        (m - 1) * _xp.cos(theta_m)**2 + (m - m**2 + (2 * _xp.cos(theta_n)**2 - n) * (n - 1)) / 2,
     ], []
 
 

@@ -115,7 +115,8 @@ def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
     d_1 = -0.5j * (gamma_prime + (gamma + gamma_2 * (n - 2)) * (n - 1))
     Delta = omega_c - omega_q
     d_2 = Delta - 0.5j * (n * (gamma + gamma_2 * (n - 1)))
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q
 
     def roots():
@@ -133,7 +134,8 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2
     d_1 = 0
     Delta = omega_c - omega_q
     d_2 = Delta
-    matrix = {(0, 0): d_1, (0, 1): g * _xp.sqrt(n), (1, 0): g * _xp.sqrt(n), (1, 1): d_2}
+    v_12 = g * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 1) + omega_q / 2
 
     def roots():
@@ -150,7 +152,7 @@ def _two_photon_loss_block_values(_xp, n, m, omega_c, omega_q, g):
     theta_n = _xp.atan2(-2 * g * _xp.sqrt(n), omega_c - omega_q) / 2
     theta_m = _xp.atan2(-2 * g * _xp.sqrt(m), omega_c - omega_q) / 2
     return [
-        (-m**2 + m + 2 * (m - 1) * _xp.sin(theta_m)**2 + (-n + 2 * _xp.sin(theta_n)**2) * (n - 1)) / 2,
+        (m - m**2 + 2 * (m - 1) * _xp.sin(theta_m)**2 + (2 * _xp.sin(theta_n)**2 - n) * (n - 1)) / 2,
         -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m), -(n - 1) * _xp.sin(theta_n) * _xp.cos(theta_n), 0,
         -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m),
         (m - 1) * _xp.cos(theta_m)**2 - (m**2 - m + (n - 1) * (n + 2 * _xp.cos(theta_n)**2 - 2)) / 2, 0,
@@ -158,7 +160,7 @@ def _two_photon_loss_block_values(_xp, n, m, omega_c, omega_q, g):
         (n - 1) * _xp.cos(theta_n)**2 - (n**2 - n + (m - 1) * (m + 2 * _xp.cos(theta_m)**2 - 2)) / 2,
         -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m), 0, -(n - 1) * _xp.sin(theta_n) * _xp.cos(theta_n),
         -(m - 1) * _xp.sin(theta_m) * _xp.cos(theta_m),
-        (m - 1) * _xp.cos(theta_m)**2 + (-m**2 + m + (-n + 2 * _xp.cos(theta_n)**2) * (n - 1)) / 2,
+        (m - 1) * _xp.cos(theta_m)**2 + (m - m**2 + (2 * _xp.cos(theta_n)**2 - n) * (n - 1)) / 2,
     ], []
 
 

@@ -18,11 +18,11 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _cardano,
     _Determinant,
     _doublet,
     _exact_sum,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _polished,
@@ -158,27 +158,22 @@ def _effective_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_
     Delta_2 = 2 * omega_c - omega_f
     d_3 = Delta_2 - 0.5j * (gamma * n)
     v_12 = g_2 * _xp.sqrt(n - 1)
-    matrix = {
-        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): g_1 * _xp.sqrt(n),
-        (2, 1): g_1 * _xp.sqrt(n), (2, 2): d_3,
-    }
+    v_23 = g_1 * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     reference = omega_c * (n - 2) + omega_f
-    cancellation = _cancellation_in(
-        (abs(gamma_f) + abs(gamma * (n - 2)), gamma * (n - 2) + gamma_f),
-        (abs(gamma_e) + abs(gamma * (n - 1)), gamma * (n - 1) + gamma_e),
-    )
+    cancellation = 1 + _loss_in(gamma * (n - 2), gamma_f) + _loss_in(gamma * (n - 1), gamma_e)
 
     def roots():
         b_12 = g_2**2 * (n - 1)
         b_23 = g_1**2 * n
         c = (d_1 + d_2 + d_3) * (1 / 3)
         e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
         q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
         start = [c + x for x in _cardano(p, q)]
 
         def formula(u_1, u_2, u_3, b_12, b_23):
-            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
 
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))
@@ -194,10 +189,8 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamm
     Delta_2 = 2 * omega_c - omega_f
     d_3 = Delta_2
     v_12 = g_2 * _xp.sqrt(n - 1)
-    matrix = {
-        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): g_1 * _xp.sqrt(n),
-        (2, 1): g_1 * _xp.sqrt(n), (2, 2): d_3,
-    }
+    v_23 = g_1 * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     reference = omega_c * (n - 2) + omega_f
 
     def roots():
@@ -205,12 +198,12 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamm
         b_23 = g_1**2 * n
         c = (d_1 + d_2 + d_3) * (1 / 3)
         e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = -b_12 - b_23 + e_1 * (e_2 + e_3) + e_2 * e_3
+        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
         q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
         start = [c + x for x in _cardano(p, q)]
 
         def formula(u_1, u_2, u_3, b_12, b_23):
-            return -b_12 * u_3 + u_1 * (-b_23 + u_2 * u_3)
+            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
 
         determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
         return _polished(start, determinant, matrix, (0, 1, 2))

@@ -155,10 +155,8 @@ def _effective_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_
     Delta_2 = 2 * omega_c - omega_f
     d_3 = Delta_2 - 0.5j * (gamma * n)
     v_12 = g_2 * _xp.sqrt(n - 1)
-    matrix = {
-        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): g_1 * _xp.sqrt(n),
-        (2, 1): g_1 * _xp.sqrt(n), (2, 2): d_3,
-    }
+    v_23 = g_1 * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     reference = omega_c * (n - 2) + omega_f
     return (reference, matrix, [((0, 1, 2), 0, None)], 1)
 
@@ -171,10 +169,8 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamm
     Delta_2 = 2 * omega_c - omega_f
     d_3 = Delta_2
     v_12 = g_2 * _xp.sqrt(n - 1)
-    matrix = {
-        (0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): g_1 * _xp.sqrt(n),
-        (2, 1): g_1 * _xp.sqrt(n), (2, 2): d_3,
-    }
+    v_23 = g_1 * _xp.sqrt(n)
+    matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     reference = omega_c * (n - 2) + omega_f
     return (reference, matrix, [((0, 1, 2), 0, None)], 1)
 

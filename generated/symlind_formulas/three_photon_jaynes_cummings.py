@@ -17,11 +17,11 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _doublet,
     _exact_sum,
     _Formula,
     _formula_at,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _root_along,
@@ -126,7 +126,7 @@ def _effective_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     v_12 = g * _xp.sqrt(n) * _xp.sqrt(n - 2) * _xp.sqrt(n - 1)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 3) + omega_q
-    cancellation = _cancellation_in((abs(gamma_prime) + abs(gamma * (n - 3)), gamma * (n - 3) + gamma_prime))
+    cancellation = 1 + _loss_in(gamma * (n - 3), gamma_prime)
 
     def roots():
         b = g**2 * n * (n - 2) * (n - 1)

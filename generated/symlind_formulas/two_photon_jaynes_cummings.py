@@ -17,10 +17,10 @@ from ._numerics import (
     _block_eigenvalues,
     _block_entries,
     _Blocks,
-    _cancellation_in,
     _doublet,
     _Formula,
     _formula_at,
+    _loss_in,
     _multiplicities_at,
     _over_sectors,
     _root_along,
@@ -115,7 +115,7 @@ def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     v_12 = g * _xp.sqrt(n) * _xp.sqrt(n - 1)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2}
     reference = omega_c * (n - 2) + omega_q
-    cancellation = _cancellation_in((abs(gamma_prime) + abs(gamma * (n - 2)), gamma * (n - 2) + gamma_prime))
+    cancellation = 1 + _loss_in(gamma * (n - 2), gamma_prime)
 
     def roots():
         b = g**2 * n * (n - 1)

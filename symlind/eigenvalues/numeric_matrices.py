@@ -128,10 +128,14 @@ class EntryWriter:
 
     def cancellation(self) -> str:
         """Return the factor by which the sums that were written so far magnify rounding."""
-        pairs = [f"({self._size(value)}, {self.body(value)})" for value in self._watched]
-        return (
-            self.body.assign(self.body.fresh("cancellation"), listed("_cancellation_in(", pairs, ")")) if pairs else "1"
-        )
+        losses = list(map(self._loss, self._watched))
+        return self.body.assign(self.body.fresh("cancellation"), " + ".join(["1", *losses])) if losses else "1"
+
+    def _loss(self, value: sympy.Expr) -> str:
+        is_flat = value.is_Add and all(term.is_real and not self._can_cancel(term) for term in value.args)
+        if is_flat:
+            return f"_loss_in({', '.join(map(self.body, value.as_ordered_terms()))})"
+        return f"_loss({self._size(value)}, {self.body(value)})"
 
     def _linear_terms(self, value: Scalar) -> list[tuple[sympy.Expr, sympy.Expr]]:
         """Return a value as Σ count·parameter, or nothing if it is no such sum."""

@@ -19,7 +19,7 @@ from symlind.errors import LimitError
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_printer import as_tuple, listed, statement
 from symlind.model.equation import MasterEquation
-from symlind.numerics.roots import LARGEST_RECOMPUTED
+from symlind.numerics.lapack import LARGEST_RECOMPUTED
 
 _LARGEST_IN_RADICALS = 4
 
@@ -89,7 +89,8 @@ class _RootWriter:
         for (i, j), value in matrix.entries.items():
             if i != j and value not in named:
                 text = entries.entry(value)
-                named[value] = text if len(text) < 18 else self._body.assign(self._name("v", [i, j]), text)
+                is_plain = text.isidentifier() or not value.symbols()
+                named[value] = text if is_plain else self._body.assign(self._name("v", [i, j]), text)
             cells.setdefault((i, j), named.get(value, ""))
         listing = (f"{place}: {text}" for place, text in sorted(cells.items()))
         table = listed("{", listing, "}")

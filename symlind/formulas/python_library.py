@@ -17,7 +17,8 @@ from symlind.errors import ModelError
 
 Backend = Literal["numpy", "mpmath", "jax"]
 _COMMON = ("cancellation", "blocks", "problems", "precision", "modes")
-_FLOATS = (*_COMMON, "roots", "rounding", "propagation", "arrays", "on_numpy", "curves_on_numpy", "branches")
+_ROOTS = ("pointwise", "radicals", "lapack", "roots")
+_FLOATS = (*_COMMON, *_ROOTS, "rounding", "propagation", "arrays", "on_numpy", "curves_on_numpy", "branches")
 _FILES = {"numpy": _FLOATS, "mpmath": (*_COMMON, "on_mpmath"), "jax": (*_FLOATS, "on_jax")}
 _PUBLIC = "follow_branches"
 _NEEDS = re.compile(rb"  # needs (.+)")

@@ -116,6 +116,12 @@ class FunctionBody(StrPrinter):  # type: ignore[misc]
 
     _print_Integer = _print_Rational
 
+    def _as_ordered_terms(self, value: sympy.Expr, order: str | None = None) -> list[sympy.Expr]:
+        """Lead with a term that has no minus sign: b − a reads better than −a + b, and saves an operation."""
+        terms: list[sympy.Expr] = value.as_ordered_terms(order=order)
+        first = next((k for k, term in enumerate(terms) if not term.as_coeff_Mul()[0].is_negative), 0)
+        return [terms[first], *terms[:first], *terms[first + 1 :]]
+
     def _divisor(self, base: sympy.Expr) -> sympy.Expr:
         if not self._names_divisors or base.is_number:
             return base
@@ -155,6 +161,8 @@ class FunctionBody(StrPrinter):  # type: ignore[misc]
         base, exponent = value.args
         if exponent.is_Rational and exponent < 0:
             return f"({self._print_Mul(value)})"
+        if exponent == 4:  # NumPy squares 70 times faster than it takes another power.
+            return f"({self._tight(base)}**2)**2"
         if exponent.is_Integer:
             return f"{self._tight(base)}**{exponent}" if exponent else "1"
         radicand = self._typed(base)

@@ -3,9 +3,12 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+
+from symlind.numerics.pointwise import everywhere
 
 
 def checked(name: str, value: Any, kind: type) -> Any:
@@ -37,10 +40,12 @@ def over_points(compute: Callable[..., Sequence[Any]], columns: Sequence[Any], s
     """Return the `size` values of `compute` at each point of the broadcast columns, along a last axis."""
     shapes = [column.shape for column in columns if column.ndim]
     if not shapes:
+        with suppress(ArithmeticError):  # Python's numbers are faster, but raise where NumPy's give NaN.
+            return np.array(compute(*[column.item() for column in columns]), complex)
         return np.array(compute(*columns), complex)
     shape = np.broadcast_shapes(*shapes)
     flat = [x if not x.ndim else x.reshape(-1) if x.shape == shape else np.broadcast_to(x, shape).flat for x in columns]
-    result, length = np.empty((math.prod(shape), size), complex), min(2**13, 1 + 2**18 // max(size, 1))
+    result, length = np.empty((math.prod(shape), size), complex), min(2**14, 1 + 2**18 // max(size, 1))
     if len(result) > length:
         np.empty(2**24, np.uint8)  # Once it has freed this much, glibc keeps its heap between chunks.
     for start in range(0, len(result), length):
@@ -52,7 +57,7 @@ def over_points(compute: Callable[..., Sequence[Any]], columns: Sequence[Any], s
 
 def recomputed(values: Sequence[Any], trusted: Any, precisely: Callable[..., Any], columns: Sequence[Any]) -> Any:
     """Return the values, replaced by precisely(mpmath, *point) wherever they are not trusted."""
-    if trusted is np.True_ or np.all(trusted):
+    if everywhere(trusted):
         return values
     try:
         import mpmath

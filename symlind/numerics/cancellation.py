@@ -4,12 +4,16 @@ import itertools
 from typing import Any
 
 
-def cancellation_in(*sums: tuple[Any, Any]) -> Any:
-    """Return by how much the sums, each given as (Σ|terms|, Σ terms), magnify rounding."""
-    factor = 1
-    for size, total in sums:
-        factor = factor + (size - abs(total)) / (abs(total) + 1e-300)
-    return factor
+def loss(size: Any, total: Any) -> Any:
+    """Return Σ|terms|/|Σ terms| − 1, by which a sum magnifies rounding."""
+    return (size - abs(total)) / (abs(total) + 1e-300)
+
+
+def loss_in(*terms: Any) -> Any:
+    """Return the loss in a sum, which is 0 unless a term is negative."""
+    if min(term.min() if getattr(term, "ndim", 0) else term for term in terms) >= 0:
+        return 0
+    return loss(sum(map(abs, terms)), sum(terms))
 
 
 def exact_sum(*terms: tuple[Any, Any]) -> Any:

@@ -13,9 +13,9 @@ import numpy as np
 from symlind.numerics.arrays import recomputed
 from symlind.numerics.modes import precise_curve
 from symlind.numerics.on_numpy import arguments_of, shaped
+from symlind.numerics.pointwise import EPSILON
 from symlind.numerics.problems import Curve, Formula, NoAnswer, block_of
 from symlind.numerics.propagation import from_systems
-from symlind.numerics.roots import EPSILON
 from symlind.numerics.rounding import Rounded, rounded
 
 LARGEST_PRECISE_SYSTEM = 64

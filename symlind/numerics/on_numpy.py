@@ -20,9 +20,9 @@ from symlind.numerics.blocks import (
     rows_of,
     sector_energies,
 )
+from symlind.numerics.pointwise import EPSILON, RATE_TOLERANCE, in_order
 from symlind.numerics.precision import precise_formula, precise_roots, scales_of, settled
 from symlind.numerics.problems import Formula
-from symlind.numerics.roots import EPSILON, RATE_TOLERANCE, in_order
 from symlind.numerics.rounding import Rounded, rounded
 
 
@@ -56,7 +56,7 @@ def rows_at(function: Callable[..., Any], *point: Any) -> tuple[Any, list[list[A
 
 def sectors_of(model: Blocks, n: Any) -> list[Sectors]:
     """Return the formulas that the sector numbers need."""
-    counts = [np.count_nonzero(family.covers(n)) for family in model.sectors]
+    counts = [np.count_nonzero(x.covers(n)) if n.ndim else x.covers(int(n)) for x in model.sectors]
     if sum(counts) < n.size:
         raise ValueError(f"this module has no formula for sector {n}; derive it with a higher --up-to")
     found = list(itertools.compress(model.sectors, counts)) or [model.sectors[-1]]
@@ -129,7 +129,7 @@ def formula_at(formula: Formula, values: Sequence[Any]) -> Any:
     def compute(*point: Any) -> Any:
         try:
             with np.errstate(all="ignore", under="raise"):
-                found = list(map(rounded, formula.values(Rounded, *map(Rounded, point))[0]))
+                found = list(map(rounded, formula.values(Rounded, *map(rounded, point))[0]))
         except ArithmeticError:
             found = [Rounded(np.nan)] * size
         trusted = True

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
+from symlind.numerics.pointwise import EPSILON
 from symlind.numerics.problems import Curve, System, block_of
-from symlind.numerics.roots import EPSILON
 
 
 def constant(matrix: Any) -> Any:

@@ -7,107 +7,37 @@ lies far below the rounding of the frequencies. It is relative to that rate, and
 
 import itertools
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial, reduce
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from symlind.numerics.blocks import frequency_order
-
-EPSILON = 2.0**-52
-RATE_TOLERANCE = 5e-12
-FREQUENCY_WEIGHT = 32  # A frequency may be off by RATE_TOLERANCE / FREQUENCY_WEIGHT of the largest term.
-LARGEST_RECOMPUTED = 36
-
-
-def square_root(z: Any) -> Any:
-    """Return the principal root. On arrays, real arithmetic is several times faster than NumPy's own."""
-    if not isinstance(z, np.ndarray):
-        return np.sqrt(z + 0j)
-    larger = np.sqrt(0.5 * (abs(z) + abs(z.real)))
-    smaller = 0.5 * abs(z.imag) / (larger + 1e-300)
-    signed, root = np.copysign(larger, z.real), np.empty(z.shape, complex)
-    root.real, root.imag = np.maximum(smaller, signed), np.copysign(np.maximum(smaller, -signed), z.imag)
-    return root
-
-
-def root_along(h: Any, square: Any) -> Any:
-    """Return the root r of `square` for which h + r does not cancel."""
-    root = square_root(square)
-    return root * (1.0 - 2.0 * ((root * h.conjugate()).real < 0))
-
-
-def in_order(roots: Sequence[Any], key: Callable[[Any], Any] = frequency_order) -> list[Any]:
-    """Sort a few roots at each point. Along a sweep their order seldom changes."""
-    roots, keys = list(roots), list(map(key, roots))
-    for i, j in itertools.combinations(range(len(roots)), 2):
-        swap = keys[i] > keys[j]
-        if swap.all() if isinstance(swap, np.ndarray) else swap:
-            roots[i], roots[j], keys[i], keys[j] = roots[j], roots[i], keys[j], keys[i]
-        elif isinstance(swap, np.ndarray) and swap.any():
-            roots[i], roots[j] = np.where(swap, roots[j], roots[i]), np.where(swap, roots[i], roots[j])
-            keys[i], keys[j] = np.minimum(keys[i], keys[j]), np.maximum(keys[i], keys[j])
-    return roots
+from symlind.numerics.lapack import is_smallest, lapack_roots
+from symlind.numerics.pointwise import (
+    EPSILON,
+    FREQUENCY_WEIGHT,
+    RATE_TOLERANCE,
+    at_points,
+    everywhere,
+    in_order,
+    largest,
+    smallest,
+)
 
 
 def doublet(roots: Sequence[Any], r: Any, shift: Any, b: Any, is_hermitian: bool = True) -> tuple[list[Any], Any]:
     """Return d₁ + shift and d₂ − shift in order, with their error. Near an exceptional point r magnifies it."""
     passed = abs(shift.imag) if is_hermitian else abs(shift)  # what one state passes to the other's rate
-    share = passed / (abs(roots[0].imag) + 1e-300) + passed / (abs(roots[1].imag) + 1e-300)
-    return in_order(roots), (8 * EPSILON) * (1 + (abs(b) ** 0.5 + 1e-60) / abs(r)) * (FREQUENCY_WEIGHT / 4 + share)
-
-
-def cube_root(z: Any) -> tuple[Any, Any]:
-    """Return a cube root and its inverse, by one step of Halley's method from single precision, which is faster."""
-    if not isinstance(z, np.ndarray):
-        return z ** (1 / 3), z ** (-1 / 3)
-    size = abs(z)
-    unit, radius = z * (1 / size), np.exp(np.log(size) * (1 / 3))
-    angle = np.arctan((unit.imag / unit.real).astype(np.float32)) / 3
-    guess = (np.cos(angle) + 1j * np.sin(angle)) * np.copysign(1.0, unit.real)
-    miss = 1 - guess * guess * guess * unit.conjugate()
-    turn = guess * (1 + miss * (1 / 3 + miss * (2 / 9)))
-    return turn * radius, turn.conjugate() * (1 / radius)
-
-
-def cardano(p: Any, q: Any) -> list[Any]:
-    """Return the roots u + v of x³ + px + q, where u³ = −q/2 ± √(q²/4 + p³/27) and uv = −p/3."""
-    half, third = -0.5 * q, p * (-1 / 3)
-    u, inverse = cube_root(half + root_along(half, half * half - third * third * third))
-    v = third * inverse
-    middle, split = -0.5 * (u + v), (0.75**0.5 * 1j) * (u - v)
-    return [middle - split, middle + split, u + v]
-
-
-def ferrari(p: Any, q: Any, r: Any) -> list[Any]:
-    """Return the roots of x⁴ + px² + qx + r = (x² + Sx + …)(x² − Sx + …), where S² solves the resolvent cubic."""
-    shift, p_squared = p * (-2 / 3), p * p
-    first, second, _ = cardano(p_squared * (-1 / 3) - 4 * r, p * (r * (8 / 3) - p_squared * (2 / 27)) - q * q)
-    square = np.where(abs(first + shift) > abs(second + shift), first, second)[()] + shift  # One of two is not small.
-    s = square_root(square)
-    rest, tilt, half = -0.25 * square - 0.5 * p, 0.5 * q / s, 0.5 * s
-    low, high = square_root(rest + tilt), square_root(rest - tilt)
-    return [-half - low, low - half, half - high, half + high]
-
-
-def largest(values: Iterable[Any]) -> Any:
-    """Return the maximum at each point."""
-    values = list(values)
-    return reduce(np.maximum, values) if np.ndarray in map(type, values) else max(values)
-
-
-def smallest(values: Iterable[Any]) -> Any:
-    """Return the minimum at each point."""
-    values = list(values)
-    return reduce(np.minimum, values) if np.ndarray in map(type, values) else min(values)
+    share = passed / (smallest(abs(root.imag) for root in roots) + 1e-300)
+    return in_order(roots), (16 * EPSILON) * (1 + (abs(b) ** 0.5 + 1e-60) / abs(r)) * (FREQUENCY_WEIGHT / 8 + share)
 
 
 def slopes_at(z: Sequence[Any]) -> list[Any]:
     """Return the slope of Π(x − zₖ) at each of three or four zₖ."""
     ab, ac, bc = z[0] - z[1], z[0] - z[2], z[1] - z[2]
     if len(z) == 3:
-        return [ab * ac, -ab * bc, ac * bc]
+        return [ab * ac, (z[1] - z[0]) * bc, ac * bc]
     ad, db, cd = z[0] - z[3], z[3] - z[1], z[2] - z[3]
     return [ab * ac * ad, ab * bc * db, ac * bc * cd, ad * db * cd]
 
@@ -124,7 +54,7 @@ class Determinant(NamedTuple):
 
 
 def stepped(z: Sequence[Any], determinant: Determinant) -> tuple[list[Any], list[Any], list[Any]]:
-    """Return the roots after Weierstrass's step, det(z − A) over the slope that the roots give; the steps; the slopes."""
+    """Return the roots after Weierstrass's step, det(z − A) over the slope of Π(x − zₖ); the steps; the slopes."""
     slopes = slopes_at(z)
     steps = [determinant(root) / slope for root, slope in zip(z, slopes, strict=True)]
     return [root - step for root, step in zip(z, steps, strict=True)], steps, slopes
@@ -181,11 +111,6 @@ def with_small_rates(z: Sequence[Any], determinant: Determinant, has_zero: bool)
     return list(z), largest(errors) + 0 * sum(errors) + 1e-50 / gap
 
 
-def is_smallest(z: Any) -> Any:
-    """Mark the root that is nearest to 0 at each point."""
-    return np.equal.outer(np.arange(len(z)), np.abs(z).argmin(axis=0))
-
-
 def polished(
     start: Sequence[Any], determinant: Determinant, matrix: Any, states: Sequence[int], has_zero: bool = False
 ) -> tuple[list[Any], Any]:
@@ -194,9 +119,9 @@ def polished(
     error = rough_error(z, steps, slopes, determinant)
     # Radicals fail where roots meet, and the determinant where its terms cancel. LAPACK's start may then do better.
     for from_lapack in (False, True):
-        doubtful = ~(error < RATE_TOLERANCE / 2)
-        if not np.count_nonzero(doubtful):
+        if everywhere(error < RATE_TOLERANCE / 2):
             break
+        doubtful = np.logical_not(error < RATE_TOLERANCE / 2)
         few = partial(at_points, doubtful)
         if from_lapack:
             better, bound = lapack_roots({place: few(entry) for place, entry in matrix.items()}, states, has_zero)
@@ -209,51 +134,3 @@ def polished(
             for old, new in zip((*z, error), (*better, bound), strict=True):
                 old[doubtful] = new
     return in_order(z), error
-
-
-def at_points(chosen: Any, x: Any) -> Any:
-    """Return an array at the chosen points. A scalar stays one."""
-    return x[chosen] if np.ndim(x) and np.ndim(chosen) and not chosen.all() else x
-
-
-def stacked(matrix: Any, states: Sequence[int]) -> Any:
-    """Return the rows and columns `states` of a sparse matrix, with these two axes last."""
-    place = {state: k for k, state in enumerate(states)}
-    stack = np.zeros((*np.broadcast_shapes(*map(np.shape, matrix.values())), len(place), len(place)), complex)
-    for (i, j), entry in matrix.items():
-        if i in place and j in place:
-            stack[..., place[i], place[j]] = entry
-    return stack
-
-
-def lapack_roots(matrix: Any, states: Sequence[int], has_zero: bool = False) -> tuple[list[Any], Any]:
-    """Return LAPACK's roots in order after the Newton step y†(A − z)x, with their error."""
-    a, one = stacked(matrix, states), np.eye(len(states))
-    is_finite = np.isfinite(a).all(axis=(-2, -1))
-    a[~is_finite] = 0
-    is_lossy = (a != a.conjugate().swapaxes(-2, -1)).any(axis=(-2, -1))
-    if not is_lossy.any():
-        return list(np.moveaxis(np.linalg.eigvalsh(a) + 0j, -1, 0)), np.where(is_finite, 0, np.inf)
-    z, right = np.linalg.eig(a)
-    is_regular = np.linalg.slogdet(right)[1] > -600
-    left = np.linalg.inv(np.where(is_regular[..., None, None], right, one))
-    mixing = left @ (a @ right - right * z[..., None, :])
-    # As for the determinant: every sign is made positive, and i = ±1 separates the real and the imaginary error.
-    sizes = ([abs(x.real) + i * abs(x.imag) for x in (left, a, right, z[..., None, :])] for i in (1, -1))
-    plus, minus = (2 * EPSILON * y @ (m @ x + x * value) for y, m, x, value in sizes)
-    leak = np.sqrt(abs(mixing) + plus) * (1 - one)
-    leak = leak * leak.swapaxes(-2, -1)
-    remainder = (leak * (leak / (abs(z[..., None] - z[..., None, :]) + leak + 1e-300))).sum(axis=-1)
-    plus, minus, step = (np.moveaxis(x.diagonal(0, -2, -1), -1, 0) for x in (plus, minus, mixing))
-    z, remainder, norm = np.moveaxis(z, -1, 0), np.moveaxis(remainder, -1, 0), abs(a).max(axis=(-2, -1))
-    rate_error, frequency_error = plus * (1 + EPSILON) - minus + remainder, plus / 2 + remainder
-    is_close = is_regular & (frequency_error < 1e-9 * norm)
-    z = np.where(is_close, z + step, z)
-    z = np.where(is_lossy & ~(is_close & (abs(z.imag) < rate_error)), z, z.real)
-    is_zero = has_zero & is_smallest(z)
-    error = (~is_zero * rate_error / (abs(z.imag) + 1e-300) + FREQUENCY_WEIGHT * frequency_error / norm).max(axis=0)
-    error = np.where(is_lossy, np.where(is_regular, error + 1e-250 / norm, np.inf), 0)
-    if len(states) > LARGEST_RECOMPUTED:  # More digits would take minutes.
-        error = np.zeros_like(error)
-    z[is_zero] = 0
-    return list(np.take_along_axis(z, frequency_order(z).argsort(axis=0), 0)), np.where(is_finite, error, np.inf)

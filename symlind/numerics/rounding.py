@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from symlind.numerics.roots import EPSILON
+from symlind.numerics.pointwise import EPSILON
 
 
 def magnitudes(z: Any) -> Any:

@@ -84,7 +84,7 @@ def test_without_a_start_a_dark_state_is_refused():
 def test_a_dark_line_has_no_integrated_spectrum():
     spectrum = stated(EXCHANGE, SHARED).emission("s_-", "s=e")
     for way in (spectrum, spectrum.lambdify(), lambda omega, p: spectrum.formula.evaluate(omega=omega, p=p)):
-        with pytest.raises(ValueError, match="does not decay|oscillates"):
+        with pytest.raises(ValueError, match=r"does not decay|oscillates"):
             way(0.3, p=math.pi)
     with pytest.raises(SymlindError):
         stated(EXCHANGE, SHARED, p="pi").emission("s_-", "s=e")(1)
