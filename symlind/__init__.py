@@ -1,16 +1,19 @@
 """Closed forms for Lindblad master equations, as SymPy expressions, LaTeX, NumPy and mpmath."""
 
-from symlind.algebra.ladders import boson, ensemble, fermion, levels, parameters, qubit, spin
-from symlind.algebra.operators import Operator, anticommutator, commutator
-from symlind.algebra.superoperators import D, Superoperator, scommutator, spost, spre
-from symlind.algebra.sympy_quantum import from_sympy, to_sympy
-from symlind.api.curves import Curve
-from symlind.api.model import Model, load, reduced, write_package
-from symlind.api.views import Block, Sector
-from symlind.errors import LimitError, ModelError, ParseError, SymlindError, UnsolvableError
-from symlind.formulas.closed_form import ClosedForm
-from symlind.model.initial_states import mixture, superposition
-from symlind.version import __version__
+from symlind.collector import collector_paused as _collector_paused
+
+with _collector_paused():
+    from symlind.algebra.ladders import boson, ensemble, fermion, levels, parameters, qubit, spin
+    from symlind.algebra.operators import Operator, anticommutator, commutator
+    from symlind.algebra.superoperators import D, Superoperator, scommutator, spost, spre
+    from symlind.algebra.sympy_quantum import from_sympy, to_sympy
+    from symlind.api.curves import Curve
+    from symlind.api.model import Model, load, reduced, write_package
+    from symlind.api.views import Block, Sector
+    from symlind.errors import LimitError, ModelError, ParseError, SymlindError, UnsolvableError
+    from symlind.formulas.closed_form import ClosedForm
+    from symlind.model.initial_states import mixture, superposition
+    from symlind.version import __version__
 
 __all__ = [
     "Block",

@@ -8,6 +8,7 @@ from tests.running import ROOT
 
 LAYERS = [
     "version",
+    "collector",
     "errors",
     "limits",
     "numerics",

@@ -192,13 +192,15 @@ def _in_order(roots: Sequence[Any], key: Callable[[Any], Any] = _frequency_order
             roots[i], roots[j], keys[i], keys[j] = roots[j], roots[i], keys[j], keys[i]
         elif np.any(swap):
             roots[i], roots[j] = np.where(swap, roots[j], roots[i]), np.where(swap, roots[i], roots[j])
-            if i < len(roots) - 2:
-                keys[i], keys[j] = np.minimum(keys[i], keys[j]), np.maximum(keys[i], keys[j])
+            keys[i], keys[j] = np.minimum(keys[i], keys[j]), np.maximum(keys[i], keys[j])
     return roots
 
 
 def _at_points(chosen: Any, x: Any) -> Any:
     return x[chosen] if np.ndim(x) and np.ndim(chosen) and not chosen.all() else x
+
+
+_modulus = abs
 
 
 def _square_root(z: Any) -> Any:
@@ -220,11 +222,11 @@ def _root_along(h: Any, square: Any) -> Any:
 def _cube_root(z: Any) -> tuple[Any, Any]:
     if not isinstance(z, np.ndarray):
         return z ** (1 / 3), z ** (-1 / 3)
-    size = abs(z)
+    size = _modulus(z)
     radius = np.exp(np.log(size) * (1 / 3))
     unit = z * (1 / size)
     turn = unit + np.copysign(1.8, unit.real)  # about a third of the angle from the real axis
-    turn *= 1 / abs(turn)
+    turn *= 1 / _modulus(turn)
     for _ in range(2):
         miss = 1 - turn * turn * turn * unit.conjugate()
         turn *= 1 + miss * (1 / 3 + miss * (2 / 9))
@@ -245,7 +247,7 @@ def _ferrari(p: Any, q: Any, r: Any) -> list[Any]:
     shift, p_squared = p * (-2 / 3), p * p
     first, second, _ = _cardano(p_squared * (-1 / 3) - 4 * r, p * (r * (8 / 3) - p_squared * (2 / 27)) - q * q)
     first, second = first + shift, second + shift
-    square = _where(abs(first) > abs(second), first, second)  # One of two is not small.
+    square = _where(_modulus(first) > _modulus(second), first, second)  # One of two is not small.
     s = _square_root(square)
     rest, tilt, half = -0.25 * square - 0.5 * p, 0.5 * q / s, 0.5 * s
     low, high = _square_root(rest + tilt), _square_root(rest - tilt)
@@ -502,9 +504,8 @@ class _Rounded:
         return z.through(1j * np.angle(z.value), 1 / z.value, z.near_cut()).imag
 
 
-def _checked(name: str, value: Any, kind: type) -> Any:
-    is_plain: bool = type(value) is kind
-    if is_plain and (value >= 0 if kind is int else abs(value) < math.inf):
+def _checked(name: str, value: Any, kind: Any) -> Any:
+    if type(value) is kind and (value >= 0 if kind is int else abs(value) < math.inf):
         return np.complex128(value) if kind is complex else np.float64(value)
     array = np.asarray(value, complex if np.asarray(value).dtype == object else None)
     if array.dtype.kind not in "biufc":

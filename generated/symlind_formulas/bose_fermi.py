@@ -47,8 +47,7 @@ def eigenvalues(n, m, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gam
 def block(n, m, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gamma_prime=0.3):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_b - i γ/2) a_1† a_1 + (ω_b - i γ/2) a_2† a_2 + (ω_f - i γ′/2) f_1† f_1 + (ω_f - i γ′/2) f_2†
         f_2 + g a_1 f_1† + g a_1† f_1 + g a_2 f_2† + g a_2† f_2 + h f_2† f_1 + h f_1† f_2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -62,22 +61,7 @@ def block(n, m, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gamma_pri
 
 
 def energies(n, *, omega_b=1.0, omega_f=0.5, g=0.1, h=0.05, gamma=1.0, gamma_prime=0.3):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_3^{(1±)} = 5 ω_b/2 + ω_f/2 - h/2 ± √((ω_b - ω_f + h)² + 12 g²)/2
-    E_3^{(2±)} = 5 ω_b/2 + ω_f/2 + h/2 ± √((ω_f - ω_b + h)² + 12 g²)/2
-    E_3^{(3-±)} = 2 ω_b + ω_f ± √(-S_3^{(3)}/2 - p_3^{(3)}/2)
-    E_3^{(3+±)} = 2 ω_b + ω_f ± √(S_3^{(3)}/2 - p_3^{(3)}/2)
-    E_3^{(4-±)} = 2 ω_b + ω_f ± √(-S_3^{(4)}/2 - p_3^{(4)}/2)
-    E_3^{(4+±)} = 2 ω_b + ω_f ± √(S_3^{(4)}/2 - p_3^{(4)}/2)
-    where
-      p_3^{(3)} = -(ω_b - ω_f)² - 6 g² - h²
-      r_3^{(3)} = h² (ω_b - ω_f)² - 2 g² h (ω_b - ω_f) + 9 g⁴
-      S_3^{(3)} = √((p_3^{(3)})² - 4 r_3^{(3)})
-      p_3^{(4)} = -(ω_b - ω_f)² - 6 g² - h²
-      r_3^{(4)} = 2 g² h (ω_b - ω_f) + h² (ω_b - ω_f)² + 9 g⁴
-      S_3^{(4)} = √((p_3^{(4)})² - 4 r_3^{(4)})
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_b, omega_f, g, h, gamma, gamma_prime])
 
 
@@ -111,23 +95,26 @@ def _effective_1(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
         b_12 = h**2
         b_24 = g**2
         b_3124 = -(g**2)**2
-        c = (d_3 + d_1 + d_2 + d_4) * (1 / 4)
-        e_3, e_1, e_2, e_4 = d_3 - c, d_1 - c, d_2 - c, d_4 - c
-        p = e_1 * (e_2 + e_4) - b_12 - b_24 - b_31 + e_2 * e_4 + e_3 * (e_1 + e_2 + e_4)
-        q = (
-            b_31 * e_2 + e_1 * (b_24 - e_2 * e_4) + e_3 * (b_12 + b_24 + e_1 * (-e_2 - e_4) - e_2 * e_4)
-            + e_4 * (b_12 + b_31)
-        )
-        r = e_3 * (e_1 * (e_2 * e_4 - b_24) - b_12 * e_4) - b_31 * e_2 * e_4 - b_3124
-        start = [c + x for x in _ferrari(p, q, r)]
-
-        def formula(u_3, u_1, u_2, u_4, b_31, b_12, b_24, b_3124):
-            return u_3 * (u_1 * (u_2 * u_4 - b_24) - b_12 * u_4) - b_31 * u_2 * u_4 - b_3124
-
-        determinant = _Determinant(formula, [d_3, d_1, d_2, d_4], [b_31, b_12, b_24, b_3124])
-        return _polished(start, determinant, matrix, (2, 0, 1, 3))
+        return _roots_12_23_34_1234(d_3, d_1, d_2, d_4, b_31, b_12, b_24, b_3124, matrix, (2, 0, 1, 3))
 
     return (omega_b, matrix, [((2, 0, 1, 3), 0, roots)], 1)
+
+
+def _roots_12_23_34_1234(d_1, d_2, d_3, d_4, b_12, b_23, b_34, b_1234, matrix, states, has_zero=False):
+    c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
+    e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
+    p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
+    q = (
+        b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
+        + e_4 * (b_12 + b_23)
+    )
+    r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
+    start = [c + x for x in _ferrari(p, q, r)]
+
+    def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
+        return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
+
+    return _polished(start, _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234]), matrix, states, has_zero)
 
 
 def _hamiltonian_1(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
@@ -147,21 +134,7 @@ def _hamiltonian_1(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
         b_12 = h**2
         b_24 = g**2
         b_3124 = -(g**2)**2
-        c = (d_3 + d_1 + d_2 + d_4) * (1 / 4)
-        e_3, e_1, e_2, e_4 = d_3 - c, d_1 - c, d_2 - c, d_4 - c
-        p = e_1 * (e_2 + e_4) - b_12 - b_24 - b_31 + e_2 * e_4 + e_3 * (e_1 + e_2 + e_4)
-        q = (
-            b_31 * e_2 + e_1 * (b_24 - e_2 * e_4) + e_3 * (b_12 + b_24 + e_1 * (-e_2 - e_4) - e_2 * e_4)
-            + e_4 * (b_12 + b_31)
-        )
-        r = e_3 * (e_1 * (e_2 * e_4 - b_24) - b_12 * e_4) - b_31 * e_2 * e_4 - b_3124
-        start = [c + x for x in _ferrari(p, q, r)]
-
-        def formula(u_3, u_1, u_2, u_4, b_31, b_12, b_24, b_3124):
-            return u_3 * (u_1 * (u_2 * u_4 - b_24) - b_12 * u_4) - b_31 * u_2 * u_4 - b_3124
-
-        determinant = _Determinant(formula, [d_3, d_1, d_2, d_4], [b_31, b_12, b_24, b_3124])
-        return _polished(start, determinant, matrix, (2, 0, 1, 3))
+        return _roots_12_23_34_1234(d_3, d_1, d_2, d_4, b_31, b_12, b_24, b_3124, matrix, (2, 0, 1, 3))
 
     return (omega_b, matrix, [((2, 0, 1, 3), 0, roots)], 1)
 

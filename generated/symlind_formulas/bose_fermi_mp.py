@@ -42,8 +42,7 @@ def eigenvalues(n, m, *, omega_b="1", omega_f="1/2", g="1/10", h="1/20", gamma="
 def block(n, m, *, omega_b="1", omega_f="1/2", g="1/10", h="1/20", gamma="1", gamma_prime="3/10"):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_b - i γ/2) a_1† a_1 + (ω_b - i γ/2) a_2† a_2 + (ω_f - i γ′/2) f_1† f_1 + (ω_f - i γ′/2) f_2†
         f_2 + g a_1 f_1† + g a_1† f_1 + g a_2 f_2† + g a_2† f_2 + h f_2† f_1 + h f_1† f_2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -57,22 +56,7 @@ def block(n, m, *, omega_b="1", omega_f="1/2", g="1/10", h="1/20", gamma="1", ga
 
 
 def energies(n, *, omega_b="1", omega_f="1/2", g="1/10", h="1/20", gamma="1", gamma_prime="3/10"):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_3^{(1±)} = 5 ω_b/2 + ω_f/2 - h/2 ± √((ω_b - ω_f + h)² + 12 g²)/2
-    E_3^{(2±)} = 5 ω_b/2 + ω_f/2 + h/2 ± √((ω_f - ω_b + h)² + 12 g²)/2
-    E_3^{(3-±)} = 2 ω_b + ω_f ± √(-S_3^{(3)}/2 - p_3^{(3)}/2)
-    E_3^{(3+±)} = 2 ω_b + ω_f ± √(S_3^{(3)}/2 - p_3^{(3)}/2)
-    E_3^{(4-±)} = 2 ω_b + ω_f ± √(-S_3^{(4)}/2 - p_3^{(4)}/2)
-    E_3^{(4+±)} = 2 ω_b + ω_f ± √(S_3^{(4)}/2 - p_3^{(4)}/2)
-    where
-      p_3^{(3)} = -(ω_b - ω_f)² - 6 g² - h²
-      r_3^{(3)} = h² (ω_b - ω_f)² - 2 g² h (ω_b - ω_f) + 9 g⁴
-      S_3^{(3)} = √((p_3^{(3)})² - 4 r_3^{(3)})
-      p_3^{(4)} = -(ω_b - ω_f)² - 6 g² - h²
-      r_3^{(4)} = 2 g² h (ω_b - ω_f) + h² (ω_b - ω_f)² + 9 g⁴
-      S_3^{(4)} = √((p_3^{(4)})² - 4 r_3^{(4)})
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_b, omega_f, g, h, gamma, gamma_prime])
 
 

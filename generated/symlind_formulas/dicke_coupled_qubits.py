@@ -57,20 +57,16 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       Ẽ_3^{-±} = c̃_3 - S̃_3/2 ± √(2 q̃_3/S̃_3 - S̃_3² - 2 p̃_3)/2
       Ẽ_3^{+±} = S̃_3/2 + c̃_3 ± √(-S̃_3² - 2 q̃_3/S̃_3 - 2 p̃_3)/2
     for j ≥ 3/2, Ũ_3 ≠ 0, q̃_3 ≠ 0
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _over_sectors(
-        _block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j],
-    )
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, g_prime=0.02, j=5.0):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + (-g′ + i γ′/2) J_z² + g a J₊ + g a† J₋ - j (-2
         (ω_q + g′ j) + i γ′ (j + 1))/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -83,23 +79,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, g_prime=0.02, j=5.0):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_3^{-±} = c_3 - S_3/2 ± √(2 q_3/S_3 - S_3² - 2 p_3)/2
-    E_3^{+±} = S_3/2 + c_3 ± √(-S_3² - 2 q_3/S_3 - 2 p_3)/2
-    where
-      p_3 = -5 (ω_q - ω_c + g′ (2 j - 3))²/2 - 2 (5 g² (2 j - 1) + g′²)
-      r_3 = (8 g² (9 (2 j - 1) (ω_c - ω_q)² - 6 g′ (12 j² - 24 j + 7) (ω_c - ω_q) + g′² (72 j³ + 254 j
-            - 252 j² - 49)) + (ω_q - ω_c + g′ (2 j - 1)) (ω_q - ω_c + g′ (2 j - 5)) (3 ω_q - 3 ω_c + g′
-            (6 j - 11)) (3 ω_q - 3 ω_c + g′ (6 j - 7)) + 576 g⁴ j (j - 1))/16
-      U_3 = p_3² + 12 r_3
-      q_3 = 4 (g² (3 ω_q - 3 ω_c + g′ (2 j - 7)) + g′ (ω_q - ω_c + g′ (2 j - 3))²)
-      V_3 = p_3³ + 27 q_3²/2 - 36 p_3 r_3
-      u_3 = (V_3 + √(V_3² - U_3³))^(1/3)
-      S_3 = √((U_3/u_3 + u_3 - 2 p_3)/3)
-      c_3 = j (3 g′ - ω_q) + 3 ω_c/2 + 3 ω_q/2 - 7 g′/2
-    for j ≥ 3/2, U_3 ≠ 0, q_3 ≠ 0
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
@@ -119,7 +99,7 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
 def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     return {
         'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 0; give the spin as a number': 2 * j >= 0,
+        'the formula for this sector holds for j ≥ n/2; give the spin as a number': 2 * j >= n,
     }
 
 
@@ -161,13 +141,6 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     return (reference, matrix, [((0, 1), 0, roots)], 1)
 
 
-def _conditions_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    return {
-        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 1/2; give the spin as a number': 2 * j >= 1,
-    }
-
-
 def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     """H̃ = H − (i/2) Σ rate·c†c in sector 2."""
     d_1 = -0.5j * (2 * gamma_prime * (2 * j - 1))
@@ -184,19 +157,22 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     def roots():
         b_12 = 2 * g**2 * (2 * j - 1)
         b_23 = 4 * g**2 * j
-        c = (d_1 + d_2 + d_3) * (1 / 3)
-        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
-        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
-        start = [c + x for x in _cardano(p, q)]
-
-        def formula(u_1, u_2, u_3, b_12, b_23):
-            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
-        return _polished(start, determinant, matrix, (0, 1, 2))
+        return _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, (0, 1, 2))
 
     return (reference, matrix, [((0, 1, 2), 0, roots)], cancellation)
+
+
+def _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, states, has_zero=False):
+    c = (d_1 + d_2 + d_3) * (1 / 3)
+    e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
+    p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
+    q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
+    start = [c + x for x in _cardano(p, q)]
+
+    def formula(u_1, u_2, u_3, b_12, b_23):
+        return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
+
+    return _polished(start, _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23]), matrix, states, has_zero)
 
 
 def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
@@ -214,26 +190,9 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     def roots():
         b_12 = 2 * g**2 * (2 * j - 1)
         b_23 = 4 * g**2 * j
-        c = (d_1 + d_2 + d_3) * (1 / 3)
-        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
-        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
-        start = [c + x for x in _cardano(p, q)]
-
-        def formula(u_1, u_2, u_3, b_12, b_23):
-            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
-        return _polished(start, determinant, matrix, (0, 1, 2))
+        return _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, (0, 1, 2))
 
     return (reference, matrix, [((0, 1, 2), 0, roots)], 1)
-
-
-def _conditions_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    return {
-        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 1; give the spin as a number': 2 * j >= 2,
-    }
 
 
 def _effective_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
@@ -260,23 +219,26 @@ def _effective_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
         b_23 = 4 * g**2 * (2 * j - 1)
         b_34 = 6 * g**2 * j
         b_1234 = -36 * (g**2)**2 * j * (j - 1)
-        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
-        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
-        q = (
-            b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
-            + e_4 * (b_12 + b_23)
-        )
-        r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
-        start = [c + x for x in _ferrari(p, q, r)]
-
-        def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
-            return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
-        return _polished(start, determinant, matrix, (0, 1, 2, 3))
+        return _roots_12_23_34_1234(d_1, d_2, d_3, d_4, b_12, b_23, b_34, b_1234, matrix, (0, 1, 2, 3))
 
     return (reference, matrix, [((0, 1, 2, 3), 0, roots)], cancellation)
+
+
+def _roots_12_23_34_1234(d_1, d_2, d_3, d_4, b_12, b_23, b_34, b_1234, matrix, states, has_zero=False):
+    c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
+    e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
+    p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
+    q = (
+        b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
+        + e_4 * (b_12 + b_23)
+    )
+    r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
+    start = [c + x for x in _ferrari(p, q, r)]
+
+    def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
+        return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
+
+    return _polished(start, _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234]), matrix, states, has_zero)
 
 
 def _hamiltonian_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
@@ -302,30 +264,9 @@ def _hamiltonian_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
         b_23 = 4 * g**2 * (2 * j - 1)
         b_34 = 6 * g**2 * j
         b_1234 = -36 * (g**2)**2 * j * (j - 1)
-        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
-        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
-        q = (
-            b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
-            + e_4 * (b_12 + b_23)
-        )
-        r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
-        start = [c + x for x in _ferrari(p, q, r)]
-
-        def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
-            return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
-        return _polished(start, determinant, matrix, (0, 1, 2, 3))
+        return _roots_12_23_34_1234(d_1, d_2, d_3, d_4, b_12, b_23, b_34, b_1234, matrix, (0, 1, 2, 3))
 
     return (reference, matrix, [((0, 1, 2, 3), 0, roots)], 1)
-
-
-def _conditions_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    return {
-        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 3/2; give the spin as a number': 2 * j >= 3,
-    }
 
 
 _MODEL = _Blocks(
@@ -335,9 +276,9 @@ _MODEL = _Blocks(
     },
     [
         _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2, _conditions_1),
-        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 3, _conditions_2),
-        _Sectors(3, 0, _hamiltonian_3, _effective_3, [1] * 4, _conditions_3),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2, _conditions_0),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 3, _conditions_0),
+        _Sectors(3, 0, _hamiltonian_3, _effective_3, [1] * 4, _conditions_0),
     ],
     {},
 )

@@ -52,22 +52,16 @@ def eigenvalues(
       Ẽ_3^{-±} = c̃_3 - S̃_3/2 ± √(2 q̃_3/S̃_3 - S̃_3² - 2 p̃_3)/2
       Ẽ_3^{+±} = S̃_3/2 + c̃_3 ± √(-S̃_3² - 2 q̃_3/S̃_3 - 2 p̃_3)/2
     for j ≥ 3/2, Ũ_3 ≠ 0, q̃_3 ≠ 0
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _over_sectors(
-        _block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j],
-    )
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
-def block(
-    n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", g_prime="1/50", j="5",
-):
+def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", g_prime="1/50", j="5"):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + (-g′ + i γ′/2) J_z² + g a J₊ + g a† J₋ - j (-2
         (ω_q + g′ j) + i γ′ (j + 1))/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -79,26 +73,8 @@ def block(
     return _over_sectors(_block_entries, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
-def energies(
-    n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", g_prime="1/50", j="5",
-):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_3^{-±} = c_3 - S_3/2 ± √(2 q_3/S_3 - S_3² - 2 p_3)/2
-    E_3^{+±} = S_3/2 + c_3 ± √(-S_3² - 2 q_3/S_3 - 2 p_3)/2
-    where
-      p_3 = -5 (ω_q - ω_c + g′ (2 j - 3))²/2 - 2 (5 g² (2 j - 1) + g′²)
-      r_3 = (8 g² (9 (2 j - 1) (ω_c - ω_q)² - 6 g′ (12 j² - 24 j + 7) (ω_c - ω_q) + g′² (72 j³ + 254 j
-            - 252 j² - 49)) + (ω_q - ω_c + g′ (2 j - 1)) (ω_q - ω_c + g′ (2 j - 5)) (3 ω_q - 3 ω_c + g′
-            (6 j - 11)) (3 ω_q - 3 ω_c + g′ (6 j - 7)) + 576 g⁴ j (j - 1))/16
-      U_3 = p_3² + 12 r_3
-      q_3 = 4 (g² (3 ω_q - 3 ω_c + g′ (2 j - 7)) + g′ (ω_q - ω_c + g′ (2 j - 3))²)
-      V_3 = p_3³ + 27 q_3²/2 - 36 p_3 r_3
-      u_3 = (V_3 + √(V_3² - U_3³))^(1/3)
-      S_3 = √((U_3/u_3 + u_3 - 2 p_3)/3)
-      c_3 = j (3 g′ - ω_q) + 3 ω_c/2 + 3 ω_q/2 - 7 g′/2
-    for j ≥ 3/2, U_3 ≠ 0, q_3 ≠ 0
-    """
+def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", g_prime="1/50", j="5"):
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, g_prime, j])
 
 
@@ -118,7 +94,7 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
 def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     return {
         'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 0; give the spin as a number': 2 * j >= 0,
+        'the formula for this sector holds for j ≥ n/2; give the spin as a number': 2 * j >= n,
     }
 
 
@@ -160,13 +136,6 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     return (reference, matrix, [((0, 1), 0, roots)], 1)
 
 
-def _conditions_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    return {
-        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 1/2; give the spin as a number': 2 * j >= 1,
-    }
-
-
 def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     """H̃ = H − (i/2) Σ rate·c†c in sector 2."""
     d_1 = -0.5j * (2 * gamma_prime * (2 * j - 1))
@@ -193,13 +162,6 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     reference = 4 * g_prime * (j - 1) - omega_q * (j - 2)
     return (reference, matrix, [((0, 1, 2), 0, None)], 1)
-
-
-def _conditions_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    return {
-        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 1; give the spin as a number': 2 * j >= 2,
-    }
 
 
 def _effective_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
@@ -242,13 +204,6 @@ def _hamiltonian_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     return (reference, matrix, [((0, 1, 2, 3), 0, None)], 1)
 
 
-def _conditions_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
-    return {
-        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 3/2; give the spin as a number': 2 * j >= 3,
-    }
-
-
 _MODEL = _Blocks(
     {
         "omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "g_prime": float,
@@ -256,9 +211,9 @@ _MODEL = _Blocks(
     },
     [
         _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2, _conditions_1),
-        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 3, _conditions_2),
-        _Sectors(3, 0, _hamiltonian_3, _effective_3, [1] * 4, _conditions_3),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2, _conditions_0),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 3, _conditions_0),
+        _Sectors(3, 0, _hamiltonian_3, _effective_3, [1] * 4, _conditions_0),
     ],
     {},
 )

@@ -48,7 +48,6 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       and likewise with m for n
     for n ≥ 2, m ≥ 2, p̃_n′ ≠ 0, p̃_m′ ≠ 0
     k = 0, 1, 2 numbers the three roots.
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -58,8 +57,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + i γ′ J_z²/2 + g a J₊ + g a† J₋ + (ω_q - i γ′)
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,-1⟩
@@ -70,16 +68,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_n′^{(k)} = ω_c (n - 1) + 2 R_n′ cos((2 π (k + 1) + φ_n′)/3)
-    where
-      R_n′ = √3 √((ω_c - ω_q)² + 2 g² (2 n - 1))/3
-      q_n = -2 g² (ω_c - ω_q)
-      φ_n′ = acos(-q_n/(2 R_n′³))
-    for n ≥ 2, R_n′ ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
@@ -115,71 +104,7 @@ def resonant_dressed_states(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1
 
 
 def resonant_dressed_block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
-    """Return L^{(n,m)}.
-
-    L^{(n,m)} is 9×9, with the nonzero entries
-      L_{1,1}^{(n,m)} = -i (E_n^0 - E_m^0) - (γ (2 m² (2 n - 1) + m (4 n² - 12 n + 3) - n (2 n - 3)) - 2
-                        γ′ (n - m (4 n - 1)))/(2 (2 n - 1) (2 m - 1))
-      L_{1,2}^{(n,m)} = -(γ - γ′) √(2 m (m - 1))/(2 (2 m - 1))
-      L_{1,3}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{1,4}^{(n,m)} = -(γ - γ′) √(2 n (n - 1))/(2 (2 n - 1))
-      L_{1,5}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{2,1}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{2,2}^{(n,m)} = -i (E_n^0 - E_m⁻) - (γ (4 m² (2 n - 1) + 2 m (4 n² - 12 n + 3) + 12 n - 4 n² - 3)
-                        + 2 γ′ (10 n m - 6 n - 3 m + 2))/(4 (2 n - 1) (2 m - 1))
-      L_{2,3}^{(n,m)} = -(γ - 2 γ′ m)/(4 (2 m - 1))
-      L_{2,6}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{2,8}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{3,1}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{3,2}^{(n,m)} = -(γ - 2 γ′ m)/(4 (2 m - 1))
-      L_{3,3}^{(n,m)} = -i (E_n^0 - E_m⁺) - (γ (4 m² (2 n - 1) + 2 m (4 n² - 12 n + 3) + 12 n - 4 n² - 3)
-                        + 2 γ′ (10 n m - 6 n - 3 m + 2))/(4 (2 n - 1) (2 m - 1))
-      L_{3,7}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{3,9}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{4,1}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{4,4}^{(n,m)} = -i (E_n⁻ - E_m^0) - (γ (4 m² (2 n - 1) + 4 m (2 n² - 6 n + 3) + 6 n - 4 n² - 3)
-                        + 2 γ′ (10 n m - 3 n - 6 m + 2))/(4 (2 n - 1) (2 m - 1))
-      L_{4,5}^{(n,m)} = -(γ - 2 γ′ n)/(4 (2 n - 1))
-      L_{4,6}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{4,7}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{5,1}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{5,4}^{(n,m)} = -(γ - 2 γ′ n)/(4 (2 n - 1))
-      L_{5,5}^{(n,m)} = -i (E_n⁺ - E_m^0) - (γ (4 m² (2 n - 1) + 4 m (2 n² - 6 n + 3) + 6 n - 4 n² - 3)
-                        + 2 γ′ (10 n m - 3 n - 6 m + 2))/(4 (2 n - 1) (2 m - 1))
-      L_{5,8}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{5,9}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{6,2}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{6,4}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{6,6}^{(n,m)} = -i (E_n⁻ - E_m⁻) - (γ (2 m² (2 n - 1) + 2 m (2 n² - 6 n + 3) + 6 n - 2 n² - 3)
-                        - γ′ (7 n - m (12 n - 7) - 4))/(2 (2 n - 1) (2 m - 1))
-      L_{6,7}^{(n,m)} = -(γ - 2 γ′ m)/(4 (2 m - 1))
-      L_{6,8}^{(n,m)} = -(γ - 2 γ′ n)/(4 (2 n - 1))
-      L_{7,3}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{7,4}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{7,6}^{(n,m)} = -(γ - 2 γ′ m)/(4 (2 m - 1))
-      L_{7,7}^{(n,m)} = -i (E_n⁻ - E_m⁺) - (γ (2 m² (2 n - 1) + 2 m (2 n² - 6 n + 3) + 6 n - 2 n² - 3)
-                        - γ′ (7 n - m (12 n - 7) - 4))/(2 (2 n - 1) (2 m - 1))
-      L_{7,9}^{(n,m)} = -(γ - 2 γ′ n)/(4 (2 n - 1))
-      L_{8,2}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{8,5}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{8,6}^{(n,m)} = -(γ - 2 γ′ n)/(4 (2 n - 1))
-      L_{8,8}^{(n,m)} = -i (E_n⁺ - E_m⁻) - (γ (2 m² (2 n - 1) + 2 m (2 n² - 6 n + 3) + 6 n - 2 n² - 3)
-                        - γ′ (7 n - m (12 n - 7) - 4))/(2 (2 n - 1) (2 m - 1))
-      L_{8,9}^{(n,m)} = -(γ - 2 γ′ m)/(4 (2 m - 1))
-      L_{9,3}^{(n,m)} = L_{1,4}^{(n,m)}
-      L_{9,5}^{(n,m)} = L_{1,2}^{(n,m)}
-      L_{9,7}^{(n,m)} = -(γ - 2 γ′ n)/(4 (2 n - 1))
-      L_{9,8}^{(n,m)} = -(γ - 2 γ′ m)/(4 (2 m - 1))
-      L_{9,9}^{(n,m)} = -i (E_n⁺ - E_m⁺) - (γ (2 m² (2 n - 1) + 2 m (2 n² - 6 n + 3) + 6 n - 2 n² - 3)
-                        - γ′ (7 n - m (12 n - 7) - 4))/(2 (2 n - 1) (2 m - 1))
-    in the basis |n,0⟩⟨m,0| |n,0⟩⟨m,-| |n,0⟩⟨m,+| |n,-⟩⟨m,0| |n,+⟩⟨m,0| |n,-⟩⟨m,-| |n,-⟩⟨m,+| |n,+⟩⟨m,-|
-      |n,+⟩⟨m,+|
-    where
-      E_n^0 = ω_c (n - 1)
-      E_n^± = ω_c (n - 1) ± g √(2 (2 n - 1))
-      and likewise with m for n
-    for n ≥ 2, m ≥ 2
-    """
+    """Return L^{(n,m)}."""
     return _formula_at(_RESONANT_DRESSED_BLOCK_FORMULA, [n, m, omega_c, g, gamma, gamma_prime])
 
 

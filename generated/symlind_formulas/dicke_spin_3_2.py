@@ -54,7 +54,6 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       Ẽ_n^{+±} = S̃_n/2 + c̃_n ± √(-S̃_n² - 2 q̃_n/S̃_n - 2 p̃_n)/2
       and likewise with m for n
     for n ≥ 3, m ≥ 3, Ũ_n ≠ 0, q̃_n ≠ 0, Ũ_m ≠ 0, q̃_m ≠ 0
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -64,8 +63,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + i γ′ J_z²/2 + g a J₊ + g a† J₋ + (3 ω_q/2 - 15 i γ′/8)
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,-3/2⟩
@@ -77,20 +75,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_n^{-±} = ω_c (n - 3/2) - S_n/2 ± √(2 q_n/S_n - S_n² - 2 p_n)/2
-    E_n^{+±} = ω_c (n - 3/2) + S_n/2 ± √(-S_n² - 2 q_n/S_n - 2 p_n)/2
-    where
-      p_n = -5 ((ω_c - ω_q)² + 4 g² (n - 1))/2
-      r_n = 9 ((ω_c - ω_q)² + 4 g² n) ((ω_c - ω_q)² + 4 g² (n - 2))/16
-      U_n = p_n² + 12 r_n
-      q_n = -12 g² (ω_c - ω_q)
-      V_n = p_n³ + 27 q_n²/2 - 36 p_n r_n
-      u_n = (V_n + √(V_n² - U_n³))^(1/3)
-      S_n = √((U_n/u_n + u_n - 2 p_n)/3)
-    for n ≥ 3, U_n ≠ 0, q_n ≠ 0
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
@@ -157,19 +142,22 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     def roots():
         b_12 = 4 * g**2
         b_23 = 6 * g**2
-        c = (d_1 + d_2 + d_3) * (1 / 3)
-        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
-        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
-        start = [c + x for x in _cardano(p, q)]
-
-        def formula(u_1, u_2, u_3, b_12, b_23):
-            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
-        return _polished(start, determinant, matrix, (0, 1, 2))
+        return _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, (0, 1, 2))
 
     return (2 * omega_q, matrix, [((0, 1, 2), 0, roots)], cancellation)
+
+
+def _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, states, has_zero=False):
+    c = (d_1 + d_2 + d_3) * (1 / 3)
+    e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
+    p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
+    q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
+    start = [c + x for x in _cardano(p, q)]
+
+    def formula(u_1, u_2, u_3, b_12, b_23):
+        return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
+
+    return _polished(start, _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23]), matrix, states, has_zero)
 
 
 def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -185,17 +173,7 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     def roots():
         b_12 = 4 * g**2
         b_23 = 6 * g**2
-        c = (d_1 + d_2 + d_3) * (1 / 3)
-        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
-        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
-        start = [c + x for x in _cardano(p, q)]
-
-        def formula(u_1, u_2, u_3, b_12, b_23):
-            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
-        return _polished(start, determinant, matrix, (0, 1, 2))
+        return _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, (0, 1, 2))
 
     return (omega_q / 2, matrix, [((0, 1, 2), 0, roots)], 1)
 
@@ -225,23 +203,26 @@ def _effective_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
         b_23 = 4 * g**2 * (n - 1)
         b_34 = 3 * g**2 * n
         b_1234 = -9 * (g**2)**2 * n * (n - 2)
-        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
-        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
-        q = (
-            b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
-            + e_4 * (b_12 + b_23)
-        )
-        r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
-        start = [c + x for x in _ferrari(p, q, r)]
-
-        def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
-            return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
-        return _polished(start, determinant, matrix, (0, 1, 2, 3))
+        return _roots_12_23_34_1234(d_1, d_2, d_3, d_4, b_12, b_23, b_34, b_1234, matrix, (0, 1, 2, 3))
 
     return (reference, matrix, [((0, 1, 2, 3), 0, roots)], cancellation)
+
+
+def _roots_12_23_34_1234(d_1, d_2, d_3, d_4, b_12, b_23, b_34, b_1234, matrix, states, has_zero=False):
+    c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
+    e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
+    p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
+    q = (
+        b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
+        + e_4 * (b_12 + b_23)
+    )
+    r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
+    start = [c + x for x in _ferrari(p, q, r)]
+
+    def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
+        return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
+
+    return _polished(start, _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234]), matrix, states, has_zero)
 
 
 def _hamiltonian_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -265,21 +246,7 @@ def _hamiltonian_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
         b_23 = 4 * g**2 * (n - 1)
         b_34 = 3 * g**2 * n
         b_1234 = -9 * (g**2)**2 * n * (n - 2)
-        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
-        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_23 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
-        q = (
-            b_12 * e_3 + e_1 * (b_23 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_34 - e_3 * e_4)
-            + e_4 * (b_12 + b_23)
-        )
-        r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_23 * e_4) - b_12 * e_3 * e_4 - b_1234
-        start = [c + x for x in _ferrari(p, q, r)]
-
-        def formula(u_1, u_2, u_3, u_4, b_12, b_23, b_34, b_1234):
-            return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4) - b_12 * u_3 * u_4 - b_1234
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_23, b_34, b_1234])
-        return _polished(start, determinant, matrix, (0, 1, 2, 3))
+        return _roots_12_23_34_1234(d_1, d_2, d_3, d_4, b_12, b_23, b_34, b_1234, matrix, (0, 1, 2, 3))
 
     return (reference, matrix, [((0, 1, 2, 3), 0, roots)], 1)
 

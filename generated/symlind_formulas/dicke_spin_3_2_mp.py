@@ -47,7 +47,6 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       Ẽ_n^{+±} = S̃_n/2 + c̃_n ± √(-S̃_n² - 2 q̃_n/S̃_n - 2 p̃_n)/2
       and likewise with m for n
     for n ≥ 3, m ≥ 3, Ũ_n ≠ 0, q̃_n ≠ 0, Ũ_m ≠ 0, q̃_m ≠ 0
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -57,8 +56,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + i γ′ J_z²/2 + g a J₊ + g a† J₋ + (3 ω_q/2 - 15 i γ′/8)
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,-3/2⟩
@@ -70,20 +68,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_n^{-±} = ω_c (n - 3/2) - S_n/2 ± √(2 q_n/S_n - S_n² - 2 p_n)/2
-    E_n^{+±} = ω_c (n - 3/2) + S_n/2 ± √(-S_n² - 2 q_n/S_n - 2 p_n)/2
-    where
-      p_n = -5 ((ω_c - ω_q)² + 4 g² (n - 1))/2
-      r_n = 9 ((ω_c - ω_q)² + 4 g² n) ((ω_c - ω_q)² + 4 g² (n - 2))/16
-      U_n = p_n² + 12 r_n
-      q_n = -12 g² (ω_c - ω_q)
-      V_n = p_n³ + 27 q_n²/2 - 36 p_n r_n
-      u_n = (V_n + √(V_n² - U_n³))^(1/3)
-      S_n = √((U_n/u_n + u_n - 2 p_n)/3)
-    for n ≥ 3, U_n ≠ 0, q_n ≠ 0
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 

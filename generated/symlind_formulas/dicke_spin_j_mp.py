@@ -51,7 +51,6 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       Ẽ_3^{-±} = 3 ω̃_c/2 + 3 ω̃_q/2 - S̃_3/2 + i γ′ ± √(2 q̃_3/S̃_3 - S̃_3² - 2 p̃_3)/2
       Ẽ_3^{+±} = 3 ω̃_c/2 + 3 ω̃_q/2 + S̃_3/2 + i γ′ ± √(-S̃_3² - 2 q̃_3/S̃_3 - 2 p̃_3)/2
     for j ≥ 3/2, Ũ_3 ≠ 0, q̃_3 ≠ 0
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -61,8 +60,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", j="5"):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z + i γ′ J_z²/2 + g a J₊ + g a† J₋ - j
         (-2 ω_q + i γ′ (j + 1))/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -75,20 +73,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", j="5"):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_3^{-±} = 3 ω_c/2 + 3 ω_q/2 - j ω_q - S_3/2 ± √(2 q_3/S_3 - S_3² - 2 p_3)/2
-    E_3^{+±} = 3 ω_c/2 + 3 ω_q/2 - j ω_q + S_3/2 ± √(-S_3² - 2 q_3/S_3 - 2 p_3)/2
-    where
-      p_3 = -5 ((ω_c - ω_q)² + 4 g² (2 j - 1))/2
-      r_3 = 9 ((ω_c - ω_q)² + 8 g² j) ((ω_c - ω_q)² + 8 g² (j - 1))/16
-      U_3 = p_3² + 12 r_3
-      q_3 = -12 g² (ω_c - ω_q)
-      V_3 = p_3³ + 27 q_3²/2 - 36 p_3 r_3
-      u_3 = (V_3 + √(V_3² - U_3³))^(1/3)
-      S_3 = √((U_3/u_3 + u_3 - 2 p_3)/3)
-    for j ≥ 3/2, U_3 ≠ 0, q_3 ≠ 0
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, j])
 
 
@@ -146,7 +131,7 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
 def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     return {
         'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 0; give the spin as a number': 2 * j >= 0,
+        'the formula for this sector holds for j ≥ n/2; give the spin as a number': 2 * j >= n,
     }
 
 
@@ -186,13 +171,6 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     return (-omega_q * (j - 1), matrix, [((0, 1), 0, roots)], 1)
 
 
-def _conditions_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
-    return {
-        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 1/2; give the spin as a number': 2 * j >= 1,
-    }
-
-
 def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     """H̃ = H − (i/2) Σ rate·c†c in sector 2."""
     d_1 = -0.5j * (2 * gamma_prime * (2 * j - 1))
@@ -215,13 +193,6 @@ def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     v_23 = 2 * g * _xp.sqrt(j)
     matrix = {(0, 0): d_1, (0, 1): v_12, (1, 0): v_12, (1, 1): d_2, (1, 2): v_23, (2, 1): v_23, (2, 2): d_3}
     return (-omega_q * (j - 2), matrix, [((0, 1, 2), 0, None)], 1)
-
-
-def _conditions_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
-    return {
-        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 1; give the spin as a number': 2 * j >= 2,
-    }
 
 
 def _effective_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
@@ -258,13 +229,6 @@ def _hamiltonian_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     return (-omega_q * (j - 3), matrix, [((0, 1, 2, 3), 0, None)], 1)
 
 
-def _conditions_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
-    return {
-        'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
-        'the formula for this sector holds for j ≥ 3/2; give the spin as a number': 2 * j >= 3,
-    }
-
-
 def _doublet_states_values(_xp, omega_c, omega_q, g, j):
     theta_1 = _xp.atan2(-2 * _xp.sqrt(2) * g * _xp.sqrt(j), omega_c - omega_q) / 2
     return [_xp.cos(theta_1), _xp.sin(theta_1), -_xp.sin(theta_1), _xp.cos(theta_1)], []
@@ -298,9 +262,9 @@ _MODEL = _Blocks(
     {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "j": float},
     [
         _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2, _conditions_1),
-        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 3, _conditions_2),
-        _Sectors(3, 0, _hamiltonian_3, _effective_3, [1] * 4, _conditions_3),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2, _conditions_0),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 3, _conditions_0),
+        _Sectors(3, 0, _hamiltonian_3, _effective_3, [1] * 4, _conditions_0),
     ],
     {},
 )

@@ -50,7 +50,6 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       and likewise with m for n
     for n ≥ 2, m ≥ 2, p̃_n ≠ 0, p̃_m ≠ 0
     k = 0, 1, 2 numbers the three roots.
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -60,8 +59,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z - i γ′ (J_x² + J_y² + J_z²)/2 + i γ′ J_z²/2 + g a J₊ + g
         a† J₋ + ω_q
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -73,17 +71,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_n^{(1,k)} = ω_c (n - 1) + 2 R_n cos((2 π (k + 1) + φ_n)/3)
-    E_n^{(2)} = ω_c (n - 1)
-    where
-      R_n = √3 √((ω_c - ω_q)² + 2 g² (2 n - 1))/3
-      q_n = -2 g² (ω_c - ω_q)
-      φ_n = acos(-q_n/(2 R_n³))
-    for n ≥ 2, R_n ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 
@@ -154,19 +142,22 @@ def _effective_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     def roots_1():
         b_12 = 2 * g**2 * (n - 1)
         b_23 = 2 * g**2 * n
-        c = (d_1 + d_2 + d_3) * (1 / 3)
-        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
-        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
-        start = [c + x for x in _cardano(p, q)]
-
-        def formula(u_1, u_2, u_3, b_12, b_23):
-            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
-        return _polished(start, determinant, matrix, (0, 1, 2))
+        return _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, (0, 1, 2))
 
     return (reference, matrix, [((0, 1, 2), 0, roots_1), ((3,), Delta, None)], cancellation)
+
+
+def _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, states, has_zero=False):
+    c = (d_1 + d_2 + d_3) * (1 / 3)
+    e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
+    p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
+    q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
+    start = [c + x for x in _cardano(p, q)]
+
+    def formula(u_1, u_2, u_3, b_12, b_23):
+        return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
+
+    return _polished(start, _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23]), matrix, states, has_zero)
 
 
 def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -183,17 +174,7 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     def roots_1():
         b_12 = 2 * g**2 * (n - 1)
         b_23 = 2 * g**2 * n
-        c = (d_1 + d_2 + d_3) * (1 / 3)
-        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
-        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
-        start = [c + x for x in _cardano(p, q)]
-
-        def formula(u_1, u_2, u_3, b_12, b_23):
-            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
-        return _polished(start, determinant, matrix, (0, 1, 2))
+        return _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, (0, 1, 2))
 
     return (reference, matrix, [((0, 1, 2), 0, roots_1), ((3,), Delta, None)], 1)
 

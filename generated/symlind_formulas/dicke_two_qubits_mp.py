@@ -44,7 +44,6 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       and likewise with m for n
     for n ≥ 2, m ≥ 2, p̃_n ≠ 0, p̃_m ≠ 0
     k = 0, 1, 2 numbers the three roots.
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -54,8 +53,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) J_z - i γ′ (J_x² + J_y² + J_z²)/2 + i γ′ J_z²/2 + g a J₊ + g
         a† J₋ + ω_q
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -67,17 +65,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_n^{(1,k)} = ω_c (n - 1) + 2 R_n cos((2 π (k + 1) + φ_n)/3)
-    E_n^{(2)} = ω_c (n - 1)
-    where
-      R_n = √3 √((ω_c - ω_q)² + 2 g² (2 n - 1))/3
-      q_n = -2 g² (ω_c - ω_q)
-      φ_n = acos(-q_n/(2 R_n³))
-    for n ≥ 2, R_n ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime])
 
 

@@ -53,7 +53,6 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       Ẽ_2^{(4±)} = 3 ω̃_c/2 + ω̃_q/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2
       Ẽ_2^{(5±)} = 3 ω̃_c/2 + ω̃_q/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2
       Ẽ_2^{(6±)} = 3 ω̃_c/2 + ω̃_q/2 - 3 i Γ/2 ± √((ω̃_q - ω̃_c + i Γ)² + 24 g²)/2
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -63,8 +62,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i (Γ + γ)/2) a_1† a_1 + (ω_c - i (Γ + γ)/2) a_2† a_2 + (ω_c - i (Γ + γ)/2) a_3† a_3
         + (ω_q - i γ′/2) σ₊ σ₋ - i Γ a_1 a_2†/2 - i Γ a_1† a_2/2 - i Γ a_1 a_3†/2 - i Γ a_1† a_3/2 + g
         a_1 σ₊ + g a_1† σ₋ - i Γ a_2 a_3†/2 - i Γ a_2† a_3/2 + g a_2 σ₊ + g a_2† σ₋ + g a_3 σ₊ + g a_3†
@@ -78,15 +76,7 @@ def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, 
 
 
 def energies(n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_2^{(1)} = 2 ω_c - ω_q/2
-    E_2^{(2)} = 2 ω_c - ω_q/2
-    E_2^{(3)} = 2 ω_c - ω_q/2
-    E_2^{(4±)} = 3 ω_c/2 ± √((ω_c - ω_q)² + 12 g²)/2
-    E_2^{(5±)} = 3 ω_c/2 ± √((ω_c - ω_q)² + 12 g²)/2
-    E_2^{(6±)} = 3 ω_c/2 ± √((ω_c - ω_q)² + 24 g²)/2
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
 
 
@@ -95,9 +85,7 @@ def multiplicities(n, m):
     return _multiplicities_at(_MODEL, n, m)
 
 
-def doublet_energies(
-    n, k_1, k_2, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2,
-):
+def doublet_energies(n, k_1, k_2, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, Gamma=0.2):
     """Return E_n⁻, E_n⁺, along the last axis.
 
     E_n^± = ω_c (n - 1/2) ± √((ω_c - ω_q)² - 12 g² (k_1 + k_2 - n))/2
@@ -213,32 +201,41 @@ def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
         b_134 = -1j * (Gamma * g**2)
         b_234 = 1j * (Gamma**3 / 4)
         b_1234 = -3 * Gamma**2 * g**2 / 4
-        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
-        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_13 - b_14 - b_23 - b_24 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
-        q = (
-            e_1 * (b_23 + b_24 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) - b_123 - b_124 - b_134 - b_234
-            + e_2 * (b_13 + b_14 + b_34 - e_3 * e_4) + e_3 * (b_12 + b_14 + b_24) + e_4 * (b_12 + b_13 + b_23)
+        return _roots_12_13_14_23_24_34_123_124_134_234_1234(
+            d_1, d_2, d_3, d_4, b_12, b_13, b_14, b_23, b_24, b_34, b_123, b_124, b_134, b_234, b_1234, matrix,
+            (0, 1, 2, 3),
         )
-        r = (
-            b_123 * e_4 - b_1234 + e_1 * (b_234 - b_23 * e_4 - b_24 * e_3 + e_2 * (e_3 * e_4 - b_34))
-            + e_2 * (b_134 - b_13 * e_4 - b_14 * e_3) + e_3 * (b_124 - b_12 * e_4)
-        )
-        start = [c + x for x in _ferrari(p, q, r)]
-
-        def formula(u_1, u_2, u_3, u_4, b_12, b_13, b_14, b_23, b_24, b_34, b_123, b_124, b_134, b_234, b_1234):
-            return (
-                u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4 - b_234 - b_24 * u_3) - b_123 * u_4 - b_1234
-                + u_2 * (-b_13 * u_4 - b_134 - b_14 * u_3) + u_3 * (-b_12 * u_4 - b_124)
-            )
-
-        determinant = _Determinant(
-            formula, [d_1, d_2, d_3, d_4],
-            [b_12, b_13, b_14, b_23, b_24, b_34, b_123, b_124, b_134, b_234, b_1234],
-        )
-        return _polished(start, determinant, matrix, (0, 1, 2, 3))
 
     return (omega_q, matrix, [((0, 1, 2, 3), 0, roots)], 1)
+
+
+def _roots_12_13_14_23_24_34_123_124_134_234_1234(
+    d_1, d_2, d_3, d_4, b_12, b_13, b_14, b_23, b_24, b_34, b_123, b_124, b_134, b_234, b_1234, matrix,
+    states, has_zero=False,
+):
+    c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
+    e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
+    p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_13 - b_14 - b_23 - b_24 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
+    q = (
+        e_1 * (b_23 + b_24 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) - b_123 - b_124 - b_134 - b_234
+        + e_2 * (b_13 + b_14 + b_34 - e_3 * e_4) + e_3 * (b_12 + b_14 + b_24) + e_4 * (b_12 + b_13 + b_23)
+    )
+    r = (
+        b_123 * e_4 - b_1234 + e_1 * (b_234 - b_23 * e_4 - b_24 * e_3 + e_2 * (e_3 * e_4 - b_34))
+        + e_2 * (b_134 - b_13 * e_4 - b_14 * e_3) + e_3 * (b_124 - b_12 * e_4)
+    )
+    start = [c + x for x in _ferrari(p, q, r)]
+
+    def formula(u_1, u_2, u_3, u_4, b_12, b_13, b_14, b_23, b_24, b_34, b_123, b_124, b_134, b_234, b_1234):
+        return (
+            u_1 * (u_2 * (u_3 * u_4 - b_34) - b_23 * u_4 - b_234 - b_24 * u_3) - b_123 * u_4 - b_1234
+            + u_2 * (-b_13 * u_4 - b_134 - b_14 * u_3) + u_3 * (-b_12 * u_4 - b_124)
+        )
+
+    return _polished(start, _Determinant(
+        formula, [d_1, d_2, d_3, d_4],
+        [b_12, b_13, b_14, b_23, b_24, b_34, b_123, b_124, b_134, b_234, b_1234],
+    ), matrix, states, has_zero)
 
 
 def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
@@ -257,23 +254,26 @@ def _hamiltonian_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
         b_12 = g**2
         b_13 = g**2
         b_14 = g**2
-        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
-        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_13 - b_14 + e_2 * (e_3 + e_4) + e_3 * e_4
-        q = (
-            e_1 * (e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_13 + b_14 - e_3 * e_4) + e_3 * (b_12 + b_14)
-            + e_4 * (b_12 + b_13)
-        )
-        r = e_1 * e_2 * e_3 * e_4 - b_12 * e_3 * e_4 + e_2 * (-b_13 * e_4 - b_14 * e_3)
-        start = [c + x for x in _ferrari(p, q, r)]
-
-        def formula(u_1, u_2, u_3, u_4, b_12, b_13, b_14):
-            return u_1 * u_2 * u_3 * u_4 - b_12 * u_3 * u_4 + u_2 * (-b_13 * u_4 - b_14 * u_3)
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_13, b_14])
-        return _polished(start, determinant, matrix, (0, 1, 2, 3))
+        return _roots_12_13_14(d_1, d_2, d_3, d_4, b_12, b_13, b_14, matrix, (0, 1, 2, 3))
 
     return (omega_q / 2, matrix, [((0, 1, 2, 3), 0, roots)], 1)
+
+
+def _roots_12_13_14(d_1, d_2, d_3, d_4, b_12, b_13, b_14, matrix, states, has_zero=False):
+    c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
+    e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
+    p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_13 - b_14 + e_2 * (e_3 + e_4) + e_3 * e_4
+    q = (
+        e_1 * (e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_13 + b_14 - e_3 * e_4) + e_3 * (b_12 + b_14)
+        + e_4 * (b_12 + b_13)
+    )
+    r = e_1 * e_2 * e_3 * e_4 - b_12 * e_3 * e_4 + e_2 * (-b_13 * e_4 - b_14 * e_3)
+    start = [c + x for x in _ferrari(p, q, r)]
+
+    def formula(u_1, u_2, u_3, u_4, b_12, b_13, b_14):
+        return u_1 * u_2 * u_3 * u_4 - b_12 * u_3 * u_4 + u_2 * (-b_13 * u_4 - b_14 * u_3)
+
+    return _polished(start, _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_13, b_14]), matrix, states, has_zero)
 
 
 def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
@@ -348,9 +348,7 @@ def _dark_energy_values(_xp, k_1, k_2, omega_c, omega_q):
     return [omega_c * (k_1 + k_2) - omega_q / 2], []
 
 
-def _doublet_eigenvalues_values(
-    _xp, n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
-):
+def _doublet_eigenvalues_values(_xp, n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
     omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
     omega_q_tilde = omega_q - 1j * gamma_prime / 2
     E_n_tilde_minus = (

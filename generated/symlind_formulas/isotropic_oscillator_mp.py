@@ -46,7 +46,6 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       Ẽ_2^{(4±)} = 3 ω̃_c/2 + ω̃_q/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2
       Ẽ_2^{(5±)} = 3 ω̃_c/2 + ω̃_q/2 ± √((ω̃_q - ω̃_c + i Γ)² + 12 g²)/2
       Ẽ_2^{(6±)} = 3 ω̃_c/2 + ω̃_q/2 - 3 i Γ/2 ± √((ω̃_q - ω̃_c + i Γ)² + 24 g²)/2
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -56,8 +55,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", Gamma="1/5"):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i (Γ + γ)/2) a_1† a_1 + (ω_c - i (Γ + γ)/2) a_2† a_2 + (ω_c - i (Γ + γ)/2) a_3† a_3
         + (ω_q - i γ′/2) σ₊ σ₋ - i Γ a_1 a_2†/2 - i Γ a_1† a_2/2 - i Γ a_1 a_3†/2 - i Γ a_1† a_3/2 + g
         a_1 σ₊ + g a_1† σ₋ - i Γ a_2 a_3†/2 - i Γ a_2† a_3/2 + g a_2 σ₊ + g a_2† σ₋ + g a_3 σ₊ + g a_3†
@@ -71,15 +69,7 @@ def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime=
 
 
 def energies(n, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", Gamma="1/5"):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_2^{(1)} = 2 ω_c - ω_q/2
-    E_2^{(2)} = 2 ω_c - ω_q/2
-    E_2^{(3)} = 2 ω_c - ω_q/2
-    E_2^{(4±)} = 3 ω_c/2 ± √((ω_c - ω_q)² + 12 g²)/2
-    E_2^{(5±)} = 3 ω_c/2 ± √((ω_c - ω_q)² + 12 g²)/2
-    E_2^{(6±)} = 3 ω_c/2 ± √((ω_c - ω_q)² + 24 g²)/2
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(_sector_energies, _MODEL, [n], [omega_c, omega_q, g, gamma, gamma_prime, Gamma])
 
 
@@ -99,9 +89,7 @@ def doublet_energies(
     return _formula_at(_DOUBLET_ENERGIES_FORMULA, [n, k_1, k_2, omega_c, omega_q, g])
 
 
-def dark_energy(
-    k_1, k_2, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", Gamma="1/5",
-):
+def dark_energy(k_1, k_2, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", Gamma="1/5"):
     """Return E_k.
 
     E_k = ω_c (k_1 + k_2) - ω_q/2
@@ -280,9 +268,7 @@ def _dark_energy_values(_xp, k_1, k_2, omega_c, omega_q):
     return [omega_c * (k_1 + k_2) - omega_q / 2], []
 
 
-def _doublet_eigenvalues_values(
-    _xp, n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
-):
+def _doublet_eigenvalues_values(_xp, n, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
     omega_c_tilde = omega_c - 1j * (3 * Gamma + gamma) / 2
     omega_q_tilde = omega_q - 1j * gamma_prime / 2
     E_n_tilde_minus = (

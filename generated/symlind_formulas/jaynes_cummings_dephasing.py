@@ -51,20 +51,16 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       S_{n,m} = √((U_{n,m}/u_{n,m} + u_{n,m} - 2 p_{n,m})/3)
       c_{n,m} = -i ω_c (n - m) - γ (n + m - 1)/2 - γ_φ - γ′/2
     for n ≥ 1, m ≥ 1, U_{n,m} ≠ 0, q_{n,m} ≠ 0
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _over_sectors(
-        _block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi],
-    )
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
 
 
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_phi=0.2):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) σ₊ σ₋ + g a σ₊ + g a† σ₋ - i γ_φ/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,g⟩
@@ -88,31 +84,7 @@ def multiplicities(n, m):
 
 
 def dephasing_block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_phi=0.2):
-    """Return D^{(n,m)}.
-
-    D^{(n,m)} is 4×4, with the nonzero entries
-      D_{1,1}^{(n,m)} = 2 (2 cos(θ_n)² - 1) cos(θ_m)² - 2 cos(θ_n)²
-      D_{1,2}^{(n,m)} = 2 (2 cos(θ_n)² - 1) cos(θ_m) sin(θ_m)
-      D_{1,3}^{(n,m)} = 2 (2 cos(θ_m)² - 1) cos(θ_n) sin(θ_n)
-      D_{1,4}^{(n,m)} = 4 cos(θ_n) sin(θ_n) cos(θ_m) sin(θ_m)
-      D_{2,1}^{(n,m)} = 2 (2 cos(θ_n)² - 1) cos(θ_m) sin(θ_m)
-      D_{2,2}^{(n,m)} = -2 ((2 cos(θ_n)² - 1) cos(θ_m)² - cos(θ_n)²) - 2
-      D_{2,3}^{(n,m)} = 4 cos(θ_n) sin(θ_n) cos(θ_m) sin(θ_m)
-      D_{2,4}^{(n,m)} = -2 (2 cos(θ_m)² - 1) cos(θ_n) sin(θ_n)
-      D_{3,1}^{(n,m)} = 2 (2 cos(θ_m)² - 1) cos(θ_n) sin(θ_n)
-      D_{3,2}^{(n,m)} = 4 cos(θ_n) sin(θ_n) cos(θ_m) sin(θ_m)
-      D_{3,3}^{(n,m)} = -2 ((2 cos(θ_n)² - 1) cos(θ_m)² - cos(θ_n)²) - 2
-      D_{3,4}^{(n,m)} = -2 (2 cos(θ_n)² - 1) cos(θ_m) sin(θ_m)
-      D_{4,1}^{(n,m)} = 4 cos(θ_n) sin(θ_n) cos(θ_m) sin(θ_m)
-      D_{4,2}^{(n,m)} = -2 (2 cos(θ_m)² - 1) cos(θ_n) sin(θ_n)
-      D_{4,3}^{(n,m)} = -2 (2 cos(θ_n)² - 1) cos(θ_m) sin(θ_m)
-      D_{4,4}^{(n,m)} = 2 (2 cos(θ_n)² - 1) cos(θ_m)² - 2 cos(θ_n)²
-    in the basis |n,+⟩⟨m,+| |n,+⟩⟨m,-| |n,-⟩⟨m,+| |n,-⟩⟨m,-|
-    where
-      θ_n = atan2(-2 g √n, ω_c - ω_q)/2
-      and likewise with m for n
-    for n ≥ 1, m ≥ 1
-    """
+    """Return D^{(n,m)}."""
     return _formula_at(_DEPHASING_BLOCK_FORMULA, [n, m, omega_c, omega_q, g])
 
 
@@ -231,23 +203,26 @@ def _dephased_from_1_from_1(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime, 
         b_24 = g**2 * n
         b_34 = g**2 * m
         b_1234 = -(g**2)**2 * (n - m)**2
-        c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
-        e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
-        p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_13 - b_24 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
-        q = (
-            e_1 * (b_24 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_13 + b_34 - e_3 * e_4)
-            + e_3 * (b_12 + b_24) + e_4 * (b_12 + b_13)
-        )
-        r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_24 * e_3) - b_12 * e_3 * e_4 - b_1234 - b_13 * e_2 * e_4
-        start = [c + x for x in _ferrari(p, q, r)]
-
-        def formula(u_1, u_2, u_3, u_4, b_12, b_13, b_24, b_34, b_1234):
-            return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_24 * u_3) - b_12 * u_3 * u_4 - b_1234 - b_13 * u_2 * u_4
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_13, b_24, b_34, b_1234])
-        return _polished(start, determinant, matrix, (0, 1, 2, 3))
+        return _roots_12_13_24_34_1234(d_1, d_2, d_3, d_4, b_12, b_13, b_24, b_34, b_1234, matrix, (0, 1, 2, 3))
 
     return (omega_c * (n - m), matrix, [((0, 1, 2, 3), 0, roots)], cancellation)
+
+
+def _roots_12_13_24_34_1234(d_1, d_2, d_3, d_4, b_12, b_13, b_24, b_34, b_1234, matrix, states, has_zero=False):
+    c = (d_1 + d_2 + d_3 + d_4) * (1 / 4)
+    e_1, e_2, e_3, e_4 = d_1 - c, d_2 - c, d_3 - c, d_4 - c
+    p = e_1 * (e_2 + e_3 + e_4) - b_12 - b_13 - b_24 - b_34 + e_2 * (e_3 + e_4) + e_3 * e_4
+    q = (
+        e_1 * (b_24 + b_34 + e_2 * (-e_3 - e_4) - e_3 * e_4) + e_2 * (b_13 + b_34 - e_3 * e_4)
+        + e_3 * (b_12 + b_24) + e_4 * (b_12 + b_13)
+    )
+    r = e_1 * (e_2 * (e_3 * e_4 - b_34) - b_24 * e_3) - b_12 * e_3 * e_4 - b_1234 - b_13 * e_2 * e_4
+    start = [c + x for x in _ferrari(p, q, r)]
+
+    def formula(u_1, u_2, u_3, u_4, b_12, b_13, b_24, b_34, b_1234):
+        return u_1 * (u_2 * (u_3 * u_4 - b_34) - b_24 * u_3) - b_12 * u_3 * u_4 - b_1234 - b_13 * u_2 * u_4
+
+    return _polished(start, _Determinant(formula, [d_1, d_2, d_3, d_4], [b_12, b_13, b_24, b_34, b_1234]), matrix, states, has_zero)
 
 
 def _dephasing_block_values(_xp, n, m, omega_c, omega_q, g):

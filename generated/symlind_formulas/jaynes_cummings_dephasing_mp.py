@@ -29,9 +29,7 @@ from ._numerics_mp import (
 __all__ = ["block", "dephasing_block", "eigenvalues", "energies", "multiplicities"]
 
 
-def eigenvalues(
-    n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_phi="1/5",
-):
+def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_phi="1/5"):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
     λ_{n,m}^{-±} = c_{n,m} - S_{n,m}/2 ± √(2 q_{n,m}/S_{n,m} - S_{n,m}² - 2 p_{n,m})/2
@@ -47,20 +45,16 @@ def eigenvalues(
       S_{n,m} = √((U_{n,m}/u_{n,m} + u_{n,m} - 2 p_{n,m})/3)
       c_{n,m} = -i ω_c (n - m) - γ (n + m - 1)/2 - γ_φ - γ′/2
     for n ≥ 1, m ≥ 1, U_{n,m} ≠ 0, q_{n,m} ≠ 0
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
-    return _over_sectors(
-        _block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi],
-    )
+    return _over_sectors(_block_eigenvalues, _MODEL, [n, m], [omega_c, omega_q, g, gamma, gamma_prime, gamma_phi])
 
 
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_phi="1/5"):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) σ₊ σ₋ + g a σ₊ + g a† σ₋ - i γ_φ/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,g⟩
@@ -86,31 +80,7 @@ def multiplicities(n, m):
 def dephasing_block(
     n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", gamma_phi="1/5",
 ):
-    """Return D^{(n,m)}.
-
-    D^{(n,m)} is 4×4, with the nonzero entries
-      D_{1,1}^{(n,m)} = 2 (2 cos(θ_n)² - 1) cos(θ_m)² - 2 cos(θ_n)²
-      D_{1,2}^{(n,m)} = 2 (2 cos(θ_n)² - 1) cos(θ_m) sin(θ_m)
-      D_{1,3}^{(n,m)} = 2 (2 cos(θ_m)² - 1) cos(θ_n) sin(θ_n)
-      D_{1,4}^{(n,m)} = 4 cos(θ_n) sin(θ_n) cos(θ_m) sin(θ_m)
-      D_{2,1}^{(n,m)} = 2 (2 cos(θ_n)² - 1) cos(θ_m) sin(θ_m)
-      D_{2,2}^{(n,m)} = -2 ((2 cos(θ_n)² - 1) cos(θ_m)² - cos(θ_n)²) - 2
-      D_{2,3}^{(n,m)} = 4 cos(θ_n) sin(θ_n) cos(θ_m) sin(θ_m)
-      D_{2,4}^{(n,m)} = -2 (2 cos(θ_m)² - 1) cos(θ_n) sin(θ_n)
-      D_{3,1}^{(n,m)} = 2 (2 cos(θ_m)² - 1) cos(θ_n) sin(θ_n)
-      D_{3,2}^{(n,m)} = 4 cos(θ_n) sin(θ_n) cos(θ_m) sin(θ_m)
-      D_{3,3}^{(n,m)} = -2 ((2 cos(θ_n)² - 1) cos(θ_m)² - cos(θ_n)²) - 2
-      D_{3,4}^{(n,m)} = -2 (2 cos(θ_n)² - 1) cos(θ_m) sin(θ_m)
-      D_{4,1}^{(n,m)} = 4 cos(θ_n) sin(θ_n) cos(θ_m) sin(θ_m)
-      D_{4,2}^{(n,m)} = -2 (2 cos(θ_m)² - 1) cos(θ_n) sin(θ_n)
-      D_{4,3}^{(n,m)} = -2 (2 cos(θ_n)² - 1) cos(θ_m) sin(θ_m)
-      D_{4,4}^{(n,m)} = 2 (2 cos(θ_n)² - 1) cos(θ_m)² - 2 cos(θ_n)²
-    in the basis |n,+⟩⟨m,+| |n,+⟩⟨m,-| |n,-⟩⟨m,+| |n,-⟩⟨m,-|
-    where
-      θ_n = atan2(-2 g √n, ω_c - ω_q)/2
-      and likewise with m for n
-    for n ≥ 1, m ≥ 1
-    """
+    """Return D^{(n,m)}."""
     return _formula_at(_DEPHASING_BLOCK_FORMULA, [n, m, omega_c, omega_q, g])
 
 

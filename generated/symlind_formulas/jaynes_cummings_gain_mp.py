@@ -39,7 +39,6 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       Ẽ_n^± = ω̃_c (n - 1/2) + ω̃_q/2 - i (γ + γ′)/2 ± √((ω̃_c - ω̃_q)² + 4 g² n)/2
       and likewise with m for n
     for n ≥ 1, m ≥ 1
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -49,8 +48,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q + i γ′/2) σ₊ σ₋ + g a σ₊ + g a† σ₋ - i (γ + γ′)/2
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,g⟩

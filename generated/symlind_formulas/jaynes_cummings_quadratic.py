@@ -47,7 +47,6 @@ def eigenvalues(
               (n - 1))² + 4 χ_3² n (2 n - 1)² + 8 χ_3 g n (2 n - 1) + 4 g² n)/2
       and likewise with m for n
     for n ≥ 1, m ≥ 1
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -63,8 +62,7 @@ def block(
 ):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c + χ_2 + χ_5 - χ_1/2 - i γ/2) a† a + χ_2 a†² a² + (ω_q + χ_5 - i γ′/2) σ₊ σ₋ + χ_1 a† a σ₊
         σ₋ + (χ_3 + g) a σ₊ + (χ_3 + g) a† σ₋ + 2 χ_3 a† a² σ₊ + 2 χ_3 a†² a σ₋
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -81,12 +79,7 @@ def energies(
     n, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, chi_1=0.01, chi_2=0.02, chi_3=0.03,
     chi_4=0.04, chi_5=0.05,
 ):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_n^± = ω_c (n - 1/2) + χ_2 (2 n² - 2 n + 1)/2 + χ_5 n - χ_1/4 ± √((2 ω_q - 2 ω_c + (χ_1 - 2 χ_2)
-            (2 n - 1))² + 16 χ_3² n (2 n - 1)² + 32 χ_3 g n (2 n - 1) + 16 g² n)/4
-    for n ≥ 1
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(
         _sector_energies, _MODEL, [n],
         [omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5],

@@ -43,7 +43,6 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       Ẽ_n^± = ω̃_c (n - 1/2) + ω̃_q/2 - i γ_2 (n - 1)²/2 ± √((ω̃_q - ω̃_c + i γ_2 (n - 1))² + 4 g² n)/2
       and likewise with m for n
     for n ≥ 1, m ≥ 1
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -53,8 +52,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_2=0.2):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a - i γ_2 a†² a²/2 + (ω_q - i γ′/2) σ₊ σ₋ + g a σ₊ + g a† σ₋
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,g⟩
@@ -77,9 +75,7 @@ def multiplicities(n, m):
     return _multiplicities_at(_MODEL, n, m)
 
 
-def two_photon_loss_block(
-    n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_2=0.2,
-):
+def two_photon_loss_block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, gamma_2=0.2):
     """Return D^{(n,m)}.
 
     D^{(n,m)} is 4×4, with the nonzero entries

@@ -55,7 +55,6 @@ def eigenvalues(
       and likewise with m for n
     for n ≥ 2, m ≥ 2, p̃_n ≠ 0, p̃_m ≠ 0
     k = 0, 1, 2 numbers the three roots.
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -69,8 +68,7 @@ def block(
 ):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_e - i γ_e/2) atom[e,e] + (ω_f - i γ_f/2) atom[f,f] + g_1 a atom[e,g]
         + g_2 a atom[f,e] + g_1 a† atom[g,e] + g_2 a† atom[e,f]
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -86,18 +84,7 @@ def block(
 def energies(
     n, *, omega_c=1.0, omega_e=0.9, omega_f=1.7, g_1=0.1, g_2=0.15, gamma=1.0, gamma_e=0.3, gamma_f=0.5,
 ):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_n^{(k)} = 2 R_n cos((2 π (k + 1) + φ_n)/3) + c_n
-    where
-      R_n = √(3 ω_c² + ω_e² + ω_f² - ω_f (3 ω_c + ω_e) + 3 g_2² (n - 1) + 3 g_1² n)/3
-      c_n = ω_c (n - 1) + (ω_e + ω_f)/3
-      q_n = -((9 g_1² n - (3 ω_c - ω_e - ω_f) (2 ω_e - ω_f)) (3 ω_c + ω_e - 2 ω_f) - 9 g_2² (n - 1)
-            (3 ω_c - ω_e - ω_f))/27
-      φ_n = acos(-q_n/(2 R_n³))
-    for n ≥ 2, R_n ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(
         _sector_energies, _MODEL, [n], [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f],
     )
@@ -166,19 +153,22 @@ def _effective_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_
     def roots():
         b_12 = g_2**2 * (n - 1)
         b_23 = g_1**2 * n
-        c = (d_1 + d_2 + d_3) * (1 / 3)
-        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
-        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
-        start = [c + x for x in _cardano(p, q)]
-
-        def formula(u_1, u_2, u_3, b_12, b_23):
-            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
-        return _polished(start, determinant, matrix, (0, 1, 2))
+        return _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, (0, 1, 2))
 
     return (reference, matrix, [((0, 1, 2), 0, roots)], cancellation)
+
+
+def _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, states, has_zero=False):
+    c = (d_1 + d_2 + d_3) * (1 / 3)
+    e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
+    p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
+    q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
+    start = [c + x for x in _cardano(p, q)]
+
+    def formula(u_1, u_2, u_3, b_12, b_23):
+        return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
+
+    return _polished(start, _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23]), matrix, states, has_zero)
 
 
 def _hamiltonian_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
@@ -196,17 +186,7 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamm
     def roots():
         b_12 = g_2**2 * (n - 1)
         b_23 = g_1**2 * n
-        c = (d_1 + d_2 + d_3) * (1 / 3)
-        e_1, e_2, e_3 = d_1 - c, d_2 - c, d_3 - c
-        p = e_1 * (e_2 + e_3) - b_12 - b_23 + e_2 * e_3
-        q = b_12 * e_3 + e_1 * (b_23 - e_2 * e_3)
-        start = [c + x for x in _cardano(p, q)]
-
-        def formula(u_1, u_2, u_3, b_12, b_23):
-            return u_1 * (u_2 * u_3 - b_23) - b_12 * u_3
-
-        determinant = _Determinant(formula, [d_1, d_2, d_3], [b_12, b_23])
-        return _polished(start, determinant, matrix, (0, 1, 2))
+        return _roots_12_23(d_1, d_2, d_3, b_12, b_23, matrix, (0, 1, 2))
 
     return (reference, matrix, [((0, 1, 2), 0, roots)], 1)
 

@@ -50,7 +50,6 @@ def eigenvalues(
       and likewise with m for n
     for n ≥ 2, m ≥ 2, p̃_n ≠ 0, p̃_m ≠ 0
     k = 0, 1, 2 numbers the three roots.
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -65,8 +64,7 @@ def block(
 ):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_e - i γ_e/2) atom[e,e] + (ω_f - i γ_f/2) atom[f,f] + g_1 a atom[e,g]
         + g_2 a atom[f,e] + g_1 a† atom[g,e] + g_2 a† atom[e,f]
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
@@ -83,18 +81,7 @@ def energies(
     n, *, omega_c="1", omega_e="9/10", omega_f="17/10", g_1="1/10", g_2="3/20", gamma="1", gamma_e="3/10",
     gamma_f="1/2",
 ):
-    """Return the eigenvalues of H with n excitations, ascending.
-
-    E_n^{(k)} = 2 R_n cos((2 π (k + 1) + φ_n)/3) + c_n
-    where
-      R_n = √(3 ω_c² + ω_e² + ω_f² - ω_f (3 ω_c + ω_e) + 3 g_2² (n - 1) + 3 g_1² n)/3
-      c_n = ω_c (n - 1) + (ω_e + ω_f)/3
-      q_n = -((9 g_1² n - (3 ω_c - ω_e - ω_f) (2 ω_e - ω_f)) (3 ω_c + ω_e - 2 ω_f) - 9 g_2² (n - 1)
-            (3 ω_c - ω_e - ω_f))/27
-      φ_n = acos(-q_n/(2 R_n³))
-    for n ≥ 2, R_n ≠ 0
-    k = 0, 1, 2 numbers the three roots.
-    """
+    """Return the eigenvalues of H with n excitations, ascending."""
     return _over_sectors(
         _sector_energies, _MODEL, [n], [omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f],
     )

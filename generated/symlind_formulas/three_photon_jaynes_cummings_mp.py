@@ -40,7 +40,6 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
       Ẽ_n^± = ω̃_c (n - 3/2) + ω̃_q/2 ± √((3 ω̃_c - ω̃_q)² + 4 g² n (n - 1) (n - 2))/2
       and likewise with m for n
     for n ≥ 3, m ≥ 3
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -50,8 +49,7 @@ def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_
 def block(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) σ₊ σ₋ + g a³ σ₊ + g a†³ σ₋
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,g⟩
@@ -111,8 +109,7 @@ def _effective_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
 
 
 def _hamiltonian_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    reference = (4 * omega_c - omega_q) / 2
-    return (reference, {(0, 0): 0}, [((0,), 0, None)], 1)
+    return ((4 * omega_c - omega_q) / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
 def _effective_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):

@@ -42,7 +42,6 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
       Ẽ_n^± = ω̃_c (n - 1) + ω̃_q/2 ± √((2 ω̃_c - ω̃_q)² + 4 g² n (n - 1))/2
       and likewise with m for n
     for n ≥ 2, m ≥ 2
-
     The ket's root runs slowest. On each side the roots go part by part (one J of an ensemble, one value
     of a further charge), and within a part by rising frequency; with dephasing, by falling Im λ.
     """
@@ -52,8 +51,7 @@ def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime
 def block(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     """Return the matrix of L on block (n, m), in the bare basis.
 
-    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective
-    H̃:
+    It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:
     K = (ω_c - i γ/2) a† a + (ω_q - i γ′/2) σ₊ σ₋ + g a² σ₊ + g a†² σ₋
     Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states
     sector 0: |0,g⟩

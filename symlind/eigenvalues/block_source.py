@@ -46,7 +46,7 @@ def _spin_conditions(solver: BlockSpectrum, family: SectorFamily) -> dict[str, s
         if isinstance(mode, Spin) and mode.size is None:
             rungs = (x[position].occupation.substitute({solver.n: family.first, mode.j: 0}) for x in family.ket.states)
             least = sympy.S(max((abs(int(rung.rational() or 0)) for rung in rungs), default=0))
-            least += (solver.n - family.first) / family.step if family.step else 0
+            least += (solver.n - family.first) / (family.step or 1)
             message = f"the formula for this sector holds for {mode.j} ≥ {Text()(least / 2)}; give the spin as a number"
             conditions[message] = sympy.Ge(2 * mode.j, least, evaluate=False)
     return conditions
@@ -57,23 +57,30 @@ def _tag(family: SectorFamily) -> str:
 
 
 def _sector_source(
-    solver: BlockSpectrum, family: SectorFamily, backend: Backend, with_energies: bool
+    solver: BlockSpectrum,
+    family: SectorFamily,
+    backend: Backend,
+    with_energies: bool,
+    tests: dict[tuple[str, ...], str],
 ) -> tuple[list[str], str]:
-    """Return the functions of one family of sectors, and its row in the model's table."""
+    """Return the functions of one family of sectors, and its row in the model's table.
+
+    `tests` names the functions of conditions by their messages, so that families share them.
+    """
     equation, sector, tag = solver.equation, family.ket, _tag(family)
     functions, names = [], ["None", f"_effective_{tag}"]
     effective = bare(solver.effective_hamiltonian, sector, sector)
     summary = f"H̃ = H − (i/2) Σ rate·c†c in sector {sector.label}."
-    functions.append(matrix_source(names[1], summary, effective, equation, [solver.n], backend))
+    functions += matrix_source(names[1], summary, effective, equation, [solver.n], backend)
     if with_energies:
         names[0], matrix = f"_hamiltonian_{tag}", bare(equation.hamiltonian, sector, sector)
-        functions.append(matrix_source(names[0], f"H in sector {sector.label}.", matrix, equation, [solver.n], backend))
+        functions += matrix_source(names[0], f"H in sector {sector.label}.", matrix, equation, [solver.n], backend)
     counts = [sector.multiplicities[state] for part in effective.parts() for state in part]
     fields = [str(family.first), str(family.step), *names, _counts_text(counts)]
     arguments = [identifier(symbol) for symbol in (solver.n, *equation.parameters)]
     if conditions := model_conditions(solver) | _spin_conditions(solver, family):
-        functions += conditions_source(f"_conditions_{tag}", conditions, arguments)
-        fields.append(f"_conditions_{tag}")
+        fields.append(tests.setdefault(tuple(conditions), f"_conditions_{tag}"))
+        functions += conditions_source(fields[-1], conditions, arguments)
     return functions, listed("_Sectors(", fields, ")")
 
 
@@ -81,16 +88,18 @@ def _counts_text(counts: Sequence[int]) -> str:
     return f"[1] * {len(counts)}" if set(counts) == {1} and len(counts) > 1 else listed("[", map(str, counts), "]")
 
 
-def _dephased_source(solver: BlockSpectrum, ket: SectorFamily, bra: SectorFamily, backend: Backend) -> tuple[str, str]:
+def _dephased_source(
+    solver: BlockSpectrum, ket: SectorFamily, bra: SectorFamily, backend: Backend
+) -> tuple[list[str], str]:
     """Return the function of a block within which a jump acts, and its row in the model's table."""
     block, name = (ket.ket, bra.bra), f"_dephased_{_tag(ket)}_{_tag(bra)}"
     limits.BLOCK_SIZE.check(ket.ket.size * bra.bra.size, "Ask for lower sectors.")
     matrix = block_matrix(solver.equation.liouvillian, block, block).map(I.__mul__)
     summary, is_diagonal = f"iL on block ({ket.ket.label}, {bra.bra.label}).", ket.ket is bra.bra
-    function = matrix_source(name, summary, matrix, solver.equation, [solver.n, solver.m], backend, is_diagonal)
+    functions = matrix_source(name, summary, matrix, solver.equation, [solver.n, solver.m], backend, is_diagonal)
     products = [s * t for s in ket.ket.multiplicities for t in bra.bra.multiplicities]
     counts = [products[state] for part in matrix.parts() for state in part]
-    return function, f"({ket.first}, {bra.first}): ({name}, {_counts_text(counts)})"
+    return functions, f"({ket.first}, {bra.first}): ({name}, {_counts_text(counts)})"
 
 
 def block_source(
@@ -105,14 +114,15 @@ def block_source(
     With `pairs`, only `eigenvalues` is written, and only for those blocks.
     """
     private, sectors, dephased = [], [], []
+    tests: dict[tuple[str, ...], str] = {}
     for family in families:
-        functions, row = _sector_source(solver, family, backend, with_energies=pairs is None)
+        functions, row = _sector_source(solver, family, backend, pairs is None, tests)
         private += functions
         sectors.append(row)
     for ket, bra in [(ket, bra) for ket in families for bra in families] if pairs is None else pairs:
         if solver.structure.is_dephased((ket.ket, bra.bra)):
-            function, row = _dephased_source(solver, ket, bra, backend)
-            private.append(function)
+            functions, row = _dephased_source(solver, ket, bra, backend)
+            private += functions
             dephased.append(row)
     fields = [kind_table(solver.equation.parameters), listed("[", sectors, "]"), listed("{", dephased, "}")]
     table = listed("_MODEL = _Blocks(", fields, ")")
@@ -129,4 +139,4 @@ def block_source(
         lines = f"def multiplicities({n}, {m}):", docstring(_COUNTS), f"    return _multiplicities_at(_MODEL, {n}, {m})"
         public["multiplicities"] = "\n".join(lines)
     offered = ["follow_branches"] if pairs is None and backend != "mpmath" else []
-    return Source((*public, *offered), tuple(public.values()), tuple(private), (table,))
+    return Source((*public, *offered), tuple(public.values()), tuple(dict.fromkeys(private)), (table,))

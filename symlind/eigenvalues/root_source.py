@@ -5,11 +5,10 @@ the determinant on which it is polished. More go to LAPACK. `numerics/blocks.py`
 """
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations, permutations
 
 import sympy
-from sympy.combinatorics import Permutation
 
 from symlind import limits
 from symlind.algebra.matrices import Matrix
@@ -17,7 +16,7 @@ from symlind.algebra.scalars import Scalar, product, total
 from symlind.eigenvalues.numeric_matrices import EntryWriter
 from symlind.errors import LimitError
 from symlind.formulas.python_library import Backend
-from symlind.formulas.python_printer import as_tuple, listed, statement
+from symlind.formulas.python_printer import FunctionBody, as_tuple, listed, statement
 from symlind.model.equation import MasterEquation
 from symlind.numerics.lapack import LARGEST_RECOMPUTED
 
@@ -36,15 +35,17 @@ def _couplings(matrix: Matrix, states: Sequence[int]) -> dict[tuple[int, ...], S
             for order in permutations(range(count)):
                 if all(k != image for k, image in enumerate(order)):
                     entries = [matrix[chosen[k], chosen[image]] for k, image in enumerate(order)]
-                    terms += [product(entries) * int(Permutation(order).signature())] if all(entries) else []
+                    inversions = sum(first > second for first, second in combinations(order, 2))
+                    if all(entries):
+                        terms.append(product(entries) * (-1) ** inversions)
             if value := total(terms) * (-1) ** (count + 1):
                 found[chosen] = value
     return found
 
 
-def _determinant(distances: dict[int, sympy.Expr], couplings: dict[tuple[int, ...], sympy.Symbol]) -> sympy.Expr:
+def _determinant(distances: Sequence[sympy.Expr], couplings: dict[tuple[int, ...], sympy.Symbol]) -> sympy.Expr:
     def without(chosen: Sequence[int]) -> sympy.Expr:
-        return sympy.Mul(*(distance for state, distance in distances.items() if state not in chosen))
+        return sympy.Mul(*(distance for state, distance in enumerate(distances) if state not in chosen))
 
     return without(()) - sympy.Add(*(b * without(chosen) for chosen, b in couplings.items()))
 
@@ -66,6 +67,7 @@ class _RootWriter:
         self._may_be_singular = may_be_singular
         self._names: dict[str, str] = {}
         self._closures: list[str] = []
+        self.shared: list[str] = []
 
     def _name(self, wanted: str, states: Sequence[int] = ()) -> str:
         """Return a local name that no parameter has, with the states as its subscript."""
@@ -101,7 +103,7 @@ class _RootWriter:
             offset = entries.typed(self._body(entries.real(frequency - frequencies[0], is_frequency=True)))
             described.append(f"({as_tuple(map(str, part))}, {offset}, {self._roots(part, frequency, len(parts) > 1)})")
         reference = entries.reference(frequencies[0]) if parts else "0"
-        if len(reference) > 24:
+        if len(reference) > 24 and matrix.rows > 1:
             reference = self._body.assign(self._name("reference"), reference)
         cancellation = "1" if self._backend != "numpy" else entries.cancellation()
         self._body.statements += [*self._closures, ""] if self._closures else []
@@ -144,30 +146,47 @@ class _RootWriter:
             f"return {roots if self._backend == 'mpmath' else checked}",
         ]
 
-    def _radicals(
-        self, part: Sequence[int], couplings: dict[tuple[int, ...], Scalar], arguments: list[str]
-    ) -> list[str]:
-        """Solve x³ + px + q or x⁴ + px² + qx + r for x = E − c, where c is the mean of the diagonal."""
-        body, x = self._body, sympy.Symbol(self._name("x"))
-        names = {chosen: sympy.Symbol(self._name("b", chosen)) for chosen in couplings}
-        diagonal, centre = [self._name("d", [k]) for k in part], self._name("c")
-        centred, distances = ({k: sympy.Symbol(self._name(letter, [k])) for k in part} for letter in "eu")
-        lines = [statement(f"{names[chosen]} = ", self._entries.entry(value)) for chosen, value in couplings.items()]
-        lines.append(f"{centre} = ({' + '.join(diagonal)}) * (1 / {len(part)})")
-        lines.append(f"{', '.join(map(str, centred.values()))} = {', '.join(f'{d} - {centre}' for d in diagonal)}")
-        polynomial = sympy.Poly(_determinant({k: x - e for k, e in centred.items()}, names), x)
-        letters = [self._name(letter) for letter in "pqr"[: len(part) - 1]]
-        for letter, coefficient in zip(letters, polynomial.all_coeffs()[2:], strict=True):
-            lines.append(statement(f"{letter} = ", body(sympy.horner(coefficient, *centred.values()))))
-        solver, start = "_cardano" if len(part) == 3 else "_ferrari", self._name("start")
-        lines.append(f"{start} = [{centre} + {x} for {x} in {solver}({', '.join(letters)})]")
-        formula, determinant = self._name("formula"), self._name("determinant")
-        nested = body(sympy.horner(_determinant(distances, names), *distances.values()))
-        variables = ", ".join(map(str, [*distances.values(), *names.values()]))
-        lines += ["", f"def {formula}({variables}):", textwrap.indent(statement("return ", nested), "    "), ""]
-        lists = f"[{', '.join(diagonal)}]", f"[{', '.join(map(str, names.values()))}]"
-        lines.append(listed(f"{determinant} = _Determinant(", [formula, *lists], ")"))
-        return [*lines, f"return _polished({start}, {determinant}, {', '.join(arguments)})"]
+    def _radicals(self, part: Sequence[int], couplings: dict[tuple[int, ...], Scalar], last: list[str]) -> list[str]:
+        """Form the couplings, and hand them to the formula that all matrices of this pattern share."""
+        names = [self._name("b", chosen) for chosen in couplings]
+        values = map(self._entries.entry, couplings.values())
+        lines = [statement(f"{name} = ", value) for name, value in zip(names, values, strict=True)]
+        pattern = [tuple(map(part.index, chosen)) for chosen in couplings]
+        name, function = _in_radicals(len(part), pattern)
+        self.shared.append(function)
+        return [*lines, listed(f"return {name}(", [*(self._name("d", [k]) for k in part), *names, *last], ")")]
+
+
+def _in_radicals(size: int, pattern: Sequence[tuple[int, ...]]) -> tuple[str, str]:
+    """Return the name and the text of the formula for three or four states, of which those in `pattern` are coupled.
+
+    It solves x³ + px + q or x⁴ + px² + qx + r for x = E − c, where c is the mean of the diagonal.
+    """
+    body, x = FunctionBody(()), sympy.Symbol("x")
+    subscripts = ["".join(str(k + 1) for k in chosen) for chosen in pattern]
+    couplings = {chosen: sympy.Symbol(f"b_{text}") for chosen, text in zip(pattern, subscripts, strict=True)}
+    diagonal, centred, distances = ([sympy.Symbol(f"{letter}_{k + 1}") for k in range(size)] for letter in "deu")
+
+    def names(symbols: Iterable[sympy.Symbol]) -> str:
+        return ", ".join(map(str, symbols))
+
+    lines = [f"c = ({' + '.join(map(str, diagonal))}) * (1 / {size})"]
+    lines.append(f"{names(centred)} = {', '.join(f'{d} - c' for d in diagonal)}")
+    polynomial = sympy.Poly(_determinant([x - e for e in centred], couplings), x)
+    letters = "pqr"[: size - 1]
+    for letter, coefficient in zip(letters, polynomial.all_coeffs()[2:], strict=True):
+        lines.append(statement(f"{letter} = ", body(sympy.horner(coefficient, *centred))))
+    lines.append(f"start = [c + x for x in {'_cardano' if size == 3 else '_ferrari'}({', '.join(letters)})]")
+
+    nested = statement("return ", body(sympy.horner(_determinant(distances, couplings), *distances)))
+    lines += ["", f"def formula({names([*distances, *couplings.values()])}):", textwrap.indent(nested, "    "), ""]
+    determinant = listed("_Determinant(", ["formula", f"[{names(diagonal)}]", f"[{names(couplings.values())}]"], ")")
+    lines.append(f"return _polished(start, {determinant}, matrix, states, has_zero)")
+    name = f"_roots_{'_'.join(subscripts)}"
+    head = listed(
+        f"def {name}(", [*map(str, [*diagonal, *couplings.values()]), "matrix", "states", "has_zero=False"], "):"
+    )
+    return name, head + "\n" + textwrap.indent("\n".join(lines), "    ")
 
 
 def matrix_source(
@@ -178,8 +197,15 @@ def matrix_source(
     indices: list[sympy.Symbol],
     backend: Backend,
     may_be_singular: bool = False,
-) -> str:
-    """Return the function of a matrix. If it `may_be_singular`, a root that is 0 at all parameters is known as such."""
+) -> list[str]:
+    """Return the function of a matrix, and those that it calls.
+
+    If it `may_be_singular`, a root that is 0 at all parameters is known as such.
+    """
     entries = EntryWriter(equation, [*indices, *equation.parameters])
-    _RootWriter(entries, matrix, backend, may_be_singular).write()
-    return entries.body.function(name, entries.arguments, summary if matrix.rows > 1 else "")
+    writer = _RootWriter(entries, matrix, backend, may_be_singular)
+    writer.write()
+    return [
+        entries.body.function(name, entries.arguments, summary if matrix.rows > 1 else ""),
+        *dict.fromkeys(writer.shared),
+    ]

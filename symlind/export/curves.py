@@ -13,11 +13,10 @@ from symlind.export.document import Heading, Item, terminal
 from symlind.export.json_output import formula_data
 from symlind.export.results import Result
 from symlind.formulas.names import python_name
-from symlind.formulas.python_function import Signature
+from symlind.formulas.python_function import Signature, if_short
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source
 
-_LONGEST_DOCSTRING = 16
 _METHOD = "Where the formula cancels, divides by zero or does not hold, the numbers come from the linear system."
 
 
@@ -62,9 +61,8 @@ class CurveResult:
         """Return the curve's function."""
         problem = self.problem
         form, compiled = (None, problem.compiled) if isinstance(self.formula, LimitError) else self.formula
-        shown = terminal(self.items()[1:], self.equation.names)
-        if shown.count("\n") > _LONGEST_DOCSTRING:
-            shown = terminal([*self.heading()[1:], *problem.notes], self.equation.names)
+        names = self.equation.names
+        shown = if_short(terminal(self.items()[1:], names)) or terminal([*self.heading()[1:], *problem.notes], names)
         used = Signature.of(compiled.symbols, problem.solver.definitions.keywords)
         signature = Signature(compiled.variables, used.parameters)
         return compiled.source(problem.kind, signature, backend, form, f"Return {problem.title}.\n\n{shown}{_METHOD}")

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +19,7 @@ from symlind.export.report import report
 from symlind.export.results import Functions, Result, backends, further_functions, module_docstring
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.names import Label
+from symlind.formulas.python_function import if_short
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import SUFFIXES, Source, module_text, shared_text
 from symlind.formulas.python_printer import docstring
@@ -102,13 +104,17 @@ class DerivedBlocks(Derived):
         except LimitError:
             energies = []
         basis: list[Item] = [
-            "It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, with K the effective H̃:",
+            "It is −i(K ⊗ 1 − 1 ⊗ K*) + Σ rate·c ⊗ c* over the jumps that keep the charge, where K is H̃:",
             Statement(Label("K"), solver.effective_hamiltonian),
             "Element |s⟩⟨t| has the index s·(size of the bra's sector) + t, with the orthonormal states",
             *(f"sector {x.ket.label}: " + " ".join(f"|{name}⟩" for name in x.ket.names) for x in families),
         ]
-        texts = {"eigenvalues": [*eigenvalues, _ORDER], "block": basis, "energies": energies}
-        return {name: terminal(items, solver.equation.names) for name, items in texts.items()}
+        names = solver.equation.names
+        return {
+            "eigenvalues": f"{if_short(terminal(eigenvalues, names))}{terminal([_ORDER], names)}",
+            "block": terminal(basis, names),
+            "energies": if_short(terminal(energies, names), 2),
+        }
 
     def own_functions(self, backend: Backend) -> Source:
         return block_source(self.solver, self._derivation.families, backend, self._docstrings)
@@ -171,7 +177,10 @@ class DerivedDrift(Derived):
         forms = {"drift": self._drift}
         if isinstance(self._covariance, ClosedForm):
             forms["covariance"] = self._covariance
-        eigenvalues = self._method.source(backend, terminal([_SUMS, self._eigenvalues], self.solver.equation.names))
+        shown = self._eigenvalues
+        if isinstance(shown, ClosedForm):
+            shown = replace(shown, conditions=())  # The function also serves an unstable model.
+        eigenvalues = self._method.source(backend, terminal([_SUMS, shown], self.solver.equation.names))
         return eigenvalues + further_functions(forms, self.solver.definitions.keywords, backend)
 
 

@@ -14,6 +14,8 @@ from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source
 from symlind.formulas.python_printer import FunctionBody, docstring, identifier, listed, statement
 
+_LONGEST_SHOWN = 20
+
 
 def kind_of(symbol: sympy.Symbol) -> str:
     """Return the type by which an argument is checked; int stands for a sector number."""
@@ -137,13 +139,18 @@ def formula_table(
     )
 
 
+def if_short(formula: str, lines: int = _LONGEST_SHOWN) -> str:
+    """Return a formula for a docstring, unless it is so long that the code below says it better."""
+    return formula if formula.rstrip().count("\n") < lines else ""
+
+
 def described(form: display.Form) -> str:
     """Return a docstring that names the form's quantity and shows its formula."""
     names = [display.name_text(name, form) for name, _ in form.equations]
     summary = (
         f"Return {names[0]}." if len(names) == 1 else f"Return {', '.join(names) or 'nothing'}, along the last axis."
     )
-    return f"{summary}\n\n{display.text(form)}"
+    return f"{summary}\n\n{if_short(display.text(form))}"
 
 
 def formula_source(

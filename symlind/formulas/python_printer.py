@@ -237,7 +237,7 @@ def statement(head: str, text: str) -> str:
 def listed(head: str, items: Iterable[str], tail: str) -> str:
     """Return a bracketed list on one line if it fits, and otherwise on as few as hold it."""
     entries = list(items)
-    if len(line := f"{head}{', '.join(entries)}{tail}") <= WIDTH - 8 and "\n" not in line:
+    if len(line := f"{head}{', '.join(entries)}{tail}") <= WIDTH - 4 and "\n" not in line:
         return line
     lines: list[str] = []
     for entry in entries:

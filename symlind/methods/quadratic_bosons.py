@@ -179,7 +179,7 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
         solver, n, m = self.solver, self.solver.n.name, self.solver.m.name
         signature = Signature((solver.n, solver.m), solver.definitions.keywords)
         matrix = self.reduced_drift.map(I.__mul__)
-        private = [matrix_source("_turned_drift", "i times the drift matrix.", matrix, solver.equation, [], backend)]
+        private = matrix_source("_turned_drift", "i times the drift matrix.", matrix, solver.equation, [], backend)
         fields = [
             kind_table(solver.equation.parameters),
             "_turned_drift",

@@ -11,10 +11,9 @@ import numpy as np
 from symlind.numerics.pointwise import everywhere
 
 
-def checked(name: str, value: Any, kind: type) -> Any:
+def checked(name: str, value: Any, kind: Any) -> Any:
     """Return an argument as a NumPy number or array. Its kind is float, complex, or int for a sector number."""
-    is_plain: bool = type(value) is kind
-    if is_plain and (value >= 0 if kind is int else abs(value) < math.inf):
+    if type(value) is kind and (value >= 0 if kind is int else abs(value) < math.inf):
         return np.complex128(value) if kind is complex else np.float64(value)
     array = np.asarray(value, complex if np.asarray(value).dtype == object else None)
     if array.dtype.kind not in "biufc":

@@ -12,7 +12,6 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
 
@@ -116,7 +115,7 @@ def quanta_sums(roots: Sequence[Any], quanta: Any) -> list[Any]:
     """Return Σ nₖμₖ for each way of sharing the quanta among the modes."""
     if len(roots) == 1:
         return [quanta * roots[0]]
-    shares = map(Counter[int], combinations_with_replacement(range(len(roots)), int(quanta)))
+    shares = map(Counter[int], itertools.combinations_with_replacement(range(len(roots)), int(quanta)))
     return [sum((count * roots[k] for k, count in share.items()), 0 * roots[0]) for share in shares]
 
 

@@ -14,8 +14,8 @@ from types import SimpleNamespace
 from typing import Any
 
 import jax
+import jax.custom_batching
 import jax.numpy as jnp
-import jax.scipy.linalg
 import numpy
 
 from symlind.numerics.blocks import (
@@ -29,6 +29,7 @@ from symlind.numerics.blocks import (
     rows_of,
     sector_energies,
 )
+from symlind.numerics.cancellation import loss
 from symlind.numerics.curves_on_numpy import all_positive, by_formula
 from symlind.numerics.on_numpy import shaped
 from symlind.numerics.problems import Curve, Formula
@@ -45,7 +46,7 @@ NO_VALUE = complex(math.nan, math.nan)
 def square_root(z: Any) -> Any:
     """Return the principal root, in real arithmetic."""
     x, y = jnp.real(z), jnp.imag(z)
-    larger = jnp.sqrt(0.5 * (jnp.sqrt(x * x + y * y) + abs(x)))
+    larger = jnp.sqrt(0.5 * (modulus(z) + abs(x)))
     smaller = 0.5 * abs(y) / (larger + 1e-300)
     return jax.lax.complex(
         jnp.where(x < 0, smaller, larger), jnp.where(x < 0, larger, smaller) * jnp.where(y < 0, -1, 1)
@@ -59,17 +60,38 @@ def square_root_slope(point: Any, change: Any) -> Any:
     return root, change[0] * (0.5 * reciprocal(root))
 
 
-def cube_root(z: Any) -> tuple[Any, Any]:
-    """Return a cube root and its inverse."""
-    radius, angle = jnp.cbrt(abs(z)), jnp.arctan2(z.imag, z.real) / 3
-    turn = jax.lax.complex(jnp.cos(angle), jnp.sin(angle))
-    return turn * radius, turn.conjugate() * (1 / radius)
+def squared(z: Any) -> Any:
+    """Return |z|²."""
+    return z.real * z.real + z.imag * z.imag
+
+
+def loss_in(*terms: Any) -> Any:
+    """Return the loss in a sum."""
+    return loss(sum(map(abs, terms)), sum(terms))
+
+
+def modulus(z: Any) -> Any:
+    """Return |z|, faster than `abs`, which guards against overflow."""
+    return jnp.sqrt(squared(z))
 
 
 def reciprocal(z: Any) -> Any:
     """Return 1/z, and 0 for 0."""
-    square = z.real * z.real + z.imag * z.imag
-    return z.conjugate() * (1 / jnp.where(square == 0, 1, square))
+    return z.conjugate() * (1 / jnp.where(z == 0, 1, squared(z)))
+
+
+@jax.custom_jvp
+def inverted(matrix: Any) -> Any:
+    """Return M⁻¹, one matrix at a time: on a CPU, JAX 0.10 can wait for ever on two batches of linear solves."""
+    one_by_one = jax.custom_batching.sequential_vmap(jnp.linalg.inv)  # type: ignore[no-untyped-call]
+    return jnp.vectorize(one_by_one, signature="(k,k)->(k,k)")(matrix)
+
+
+@inverted.defjvp
+def inverse_slope(point: Any, change: Any) -> Any:
+    """dM⁻¹ = −M⁻¹ dM M⁻¹."""
+    inverse = inverted(*point)
+    return inverse, -inverse @ change[0] @ inverse
 
 
 def root_along(h: Any, square: Any) -> Any:
@@ -102,7 +124,7 @@ def lapack_roots(matrix: Any, states: Sequence[int], has_zero: bool = False) -> 
     """Return LAPACK's roots in order, after the Newton step y†(A − z)x, which also carries the first derivative."""
     a = stacked(matrix, states)
     z, right = jnp.linalg.eig(jax.lax.stop_gradient(a))
-    step = jnp.linalg.solve(right, first_order(a) @ right - right * z[..., None, :]).diagonal(0, -2, -1)
+    step = (inverted(right) @ (first_order(a) @ right - right * z[..., None, :])).diagonal(0, -2, -1)
     is_small = abs(step) < 1e-9 * abs(a).max(axis=(-2, -1))[..., None]
     z = z + jnp.where(is_small, step, jnp.where(jnp.isfinite(step), step - jax.lax.stop_gradient(step), 0))
     return list(jnp.moveaxis(jnp.take_along_axis(z, frequency_order(z).argsort(-1), -1), -1, 0)), 0
@@ -130,7 +152,7 @@ def as_roots(formula: Callable[..., Any], z: Any, diagonal: Any, couplings: Any)
 def root_slopes(formula: Callable[..., Any], point: Any, change: Any) -> Any:
     """dz = −(∂p/∂θ)/(∂p/∂z) dθ."""
     z = as_roots(formula, *point)
-    _, moved = jax.jvp(lambda *entries: list(map(Determinant(formula, *entries), z)), point[1:], change[1:])
+    _, moved = jax.jvp(lambda *entries: [Determinant(formula, *entries)(x) for x in z], point[1:], change[1:])
     return z, [
         -x * jnp.where(slope == 0, jnp.nan, reciprocal(slope)) for x, slope in zip(moved, slopes_at(z), strict=True)
     ]
@@ -144,22 +166,25 @@ def polished(
     fixed, matrix = Determinant(determinant.formula, *jax.lax.stop_gradient(entries)), jax.lax.stop_gradient(matrix)
 
     def step_all(state: Any) -> Any:
-        count, z, _ = state
+        count, z, *_ = state
         steps = [fixed(root) * reciprocal(slope) for root, slope in zip(z, slopes_at(z), strict=True)]
-        gap = reduce(jnp.minimum, (((x - y) * jnp.conj(x - y)).real for x, y in itertools.combinations(z, 2)))
-        has_converged = sum((step * jnp.conj(step)).real for step in steps) < 1e-24 * gap
-        return count + 1, [root - step for root, step in zip(z, steps, strict=True)], has_converged
+        gap = reduce(jnp.minimum, (squared(x - y) for x, y in itertools.combinations(z, 2)))
+        drift = sum(map(squared, steps)) / gap  # A step leaves an error of about drift·√gap.
+        keeps_rates = drift * drift * gap < 1e-28 * reduce(jnp.minimum, (root.imag**2 for root in z))
+        roots = [root - step for root, step in zip(z, steps, strict=True)]
+        return count + 1, roots, drift, (keeps_rates | (drift < 1e-24)).all()
 
     def restarted(state: Any) -> Any:
-        _, z, has_converged = state
-        found = lapack_roots(matrix, states)[0]
-        return 9, [jnp.where(has_converged, x, y) for x, y in zip(z, found, strict=True)], has_converged
+        z, is_near = state
+        # Entries that depend on the state keep the compiler from moving LAPACK out of the loop.
+        found = lapack_roots({place: jnp.where(is_near, 0, x) for place, x in matrix.items()}, states)[0]
+        return [jnp.where(is_near, x, y) for x, y in zip(z, found, strict=True)], jnp.ones_like(is_near)
 
     # A loop runs only if some point needs it, also under vmap.
-    state = step_all((0, jax.lax.stop_gradient(list(start)), None))
-    state = jax.lax.while_loop(lambda state: (state[0] < 8) & ~state[2].all(), step_all, state)
-    state = jax.lax.while_loop(lambda state: (state[0] < 9) & ~state[2].all(), restarted, state)
-    return in_order(as_roots(determinant.formula, state[1], *entries)), 0
+    state = step_all((0, jax.lax.stop_gradient(list(start))))
+    _, z, drift, _ = jax.lax.while_loop(lambda state: (state[0] < 8) & ~state[3], step_all, state)
+    z, _ = jax.lax.while_loop(lambda state: ~state[1].all(), restarted, (z, drift < 1e-16))
+    return in_order(as_roots(determinant.formula, z, *entries)), 0
 
 
 def checked(value: Any, kind: type) -> tuple[Any, Any]:
@@ -279,9 +304,18 @@ def require_decay(rates: Formula, values: Sequence[Any]) -> Any:
     return jnp.where(all_positive(rates.values, None, jax.lax.stop_gradient(point)), 0, jnp.nan)
 
 
+def exponential(matrix: Any) -> Any:
+    """Return e^M by Taylor's series and squaring. JAX's own `expm` makes the linear solves that `inverted` avoids."""
+    halvings = jnp.maximum(jnp.ceil(jnp.log2(4 * abs(constant(matrix)).sum(axis=0).max())), 0)
+    small, one = matrix * 0.5**halvings, jnp.eye(len(matrix), dtype=complex)
+    series = jax.lax.fori_loop(0, 12, lambda k, x: one + small @ x / (12 - k), one)
+    power = jax.lax.fori_loop(0, 36, lambda k, x: jax.lax.cond(k < halvings, lambda: x @ x, lambda: x), series)
+    return jnp.where(halvings <= 36, power, NO_VALUE)
+
+
 def propagate(matrix: Any, start: Any, times: Any) -> Any:
     """Return x(t) = e^{Mt}·start, one row for each time."""
-    return jax.vmap(lambda t: jax.scipy.linalg.expm(matrix * t, max_squarings=32) @ start)(times)
+    return jax.vmap(lambda t: exponential(matrix * t) @ start)(times)
 
 
 def constant(matrix: Any) -> Any:
@@ -291,7 +325,7 @@ def constant(matrix: Any) -> Any:
 
 def responses(matrix: Any, start: Any, readout: Any, frequencies: Any) -> tuple[Any, Any, Any]:
     """Return (iω − M)⁻¹·start for each frequency. Its error counts only in that NaN passes on."""
-    states = jax.vmap(lambda omega: jnp.linalg.solve(1j * omega * jnp.eye(len(matrix)) - matrix, start))(frequencies)
+    states = inverted(1j * frequencies[:, None, None] * jnp.eye(len(matrix)) - matrix) @ start
     return states, readout[None], 0 * abs(states)
 
 

@@ -49,8 +49,7 @@ def in_order(roots: Sequence[Any], key: Callable[[Any], Any] = frequency_order) 
             roots[i], roots[j], keys[i], keys[j] = roots[j], roots[i], keys[j], keys[i]
         elif np.any(swap):
             roots[i], roots[j] = np.where(swap, roots[j], roots[i]), np.where(swap, roots[i], roots[j])
-            if i < len(roots) - 2:
-                keys[i], keys[j] = np.minimum(keys[i], keys[j]), np.maximum(keys[i], keys[j])
+            keys[i], keys[j] = np.minimum(keys[i], keys[j]), np.maximum(keys[i], keys[j])
     return roots
 
 

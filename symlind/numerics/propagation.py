@@ -12,6 +12,8 @@ import scipy.linalg
 from symlind.numerics.pointwise import EPSILON
 from symlind.numerics.problems import Curve, System, block_of
 
+inverted = np.linalg.inv
+
 
 def constant(matrix: Any) -> Any:
     """Return a matrix of which no derivative is wanted; that matters in JAX alone."""
@@ -21,7 +23,7 @@ def constant(matrix: Any) -> Any:
 def component_units(matrix: Any) -> Any:
     """Return units d in which no entry Mᵢⱼdⱼ/dᵢ is far above the rates, though a strong drive makes large moments."""
     radius = abs(np.linalg.eigvals(abs(matrix))).max()
-    units = np.linalg.solve(np.eye(len(matrix)) - abs(matrix) / (2 * radius + (radius == 0)), np.ones(len(matrix)))
+    units = inverted(np.eye(len(matrix)) - abs(matrix) / (2 * radius + (radius == 0))).sum(axis=1)
     return 2.0 ** np.round(np.log2(np.maximum(units, 2)) - 1)
 
 
@@ -78,7 +80,7 @@ def stationary(matrix: Any, start: Any, error: Any, conserved: Any, rounding: An
     pull = conserved.conjugate().T @ conserved * np.where(matrix.any(), abs(matrix).max(), 1)
     decays = all_decay(matrix - pull)
     damped = np.where(decays, matrix - pull, -np.eye(len(matrix)))
-    inverse = np.linalg.inv(damped)
+    inverse = inverted(damped)
     limit = -inverse @ (pull @ start)
     residual = abs(damped @ limit + pull @ start) + rounding * (abs(damped) @ abs(limit) + abs(pull) @ abs(start))
     return damped, limit, abs(inverse) @ residual + abs(inverse @ pull) @ error + np.where(decays, 0, np.inf)
@@ -98,7 +100,7 @@ def responses(matrix: Any, start: Any, readout: Any, frequencies: Any) -> tuple[
     one = np.eye(len(matrix))
     if len(matrix) * len(frequencies) ** 0.5 < 400:
         shifted = 1j * frequencies[:, None, None] * one - matrix
-        inverse = np.linalg.inv(shifted)
+        inverse = inverted(shifted)
         states = inverse @ start
         return states, readout @ inverse, (abs(shifted) @ abs(states)[..., None])[..., 0]
     triangle, basis = scipy.linalg.schur(matrix, "complex")  # Each frequency then takes one substitution.

@@ -7,6 +7,8 @@ import numpy as np
 
 from symlind.numerics.pointwise import where
 
+modulus = abs
+
 
 def square_root(z: Any) -> Any:
     """Return one of the two roots. On arrays, real arithmetic is several times faster than NumPy's own."""
@@ -30,11 +32,11 @@ def cube_root(z: Any) -> tuple[Any, Any]:
     """Return a cube root and its inverse. On arrays two steps of Halley's method are faster than the angle."""
     if not isinstance(z, np.ndarray):
         return z ** (1 / 3), z ** (-1 / 3)
-    size = abs(z)
+    size = modulus(z)
     radius = np.exp(np.log(size) * (1 / 3))
     unit = z * (1 / size)
     turn = unit + np.copysign(1.8, unit.real)  # about a third of the angle from the real axis
-    turn *= 1 / abs(turn)
+    turn *= 1 / modulus(turn)
     for _ in range(2):
         miss = 1 - turn * turn * turn * unit.conjugate()
         turn *= 1 + miss * (1 / 3 + miss * (2 / 9))
@@ -55,7 +57,7 @@ def ferrari(p: Any, q: Any, r: Any) -> list[Any]:
     shift, p_squared = p * (-2 / 3), p * p
     first, second, _ = cardano(p_squared * (-1 / 3) - 4 * r, p * (r * (8 / 3) - p_squared * (2 / 27)) - q * q)
     first, second = first + shift, second + shift
-    square = where(abs(first) > abs(second), first, second)  # One of two is not small.
+    square = where(modulus(first) > modulus(second), first, second)  # One of two is not small.
     s = square_root(square)
     rest, tilt, half = -0.25 * square - 0.5 * p, 0.5 * q / s, 0.5 * s
     low, high = square_root(rest + tilt), square_root(rest - tilt)

@@ -103,3 +103,10 @@ def test_the_flag_writes_one_more_module(tmp_path):
     refused = symlind("steady", path, "--observe", "s_z", "--out", tmp_path / "other", "--backend", "torch")
     assert refused.status == 2
     assert not (tmp_path / "other").exists()
+
+
+def test_repeated_roots_start_again_from_lapack(tmp_path):
+    _, precise, on_jax = map(imported, model_of("dicke_spin_1").write(tmp_path, backend="jax")[:3])
+    point = {"omega_q": 1, "gamma": 0, "gamma_prime": 0}
+    found = jax.jit(lambda g: on_jax.eigenvalues(3, 0, g=g, **point))(jnp.array([0, 0.5]))
+    assert np.asarray(found) == pytest.approx(np.array(precise.eigenvalues(3, 0, g=[0, 0.5], **point), complex))

@@ -1,6 +1,7 @@
 """The standalone modules and the document that `--out` writes."""
 
 import ast
+import inspect
 import subprocess
 import sys
 
@@ -28,6 +29,9 @@ def jc(tmp_path_factory):
 @pytest.mark.parametrize("name", SOLVED)
 def test_both_modules_against_brute_force(name, tmp_path):
     fast, exact = written(model_of(name), tmp_path)
+    has_two_states = model_of(name).sector(SOLVED[name][1]).size == 2 and "dephasing" not in name
+    for module in (fast, exact):
+        assert len(inspect.getsourcelines(module)[0]) <= (450 if has_two_states else 800)
     for n, m in blocks_of(name):
         expected, values = reference_of(name).eigenvalues(n, m), fast.eigenvalues(n, m)
         assert distance(repeated(values, fast.multiplicities(n, m)), expected) < 1e-11
@@ -134,15 +138,6 @@ def test_a_symbolic_spin_is_not_taken_past_its_top(tmp_path):
         assert complex(module.eigenvalues(2, 0)[0]) == -1
         with pytest.raises(ValueError, match=r"j ≥ n/2"):
             module.eigenvalues(3, 0)
-
-
-@pytest.mark.parametrize(
-    ("name", "most"),
-    [("jaynes_cummings", 450), ("three_photon_jaynes_cummings", 450), ("dicke_spin_1", 800), ("dicke_spin_3_2", 800)],
-)
-def test_a_module_is_short_enough_to_read(name, most, tmp_path):
-    for path in model_of(name).write(tmp_path, backend="jax")[:3]:
-        assert len(path.read_text(encoding="utf-8").splitlines()) <= most, path.name
 
 
 def test_the_module_of_a_curve_is_short_enough_to_read(tmp_path):

@@ -86,7 +86,9 @@ def generated_roots(matrix, symbols=(), backend="numpy"):
     model = Model("0", modes={"s": "qubit"}, parameters={symbol.name: "real" for symbol in symbols})
     exact = Matrix.of(*matrix.shape, ((place, scalar(entry)) for place, entry in matrix.todok().items()))
     function = matrix_source("_matrix", "A.", exact, model._equation, [], backend)
-    module = run(Source(private=(function,), tables=("_USED = _roots_of, _settled, _scales_of",)), backend)
+    module = run(
+        Source(private=tuple(function), tables=("_USED = _roots_of, _settled, _scales_of, _over_points",)), backend
+    )
 
     def roots(*point):
         reference, found = module._roots_of(module._matrix, *point)
@@ -94,7 +96,12 @@ def generated_roots(matrix, symbols=(), backend="numpy"):
 
     if backend == "mpmath":
         return lambda: module._settled(mpmath, roots, module._scales_of(mpmath, module._matrix, ()), matrix.rows)
-    return np.errstate(all="ignore")(lambda *point: np.array(roots(*(np.asarray(x, float)[()] for x in point))))
+
+    @np.errstate(all="ignore")
+    def at_points(*point):
+        return module._over_points(roots, [np.asarray(x, float)[()] for x in point], matrix.rows).T
+
+    return at_points
 
 
 def exact_matrix(rows):
