@@ -167,9 +167,9 @@ def _everywhere(holds: Any) -> Any:
 
 
 def _where(holds: Any, first: Any, second: Any) -> Any:
-    if type(holds) is bool:
-        return first if holds else second
-    return np.where(holds, first, second)[()]
+    if _everywhere(holds):
+        return first
+    return np.where(holds, first, second) if holds is not False and holds.any() else second
 
 
 def _largest(values: Iterable[Any]) -> Any:
@@ -188,11 +188,8 @@ def _in_order(roots: Sequence[Any], key: Callable[[Any], Any] = _frequency_order
         return sorted(roots, key=key)
     for i, j in itertools.combinations(range(len(roots)), 2):
         swap = keys[i] > keys[j]
-        if np.all(swap):
-            roots[i], roots[j], keys[i], keys[j] = roots[j], roots[i], keys[j], keys[i]
-        elif np.any(swap):
-            roots[i], roots[j] = np.where(swap, roots[j], roots[i]), np.where(swap, roots[i], roots[j])
-            keys[i], keys[j] = np.minimum(keys[i], keys[j]), np.maximum(keys[i], keys[j])
+        roots[i], roots[j] = _where(swap, roots[j], roots[i]), _where(swap, roots[i], roots[j])
+        keys[i], keys[j] = _smallest([keys[i], keys[j]]), _largest([keys[i], keys[j]])
     return roots
 
 
@@ -223,14 +220,14 @@ def _cube_root(z: Any) -> tuple[Any, Any]:
     if not isinstance(z, np.ndarray):
         return z ** (1 / 3), z ** (-1 / 3)
     size = _modulus(z)
-    radius = np.exp(np.log(size) * (1 / 3))
-    unit = z * (1 / size)
-    turn = unit + np.copysign(1.8, unit.real)  # about a third of the angle from the real axis
-    turn *= 1 / _modulus(turn)
+    # A float's bits are nearly its logarithm, which gives |z|^(−1/3) to 4%. The phase is as near.
+    radius = (int((1023 - 0.05) * 4 / 3 * 2**52) - size.view(np.int64) // 3).view(np.float64)
+    inverse = z.conjugate() + np.copysign(1.8 * size, z.real)
+    inverse *= radius / _modulus(inverse)
     for _ in range(2):
-        miss = 1 - turn * turn * turn * unit.conjugate()
-        turn *= 1 + miss * (1 / 3 + miss * (2 / 9))
-    return turn * radius, turn.conjugate() * (1 / radius)
+        miss = 1 - z * inverse * inverse * inverse
+        inverse *= 1 + miss * (1 / 3 + miss * (2 / 9))
+    return z * inverse * inverse, inverse
 
 
 def _cardano(p: Any, q: Any) -> list[Any]:
@@ -307,7 +304,9 @@ def _doublet(roots: Sequence[Any], r: Any, shift: Any, b: Any, is_hermitian: boo
     """Return d₁ + shift and d₂ − shift in order, with their error. Near an exceptional point r magnifies it."""
     passed = abs(shift.imag) if is_hermitian else abs(shift)  # what one state passes to the other's rate
     share = passed / (_smallest(abs(root.imag) for root in roots) + 1e-300)
-    return _in_order(roots), (16 * _EPSILON) * (1 + (abs(b) ** 0.5 + 1e-60) / abs(r)) * (_FREQUENCY_WEIGHT / 8 + share)
+    error = (16 * _EPSILON) * (1 + (abs(b) ** 0.5 + 1e-60) / abs(r)) * (_FREQUENCY_WEIGHT / 8 + share)
+    swap = _frequency_order(r) > 0
+    return [_where(swap, roots[1], roots[0]), _where(swap, roots[0], roots[1])], error
 
 
 def _slopes_at(z: Sequence[Any]) -> list[Any]:
@@ -338,12 +337,15 @@ def _stepped(z: Sequence[Any], determinant: _Determinant) -> tuple[list[Any], li
 
 def _rough_error(z: Sequence[Any], steps: Sequence[Any], slopes: Sequence[Any], determinant: _Determinant) -> Any:
     """Return the error from a bound on |δz| alone. That serves unless a rate lies far below the frequencies."""
+    rate = _smallest(abs(root.imag) for root in z)
+    if _everywhere(rate < 1e-5 * abs(z[0].real - z[1].real)):
+        return rate + np.inf
     centre = sum(z[1:], z[0]) * (1 / len(z))
     reach = _largest(abs(root - centre) for root in z) + _largest(abs(d - centre) for d in determinant.diagonal)
     norm, slope, length = abs(centre) + reach, _smallest(map(abs, slopes)), sum(map(abs, steps))
     terms = determinant.formula(*[reach + 0.25 * norm] * len(z), *[-abs(b) for b in determinant.couplings])
     error = (2 * _EPSILON * terms + 4 * length * length * reach ** (len(z) - 2) + 1e-200) / slope
-    return error / _smallest(abs(root.imag) for root in z) + _FREQUENCY_WEIGHT * error / norm
+    return error / rate + _FREQUENCY_WEIGHT * error / norm
 
 
 def _rounding_of(determinant: _Determinant, z: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
@@ -354,9 +356,8 @@ def _rounding_of(determinant: _Determinant, z: Sequence[Any]) -> Iterator[tuple[
         distances = [root - d for d in determinant.diagonal]
         reals, frequency, rate = [abs(u.real) for u in distances], abs(root.real) / 8, abs(root.imag) / 8
         # A common error of all frequencies moves no rate, so that of the nearest state counts for the others.
-        nearest = _smallest(reals)
-        is_tied = sum(x == nearest for x in reals) > 1
-        reals = [x + (is_tied | (x > nearest)) * (frequency + own) for x, (own, _) in zip(reals, entries, strict=True)]
+        is_far = [x >= _smallest(reals[:k] + reals[k + 1 :]) for k, x in enumerate(reals)]
+        reals = [x + far * (frequency + own) for x, far, (own, _) in zip(reals, is_far, entries, strict=True)]
         imags = [abs(u.imag) + (rate + own) for u, (_, own) in zip(distances, entries, strict=True)]
         # With every sign positive and i² = +1 nothing cancels, and the choices i = ±1 separate the two parts.
         plus = determinant.formula(*map(operator.add, reals, imags), *couplings[0]) * (1 + _EPSILON)

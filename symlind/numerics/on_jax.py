@@ -100,6 +100,11 @@ def root_along(h: Any, square: Any) -> Any:
     return jnp.where((h == 0) & (square == 0), 1, jnp.where((root * jnp.conj(h)).real < 0, -root, root))
 
 
+def where(holds: Any, first: Any, second: Any) -> Any:
+    """Return the first value where something holds, and the second elsewhere."""
+    return jnp.where(holds, first, second)
+
+
 def in_order(roots: Sequence[Any], key: Callable[[Any], Any] = frequency_order) -> list[Any]:
     """Sort a few roots at each point."""
     roots = list(roots)

@@ -21,9 +21,9 @@ def everywhere(holds: Any) -> Any:
 
 def where(holds: Any, first: Any, second: Any) -> Any:
     """Return the first value where something holds, and the second elsewhere."""
-    if type(holds) is bool:
-        return first if holds else second
-    return np.where(holds, first, second)[()]
+    if everywhere(holds):
+        return first
+    return np.where(holds, first, second) if holds is not False and holds.any() else second
 
 
 def largest(values: Iterable[Any]) -> Any:
@@ -45,11 +45,8 @@ def in_order(roots: Sequence[Any], key: Callable[[Any], Any] = frequency_order) 
         return sorted(roots, key=key)
     for i, j in itertools.combinations(range(len(roots)), 2):
         swap = keys[i] > keys[j]
-        if np.all(swap):
-            roots[i], roots[j], keys[i], keys[j] = roots[j], roots[i], keys[j], keys[i]
-        elif np.any(swap):
-            roots[i], roots[j] = np.where(swap, roots[j], roots[i]), np.where(swap, roots[i], roots[j])
-            keys[i], keys[j] = np.minimum(keys[i], keys[j]), np.maximum(keys[i], keys[j])
+        roots[i], roots[j] = where(swap, roots[j], roots[i]), where(swap, roots[i], roots[j])
+        keys[i], keys[j] = smallest([keys[i], keys[j]]), largest([keys[i], keys[j]])
     return roots
 
 

@@ -33,14 +33,14 @@ def cube_root(z: Any) -> tuple[Any, Any]:
     if not isinstance(z, np.ndarray):
         return z ** (1 / 3), z ** (-1 / 3)
     size = modulus(z)
-    radius = np.exp(np.log(size) * (1 / 3))
-    unit = z * (1 / size)
-    turn = unit + np.copysign(1.8, unit.real)  # about a third of the angle from the real axis
-    turn *= 1 / modulus(turn)
+    # A float's bits are nearly its logarithm, which gives |z|^(−1/3) to 4%. The phase is as near.
+    radius = (int((1023 - 0.05) * 4 / 3 * 2**52) - size.view(np.int64) // 3).view(np.float64)
+    inverse = z.conjugate() + np.copysign(1.8 * size, z.real)
+    inverse *= radius / modulus(inverse)
     for _ in range(2):
-        miss = 1 - turn * turn * turn * unit.conjugate()
-        turn *= 1 + miss * (1 / 3 + miss * (2 / 9))
-    return turn * radius, turn.conjugate() * (1 / radius)
+        miss = 1 - z * inverse * inverse * inverse
+        inverse *= 1 + miss * (1 / 3 + miss * (2 / 9))
+    return z * inverse * inverse, inverse
 
 
 def cardano(p: Any, q: Any) -> list[Any]:

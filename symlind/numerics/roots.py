@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symlind.numerics.blocks import frequency_order
 from symlind.numerics.lapack import is_smallest, lapack_roots
 from symlind.numerics.pointwise import (
     EPSILON,
@@ -23,6 +24,7 @@ from symlind.numerics.pointwise import (
     in_order,
     largest,
     smallest,
+    where,
 )
 
 
@@ -30,7 +32,9 @@ def doublet(roots: Sequence[Any], r: Any, shift: Any, b: Any, is_hermitian: bool
     """Return d₁ + shift and d₂ − shift in order, with their error. Near an exceptional point r magnifies it."""
     passed = abs(shift.imag) if is_hermitian else abs(shift)  # what one state passes to the other's rate
     share = passed / (smallest(abs(root.imag) for root in roots) + 1e-300)
-    return in_order(roots), (16 * EPSILON) * (1 + (abs(b) ** 0.5 + 1e-60) / abs(r)) * (FREQUENCY_WEIGHT / 8 + share)
+    error = (16 * EPSILON) * (1 + (abs(b) ** 0.5 + 1e-60) / abs(r)) * (FREQUENCY_WEIGHT / 8 + share)
+    swap = frequency_order(r) > 0
+    return [where(swap, roots[1], roots[0]), where(swap, roots[0], roots[1])], error
 
 
 def slopes_at(z: Sequence[Any]) -> list[Any]:
@@ -62,12 +66,15 @@ def stepped(z: Sequence[Any], determinant: Determinant) -> tuple[list[Any], list
 
 def rough_error(z: Sequence[Any], steps: Sequence[Any], slopes: Sequence[Any], determinant: Determinant) -> Any:
     """Return the error from a bound on |δz| alone. That serves unless a rate lies far below the frequencies."""
+    rate = smallest(abs(root.imag) for root in z)
+    if everywhere(rate < 1e-5 * abs(z[0].real - z[1].real)):
+        return rate + np.inf
     centre = sum(z[1:], z[0]) * (1 / len(z))
     reach = largest(abs(root - centre) for root in z) + largest(abs(d - centre) for d in determinant.diagonal)
     norm, slope, length = abs(centre) + reach, smallest(map(abs, slopes)), sum(map(abs, steps))
     terms = determinant.formula(*[reach + 0.25 * norm] * len(z), *[-abs(b) for b in determinant.couplings])
     error = (2 * EPSILON * terms + 4 * length * length * reach ** (len(z) - 2) + 1e-200) / slope
-    return error / smallest(abs(root.imag) for root in z) + FREQUENCY_WEIGHT * error / norm
+    return error / rate + FREQUENCY_WEIGHT * error / norm
 
 
 def rounding_of(determinant: Determinant, z: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
@@ -78,9 +85,8 @@ def rounding_of(determinant: Determinant, z: Sequence[Any]) -> Iterator[tuple[An
         distances = [root - d for d in determinant.diagonal]
         reals, frequency, rate = [abs(u.real) for u in distances], abs(root.real) / 8, abs(root.imag) / 8
         # A common error of all frequencies moves no rate, so that of the nearest state counts for the others.
-        nearest = smallest(reals)
-        is_tied = sum(x == nearest for x in reals) > 1
-        reals = [x + (is_tied | (x > nearest)) * (frequency + own) for x, (own, _) in zip(reals, entries, strict=True)]
+        is_far = [x >= smallest(reals[:k] + reals[k + 1 :]) for k, x in enumerate(reals)]
+        reals = [x + far * (frequency + own) for x, far, (own, _) in zip(reals, is_far, entries, strict=True)]
         imags = [abs(u.imag) + (rate + own) for u, (_, own) in zip(distances, entries, strict=True)]
         # With every sign positive and i² = +1 nothing cancels, and the choices i = ±1 separate the two parts.
         plus = determinant.formula(*map(operator.add, reals, imags), *couplings[0]) * (1 + EPSILON)
