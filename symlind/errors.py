@@ -25,6 +25,10 @@ class UndeclaredName(ParseError):
     """A name that the model does not have."""
 
 
+class DependsOnTheStart(ModelError):
+    """A steady result was asked for without a start, and is not known to be the same from all of them."""
+
+
 class NoAnswer(UnsolvableError):
     """A result that has no value at these parameters, or none within the working precision."""
 

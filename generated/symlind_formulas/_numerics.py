@@ -344,7 +344,7 @@ def _rough_error(z: Sequence[Any], steps: Sequence[Any], slopes: Sequence[Any], 
     reach = _largest(abs(root - centre) for root in z) + _largest(abs(d - centre) for d in determinant.diagonal)
     norm, slope, length = abs(centre) + reach, _smallest(map(abs, slopes)), sum(map(abs, steps))
     terms = determinant.formula(*[reach + 0.25 * norm] * len(z), *[-abs(b) for b in determinant.couplings])
-    error = (2 * _EPSILON * terms + 4 * length * length * reach ** (len(z) - 2) + 1e-200) / slope
+    error = (2 * _EPSILON * terms + 1024 * length * length * reach ** (len(z) - 2) + 1e-200) / slope
     return error / rate + _FREQUENCY_WEIGHT * error / norm
 
 
@@ -382,7 +382,7 @@ def _with_small_rates(z: Sequence[Any], determinant: _Determinant, has_zero: boo
         scale = 4 * _EPSILON / (slope * slope.conjugate()).real
         along, across = abs(slope.real) * scale, abs(slope.imag) * scale
         rate_error = (imag * along + real * across + left) * (is_lossy > is_zero) / (abs(root.imag) + 1e-300)
-        errors.append(rate_error + _FREQUENCY_WEIGHT * (real * along + imag * across + drift * drift * gap) / norm)
+        errors.append(rate_error + _FREQUENCY_WEIGHT * (real * along + imag * across + 256 * drift * drift * gap) / norm)
     z = [np.where(is_zero, 0, root) for root, is_zero in zip(z, zeros, strict=True)] if has_zero else z
     return list(z), _largest(errors) + 0 * sum(errors) + 1e-50 / gap
 
@@ -573,7 +573,9 @@ def _roots_of(function: Callable[..., Any], *point: Any) -> tuple[Any, list[Any]
     reference, matrix, parts, cancellation = function(np, *point)
     found: list[Any] = []
     for states, offset, formula in parts:
-        roots, error = formula() if formula else ([matrix[2 * states]], _EPSILON + 0 * abs(matrix[2 * states]))
+        roots, error = [matrix[k, k] for k in states], math.inf if formula else _EPSILON + 0 * abs(matrix[2 * states])
+        with suppress(ArithmeticError):
+            roots, error = formula() if formula else (roots, error)
         roots = _refined(function, point, roots, error * cancellation < _RATE_TOLERANCE, partial(_precise_roots, states))
         found += [root + offset for root in roots] if len(parts) > 1 else roots
     return reference, found

@@ -14,11 +14,11 @@ from symlind.dynamics.compiled_curve import CompiledCurve, Reading, readout
 from symlind.dynamics.long_time import require_independence, requirements
 from symlind.dynamics.parity import is_odd, signed_generator
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import UnsolvableError
+from symlind.errors import DependsOnTheStart, UnsolvableError
 from symlind.methods.choice import refuse_unsteady, smallest_system
 from symlind.methods.closed_moments import heisenberg
 from symlind.methods.linear_system import LinearSystem, Regression
-from symlind.methods.method import DependsOnTheStart, Method
+from symlind.methods.method import Method
 from symlind.methods.start import InitialState, lowest_state
 
 _NEEDS_ONE = (

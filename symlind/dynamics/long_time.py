@@ -18,9 +18,9 @@ from symlind.algebra.scalars import ZERO, scalar
 from symlind.dynamics.compiled_curve import CompiledCurve, Reading, require_limit
 from symlind.eigenvalues.block_source import model_conditions
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import Grows, LimitError, ModelError, NoAnswer, Oscillates
+from symlind.errors import DependsOnTheStart, Grows, LimitError, ModelError, NoAnswer, Oscillates
 from symlind.methods.linear_system import LinearSystem
-from symlind.methods.method import DependsOnTheStart, Method
+from symlind.methods.method import Method
 from symlind.methods.stability import Damping, stability_conditions
 from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation

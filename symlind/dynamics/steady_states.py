@@ -15,7 +15,7 @@ from symlind.algebra.tidy import tidy
 from symlind.dynamics.long_time import general_or_at_defaults, only_at_defaults, validity
 from symlind.dynamics.steady_values import SAY_WHERE, SteadySystems
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import LimitError, UnsolvableError
+from symlind.errors import DependsOnTheStart, LimitError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm, styled, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
@@ -23,7 +23,6 @@ from symlind.methods.choice import refuse_unsteady
 from symlind.methods.dark_states import states_up_to_the_darkest
 from symlind.methods.excitation_blocks import ExcitationBlocks
 from symlind.methods.linear_system import LinearSystem
-from symlind.methods.method import DependsOnTheStart
 from symlind.methods.start import InitialState, lowest_state
 from symlind.model.random_points import reference_point
 from symlind.sectors.sectors import State, state_name, state_order

@@ -23,13 +23,13 @@ from symlind.dynamics.long_time import (
     validity,
 )
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import SymlindError, UnsolvableError
+from symlind.errors import DependsOnTheStart, SymlindError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
 from symlind.methods.choice import obstruction, refuse_unsteady, smallest_system
 from symlind.methods.linear_system import LinearSystem
-from symlind.methods.method import DependsOnTheStart, Method
+from symlind.methods.method import Method
 from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.methods.start import InitialState, lowest_state
 

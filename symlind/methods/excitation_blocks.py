@@ -17,11 +17,11 @@ from symlind.eigenvalues.catalogue import SectorFamily
 from symlind.eigenvalues.exceptional import ExceptionalPoints, exceptional_points
 from symlind.eigenvalues.spectrum import Eigenvalue, Progress, silently, spectrum, with_numeric_spins
 from symlind.eigenvalues.sweep import BlockFunction
-from symlind.errors import ModelError, UnsolvableError
+from symlind.errors import DependsOnTheStart, ModelError, UnsolvableError
 from symlind.formulas.python_module import module_text
 from symlind.methods.dark_states import states_up_to_the_darkest
 from symlind.methods.linear_system import LinearSystem, Regression, combined, matrix_of, reach
-from symlind.methods.method import BlockMethod, DependsOnTheStart, Gap
+from symlind.methods.method import BlockMethod, Gap
 from symlind.methods.start import InitialState
 from symlind.sectors.elements import act
 from symlind.sectors.sectors import State, count_of

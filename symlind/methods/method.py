@@ -14,7 +14,6 @@ from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.exceptional import ExceptionalPoints
 from symlind.eigenvalues.spectrum import Eigenvalue, Progress, silently
 from symlind.eigenvalues.sweep import BlockFunction
-from symlind.errors import ModelError
 from symlind.methods.linear_system import LinearSystem, Regression
 from symlind.methods.stability import Damping, short_damping
 from symlind.methods.start import InitialState
@@ -22,10 +21,6 @@ from symlind.methods.start import InitialState
 
 class Outgrown(Exception):
     """A system has more components than the choice of a method allows it for now."""
-
-
-class DependsOnTheStart(ModelError):
-    """A steady result was asked for without a start, and is not known to be the same from all of them."""
 
 
 class Method(ABC):

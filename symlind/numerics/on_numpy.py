@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -40,7 +41,9 @@ def roots_of(function: Callable[..., Any], *point: Any) -> tuple[Any, list[Any]]
     reference, matrix, parts, cancellation = function(np, *point)
     found: list[Any] = []
     for states, offset, formula in parts:
-        roots, error = formula() if formula else ([matrix[2 * states]], EPSILON + 0 * abs(matrix[2 * states]))
+        roots, error = [matrix[k, k] for k in states], math.inf if formula else EPSILON + 0 * abs(matrix[2 * states])
+        with suppress(ArithmeticError):
+            roots, error = formula() if formula else (roots, error)
         roots = refined(function, point, roots, error * cancellation < RATE_TOLERANCE, partial(precise_roots, states))
         found += [root + offset for root in roots] if len(parts) > 1 else roots
     return reference, found

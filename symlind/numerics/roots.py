@@ -73,7 +73,7 @@ def rough_error(z: Sequence[Any], steps: Sequence[Any], slopes: Sequence[Any], d
     reach = largest(abs(root - centre) for root in z) + largest(abs(d - centre) for d in determinant.diagonal)
     norm, slope, length = abs(centre) + reach, smallest(map(abs, slopes)), sum(map(abs, steps))
     terms = determinant.formula(*[reach + 0.25 * norm] * len(z), *[-abs(b) for b in determinant.couplings])
-    error = (2 * EPSILON * terms + 4 * length * length * reach ** (len(z) - 2) + 1e-200) / slope
+    error = (2 * EPSILON * terms + 1024 * length * length * reach ** (len(z) - 2) + 1e-200) / slope
     return error / rate + FREQUENCY_WEIGHT * error / norm
 
 
@@ -112,7 +112,7 @@ def with_small_rates(z: Sequence[Any], determinant: Determinant, has_zero: bool)
         scale = 4 * EPSILON / (slope * slope.conjugate()).real
         along, across = abs(slope.real) * scale, abs(slope.imag) * scale
         rate_error = (imag * along + real * across + left) * (is_lossy > is_zero) / (abs(root.imag) + 1e-300)
-        errors.append(rate_error + FREQUENCY_WEIGHT * (real * along + imag * across + drift * drift * gap) / norm)
+        errors.append(rate_error + FREQUENCY_WEIGHT * (real * along + imag * across + 256 * drift * drift * gap) / norm)
     z = [np.where(is_zero, 0, root) for root, is_zero in zip(z, zeros, strict=True)] if has_zero else z
     return list(z), largest(errors) + 0 * sum(errors) + 1e-50 / gap
 

@@ -86,9 +86,8 @@ def generated_roots(matrix, symbols=(), backend="numpy"):
     model = Model("0", modes={"s": "qubit"}, parameters={symbol.name: "real" for symbol in symbols})
     exact = Matrix.of(*matrix.shape, ((place, scalar(entry)) for place, entry in matrix.todok().items()))
     function = matrix_source("_matrix", "A.", exact, model._equation, [], backend)
-    module = run(
-        Source(private=tuple(function), tables=("_USED = _roots_of, _settled, _scales_of, _over_points",)), backend
-    )
+    used = "_USED = _roots_of, " + ("_over_points" if backend == "numpy" else "_settled, _scales_of")
+    module = run(Source(private=tuple(function), tables=(used,)), backend)
 
     def roots(*point):
         reference, found = module._roots_of(module._matrix, *point)
