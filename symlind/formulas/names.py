@@ -42,7 +42,8 @@ _SIGN_WORDS = {"+": "plus", "-": "minus"}
 class Label(NamedTuple):
     """The printed parts of a name: `Label("theta", sub="n-1")` is θ_{n−1}.
 
-    `sub` and `sup` hold words that print like identifiers, and the characters `+-±∓,*`.
+    `sub` and `sup` hold words that print like identifiers, and the characters `+-±∓,*`. `quantity` is the text and the
+    LaTeX of what a result stands for, such as ⟨a†a⟩(t); it is printed in the place of the name.
     """
 
     base: str
@@ -50,6 +51,7 @@ class Label(NamedTuple):
     sup: str = ""
     accent: str = ""
     primes: int = 0
+    quantity: tuple[str, str] | None = None
 
     @staticmethod
     def parse(text: str) -> "Label":
@@ -70,6 +72,8 @@ class Label(NamedTuple):
 
     def latex(self, extra: str = "") -> str:
         """Write the label in LaTeX, with `extra` joining its one superscript."""
+        if self.quantity:
+            return self.quantity[1] + _raised(extra)
         body = _word_latex(self.base)
         if self.accent:
             body = f"{_ACCENTS[self.accent][0]}{{{body}}}"
@@ -78,6 +82,8 @@ class Label(NamedTuple):
 
     def text(self) -> str:
         """Write the label for a terminal."""
+        if self.quantity:
+            return self.quantity[0]
         body = _LETTERS.get(self.base, self.base) + (_ACCENTS[self.accent][1] if self.accent else "")
         sub = re.sub(r"[A-Za-z]+", lambda word: _LETTERS.get(word[0], word[0]), self.sub)
         if sub:
