@@ -19,6 +19,7 @@ LAYERS = [
     "sectors",
     "eigenvalues",
     "methods",
+    "chains",
     "dynamics",
     "verification",
     "export",

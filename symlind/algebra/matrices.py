@@ -4,11 +4,13 @@ import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import flint
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
 from symlind.algebra.elimination import Vector, kernel
+from symlind.algebra.enclosures import enclosure
 from symlind.algebra.scalars import ONE, ZERO, Scalar, scalar, total
 
 Position = tuple[int, int]
@@ -121,15 +123,30 @@ class Matrix:
     def general_null_space(self) -> list[Vector]:
         """Return `null_space`, without eliminating in symbols if it is free of them, as the trace is.
 
-        The kernel is no larger in general than at any one point, so a basis found there that holds in general is whole.
+        Such a basis is found with numbers for the parameters and their functions. It is whole if it holds in general,
+        and the rank at some point leaves no room for more.
         """
-        symbols = sorted(self.symbols(), key=str)
-        atoms = {item.atom for value in self.entries.values() for item in value.generators()}
-        if symbols and all(atom.is_Symbol or not atom.free_symbols for atom in atoms):
-            trial = self.at(random_squares(symbols)).null_space()
-            if not any(map(self.apply, trial)):
-                return trial
+        items = {item for value in self.entries.values() for item in value.generators()}
+        free = sorted((x for x in items if x.atom.free_symbols or x.atom.atoms(sympy.Function)), key=lambda x: x.order)
+        if not free:
+            return self.null_space()
+        draw = random.Random(0)
+        numbers = {item: scalar(draw.randint(100, 999) ** 2) for item in free}
+        sample = self.map(lambda x: x.mapped({item: numbers[item] for item in x.generators() if item in numbers}))
+        trial = sample.null_space()
+        is_a_point = all(item.atom.is_Symbol for item in free)
+        if not any(map(self.apply, trial)) and (is_a_point or self._plain_rank() + len(trial) == self.columns):
+            return trial
         return self.null_space()
+
+    def _plain_rank(self) -> int:
+        """Return a lower bound on the rank: how many singular values stand far above rounding at one point."""
+        draw, array = random.Random(0), np.zeros((self.rows, self.columns), complex)
+        point = {symbol: flint.acb(draw.uniform(0.2, 0.9)) for symbol in sorted(self.symbols(), key=str)}
+        with flint.ctx.workprec(256):
+            for position, value in self.entries.items():
+                array[position] = complex(enclosure(value.expression(), point.get))
+        return int(np.linalg.matrix_rank(array, rtol=1e-9)) if np.isfinite(array).all() else 0
 
     def apply(self, vector: Vector) -> Vector:
         """Return the product with a column."""

@@ -23,6 +23,7 @@ from symlind.formulas.python_function import Signature, conditions_source, descr
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source, run
 from symlind.formulas.python_printer import FunctionBody, as_tuple, identifier, listed
+from symlind.methods.factorised import readout
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.stability import Damping
 from symlind.model.equation import MasterEquation
@@ -45,11 +46,6 @@ class Reading(Enum):
     """∫₀^∞ e^{−iωτ} [y(τ) − y(∞)] dτ."""
     WHOLE_SPECTRUM = "_whole_spectrum", "_precise_whole_spectrum"
     """∫₀^∞ e^{−iωτ} y(τ) dτ; for a first system, at ω = 0."""
-
-
-def readout(index: int) -> sympy.Symbol:
-    """Return the symbol by which `CompiledCurve.outputs` refers to a readout."""
-    return sympy.Symbol(f"y_{index + 1}")
 
 
 def _conserved(system: LinearSystem) -> list[Vector]:
@@ -111,7 +107,8 @@ def _as_refusals() -> Iterator[None]:
 class CompiledCurve:
     """One system, or two of which the first one's readouts start the second, and what is made of the last readouts.
 
-    `outputs` and `vanishing` are formulas in `readout(k)`. Where one of the latter is not 0, `refusal` is raised.
+    `outputs` and `vanishing` are formulas in `readout(k)` and the parameters.
+    Where one of the latter is not 0, `refusal` is raised.
     `requirements` are conditions on the arguments, by their messages. `damping` says where the transients decay, if
     that is short. A formula is run only if it `is_general`, and not merely the value at the defaults.
     """
@@ -133,7 +130,8 @@ class CompiledCurve:
         """The variables and parameters on which the result depends."""
         conditions = [*self.requirements.values(), *(self.damping.rates() if self.damping else ())]
         inside = (system.symbols() for system, _ in self.stages)
-        return set(self.variables).union(*inside, *(condition.free_symbols for condition in conditions))
+        outside = (x.free_symbols.intersection(self.equation.parameters) for x in self.outputs)
+        return set(self.variables).union(*inside, *outside, *(condition.free_symbols for condition in conditions))
 
     def _formula(self, name: str, form: display.Form | None, arguments: Sequence[str], backend: Backend) -> list[str]:
         """Return the function of the formula, if there is one that is worth running."""
@@ -170,7 +168,7 @@ class CompiledCurve:
             private.append(_system_source(f"_{name}_{place}", system, entries, conserved, in_floats))
             precisely = "None" if backend == "jax" else reading.value[1]
             stages.append(as_tuple([f"_{name}_{place}", precisely, *([reading.value[0]] if in_floats else [])]))
-        private.append(self._output_source(f"_{name}_output"))
+        private.append(self._output_source(f"_{name}_output", arguments[len(self.variables) :]))
 
         attempts = [*(["_by_formula"] if formula else []), *(["_by_systems"] if in_floats else [])]
         fields = [f"axes={len(self.variables)}", f"stages={as_tuple(stages)}", f"output=_{name}_output"]
@@ -188,11 +186,12 @@ class CompiledCurve:
         table = f"_{name.upper()}_FORMULA = {formula_table(symbols, names[0], self.shape, self.is_real, names[1])}"
         return Source((), (), tuple(private), (table, listed(f"_{name.upper()}_CURVE = _Curve(", fields, ")")))
 
-    def _output_source(self, name: str) -> str:
-        body = FunctionBody(())
-        made = (listed("[", [*map(body, values)], "]") for values in (self.outputs, self.vanishing))
+    def _output_source(self, name: str, parameters: Sequence[str]) -> str:
+        body = FunctionBody(parameters)
+        names = {readout(k): sympy.Symbol(body.fresh(f"y_{k + 1}")) for k in range(self.stages[-1][0].readout.rows)}
+        made = (listed("[", [body(x.xreplace(names)) for x in side], "]") for side in (self.outputs, self.vanishing))
         body.statements.append(f"return {', '.join(made)}")
-        return body.function(name, [readout(k).name for k in range(self.stages[-1][0].readout.rows)])
+        return body.function(name, [*parameters, *map(str, names.values())])
 
     def _parameters(self, names: Iterable[str] = ()) -> list[sympy.Symbol]:
         """Return the parameters that matter, and those among `names`, which only broadcast."""

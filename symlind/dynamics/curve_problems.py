@@ -8,23 +8,28 @@ from typing import NamedTuple
 import sympy
 
 from symlind.algebra.operators import Operator, words_of
-from symlind.algebra.scalars import ONE, total
+from symlind.algebra.scalars import ONE, Scalar, total
 from symlind.algebra.superoperators import Superoperator, spost, spre
-from symlind.dynamics.compiled_curve import CompiledCurve, Reading, readout
+from symlind.algebra.words import word_degree
+from symlind.dynamics.compiled_curve import CompiledCurve, Reading
 from symlind.dynamics.long_time import require_independence, requirements
 from symlind.dynamics.parity import is_odd, signed_generator
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import DependsOnTheStart, UnsolvableError
-from symlind.methods.choice import refuse_unsteady, smallest_system
+from symlind.errors import DependsOnTheStart, Oscillates, UnsolvableError
+from symlind.methods.choice import factorised, refuse_unsteady, smallest_system
 from symlind.methods.closed_moments import heisenberg
+from symlind.methods.factorised import FIRST_READOUT
 from symlind.methods.linear_system import LinearSystem, Regression
 from symlind.methods.method import Method
+from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
 from symlind.methods.start import InitialState, lowest_state
+from symlind.methods.wick import steady_correlation
 
 _NEEDS_ONE = (
     "A steady spectrum needs a single steady state: add a loss that removes the conserved quantity, or write its value "
     "as a parameter. In Python, correlation(A, B, initial) works from a given start."
 )
+_MOST_MODES_WITHOUT_WICK = 2
 _SIGNED = "The operator is odd in the fermions, so after it each odd jump's term AρA† counts with a minus sign."
 
 
@@ -48,7 +53,10 @@ class Output(Enum):
 
 @dataclass(frozen=True)
 class CurveProblem:
-    """What to compute. `kind` names the generated function, and `name` the formula's left side."""
+    """What to compute. `kind` names the generated function, and `name` the formula's left side.
+
+    `observable` is the operator whose mean, or whose emission, is asked for.
+    """
 
     solver: BlockSpectrum
     kind: str
@@ -63,6 +71,8 @@ class CurveProblem:
     notes: tuple[str, ...] = ()
     observable: Operator | None = None
     initial: InitialState | None = None
+    polynomial: Scalar = FIRST_READOUT
+    """What is made of the last system's readouts, for a function of time."""
 
     @property
     def systems(self) -> list[LinearSystem]:
@@ -90,7 +100,7 @@ class CurveProblem:
     @cached_property
     def compiled(self) -> CompiledCurve:
         """The problem as numbers, for which no formula is needed."""
-        variables, y = self.variables(BlockSpectrum(self.solver.equation)), readout(0)
+        variables, y = self.variables(BlockSpectrum(self.solver.equation)), self.polynomial.expression()
         stages, conditions = [(self.first, self.first_stage.value)], requirements(self.solver, self.initial)
         if self.output is Output.IN_TIME:
             conditions |= {f"the time {t} is at least 0": sympy.Ge(t, 0, evaluate=False) for t in variables}
@@ -106,10 +116,14 @@ class CurveProblem:
 
 def evolution(solver: BlockSpectrum, observable: Operator, initial: InitialState) -> CurveProblem:
     """Ask for ⟨O⟩(t) = Tr[O e^{Lt} ρ(0)]."""
-    system, method = smallest_system(solver, observable, initial, lambda way: way.system(initial, observable).pruned())
+    found, polynomial = factorised(solver, observable, initial), FIRST_READOUT
+    if found and (found[0].is_sum_of_moduli or found[0].is_large):
+        (system, polynomial, _), method = found
+    else:
+        system, method = smallest_system(solver, observable, initial, lambda x: x.system(initial, observable).pruned())
     notes, is_real = initial.notes(method.works_in_fock_states), observable == observable.dag()
     problem = CurveProblem(solver, "evolve", f"⟨{observable}⟩(t)", "O", method, system, is_real=is_real, notes=notes)
-    return replace(problem, observable=observable, initial=initial)
+    return replace(problem, observable=observable, initial=initial, polynomial=polynomial)
 
 
 class _Systems(NamedTuple):
@@ -168,7 +182,25 @@ def correlation(
     solver: BlockSpectrum, later: Operator, earlier: Operator, initial: InitialState | None
 ) -> CurveProblem:
     """Ask for ⟨later(t + τ) earlier(t)⟩; without a start, for its limit t → ∞."""
+    degree = sum(max(map(word_degree, words_of(x)), default=0) for x in (later, earlier))
+    modes = len(solver.equation.modes)
+    if initial is None and degree > 2 and modes > _MOST_MODES_WITHOUT_WICK and is_quadratic(solver.equation):
+        return _by_wick(QuadraticBosons(solver), later, earlier)
     return _regression(solver, (later, earlier), spre(earlier), initial)
+
+
+def _by_wick(method: QuadraticBosons, later: Operator, earlier: Operator) -> CurveProblem:
+    """Ask for a steady correlation of a Gaussian state, which needs no moments beyond the second."""
+    solver = method.solver
+    refuse_unsteady(solver)
+    both, polynomial, every = steady_correlation(method, lowest_state(solver.equation), later, earlier)
+    try:
+        require_independence(solver.equation, every)
+    except (DependsOnTheStart, Oscillates):  # The correlation itself may not depend on the start.
+        return _regression(solver, (later, earlier), spre(earlier), None)
+    title = f"⟨[{later}](τ) [{earlier}](0)⟩"
+    problem = CurveProblem(solver, "correlation", title, "G", method, both.first, both.second, FirstStage.IN_THE_LIMIT)
+    return replace(problem, polynomial=polynomial)
 
 
 def emission(solver: BlockSpectrum, operator: Operator, initial: InitialState | None) -> CurveProblem:
@@ -180,6 +212,7 @@ def emission(solver: BlockSpectrum, operator: Operator, initial: InitialState | 
         name="S",
         first_stage=FirstStage.INTEGRATED if initial else FirstStage.IN_THE_LIMIT,
         output=Output.SPECTRUM,
+        observable=operator,
         is_real=True,
     )
 

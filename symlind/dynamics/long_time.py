@@ -6,6 +6,7 @@ printed where it is short, and is tested at every point that is asked for. No sp
 
 import random
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,10 +16,12 @@ from symlind import limits
 from symlind.algebra.elimination import Span, Vector
 from symlind.algebra.matrices import Values
 from symlind.algebra.scalars import ZERO, scalar
+from symlind.chains.solving import Steps
 from symlind.dynamics.compiled_curve import CompiledCurve, Reading, require_limit
 from symlind.eigenvalues.block_source import model_conditions
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import DependsOnTheStart, Grows, LimitError, ModelError, NoAnswer, Oscillates
+from symlind.eigenvalues.interval_arithmetic import ball
+from symlind.errors import DependsOnTheStart, Grows, LimitError, ModelError, NoAnswer, Oscillates, UnsolvableError
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import Method
 from symlind.methods.stability import Damping, stability_conditions
@@ -29,7 +32,14 @@ from symlind.model.random_points import generic_point, reference_point
 SEVERAL = "there are several steady states, and the answer depends on the initial state"
 _ELSEWHERE = ", except at special parameters such as the default values, which --where can impose"
 _IN_WORDS = "This holds wherever every transient decays: without a further dark state, or an undamped or growing mode."
+_SPECIAL = "The default values are a special case of the general formula; this is the value there."
 _DRAWS = 8
+SHORT_WORK = 100_000
+"""The products of terms that are spent on multiplying out a formula that is already there as a chain."""
+
+
+class DependsInGeneral(DependsOnTheStart):
+    """A steady result is the same from every start at the default values, but not at others."""
 
 
 def require_settling(equation: MasterEquation, system: LinearSystem) -> None:
@@ -67,37 +77,49 @@ def difference_of_starts(whole: LinearSystem) -> LinearSystem:
     return whole.starting({k: x for k, x in start.items() if x}).reading(observables).pruned()
 
 
+def _steady_dimensions(system: LinearSystem) -> tuple[int, int]:
+    """Return the dimension of the kernel of a system without symbols, and that of what its readouts see of it."""
+    with limits.bounded_work():
+        if len(system.conserved) < 2:
+            return len(system.conserved), len(system.conserved)
+        stationary, seen = system.generator.null_space(), Span()
+    for vector in stationary:
+        seen.add(system.readout.apply(vector))
+    return len(stationary), len(seen.rows)
+
+
 def require_independence(equation: MasterEquation, whole: LinearSystem) -> None:
     """Refuse unless the readouts of `Method.every_start` have one limit, whatever the start."""
     whole = whole.restricted(whole.relevant(range(whole.size)))
-    # A kernel is no larger in general than at the default values, but there its states may merely look alike.
-    for point, where in ((reference_point, ""), (generic_point, _ELSEWHERE)):
-        numeric = whole.at(point(equation))
-        with limits.bounded_work():
-            stationary, seen = numeric.generator.null_space(), Span()
-        for vector in stationary:
-            seen.add(numeric.readout.apply(vector))
-        if len(seen.rows) > 1:
-            raise DependsOnTheStart(f"{SEVERAL}{where}.")
-        if len(stationary) < 2:
-            break
+    dimension, seen = _steady_dimensions(whole.at(reference_point(equation)))
+    if seen > 1:
+        raise DependsOnTheStart(f"{SEVERAL}.")
     difference = difference_of_starts(whole)
     try:
         require_settling(equation, difference)
     except Oscillates as error:
         raise Oscillates(f"{error} Say where it starts.") from None
+    # A kernel is no larger in general than at the default values, but there its states may merely look alike.
+    if dimension > 1 and _steady_dimensions(whole.at(generic_point(equation)))[1] > 1:
+        raise DependsInGeneral(f"{SEVERAL}{_ELSEWHERE}.")
     if oscillates_in_general(equation, difference):
-        raise DependsOnTheStart(f"from some initial states the answer oscillates for ever{_ELSEWHERE}.")
+        raise DependsInGeneral(f"from some initial states the answer oscillates for ever{_ELSEWHERE}.")
 
 
 class Solution(NamedTuple):
-    """Exact values: in general, or at the defaults alone. `at_defaults` has their numbers, if there are defaults."""
+    """Exact values, in general or at the defaults alone: multiplied out, or as the `steps` of a chain, or both."""
 
-    values: Vector
-    at_defaults: Vector | None
+    values: Vector | None
     is_general: bool = True
     conditions: Sequence[sympy.Basic] = ()
     notes: Sequence[str] = ()
+    steps: Steps | None = None
+
+    @property
+    def multiplied_out(self) -> Vector:
+        """The values of a solve that was not asked for its steps."""
+        assert self.values is not None
+        return self.values
 
 
 def only_at_defaults(equation: MasterEquation, symbols: Iterable[sympy.Symbol]) -> list[sympy.Basic]:
@@ -113,37 +135,68 @@ def _agrees(general: Vector, special: Vector, values: Values) -> bool:
         return False
 
 
+def _steps_agree(steps: Steps, special: Vector) -> bool:
+    for k in {*steps, *special}:
+        miss = (steps[k].samples.default if k in steps else 0) - ball(special.get(k, ZERO))
+        if not (miss.contains(0) and miss.is_finite()):
+            return False
+    return True
+
+
+def _multiplied_out(solve: Callable[[Values], Vector], values: Values, steps: Steps | None) -> Vector | None:
+    """Solve in one fraction. Where there are steps already, little work is spent on that, and it may give nothing."""
+    try:
+        with limits.bounded_work(None if steps is None else [SHORT_WORK]):
+            found = solve(values)
+        if not values:
+            limits.FORMULA_LENGTH.check(10 * max(map(len, found.values()), default=0))
+    except LimitError:
+        if steps is None:
+            raise
+        return None
+    return found
+
+
 def general_or_at_defaults(
     equation: MasterEquation,
     systems: Sequence[LinearSystem],
     solve: Callable[[Values], Vector],
+    stepwise: Callable[[], Steps] | None = None,
     may_be_long: bool = True,
 ) -> Solution:
     """Return the formula, or else the values at the defaults: where those are a special case, or the formula too long.
 
     `solve` takes the limit of the first of the systems, with values for none of their parameters or for all.
+    `stepwise` takes it as a chain.
     """
-    symbols, special = set[sympy.Symbol]().union(*(system.symbols() for system in systems)), None
+    symbols = set[sympy.Symbol]().union(*(system.symbols() for system in systems))
+    steps = special = None
+    if stepwise is not None:
+        with suppress(LimitError, UnsolvableError), limits.bounded_work():
+            steps = stepwise()
     if systems[0].symbols() <= equation.values.keys() and (may_be_long or symbols <= equation.values.keys()):
-        with limits.bounded_work():
-            special = solve(equation.values)
+        special = _multiplied_out(solve, equation.values, steps)
     try:
-        with limits.bounded_work():
-            general = solve({})
-        limits.FORMULA_LENGTH.check(10 * max(map(len, general.values()), default=0))
+        general = _multiplied_out(solve, {}, steps)
     except LimitError as error:
         if not may_be_long:
             raise
         if special is None:
             raise LimitError(f"{error} Give every parameter a value, to get a number.") from None
         note = f"No formula: {error} This is the exact value at the default values."
-    else:
-        if special is None or (
-            _agrees(general, special, equation.values) and not oscillates_in_general(equation, systems[0])
-        ):
-            return Solution(general, special)
-        note = "The default values are a special case of the general formula; this is the value there."
-    return Solution(special, special, False, only_at_defaults(equation, symbols), [note])
+        return at_defaults(equation, symbols, special, note)
+    if special is not None:
+        agrees = _steps_agree(steps or {}, special) if general is None else _agrees(general, special, equation.values)
+        if not agrees or oscillates_in_general(equation, systems[0]):
+            return at_defaults(equation, symbols, special)
+    return Solution(general, steps=steps)
+
+
+def at_defaults(
+    equation: MasterEquation, symbols: Iterable[sympy.Symbol], values: Vector, note: str = _SPECIAL
+) -> Solution:
+    """Return values that hold at the defaults alone."""
+    return Solution(values, False, only_at_defaults(equation, symbols), [note])
 
 
 def requirements(solver: BlockSpectrum, initial: InitialState | None) -> dict[str, sympy.Basic]:

@@ -74,11 +74,11 @@ def state_reached(solver: BlockSpectrum, initial: InitialState | None) -> Closed
     systems.require_limit(solver)
     solution = general_or_at_defaults(solver.equation, [systems.one], lambda values: system.at(values).limit)
 
-    states, index = _states_in(solver, system, [solution.values]), {key: k for k, key in enumerate(system.keys)}
+    states, index = _states_in(solver, system, [solution.multiplied_out]), {key: k for k, key in enumerate(system.keys)}
     cells = [index.get((ket, bra)) for ket in states for bra in states]
     compiled = systems.compiled(solver, initial, cells, (len(states), len(states)), is_real=False)
     curve, conditions, notes = validity(method, compiled, solution)
-    form = _matrices(solver, "rho", system, [solution.values], conditions)
+    form = _matrices(solver, "rho", system, [solution.multiplied_out], conditions)
     return with_limit(replace(form, notes=(*form.notes, *notes)), curve)
 
 

@@ -2,45 +2,58 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
+import flint
 import sympy
 
+from symlind import limits
 from symlind.algebra.elimination import Vector
 from symlind.algebra.identities import without_phases
 from symlind.algebra.matrices import Matrix, Values
 from symlind.algebra.operators import Operator, anticommutator
 from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar
 from symlind.algebra.tidy import tidy
-from symlind.dynamics.compiled_curve import CompiledCurve, Reading, readout
+from symlind.chains import solving
+from symlind.chains.steps import BITS, Record
+from symlind.chains.writing import Chain, in_readouts, shortest
+from symlind.dynamics.compiled_curve import CompiledCurve, Reading
 from symlind.dynamics.long_time import (
     SEVERAL,
+    SHORT_WORK,
+    DependsInGeneral,
+    Solution,
+    at_defaults,
     difference_of_starts,
     general_or_at_defaults,
+    oscillates_in_general,
     require_independence,
     require_settling,
     requirements,
     validity,
 )
+from symlind.dynamics.quantities import expectation_label
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import DependsOnTheStart, SymlindError, UnsolvableError
+from symlind.errors import DependsOnTheStart, LimitError, NoAnswer, SymlindError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
-from symlind.methods.choice import obstruction, refuse_unsteady, smallest_system
+from symlind.methods.choice import factorised, obstruction, refuse_unsteady, smallest_system
+from symlind.methods.factorised import FIRST_READOUT, readout
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import Method
 from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.methods.start import InitialState, lowest_state
 
 SAY_WHERE = "Say where it starts, with --initial STATE."
+_FEW_MODES = 8
 
 
 class SteadyValue(NamedTuple):
-    """⟨O⟩ as t → ∞: the formula, its exact value at the default values if there are any, and the method's name."""
+    """⟨O⟩ as t → ∞: the formula, and the method's name."""
 
     form: ClosedForm
-    number: Scalar | None
     method: str
 
 
@@ -62,7 +75,7 @@ class SteadySystems(NamedTuple):
             try:
                 require_independence(solver.equation, self.every)
             except DependsOnTheStart as error:
-                raise DependsOnTheStart(f"{error} {SAY_WHERE}") from None
+                raise type(error)(f"{error} {SAY_WHERE}") from None
 
     def compiled(
         self,
@@ -91,11 +104,32 @@ class SteadySystems(NamedTuple):
 def steady_value(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> SteadyValue:
     """Return the limit of ⟨observable⟩(t). If the formula is too large, the form holds the number, and says so."""
     refuse_unsteady(solver)
+    if found := _factorised_systems(solver, observable, initial):
+        return _written(solver, observable, initial, *found)
     if initial is not None and initial.is_unbounded and not obstruction(solver):
         # If the start does not matter, the answer need not suffer from its cut.
         with suppress(SymlindError):
             return _steady_value(solver, observable, None, initial)
     return _steady_value(solver, observable, initial, initial)
+
+
+def _factorised_systems(
+    solver: BlockSpectrum, observable: Operator, initial: InitialState | None
+) -> tuple[SteadySystems, Scalar, Method] | None:
+    """Return the systems of the amplitudes, where those are driven or many, and themselves have a limit."""
+    found = factorised(solver, observable, initial or lowest_state(solver.equation))
+    if found is None or (initial is None and found[0].every is None):
+        return None
+    (system, polynomial, every), method = found
+    is_driven = obstruction(solver) and found[0].conjugated
+    if not (is_driven or found[0].is_large or len(solver.equation.modes) > _FEW_MODES):
+        return None
+    systems = SteadySystems(system, None if initial else every)
+    try:
+        systems.require_limit(solver)
+    except (NoAnswer, DependsOnTheStart):  # |amplitude|² may have a limit all the same.
+        return None
+    return None if oscillates_in_general(solver.equation, system) else (systems, polynomial, method)
 
 
 def _steady_value(
@@ -111,18 +145,67 @@ def _steady_value(
     systems, method = smallest_system(solver, observable, initial, build)
     if stated is not initial and not method.works_in_fock_states:
         return _steady_value(solver, observable, stated, stated)  # This method holds the stated start exactly.
-    systems.require_limit(solver)
-    involved = [system for system in systems if system is not None]
-    solution = general_or_at_defaults(solver.equation, involved, lambda at: systems.one.at(at).readouts_in_the_limit())
+    try:
+        systems.require_limit(solver)
+    except DependsInGeneral:
+        if stated is not initial or not solver.equation.has_values:
+            raise
+        return _written(solver, observable, initial, systems, FIRST_READOUT, method, is_general=False)
+    return _written(solver, observable, initial, systems, FIRST_READOUT, method)
 
-    is_real = observable == observable.dag()
-    curve, conditions, notes = validity(method, systems.compiled(solver, initial, [0], (), is_real), solution)
+
+def _solution(solver: BlockSpectrum, systems: SteadySystems, is_general: bool) -> Solution:
+    """Return the readouts as t → ∞."""
+    equation, system = solver.equation, systems.one
+    involved = [system for system in systems if system is not None]
+
+    def solve(values: Values) -> Vector:
+        return (system.at(values) if values else system).readouts_in_the_limit()
+
+    def stepwise() -> solving.Steps:
+        record = Record(equation)
+        late = solving.limit(record, system, solving.given(record, system.start))
+        return solving.applied(record, system.readout, late)
+
+    if is_general:
+        return general_or_at_defaults(equation, involved, solve, stepwise)
+    with limits.bounded_work():
+        return at_defaults(equation, set().union(*(x.symbols() for x in involved)), solve(equation.values))
+
+
+def _formula(solver: BlockSpectrum, solution: Solution, polynomial: Scalar, count: int) -> sympy.Expr:
+    """Return the shortest formula for a polynomial in `count` readouts."""
+    chained = plain = None
+    if solution.steps:
+        chain = Chain(list(solution.steps.values()), solver.definitions)
+        written = dict(zip(solution.steps, chain.expressions, strict=True))
+        chained = chain.named(in_readouts(polynomial, [written.get(k, sympy.S.Zero) for k in range(count)]))
+    if (values := {} if solution.steps == {} else solution.values) is not None:
+        with suppress(LimitError), limits.bounded_work(None if chained is None else [SHORT_WORK]):
+            plain = polynomial.substitute({readout(k): values.get(k, ZERO) for k in range(count)})
+    return shortest(plain, chained, solver.definitions)
+
+
+def _written(
+    solver: BlockSpectrum,
+    observable: Operator,
+    initial: InitialState | None,
+    systems: SteadySystems,
+    polynomial: Scalar,
+    method: Method,
+    is_general: bool = True,
+) -> SteadyValue:
+    count, is_real = systems.one.readout.rows, observable == observable.dag()
+    with flint.ctx.workprec(BITS):
+        solution = _solution(solver, systems, is_general)
+        value = _formula(solver, solution, polynomial, count)
+    compiled = systems.compiled(solver, initial, range(count), (), is_real)
+    curve, conditions, notes = validity(method, replace(compiled, outputs=(polynomial.expression(),)), solution)
     conditions += [*(initial.conditions if initial else ()), *solver.assumptions]
     notes = [*(initial.notes(method.works_in_fock_states) if initial else ()), *notes]
-    value = tidy(without_phases(solution.values.get(0, ZERO)))
-    equation = Equation(solver.definitions.namer.symbol(Label("O", "ss")), value)
+    equation = Equation(solver.definitions.namer.symbol(expectation_label(Label("O", "ss"), observable)), value)
     form = with_limit(solver.definitions.form([equation], conditions, notes, is_real=is_real), curve)
-    return SteadyValue(form, None if solution.at_defaults is None else solution.at_defaults.get(0, ZERO), method.name)
+    return SteadyValue(form, method.name)
 
 
 def covariance(method: QuadraticBosons) -> ClosedForm:
@@ -142,7 +225,7 @@ def covariance(method: QuadraticBosons) -> ClosedForm:
         return {k: means.get(size + k, ZERO) - product for k, product in products}
 
     solution = general_or_at_defaults(solver.equation, [moments], solve)
-    matrix = Matrix.of(size, size, ((divmod(k, size), without_phases(x)) for k, x in solution.values.items()))
+    matrix = Matrix.of(size, size, ((divmod(k, size), without_phases(x)) for k, x in solution.multiplied_out.items()))
     equation = solver.definitions.equation(Label("V"), matrix.written(tidy))
     if not solution.is_general:
         return solver.definitions.form([equation], solution.conditions, solution.notes, is_real=True)

@@ -77,6 +77,17 @@ class Frequencies:
         return plain if shortest is value else min(plain, real_and_imaginary(shortest), key=size)
 
 
+def complex_frequency(value: Scalar, definitions: Definitions) -> sympy.Expr:
+    """Name ω − iγ/2 as ω̃ after its frequency, or else as one of Δ̃₁, Δ̃₂, …. Then −ω − iγ/2 is −ω̃*."""
+    energy, damping = value.real_imag()
+    is_mirrored = all(term.could_extract_minus_sign() for term in _terms(energy, _namesake(energy)))
+    frequency = as_sum(-energy if is_mirrored else energy)
+    label = label_of(frequency.name)._replace(accent="tilde") if frequency.is_Symbol else None
+    label = label or definitions.next_label(Label("Delta", accent="tilde"))
+    name = definitions.define(label, frequency - sympy.I * tidy(-damping))
+    return -sympy.conjugate(name) if is_mirrored else name
+
+
 def real_and_imaginary(value: Scalar) -> sympy.Expr:
     """Write the terms with i and those without separately, as a frequency and a decay rate."""
     if len(value) > 40 or not value.degree(sympy.I):

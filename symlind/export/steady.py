@@ -1,5 +1,6 @@
 """Steady values and steady states as results."""
 
+from contextlib import suppress
 from math import inf
 from typing import Any
 
@@ -7,7 +8,7 @@ from symlind.algebra.operators import Operator
 from symlind.dynamics.steady_states import state_reached, steady_states
 from symlind.dynamics.steady_values import covariance, steady_value
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import SymlindError
+from symlind.errors import ModelError, SymlindError
 from symlind.export.document import Heading, Item
 from symlind.export.json_output import FormulaPrinter, formula_data
 from symlind.export.results import Functions, Result, further_functions
@@ -34,11 +35,11 @@ def _written(number: complex) -> str:
 
 def steady_value_result(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> Result:
     """Return ⟨O⟩ as t → ∞, as a formula and at the default values."""
-    form, exact, method = steady_value(solver, observable, initial)
+    form, method = steady_value(solver, observable, initial)
     items: list[Item] = [Heading(f"⟨{observable}⟩ as t → ∞"), f"Method: {method}.", form]
     data = formula_data(solver.equation, form) | {"method": method, "re": None, "im": None}
-    if exact is not None:
-        number = complex(exact.expression())
+    with suppress(ModelError):  # Some parameter has no default.
+        (number,) = form.evaluate()
         items.append(f"At the default values it is {_written(number)}.")
         data |= {"re": number.real, "im": number.imag}
     return _result(solver, initial, items, data, {"steady": form})

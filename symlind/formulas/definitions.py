@@ -1,5 +1,7 @@
 """The named intermediates of one model, from which each result takes the definitions that it needs."""
 
+import itertools
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -20,6 +22,9 @@ class Definitions:
         self.indices = self.index("n", "p", "nu", "k"), self.index("m", "q", "mu", "l")
         """The general excitation numbers of the ket and of the bra."""
         self._definitions: dict[sympy.Symbol, Any] = {}
+        self._counts = Counter[Label]()
+        self.is_chain = False
+        """Whether definitions are listed in the order in which they were made."""
         self._conditions: dict[sympy.Symbol, sympy.Basic] = {}
         self._notes: dict[sympy.Symbol, str] = {}
         self._families: dict[sympy.Symbol, Equation] = {}
@@ -31,6 +36,13 @@ class Definitions:
         if note:
             self._notes[name] = note
         return name
+
+    def next_label(self, label: Label) -> Label:
+        """Return the first of x₁, x₂, … that is free."""
+        numbered = (label._replace(sub=str(k)) for k in itertools.count(self._counts[label] + 1))
+        free = next(filter(self.namer.is_free, numbered))
+        self._counts[label] = int(free.sub)
+        return free
 
     def equation(self, label: Label, value: Any) -> Equation:
         """Name a result, which later results may use as a definition."""
@@ -51,6 +63,20 @@ class Definitions:
         self._families.update(dict.fromkeys(members, Equation(name, value)))
         return name
 
+    def used_by(self, *values: Any) -> dict[sympy.Symbol, Any]:
+        """Return the definitions that some values need, each after those that it uses."""
+        used: dict[sympy.Symbol, Any] = {}
+
+        def collect(value: Any) -> None:
+            for symbol in sorted(value.free_symbols & self._definitions.keys(), key=_reading_order):
+                if symbol not in used:
+                    collect(self._definitions[symbol])
+                    used[symbol] = self._definitions[symbol]
+
+        for value in values:
+            collect(value)
+        return {name: used[name] for name in self._definitions if name in used} if self.is_chain else used
+
     def form(
         self,
         equations: Sequence[Equation],
@@ -61,16 +87,7 @@ class Definitions:
         is_real: bool = False,
     ) -> ClosedForm:
         """Return the closed form of `equations`, with each definition after those that it uses."""
-        used: dict[sympy.Symbol, Any] = {}
-
-        def collect(value: Any) -> None:
-            for symbol in sorted(value.free_symbols & self._definitions.keys(), key=_reading_order):
-                if symbol not in used:
-                    collect(self._definitions[symbol])
-                    used[symbol] = self._definitions[symbol]
-
-        for _, value in equations:
-            collect(value)
+        used = self.used_by(*(value for _, value in equations))
         names = [*used, *(name for name, _ in equations)]
         required = [*conditions, *(self._conditions[name] for name in names if name in self._conditions)]
         families = {name: self._families[name] for name in names if name in self._families}

@@ -12,11 +12,14 @@ from symlind.algebra.operators import Operator
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Axis, Sweep
 from symlind.errors import SymlindError, UnsolvableError
-from symlind.methods.closed_moments import ClosedMoments, OpenSet
+from symlind.methods.amplitudes import from_amplitudes
+from symlind.methods.closed_moments import ClosedMoments, OpenSet, SetTooLarge
 from symlind.methods.excitation_blocks import ExcitationBlocks
+from symlind.methods.factorised import Factorised
 from symlind.methods.method import BlockMethod, Method, Outgrown
 from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
 from symlind.methods.start import InitialState
+from symlind.methods.wick import by_wick
 from symlind.model.equation import MasterEquation
 
 _ALLOWED_SIZES = (16, 64, 256, 1024, inf)
@@ -50,6 +53,8 @@ def only_gains(solver: BlockSpectrum) -> bool:
 
 def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet) -> UnsolvableError:
     """Return the refusal for a model that is neither triangular, with jumps that lower, nor closed."""
+    if isinstance(error, SetTooLarge):
+        return SetTooLarge(f"the equations of motion of {observable} are too many to follow: {error}. {_WAYS_OUT}")
     reason = obstruction(solver) or "the jumps only add excitations, so every state spreads up a chain without end."
     closing = f"The equations of motion of {observable} form a set that does not close: {error}."
     unbounded = [mode for mode in solver.equation.modes if mode.size is None]
@@ -105,6 +110,15 @@ def smallest_system(
         if len(exact) == len(methods):
             raise _open_set_error(solver, observable, error) from None
     return _race([method for method in methods if method not in exact], build)
+
+
+def factorised(solver: BlockSpectrum, observable: Operator, start: InitialState) -> tuple[Factorised, Method] | None:
+    """Return ⟨O⟩ as a polynomial in amplitudes or cumulants, with the method of which that is a reduction."""
+    if not obstruction(solver) and (found := from_amplitudes(solver, start, observable)):
+        return found, ExcitationBlocks(solver)
+    if is_quadratic(solver.equation) and (found := by_wick(method := QuadraticBosons(solver), start, observable)):
+        return found, method
+    return None
 
 
 def refuse_unsteady(solver: BlockSpectrum) -> None:

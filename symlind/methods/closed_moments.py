@@ -24,6 +24,10 @@ class OpenSet(UnsolvableError):
     """L† keeps producing new operators."""
 
 
+class SetTooLarge(OpenSet, LimitError):
+    """L† has produced more operators than the limit allows, though they may close."""
+
+
 def heisenberg(superoperator: Superoperator) -> Superoperator:
     """Return the map S′ with Tr[O·S(ρ)] = Tr[S′(O)·ρ]. For a Liouvillian it is the adjoint."""
     return Superoperator((right, left) for left, right in superoperator.pairs())
@@ -63,7 +67,7 @@ class ClosedMoments(Method):
             if self._degree(word) > highest:
                 raise OpenSet(f"they reach {normal_product(word)}, and go on to higher powers")
             if count > most:
-                raise OpenSet(f"they reach more than {most} operators, which is the limit")
+                raise SetTooLarge(f"they reach more than {most} operators, which is the limit")
             words: Mapping[Word, Scalar] = self._derived(word)
             return words
 

@@ -35,7 +35,7 @@ from symlind.formulas.python_printer import listed
 from symlind.methods.closed_moments import ClosedMoments
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import BlockMethod, Gap
-from symlind.methods.stability import Damping, damping_of, stability_conditions
+from symlind.methods.stability import Damping, damping_of, short_damping, stability_conditions
 from symlind.model.equation import MasterEquation
 from symlind.numerics.blocks import drift_sides, quanta_sums
 from symlind.sectors.sectors import compact
@@ -89,7 +89,9 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
 
     def damping(self, system: LinearSystem) -> Damping | None:
         """Where the system's own condition is long, that of the drift matrix serves: all moments decay if it does."""
-        return super().damping(system) or self.drift_damping()
+        if (own := super().damping(system)) is not None or self.reduced_drift.general_null_space():
+            return own
+        return short_damping(self.reduced_drift)
 
     def drift_damping(self) -> Damping | None:
         """Return where all the eigenvalues of the drift matrix decay."""

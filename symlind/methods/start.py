@@ -101,6 +101,11 @@ class InitialState:
         self.thermal_means = [local.value for state in products for local in state if local.is_thermal]
         self.is_unbounded = self.is_coherent or bool(self.thermal_means)
         """Whether the state has to be cut to be written in Fock states."""
+        self.product = products[0] if len(products) == 1 else None
+        """Each mode's own state, unless this is a superposition or a mixture."""
+        self.is_gaussian = self.product is not None and all(
+            local.is_coherent or local.is_thermal or not local.value for local in self.product
+        )
         fits = (
             sympy.Ge(
                 mode.j,

@@ -80,6 +80,8 @@ def precise_decay(mp: Any, runs: Sequence[Modes], system: System) -> Callable[[A
 
 def precise_transient_spectrum(mp: Any, runs: Sequence[Modes], system: System) -> Callable[[Any], Any]:
     """Return F(ω) = Σ weight/(iω − λ) over the modes that decay, for each run."""
+    if runs[0] and runs[0][0][0].real > 0 and not is_rounding(runs[0][0][0].real, runs[1][0][0].real):
+        raise Grows("there is no spectrum: the model is unstable")
     count = lasting_modes(mp, runs, system.outputs)
     return lambda omega: [summed(mp, run[count:], system.outputs, lambda z: 1 / (1j * omega - z)) for run in runs]
 
@@ -127,7 +129,8 @@ def precise_curve(mp: Any, curve: Curve, *point: Any) -> list[Any]:
             runs = [tuple(numbers_of(mp, parameters))]
             if curve.limits:  # needs limits=
                 runs.append(tuple(nudged(mp, parameters, wanted)))
-            values, vanishing = curve.output(mp, *last_stage(mp, curve, earlier, tuple(runs), bits)(last)[0])
+            readouts = last_stage(mp, curve, earlier, tuple(runs), bits)(last)[0]
+            values, vanishing = curve.output(mp, *runs[0], *readouts)
             return [*values, mp.fsum(vanishing, absolute=True)]
 
     scales = [x for stage in curve.stages for x in scales_of(mp, stage[0], numbers_of(mp, parameters), 0)]

@@ -37,9 +37,10 @@ class System(NamedTuple):
 class Curve(NamedTuple):
     """A result of one linear system, or of two in a row, of which the first starts the second.
 
-    A stage is (system, how it is read precisely, how in floats). `output` makes the values of the last readouts, and
-    gives what must vanish, or else `refusal` is raised. `attempts` are the ways to the numbers that come before the
-    precise one. The first `limits` stages take t → ∞, and `decays(curve, parameters)` says where the formula holds.
+    A stage is (system, how it is read precisely, how in floats). `output` makes the values of the parameters and the
+    last readouts, and gives what must vanish, or else `refusal` is raised. `attempts` are the ways to the numbers that
+    come before the precise one. The first `limits` stages take t → ∞, and `decays(curve, parameters)` says where the
+    formula holds.
     """
 
     axes: int

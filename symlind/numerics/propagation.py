@@ -11,6 +11,7 @@ import scipy.linalg
 
 from symlind.numerics.pointwise import EPSILON
 from symlind.numerics.problems import Curve, System, block_of
+from symlind.numerics.rounding import Rounded
 
 inverted = np.linalg.inv
 
@@ -144,10 +145,10 @@ def from_systems(curve: Curve, axes: Sequence[Any], parameters: Sequence[Any]) -
         readouts = stage(system, readouts[0][0], readouts[1][0], at)
     assert readouts is not None
     y, errors = readouts
-    (values, vanishing), moved = curve.output(np, *y.T), curve.output(np, *(y + (1 + 1j) * errors).T)
-    doubt = 0 * errors.sum(axis=1)  # NaN where a mode does not decay
-    for x, blurred in zip(vanishing, moved[1], strict=True):
-        doubt = doubt + np.where(abs(x) <= 4 * abs(blurred - x), 0, np.inf)
-    turned = curve.output(np, *(y + (1 - 1j) * errors).T)[0]
-    errors = [doubt + abs(a - x) + abs(b - x) for x, a, b in zip(values, moved[0], turned, strict=True)]
-    return np.stack([x + np.zeros(len(y), complex) for x in values], -1), np.stack(errors, -1)
+    blurred = [Rounded(x, (1 + 1j) * error) for x, error in zip(y.T, errors.T, strict=True)]
+    values, vanishing = curve.output(Rounded, *map(Rounded, parameters), *blurred)
+    doubt = Rounded(np.zeros(len(y)), 0 * errors.sum(axis=1) + 0j)  # NaN where a mode does not decay
+    for x in vanishing:
+        doubt = doubt + Rounded(0, np.where(abs(x.value) <= 4 * abs(x.error), 0j, np.inf))
+    values = [doubt + x for x in values]
+    return np.stack([x.value for x in values], -1), np.stack([abs(x.error) for x in values], -1)

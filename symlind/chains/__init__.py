@@ -1,0 +1,1 @@
+"""Formulas that keep the structure of their solve: continued fractions, and chains of named quantities."""
