@@ -67,7 +67,7 @@ FORMULA_ORDER = Limit("the number of coupled quantities in a formula for a time 
 FORMULA_LENGTH = Limit("the number of names and numbers in a formula", 30_000)
 FORMULA_WORK = Limit("the number of products of terms spent on one formula", 2_000_000)
 CHAIN_SYSTEM = Limit("the number of unknowns in a chain of named quantities", 200)
-CHAIN_STEPS = Limit("the number of operations in a chain of named quantities", 8000)
+CHAIN_STEPS = Limit("the number of operations in a chain of named quantities", 4000)
 PLOTTED = Limit("the number of eigenvalues in the plot of a sweep", 200_000)
 SAMPLES = Limit("the number of times or frequencies", 10_000_000)
 

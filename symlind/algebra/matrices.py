@@ -166,8 +166,9 @@ class Matrix:
     def numbers(self) -> NDArray[np.complex128]:
         """Return a matrix without symbols as an array."""
         array = np.zeros((self.rows, self.columns), complex)
+        numbers = {value: complex(value.expression()) for value in set(self.entries.values())}
         for position, value in self.entries.items():
-            array[position] = complex(value.expression())
+            array[position] = numbers[value]
         return array
 
     def written(self, write: Callable[[Scalar], sympy.Expr]) -> sympy.ImmutableMatrix:

@@ -24,7 +24,7 @@ from symlind.export.derived import derive, package_files
 from symlind.export.qutip_export import QutipModel
 from symlind.export.safe_writing import write_files
 from symlind.formulas.closed_form import ClosedForm
-from symlind.methods.choice import block_method, obstruction
+from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.model.equation import MasterEquation
 from symlind.model.model_files import model_from_mapping, read_model
@@ -189,7 +189,7 @@ class Model(Dynamics):
     @property
     def obstruction(self) -> str:
         """The term that breaks the triangular form, or the empty string."""
-        return obstruction(self._solver)
+        return self._solver.obstruction
 
     @property
     def charge(self) -> Operator:

@@ -18,7 +18,6 @@ from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Axis
 from symlind.errors import ParseError, SymlindError, UndeclaredName
 from symlind.formulas.python_library import Backend
-from symlind.methods.choice import obstruction
 from symlind.model.equation import MasterEquation
 from symlind.model.model_files import read_model
 from symlind.model.requests import read_values, special_case, vocabulary_of
@@ -54,7 +53,7 @@ def assignments(option: str, texts: Sequence[str] | None) -> dict[Any, str]:
 
 def block_numbers(solver: BlockSpectrum, text: str | None) -> tuple[str, str]:
     """Split N,M. A finite model without an excitation number has one block, so there the option is not needed."""
-    if not obstruction(solver) and not solver.structure.charge.weights:
+    if not solver.obstruction and not solver.structure.charge.weights:
         if text is not None and text.replace(" ", "") != "0,0":
             print(f"warning: no charge splits this model; its only block, 0,0, stands for {text}.", file=sys.stderr)
         return "0", "0"

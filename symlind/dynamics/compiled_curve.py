@@ -7,11 +7,12 @@ from enum import Enum
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import sympy
 
 from symlind import limits
 from symlind.algebra.elimination import Vector
-from symlind.algebra.matrices import Position
+from symlind.algebra.matrices import Position, Values
 from symlind.algebra.scalars import ZERO, I, Scalar
 from symlind.algebra.tidy import size
 from symlind.eigenvalues.numeric_matrices import EntryWriter
@@ -94,7 +95,7 @@ def _system_source(
 
 
 @contextmanager
-def _as_refusals() -> Iterator[None]:
+def as_refusals() -> Iterator[None]:
     """Give what a generated function refuses as one of our errors."""
     try:
         yield
@@ -217,7 +218,7 @@ class CompiledCurve:
     def __call__(self, /, *variables: Any, **parameters: Any) -> Any:
         """Return the values from the systems alone. Parameters go by their names in Python, and have no defaults."""
         function = self._function
-        with _as_refusals():
+        with as_refusals():
             return function(*variables, **parameters)
 
     def values(self, point: Mapping[str, sympy.Expr]) -> list[Any]:
@@ -262,13 +263,24 @@ class CompiledCurve:
             return True  # The formula's own conditions then confine it to the defaults.
         numbers = numbers_for(self._guard_symbols(), point)
         try:
-            with _as_refusals():
+            with as_refusals():
                 self._guard(**{identifier(symbol): complex(value) for symbol, value in numbers.items()})
         except NoAnswer:
             return False
         return True
 
 
-def require_limit(equation: MasterEquation, system: LinearSystem) -> None:
-    """Refuse a system without symbols whose readouts grow or oscillate for ever."""
-    CompiledCurve(equation, ((system, Reading.LIMIT),))()
+def _plainly_settles(system: LinearSystem, numeric: LinearSystem) -> bool:
+    """Say whether each mode clearly decays, but for that of one conserved quantity."""
+    matrix = numeric.generator.numbers()
+    if not matrix.size or not np.isfinite(matrix).all():
+        return not matrix.size
+    slow = np.count_nonzero(np.linalg.eigvals(matrix).real >= -1e-6 * abs(matrix).max())
+    return not slow or (slow == 1 and len(_conserved(system)) == 1)
+
+
+def require_limit(equation: MasterEquation, system: LinearSystem, values: Values) -> None:
+    """Refuse a system whose readouts grow or oscillate for ever at these values of all its parameters."""
+    numeric = system.at(values)
+    if not _plainly_settles(system, numeric):
+        CompiledCurve(equation, ((numeric, Reading.LIMIT),))()

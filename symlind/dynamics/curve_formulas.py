@@ -8,14 +8,16 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.matrices import Values
-from symlind.algebra.scalars import ONE, ZERO, I, Scalar, scalar
-from symlind.algebra.tidy import size, tidy
+from symlind.algebra.scalars import ZERO, Scalar, scalar
+from symlind.algebra.tidy import size
 from symlind.chains import solving
 from symlind.chains.steps import BITS, Record
-from symlind.chains.writing import Chain, SquaredModulus, finished, in_readouts, squared_modulus
+from symlind.chains.writing import Chain
+from symlind.dynamics.coherent_starts import from_a_coherent_state
 from symlind.dynamics.compiled_curve import CompiledCurve
 from symlind.dynamics.curve_problems import CurveProblem, FirstStage, Output
-from symlind.dynamics.laplace import Inverter, X, transforms, with_twins_joined
+from symlind.dynamics.in_time import in_time, polynomial_in_time
+from symlind.dynamics.laplace import Inverter
 from symlind.dynamics.long_time import Solution, general_or_at_defaults, require_settling, validity
 from symlind.dynamics.quantities import expectation_label, function_label
 from symlind.dynamics.spectrum_formulas import spectrum_formula
@@ -24,7 +26,6 @@ from symlind.errors import LimitError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm, styled, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
-from symlind.methods.factorised import FIRST_READOUT, readout
 from symlind.methods.linear_system import LinearSystem, combined
 
 _ENDLESS = "the emission does not die out, so its total is infinite; leave out --initial."
@@ -57,63 +58,23 @@ def regression_start(problem: CurveProblem, values: Values) -> RegressionStart:
     return RegressionStart(transient, second.readout.apply(second.limit).get(0, ZERO))
 
 
-def _in_time(system: LinearSystem, inverter: Inverter, t: sympy.Symbol) -> sympy.Expr:
-    terms = (inverter.inverse(transform, t) for transform in with_twins_joined(transforms(system)))
-    return _with_common_factors(sympy.Add(*terms), t)
-
-
-def _with_common_factors(value: sympy.Expr, t: sympy.Symbol) -> sympy.Expr:
-    """Take what all the terms of a sum share out of it, as in A·(1 − e^{−γt})."""
-    if not value.has(t) or not (value.is_Add or value.is_Mul):
-        return value
-    parts = [_with_common_factors(part, t) for part in value.args]
-    if value.is_Mul:
-        return value if parts == list(value.args) else sympy.Mul(*parts)
-    shared = set.intersection(*({x for x in sympy.Mul.make_args(part) if not x.is_Number} for part in parts))
-    if not shared:
-        return sympy.Add(*parts)
-    number = min(parts, key=size).as_coeff_Mul()[0]
-    rest = (sympy.Mul(1 / number, *(x for x in sympy.Mul.make_args(part) if x not in shared)) for part in parts)
-    return sympy.Mul(number, *shared, sympy.Add(*rest))
-
-
-def _polynomial_in_time(system: LinearSystem, polynomial: Scalar, inverter: Inverter, t: sympy.Symbol) -> sympy.Expr:
-    """Return a polynomial in the readouts as a function of time."""
-    if polynomial == FIRST_READOUT:
-        return _in_time(system, inverter, t)
-    readouts = {readout(k): system.reading([row]) for k, row in enumerate(system.readout.row_vectors())}
-    written, values = in_readouts(polynomial, list(readouts)), {}
-    for modulus in sorted(written.atoms(SquaredModulus), key=str):
-        name = sympy.Dummy(real=True)
-        values[name] = finished(_squared_modulus(readouts[modulus.args[0]], inverter, t))
-        written = written.xreplace({modulus: name})
-    values |= {y: _in_time(readouts[y], inverter, t) for y in readouts if written.has(y)}
-    return finished(written, values)
-
-
-def _squared_modulus(system: LinearSystem, inverter: Inverter, t: sympy.Symbol) -> sympy.Expr:
-    """Return |readout(t)|², as a plain square if the readout is a constant times a real function."""
-    found = list(transforms(system))
-    if not system.conserved:  # A phase that is common to all drops out.
-        found = [transform._replace(origin=transform.origin - found[0].origin) for transform in found]
-    for unit in (ONE, -I, *(transform.numerator.coefficients(X)[-1] for transform in found[:1])):
-        turned = [transform._replace(numerator=transform.numerator * unit.inverse()) for transform in found]
-        polynomials = (value for item in turned for value in (item.origin, item.numerator, *item.factors))
-        if all(value == value.conjugate() for polynomial in polynomials for value in polynomial.coefficients(X)):
-            return tidy(unit * unit.conjugate()) * sympy.Add(*(inverter.inverse(item, t) for item in turned)) ** 2
-    return squared_modulus(_with_common_factors(sympy.Add(*(inverter.inverse(item, t) for item in found)), t))
+def _without_a_cut(problem: CurveProblem, solver: BlockSpectrum, t: sympy.Symbol) -> sympy.Expr | None:
+    """Return ⟨O⟩(t) from the whole of a coherent state, where its system holds only a part."""
+    if problem.second or not (problem.method.works_in_fock_states and problem.initial and problem.observable):
+        return None
+    return from_a_coherent_state(solver, problem.observable, problem.initial, t)
 
 
 def _from_a_start(problem: CurveProblem, solver: BlockSpectrum, times: tuple[sympy.Symbol, ...]) -> sympy.Expr:
     """Return ⟨O⟩(t), or a correlation in t and τ, in which x₁, x₂, … are what the first system hands over at t."""
     inverter, first = Inverter(solver), problem.first
     if problem.second is None:
-        return _polynomial_in_time(first, problem.polynomial, inverter, times[0])
+        return polynomial_in_time(first, problem.polynomial, inverter, times[0])
     names = {}
     for index, row in enumerate(first.readout.row_vectors()):
-        if value := _in_time(first.reading([row]), inverter, times[0]):
+        if value := in_time(first.reading([row]), inverter, times[0]):
             names[index] = scalar(solver.definitions.define(Label("x", str(index + 1)), value))
-    return _in_time(problem.second.starting(names), inverter, times[1])
+    return in_time(problem.second.starting(names), inverter, times[1])
 
 
 def _stepwise_start(problem: CurveProblem, record: Record) -> solving.Steps:
@@ -151,7 +112,7 @@ def _after_all_time(
         chain = Chain(list(steps.values()), definitions)
         named = zip(steps, chain.named(sympy.Tuple(*chain.expressions)), strict=True)
         start = {k: scalar(definitions.define(Label("c", str(k + 1)), value)) for k, value in named}
-    return _polynomial_in_time(second.starting(start or {}), problem.polynomial, Inverter(solver), variable), solution
+    return polynomial_in_time(second.starting(start or {}), problem.polynomial, Inverter(solver), variable), solution
 
 
 class CurveFormula(NamedTuple):
@@ -169,7 +130,9 @@ def formula(problem: CurveProblem) -> CurveFormula:
         require_settling(solver.equation, problem.first)
     try:
         with limits.bounded_work(), flint.ctx.workprec(BITS):
-            if problem.first_stage is FirstStage.AT_A_TIME:
+            if (value := _without_a_cut(problem, solver, variables[0])) is not None:
+                problem = replace(problem, notes=())
+            elif problem.first_stage is FirstStage.AT_A_TIME:
                 value = _from_a_start(problem, solver, variables)
             else:
                 value, solution = _after_all_time(problem, solver, variables[0])
@@ -188,7 +151,8 @@ def formula(problem: CurveProblem) -> CurveFormula:
     conditions += [*(problem.initial.conditions if problem.initial else ()), *solver.assumptions]
     form = solver.definitions.form([equation], conditions, [*problem.notes, *notes], is_real=problem.is_real)
     powers = (power for part in parts for power in part.atoms(sympy.Pow))
-    if problem.output is Output.IN_TIME and any(power.exp.is_negative and power.free_symbols for power in powers):
+    divides = any(power.exp.is_negative and power.free_symbols for power in powers)
+    if problem.output is Output.IN_TIME and divides and not problem.is_formula_alone:
         form = replace(form, notes=(*form.notes, _DIVISION))
     form = styled(form, variables=variables)
     return CurveFormula(form if solution is None else with_limit(form, compiled), compiled)

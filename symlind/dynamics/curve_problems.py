@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 import sympy
 
+from symlind import limits
+from symlind.algebra.matrices import Matrix
 from symlind.algebra.operators import Operator, words_of
 from symlind.algebra.scalars import ONE, Scalar, total
 from symlind.algebra.superoperators import Superoperator, spost, spre
 from symlind.algebra.words import word_degree
+from symlind.dynamics.coherent_starts import from_a_coherent_state
 from symlind.dynamics.compiled_curve import CompiledCurve, Reading
 from symlind.dynamics.long_time import require_independence, requirements
 from symlind.dynamics.parity import is_odd, signed_generator
@@ -18,11 +21,12 @@ from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import DependsOnTheStart, Oscillates, UnsolvableError
 from symlind.methods.choice import factorised, refuse_unsteady, smallest_system
 from symlind.methods.closed_moments import heisenberg
+from symlind.methods.excitation_blocks import ExcitationBlocks
 from symlind.methods.factorised import FIRST_READOUT
 from symlind.methods.linear_system import LinearSystem, Regression
 from symlind.methods.method import Method
 from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
-from symlind.methods.start import InitialState, lowest_state
+from symlind.methods.start import InitialState, NeedsANumber, lowest_state
 from symlind.methods.wick import steady_correlation
 
 _NEEDS_ONE = (
@@ -73,6 +77,8 @@ class CurveProblem:
     initial: InitialState | None = None
     polynomial: Scalar = FIRST_READOUT
     """What is made of the last system's readouts, for a function of time."""
+    is_formula_alone: bool = False
+    """Whether no finite system is behind the formula, as for a coherent start with a symbolic amplitude."""
 
     @property
     def systems(self) -> list[LinearSystem]:
@@ -120,10 +126,25 @@ def evolution(solver: BlockSpectrum, observable: Operator, initial: InitialState
     if found and (found[0].is_sum_of_moduli or found[0].is_large):
         (system, polynomial, _), method = found
     else:
-        system, method = smallest_system(solver, observable, initial, lambda x: x.system(initial, observable).pruned())
+        try:
+            system, method = smallest_system(
+                solver, observable, initial, lambda way: way.system(initial, observable).pruned()
+            )
+        except NeedsANumber:
+            with limits.bounded_work():
+                if from_a_coherent_state(solver, observable, initial, sympy.Dummy(nonnegative=True)) is None:
+                    raise
+            return _without_a_system(solver, observable, initial)
     notes, is_real = initial.notes(method.works_in_fock_states), observable == observable.dag()
     problem = CurveProblem(solver, "evolve", f"⟨{observable}⟩(t)", "O", method, system, is_real=is_real, notes=notes)
     return replace(problem, observable=observable, initial=initial, polynomial=polynomial)
+
+
+def _without_a_system(solver: BlockSpectrum, observable: Operator, initial: InitialState) -> CurveProblem:
+    nothing = LinearSystem(Matrix.of(0, 0, ()), {}, Matrix.of(1, 0, ()), ())
+    problem = CurveProblem(solver, "evolve", f"⟨{observable}⟩(t)", "O", ExcitationBlocks(solver), nothing)
+    is_real = observable == observable.dag()
+    return replace(problem, is_real=is_real, observable=observable, initial=initial, is_formula_alone=True)
 
 
 class _Systems(NamedTuple):

@@ -34,6 +34,7 @@ _ELSEWHERE = ", except at special parameters such as the default values, which -
 _IN_WORDS = "This holds wherever every transient decays: without a further dark state, or an undamped or growing mode."
 _SPECIAL = "The default values are a special case of the general formula; this is the value there."
 _DRAWS = 8
+_FEW_PARAMETERS = 4
 SHORT_WORK = 100_000
 """The products of terms that are spent on multiplying out a formula that is already there as a chain."""
 
@@ -45,10 +46,10 @@ class DependsInGeneral(DependsOnTheStart):
 def require_settling(equation: MasterEquation, system: LinearSystem) -> None:
     """Refuse readouts without a limit at the defaults. Where those are missing, growth is left to the conditions."""
     if system.symbols() <= equation.values.keys():
-        return require_limit(equation, system.at(equation.values))
+        return require_limit(equation, system, equation.values)
     for seed in range(_DRAWS):
         try:
-            return require_limit(equation, system.at({**generic_point(equation, seed), **equation.values}))
+            return require_limit(equation, system, {**generic_point(equation, seed), **equation.values})
         except Grows:
             continue
     with limits.bounded_work():
@@ -61,7 +62,7 @@ def oscillates_in_general(equation: MasterEquation, system: LinearSystem) -> boo
     """Say whether the readouts have no limit away from the default values, so that a formula would give their mean."""
     try:
         if system.symbols() & equation.values.keys():
-            require_limit(equation, system.at(generic_point(equation)))
+            require_limit(equation, system, generic_point(equation))
     except NoAnswer as error:
         return isinstance(error, Oscillates)
     return False
@@ -143,10 +144,12 @@ def _steps_agree(steps: Steps, special: Vector) -> bool:
     return True
 
 
-def _multiplied_out(solve: Callable[[Values], Vector], values: Values, steps: Steps | None) -> Vector | None:
+def _multiplied_out(
+    solve: Callable[[Values], Vector], values: Values, steps: Steps | None, is_hopeless: bool = False
+) -> Vector | None:
     """Solve in one fraction. Where there are steps already, little work is spent on that, and it may give nothing."""
     try:
-        with limits.bounded_work(None if steps is None else [SHORT_WORK]):
+        with limits.bounded_work([SHORT_WORK] if is_hopeless or steps is not None else None):
             found = solve(values)
         if not values:
             limits.FORMULA_LENGTH.check(10 * max(map(len, found.values()), default=0))
@@ -177,7 +180,8 @@ def general_or_at_defaults(
     if systems[0].symbols() <= equation.values.keys() and (may_be_long or symbols <= equation.values.keys()):
         special = _multiplied_out(solve, equation.values, steps)
     try:
-        general = _multiplied_out(solve, {}, steps)
+        # What is too long for a chain can be short in one fraction only if it has few parameters.
+        general = _multiplied_out(solve, {}, steps, stepwise is not None and len(symbols) > _FEW_PARAMETERS)
     except LimitError as error:
         if not may_be_long:
             raise

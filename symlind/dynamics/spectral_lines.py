@@ -33,7 +33,7 @@ class Line(NamedTuple):
 def _at_defaults(problem: CurveProblem) -> RegressionStart:
     equation = problem.solver.equation
     values = equation.values_of(problem.symbols())
-    require_limit(equation, problem.first.at(values))
+    require_limit(equation, problem.first, values)
     return regression_start(problem, values)
 
 

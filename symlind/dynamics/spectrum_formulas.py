@@ -16,7 +16,6 @@ from symlind.dynamics.long_time import SHORT_WORK, Solution
 from symlind.errors import LimitError
 from symlind.formulas.definitions import Definitions
 from symlind.methods.amplitudes import into_the_lowest, wave_functions
-from symlind.methods.choice import obstruction
 from symlind.methods.linear_system import LinearSystem
 
 _MOST_TERMS = 60
@@ -34,7 +33,7 @@ def _multiplied_out(problem: CurveProblem, system: LinearSystem, omega: sympy.Sy
 def _from_amplitudes(problem: CurveProblem, definitions: Definitions, omega: sympy.Symbol) -> sympy.Expr | None:
     """Return S(ω) = |⟨0|A (ω − H̃)⁻¹|ψ⟩|²/2π, the emission of a single excitation."""
     solver = problem.solver
-    if problem.initial is None or problem.observable is None or obstruction(solver):
+    if problem.initial is None or problem.observable is None or solver.obstruction:
         return None
     record, weights, steps = Record(solver.equation), [], []
     for weight, wave in wave_functions(solver, problem.initial):

@@ -39,7 +39,7 @@ from symlind.errors import DependsOnTheStart, LimitError, NoAnswer, SymlindError
 from symlind.formulas.closed_form import ClosedForm, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
-from symlind.methods.choice import factorised, obstruction, refuse_unsteady, smallest_system
+from symlind.methods.choice import factorised, refuse_unsteady, smallest_system
 from symlind.methods.factorised import FIRST_READOUT, readout
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import Method
@@ -106,7 +106,7 @@ def steady_value(solver: BlockSpectrum, observable: Operator, initial: InitialSt
     refuse_unsteady(solver)
     if found := _factorised_systems(solver, observable, initial):
         return _written(solver, observable, initial, *found)
-    if initial is not None and initial.is_unbounded and not obstruction(solver):
+    if initial is not None and initial.is_unbounded and not solver.obstruction:
         # If the start does not matter, the answer need not suffer from its cut.
         with suppress(SymlindError):
             return _steady_value(solver, observable, None, initial)
@@ -121,7 +121,7 @@ def _factorised_systems(
     if found is None or (initial is None and found[0].every is None):
         return None
     (system, polynomial, every), method = found
-    is_driven = obstruction(solver) and found[0].conjugated
+    is_driven = solver.obstruction and found[0].conjugated
     if not (is_driven or found[0].is_large or len(solver.equation.modes) > _FEW_MODES):
         return None
     systems = SteadySystems(system, None if initial else every)

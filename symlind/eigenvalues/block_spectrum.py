@@ -15,7 +15,7 @@ from symlind.algebra.tidy import as_sum, size
 from symlind.eigenvalues.characteristic import Factor, centred, factors_of
 from symlind.eigenvalues.frequencies import Frequencies, real_and_imaginary
 from symlind.eigenvalues.radicals import Root, RootWriter
-from symlind.errors import LimitError
+from symlind.errors import LimitError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.definitions import Definitions
 from symlind.formulas.display import Equation, Parameter
@@ -94,6 +94,15 @@ class BlockSpectrum:
     def structure(self) -> SectorStructure:
         """The excitation number and the sectors."""
         return SectorStructure(self.equation, self._charge)
+
+    @cached_property
+    def obstruction(self) -> str:
+        """Why the model has no triangular form, or the empty string."""
+        try:
+            self.structure  # noqa: B018
+        except UnsolvableError as error:
+            return str(error)
+        return ""
 
     @cached_property
     def frequencies(self) -> Frequencies:

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from symlind.dynamics import curve_formulas
+from symlind.dynamics.compiled_curve import as_refusals
 from symlind.dynamics.curve_formulas import CurveFormula
 from symlind.dynamics.curve_problems import CurveProblem
 from symlind.dynamics.spectral_lines import coherent_weight, lines
@@ -12,10 +13,11 @@ from symlind.export import tables
 from symlind.export.document import Heading, Item, terminal
 from symlind.export.json_output import formula_data
 from symlind.export.results import Result
+from symlind.formulas.closed_form import function_source
 from symlind.formulas.names import python_name
 from symlind.formulas.python_function import Signature, if_short
 from symlind.formulas.python_library import Backend
-from symlind.formulas.python_module import Source
+from symlind.formulas.python_module import Source, run
 
 _METHOD = "Where the formula cancels, divides by zero or does not hold, the numbers come from the linear system."
 
@@ -41,6 +43,10 @@ class CurveResult:
             names = " and ".join(map(str, compiled.variables))
             raise ModelError(f"give {names} by position, and parameters by keyword.")
         given = {self.equation.parameter(name): value for name, value in parameters.items()}
+        if self.problem.is_formula_alone:
+            with as_refusals():
+                function = getattr(run(self.source("numpy")), self.problem.kind)
+                return function(*variables, **{python_name(symbol.name): value for symbol, value in given.items()})
         defaults = self.equation.values_of(compiled.symbols - given.keys())
         values = {symbol: complex(value.expression()) for symbol, value in defaults.items()} | given
         return compiled(*variables, **{python_name(symbol.name): value for symbol, value in values.items()})
@@ -61,6 +67,8 @@ class CurveResult:
         """Return the curve's function."""
         problem = self.problem
         form, compiled = (None, problem.compiled) if isinstance(self.formula, LimitError) else self.formula
+        if form is not None and problem.is_formula_alone:
+            return function_source(problem.kind, form, problem.solver.definitions.keywords, backend)
         names = self.equation.names
         shown = if_short(terminal(self.items()[1:], names)) or terminal([*self.heading()[1:], *problem.notes], names)
         used = Signature.of(compiled.symbols, problem.solver.definitions.keywords)

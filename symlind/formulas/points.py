@@ -15,6 +15,8 @@ from symlind.errors import ModelError
 from symlind.formulas import display
 from symlind.formulas.names import python_name
 from symlind.formulas.python_function import symbols_of
+from symlind.formulas.python_printer import exponential_series_in
+from symlind.numerics.series import exponential_series
 
 _DIVIDES = "the formula divides by zero at this point; derive the special case with where(…)."
 _RENAMED = {"Abs": "fabs", "conjugate": "conj"}
@@ -66,6 +68,11 @@ class Point:
             return self._rounded[formula] if formula in self._rounded else self._walk(self._exact[formula])
         if formula.is_Atom:
             return formula._to_mpmath(mpmath.mp.prec, allow_ints=False)
+        if isinstance(formula, sympy.Sum):
+            x, n, term = exponential_series_in(formula)
+            return exponential_series(
+                mpmath, self._walk(x), lambda k: Point(self._exact, self._rounded | {n: k})._walk(term)
+            )
         arguments = list(map(self._walk, formula.args))
         if formula.is_Add:
             return _cleaned(mpmath.fsum(arguments), max(map(abs, arguments)))

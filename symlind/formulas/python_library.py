@@ -16,7 +16,7 @@ from typing import Literal, NamedTuple
 from symlind.errors import ModelError
 
 Backend = Literal["numpy", "mpmath", "jax"]
-_COMMON = ("cancellation", "blocks", "problems", "precision", "modes")
+_COMMON = ("cancellation", "blocks", "problems", "precision", "modes", "series")
 _ROOTS = ("pointwise", "radicals", "lapack", "roots")
 _FLOATS = (*_COMMON, *_ROOTS, "rounding", "propagation", "arrays", "on_numpy", "curves_on_numpy", "branches")
 _FILES = {"numpy": _FLOATS, "mpmath": (*_COMMON, "on_mpmath"), "jax": (*_FLOATS, "on_jax")}

@@ -38,6 +38,16 @@ def _is_literal(value: sympy.Expr) -> bool:
     return not (has_root or value.atoms(sympy.Symbol, sympy.Function, sympy.NumberSymbol))
 
 
+def exponential_series_in(series: sympy.Sum) -> tuple[sympy.Expr, sympy.Symbol, sympy.Expr]:
+    """Return x, n and the term of Σ term·xⁿ/n!."""
+    (n, first, last), *others = series.limits
+    factors = sympy.Mul.make_args(series.function)
+    powers = [factor for factor in factors if factor.is_Pow and factor.exp == n and factor.base.is_nonnegative]
+    if others or (first, last) != (0, sympy.oo) or len(powers) != 1 or 1 / sympy.factorial(n) not in factors:
+        raise UnsolvableError("of all sums, only the mean over a Poisson distribution can be evaluated.")
+    return powers[0].base, n, sympy.Mul(*(x for x in factors if x not in (powers[0], 1 / sympy.factorial(n))))
+
+
 class FunctionBody(StrPrinter):  # type: ignore[misc]
     """The statements of one function. Calling it prints an expression.
 
@@ -52,7 +62,10 @@ class FunctionBody(StrPrinter):  # type: ignore[misc]
         self._taken, self._names_divisors, self._complex_roots = set(taken), names_divisors, complex_roots
 
     def __call__(self, value: sympy.Expr) -> str:
-        for node in sympy.preorder_traversal(value):
+        for node in (nodes := sympy.preorder_traversal(value)):
+            if isinstance(node, sympy.Sum):
+                nodes.skip()  # Its parts are checked when it is printed.
+                continue
             is_constant = node in (sympy.I, sympy.pi, sympy.E)
             if not (is_constant or isinstance(node, _ARITHMETIC) or node.func in (*_CALLED, *_OTHERS)):
                 raise UnsolvableError(
@@ -175,6 +188,13 @@ class FunctionBody(StrPrinter):  # type: ignore[misc]
             if base.is_Integer
             else f"_xp.power({radicand}, {self._print(exponent)})"
         )
+
+    def _print_Sum(self, series: sympy.Sum) -> str:
+        x, n, term = exponential_series_in(series)
+        if self._complex_roots:
+            raise UnsolvableError("a sum over n has no fixed length, so it cannot be written for JAX.")
+        inside = FunctionBody(self._taken)
+        return f"_exponential_series(_xp, {self(x)}, lambda {identifier(n)}: {inside(term)})"
 
     def _print_Function(self, call: sympy.Expr) -> str:
         if call.func in _CALLED:

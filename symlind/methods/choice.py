@@ -37,25 +37,16 @@ class _Sized(Protocol):
 Built = TypeVar("Built", bound=_Sized)
 
 
-def obstruction(solver: BlockSpectrum) -> str:
-    """Return why the model has no triangular form, or the empty string."""
-    try:
-        solver.structure  # noqa: B018
-    except UnsolvableError as error:
-        return str(error)
-    return ""
-
-
 def only_gains(solver: BlockSpectrum) -> bool:
     """Say whether a triangular model's jumps lead up a chain without end."""
-    return not obstruction(solver) and solver.structure.direction > 0 and bool(solver.structure.unbounded_modes)
+    return not solver.obstruction and solver.structure.direction > 0 and bool(solver.structure.unbounded_modes)
 
 
 def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet) -> UnsolvableError:
     """Return the refusal for a model that is neither triangular, with jumps that lower, nor closed."""
     if isinstance(error, SetTooLarge):
         return SetTooLarge(f"the equations of motion of {observable} are too many to follow: {error}. {_WAYS_OUT}")
-    reason = obstruction(solver) or "the jumps only add excitations, so every state spreads up a chain without end."
+    reason = solver.obstruction or "the jumps only add excitations, so every state spreads up a chain without end."
     closing = f"The equations of motion of {observable} form a set that does not close: {error}."
     unbounded = [mode for mode in solver.equation.modes if mode.size is None]
     spins = sorted({str(j) for mode in unbounded if isinstance(mode, Spin) for j in mode.j.free_symbols})
@@ -68,7 +59,7 @@ def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet)
 def _methods(solver: BlockSpectrum) -> list[Method]:
     """Return the methods that may serve for a model's dynamics. Of two systems of one size, the earlier one wins."""
     moments = QuadraticBosons(solver) if is_quadratic(solver.equation) else ClosedMoments(solver)
-    if obstruction(solver) or only_gains(solver):
+    if solver.obstruction or only_gains(solver):
         return [moments]
     blocks = ExcitationBlocks(solver)
     return [blocks, moments] if moments.is_finite else [moments, blocks]
@@ -114,7 +105,7 @@ def smallest_system(
 
 def factorised(solver: BlockSpectrum, observable: Operator, start: InitialState) -> tuple[Factorised, Method] | None:
     """Return ⟨O⟩ as a polynomial in amplitudes or cumulants, with the method of which that is a reduction."""
-    if not obstruction(solver) and (found := from_amplitudes(solver, start, observable)):
+    if not solver.obstruction and (found := from_amplitudes(solver, start, observable)):
         return found, ExcitationBlocks(solver)
     if is_quadratic(solver.equation) and (found := by_wick(method := QuadraticBosons(solver), start, observable)):
         return found, method
@@ -131,7 +122,7 @@ def refuse_unsteady(solver: BlockSpectrum) -> None:
 
 def block_method(solver: BlockSpectrum) -> BlockMethod:
     """Return the method that gives a model's eigenvalues, or refuse it."""
-    if not (reason := obstruction(solver)):
+    if not (reason := solver.obstruction):
         return ExcitationBlocks(solver)
     if is_quadratic(solver.equation):
         return QuadraticBosons(solver)

@@ -78,6 +78,18 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
         return any((i < self.modes) != (j < self.modes) for i, j in self.drift.entries)
 
     @cached_property
+    def has_gain(self) -> bool:
+        """Whether a jump creates bosons."""
+        jumps = self.solver.equation.operators[1:]
+        return any(letter.up for jump in jumps for word in words_of(jump) for _, letter in word)
+
+    @cached_property
+    def is_passive(self) -> bool:
+        """Whether nothing squeezes or amplifies. Then no mode grows, and a coherent state stays one."""
+        creators = (sum(letter.up for _, letter in word) for word in words_of(self.solver.equation.hamiltonian))
+        return max(creators, default=0) < 2 and not self.has_gain
+
+    @cached_property
     def reduced_drift(self) -> Matrix:
         """The drift matrix; of the a alone, if they do not mix with the a†."""
         return self.drift if self.is_mixed else self.drift.restricted(range(self.modes))
@@ -86,6 +98,15 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
     def conditions(self) -> list[sympy.Basic]:
         """That every mode is damped."""
         return stability_conditions(self.reduced_drift)
+
+    @cached_property
+    def _notes(self) -> list[str]:
+        is_damped = self.is_passive or damping_of(self.reduced_drift).is_complete
+        return (
+            []
+            if is_damped
+            else ["Some normal modes are undamped. This holds where none grows, so no Re μ is positive."]
+        )
 
     def damping(self, system: LinearSystem) -> Damping | None:
         """Where the system's own condition is long, that of the drift matrix serves: all moments decay if it does."""
@@ -113,9 +134,10 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
     def _named_roots(self) -> tuple[Sequence[sympy.Expr], Sequence[sympy.Expr]]:
         """Return the names μ of the drift's eigenvalues: those that a ket's quanta count, and a bra's."""
         parts = Spectrum.of(self.reduced_drift, [1] * self.reduced_drift.rows).parts
-        if any(not factor.centre.real_imag()[0] for part in parts for factor in part):
+        is_undamped = any(not factor.centre.real_imag()[0] for part in parts for factor in part)
+        if is_undamped and (self.has_gain or self.reduced_drift.general_null_space()):
             raise UnsolvableError(
-                "a mode is not damped on average, so the model has no steady state and no such spectrum."
+                "a mode is not damped on average, and drifts or heats for ever, so the model has no such spectrum."
             )
         roots = RootWriter(self.solver.definitions, Frequencies(), "").roots(parts)
         return drift_sides([name for name, _ in self.solver.named(Label("mu"), roots)], self.is_mixed)
@@ -128,7 +150,7 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
                 count = definitions.namer.symbol(Label(index.name, str(k)), integer=True, nonnegative=True)
                 terms.append((count if len(side) > 1 else index) * root)
         equation = definitions.equation(Label("lambda"), sympy.Add(*terms))
-        return definitions.form([equation], [*self.conditions, *solver.assumptions])
+        return definitions.form([equation], [*self.conditions, *solver.assumptions], self._notes)
 
     def block_size(self, numbers: Sequence[Scalar | int]) -> int:
         """Return the number of a block's eigenvalues."""
@@ -149,7 +171,9 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
             definitions.equation(label._replace(sup=f"({k})" if size > 1 else ""), x + y)
             for k, (x, y) in enumerate(product(kets, bras), 1)
         ]
-        return definitions.form(equations, [*_at_least(0, *numbers), *self.conditions, *self.solver.assumptions])
+        return definitions.form(
+            equations, [*_at_least(0, *numbers), *self.conditions, *self.solver.assumptions], self._notes
+        )
 
     def exceptional_points(self, numbers: Quanta, symbol: sympy.Symbol | None) -> ExceptionalPoints:
         """Return where a block is defective, which is where the drift matrix is."""
@@ -220,7 +244,8 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
 
     def require_steady(self) -> None:
         """Refuse default values at which a mode grows."""
-        self.require_stable(strictly=False)
+        if not self.is_passive:
+            self.require_stable(strictly=False)
 
     def spectrum(self, up_to: int | None, digits: int | None, progress: Progress = silently) -> list[Eigenvalue]:
         """Return the eigenvalues with at most `up_to` quanta on each side."""
@@ -229,7 +254,8 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
         check_digits(digits)
         limits.SECTOR_NUMBER.check(up_to)
         limits.EIGENVALUES.check(comb(up_to + self.modes, up_to) ** 2, "Lower --up-to.")
-        self.require_stable(True, " `sweep` and the modules of `derive --out` give the rates of growth.")
+        is_confined = not self.has_gain and not self.reduced_drift.at(self.solver.equation.values).general_null_space()
+        self.require_stable(not is_confined, " `sweep` and the modules of `derive --out` give the rates of growth.")
         eigenvalues, numbers = self._at_defaults(digits), range(up_to + 1)
         with with_digits(digits):
             blocks = ((n, m) for n in progress(numbers, "blocks") for m in numbers)

@@ -1,10 +1,12 @@
 """An initial state in the two forms that evolution needs: its matrix elements, and its expectation values."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import product as combinations_of
 from math import factorial, perm, prod
 from textwrap import shorten
+from typing import NamedTuple
 
 import mpmath
 import sympy
@@ -83,6 +85,19 @@ def described(text: str) -> str:
     return f"Start: {shorten(text, 400) or 'the lowest state'}."
 
 
+class NeedsANumber(ModelError):
+    """A state with a symbolic amplitude would have to be cut."""
+
+
+class CoherentStart(NamedTuple):
+    """ρ = weight·|ψ⟩⟨ψ| with ψ = |α⟩ ⊗ Σ amplitude·|state⟩. Each of `parts` has its state for any number of bosons."""
+
+    mode: Mode
+    amplitude: Scalar
+    weight: Scalar
+    parts: Sequence[tuple[Scalar, Callable[[Scalar], State]]]
+
+
 class InitialState:
     """A mixture on the modes of a model. `text` is how the user stated it."""
 
@@ -101,10 +116,8 @@ class InitialState:
         self.thermal_means = [local.value for state in products for local in state if local.is_thermal]
         self.is_unbounded = self.is_coherent or bool(self.thermal_means)
         """Whether the state has to be cut to be written in Fock states."""
-        self.product = products[0] if len(products) == 1 else None
-        """Each mode's own state, unless this is a superposition or a mixture."""
-        self.is_gaussian = self.product is not None and all(
-            local.is_coherent or local.is_thermal or not local.value for local in self.product
+        self.is_gaussian = len(products) == 1 and all(
+            local.is_coherent or local.is_thermal or not local.value for local in products[0]
         )
         fits = (
             sympy.Ge(
@@ -134,6 +147,22 @@ class InitialState:
     def expectation(self, word: Word) -> Scalar:
         """Return ⟨word⟩, exactly."""
         return total(weight * self._in_ket(word, ket) for weight, ket in self._parts)
+
+    def around_a_coherent_state(self) -> CoherentStart | None:
+        """Return the start as one coherent state beside a pure state of the other modes, if it is that."""
+        (weight, ket), *others = self._parts
+        coherent = {(k, local) for _, state in ket for k, local in enumerate(state) if local.is_coherent}
+        if others or self.thermal_means or len(coherent) != 1:
+            return None
+        ((place, local),) = coherent
+        if any(state[place] != local for _, state in ket):
+            return None
+
+        def with_bosons(state: Product, count: Scalar) -> State:
+            occupations = (count if k == place else own.value for k, own in enumerate(state))
+            return tuple(map(_rung, self._modes, occupations))
+
+        return CoherentStart(self._modes[place], local.value, weight, [(x, partial(with_bosons, y)) for x, y in ket])
 
     def notes(self, in_fock_states: bool) -> tuple[str, ...]:
         """Return what a result must say about this start."""
@@ -222,7 +251,7 @@ def _expansion(mode: Mode, local: Local, allowed: float, spare: int) -> list[tup
     if not local.is_coherent:
         return [(_rung(mode, local.value), ONE)]
     if local.value.symbols():
-        raise ModelError(f"here the coherent state of {mode.name} has to be cut, so give its amplitude as a number.")
+        raise NeedsANumber(f"here the coherent state of {mode.name} has to be cut, so give its amplitude as a number.")
     # The amplitudes are rounded to 40 digits, far below the cut, which keeps their roots out of the algebra.
     with mpmath.workdps(50):
         alpha = number_of(local.value)

@@ -61,14 +61,6 @@ class _Expansion:
         return total(terms)
 
 
-def _is_passive(method: QuadraticBosons) -> bool:
-    """Say whether a coherent state stays one: nothing squeezes, and no jump creates."""
-    hamiltonian, *jumps = method.solver.equation.operators
-    creators = (sum(letter.up for _, letter in word) for word in words_of(hamiltonian))
-    in_jumps = (letter.up for jump in jumps for word in words_of(jump) for _, letter in word)
-    return max(creators, default=0) < 2 and not any(in_jumps)
-
-
 def _cumulants(method: QuadraticBosons, start: InitialState, products: Sequence[Sequence[Ladder]]) -> LinearSystem:
     """Return the system that reads 1, and then each ⟨ξ⟩ or ⟨δξ δξ′⟩. A drive does not act on the cumulants."""
     operators = [reduce(Operator.__mul__, (ladder.operator for ladder in ladders)) for ladders in products]
@@ -93,7 +85,7 @@ def by_wick(method: QuadraticBosons, start: InitialState, observable: Operator) 
     degree = max(map(word_degree, words), default=0)
     if degree < 2 or (degree > 2 and not start.is_gaussian):
         return None
-    stays_coherent = start.is_gaussian and not any(start.thermal_means) and _is_passive(method)
+    stays_coherent = start.is_gaussian and not any(start.thermal_means) and method.is_passive
     expansion = _Expansion(contracts=not stays_coherent)
     polynomial = total(x * expansion.moment(_ladders(word)) for word, x in words.items())
     every = _cumulants(method, start, list(expansion.readouts))
