@@ -80,14 +80,14 @@ def spellings(mode: Mode) -> Spellings:
         return " ".join(_latex(mode, letter if isinstance(mode, Atom) else Letter(*(count * k for k in letter))))
 
     def component(axis: str, count: int) -> str:
-        return _component(label_of(mode.name), axis).latex(str(count) * (count != 1))
+        return _component_latex(label_of(mode.name), axis, count)
 
     if isinstance(mode, Atom):
         letters = [Letter(up, down) for up, down in product(range(mode.size), repeat=2)]
         return {_text(mode, letter)[0]: partial(power, letter) for letter in letters}
     found = {_text(mode, letter)[0]: partial(power, letter) for letter in (Letter(up=1), Letter(down=1))}
     axes = "" if isinstance(mode, (Boson, Fermion)) else "xyz"
-    return found | {f"{_name(mode)}_{axis}": partial(component, axis) for axis in axes}
+    return found | {_component_text(mode, axis, 1): partial(component, axis) for axis in axes}
 
 
 def _name(mode: Mode) -> str:
@@ -95,18 +95,43 @@ def _name(mode: Mode) -> str:
     return mode.name if "{" in name or "′" in name else name
 
 
-def _component(label: Label, axis: str) -> Label:
-    return label._replace(sub=f"{axis},{label.sub}".rstrip(","))
+def _raises_axis(label: Label) -> bool:
+    """Say whether the axis is a superscript, as in σ₁ᶻ, because the mode's own index takes the subscript."""
+    return label.sub.isalnum() and label.sub != "hat" and not label.primes
+
+
+def _component_text(mode: Mode, axis: str, power: int) -> str:
+    """Write a power of a spin's component along x, y, z, + or -."""
+    exponent = superscript(str(power)) if power != 1 else ""
+    if not _raises_axis(label_of(mode.name)):
+        return _name(mode) + {"+": "₊", "-": "₋"}.get(axis, f"_{axis}") + exponent
+    component = _name(mode) + (superscript(axis) if axis in "+-" else f"^{axis}")
+    return f"({component}){exponent}" if exponent else component
+
+
+def _component_latex(label: Label, axis: str, power: int) -> str:
+    exponent = str(power) if power != 1 else ""
+    if not _raises_axis(label):
+        return label._replace(sub=f"{axis},{label.sub}".rstrip(",")).latex(exponent)
+    component = label._replace(sup=axis).latex()
+    return f"({component})^{{{exponent}}}" if exponent else component
 
 
 def _text(mode: Mode, letter: Letter) -> list[str]:
     name = _name(mode)
     if isinstance(mode, Atom):
         return [f"{name}[{mode.levels[letter.up]},{mode.levels[letter.down]}]"]
-    up, down = ("†", "") if isinstance(mode, (Boson, Fermion)) else ("₊", "₋")
-    casimir = f"({name}_x² + {name}_y² + {name}_z²)"
-    factors = zip((name + up, name + "_z", casimir, name + down), _powers(letter), strict=True)
-    return [base + (superscript(str(power)) if power > 1 else "") for base, power in factors if power]
+    if isinstance(mode, (Boson, Fermion)):
+        return [_power_text(base, power) for base, power in ((name + "†", letter.up), (name, letter.down)) if power]
+    written = [_component_text(mode, axis, power) for axis, power in _components(letter)]
+    if letter.casimir:
+        casimir = " + ".join(_component_text(mode, axis, 2) for axis in "xyz")
+        written.insert(len(written) - bool(letter.down), _power_text(f"({casimir})", letter.casimir))
+    return written
+
+
+def _power_text(base: str, power: int) -> str:
+    return base + (superscript(str(power)) if power > 1 else "")
 
 
 def _latex(mode: Mode, letter: Letter) -> list[str]:
@@ -115,11 +140,9 @@ def _latex(mode: Mode, letter: Letter) -> list[str]:
         ket, bra = (_level(mode.levels[level]) for level in (letter.up, letter.down))
         return [rf"|{ket}\rangle\langle {bra}|_{{{label.latex()}}}"]
     if isinstance(mode, (Boson, Fermion)):
-        factors = [(label, r"\dagger ", letter.up), (label, "", letter.down)]
-    else:
-        up, z, down = (_component(label, axis) for axis in "+z-")
-        factors = [(up, "", letter.up), (z, "", letter.z), (down, "", letter.down)]
-    written = [name.latex(mark + (str(power) if power > 1 else "")) for name, mark, power in factors if power]
+        factors = [(r"\dagger ", letter.up), ("", letter.down)]
+        return [label.latex(mark + (str(power) if power > 1 else "")) for mark, power in factors if power]
+    written = [_component_latex(label, axis, power) for axis, power in _components(letter)]
     if letter.casimir:
         written.insert(0, rf"\boldsymbol{{{label.latex()}}}^{{{2 * letter.casimir}}}")
     return written
@@ -129,5 +152,6 @@ def _level(name: str) -> str:
     return Label(name).latex() if name.isalnum() else rf"\text{{{escape(name)}}}"
 
 
-def _powers(letter: Letter) -> tuple[int, int, int, int]:
-    return letter.up, letter.z, letter.casimir, letter.down
+def _components(letter: Letter) -> list[tuple[str, int]]:
+    """Return the axes that occur in a spin's letter, in their order, with their powers."""
+    return [(axis, power) for axis, power in zip("+z-", (letter.up, letter.z, letter.down), strict=True) if power]

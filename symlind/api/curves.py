@@ -69,8 +69,8 @@ class Curve:
         function: Callable[..., Any] = getattr(run(self._result.source(chosen), chosen), self._problem.kind)
         return function
 
-    def latex(self, label: str | None = None, width: float = PAGE) -> str:
-        r"""Return the `formula` as an equation for a manuscript.
+    def latex(self, label: str | None = None, width: float | str = PAGE) -> str:
+        r"""Return the `formula` as an equation for a manuscript, for lines of `width` ems or for a "column".
 
         >>> from symlind import Model
         >>> r"\label{eq:n}" in Model("0", "D[a]", modes={"a": "boson"}).evolve("a† a", "a=1").latex("eq:n")

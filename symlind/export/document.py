@@ -2,18 +2,22 @@
 
 import textwrap
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
+
+import sympy
 
 from symlind.algebra.modes import Mode
 from symlind.algebra.operators import Operator, write
 from symlind.algebra.superoperators import Superoperator, write_superoperator
 from symlind.algebra.words import spellings
-from symlind.formulas import display
+from symlind.formulas import display, manuscript
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.latex import PAGE, Latex, ems
 from symlind.formulas.layout import Layout
 from symlind.formulas.names import Label, label_of
+from symlind.formulas.notes import SoftwareRemark, note_latex
 from symlind.formulas.prose import Prose, Spellings, breakable
 from symlind.formulas.text import LINE, Text
 
@@ -61,6 +65,12 @@ class Names(NamedTuple):
         return {**names, **{text: write for mode in self.modes for text, write in spellings(mode).items()}}
 
 
+class Assumed(NamedTuple):
+    """Prints nothing. These conditions have been stated for all that follows, and no formula repeats them."""
+
+    conditions: tuple[sympy.Basic, ...]
+
+
 class Heading(NamedTuple):
     """The title of a section. One that `stands_alone` repeats the definitions that it needs."""
 
@@ -83,25 +93,32 @@ class Statement(NamedTuple):
     def latex(self, label: str | None = None, width: float = PAGE) -> str:
         """Write the statement as a numbered equation."""
         layout, left = Latex(width=width), self.name.latex()
-        return display.environment(layout.equation(left, self.marked(layout), ems(left)), True, label) + "\n"
+        return manuscript.environment(layout.equation(left, self.marked(layout), ems(left)), True, label) + "\n"
 
 
-Item = Heading | Names | Statement | Typeset | ClosedForm | str
+Item = Assumed | Heading | Names | Statement | Typeset | ClosedForm | str
+
+
+def _given(form: ClosedForm, assumed: Assumed) -> ClosedForm:
+    return replace(form, conditions=tuple(item for item in form.conditions if item not in assumed.conditions))
 
 
 def terminal(items: Iterable[Item], taken: Iterable[str] = ()) -> str:
     """Write the items as plain text. A definition is printed where it is first used."""
     layout, lines = Text(taken=taken), []
     seen: set[display.Equation] = set()
+    assumed = Assumed(())
     for item in items:
         if isinstance(item, Heading):
             seen = set() if item.stands_alone else seen
             title = "".join(char if char.isprintable() else " " for char in item.title)
             lines += ["", title, "─" * min(len(title), LINE)]
+        elif isinstance(item, Assumed):
+            assumed = item
         elif isinstance(item, Statement):
             lines += layout.equation(item.name.text(), item.marked(layout))
         elif isinstance(item, ClosedForm):
-            lines += [display.text(item, seen), ""]
+            lines += [display.text(_given(item, assumed), seen), ""]
         elif not isinstance(item, Names):
             text = item.text if isinstance(item, Typeset) else item
             lines += textwrap.wrap("".join(char if char.isprintable() else " " for char in text), LINE)
@@ -119,6 +136,7 @@ def latex_body(items: Iterable[Item]) -> str:
     pieces = []
     prose: Callable[[str], str] = breakable
     seen: set[display.Equation] = set()
+    assumed = Assumed(())
     for item in items:
         if isinstance(item, Heading):
             seen = set() if item.stands_alone else seen
@@ -127,10 +145,14 @@ def latex_body(items: Iterable[Item]) -> str:
             pieces.append(f"\\section*{{{bold}{title}}}\n")
         elif isinstance(item, Names):
             prose = Prose(item.spellings())
+        elif isinstance(item, Assumed):
+            assumed = item
         elif isinstance(item, Statement):
             pieces.append(item.latex())
         elif isinstance(item, ClosedForm):
-            pieces.append(display.latex(item, None, PAGE, seen, prose) + "\n")
+            pieces.append(manuscript.latex(_given(item, assumed), None, PAGE, seen, prose) + "\n")
+        elif isinstance(item, SoftwareRemark):
+            pieces.append(note_latex(item, prose) + "\n")
         else:
             text, latex = item if isinstance(item, Typeset) else (item, prose(item))
             pieces.append(latex + ("\n\n" if text.endswith("\n") else "\n"))

@@ -10,6 +10,7 @@ from symlind.export.document import Heading, Item
 from symlind.export.json_output import FormulaPrinter
 from symlind.export.results import Result, further_functions
 from symlind.formulas.display import name_text
+from symlind.formulas.notes import SoftwareRemark
 
 
 def exceptional_result(
@@ -25,11 +26,12 @@ def exceptional_result(
     notes = list(condition.notes)
     if symbol is not None and all(map(str.isdigit, sides)) and not found.values:
         if lacking := lacking_values(equation, symbol):
-            notes.append(
+            advice = SoftwareRemark(
                 f"There is no value for {', '.join(map(str, lacking))}, so the solutions are not given as numbers. "
                 f"Give one under [parameters], or with --set {lacking[0]}=VALUE."
             )
-            items.append(notes[-1])
+            notes.append(advice)
+            items.append(advice)
         else:
             items.append(f"At the other parameters' values, no physical {symbol} makes Jordan blocks merge.")
     write, keywords = FormulaPrinter(equation.names), solver.definitions.keywords

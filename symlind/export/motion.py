@@ -10,7 +10,7 @@ from symlind.export.document import latex_body, latex_document
 from symlind.export.json_output import FormulaPrinter
 from symlind.export.report import model_as_read
 from symlind.export.results import Result
-from symlind.formulas import display
+from symlind.formulas import manuscript
 from symlind.formulas.latex import PAGE, Latex, ems
 from symlind.formulas.layout import BREAK, Layout
 from symlind.formulas.text import Text
@@ -46,19 +46,21 @@ class EquationsOfMotion:
             (left + write(operator, layout).replace(BREAK, "") + right, averaged(change)) for operator, change in pairs
         ]
 
-    def latex(self, label: str | None = None, width: float = PAGE) -> str:
+    def latex(self, label: str | None = None, width: float | str = PAGE) -> str:
         """Return the equations as one numbered `align`."""
         layout = Latex(width=width)
         rows, named = [], list[tuple[str, str]]()
         for operator, (name, change) in zip(self.operators, self._rows(layout, r"\langle ", r" \rangle"), strict=True):
-            if ems(name) > width / 3:
+            if ems(name) > layout.width / 3:
                 # A left side cannot be broken, so a long operator gets a letter.
                 named.append(("O" + "'" * len(named), write(operator, layout)))
                 name = rf"\langle {named[-1][0]} \rangle"
             rows.append((rf"\frac{{\mathrm{{d}}}}{{\mathrm{{d}}t}} {name}", change))
         rows += named
         indent = max(ems(name) for name, _ in rows)
-        return display.environment([line for row in rows for line in layout.equation(*row, indent)], True, label) + "\n"
+        return (
+            manuscript.environment([line for row in rows for line in layout.equation(*row, indent)], True, label) + "\n"
+        )
 
     def __repr__(self) -> str:
         layout = Text(taken=[symbol.name for operator in self.derivatives for symbol in operator.free_symbols])

@@ -11,7 +11,7 @@ from symlind.eigenvalues.catalogue import SectorFamily
 from symlind.eigenvalues.representation import Representation, with_named_entries
 from symlind.errors import LimitError
 from symlind.export.derivation import Derivation, DerivedBlock
-from symlind.export.document import Heading, Item, Names, Statement, Typeset
+from symlind.export.document import Assumed, Heading, Item, Names, Statement, Typeset
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.display import condition_latex, condition_text, state_latex
 from symlind.formulas.names import Label, label_of
@@ -59,6 +59,17 @@ def _mode_latex(mode: Mode) -> str:
 def _number(value: sympy.Expr, write: Text) -> str:
     is_decimal = value.is_Rational and 1e-300 < abs(value) < 1e300 and sympy.Rational(repr(float(value))) == value
     return f"{float(value)!r}".removesuffix(".0") if is_decimal else write(value)
+
+
+def _assumptions(solver: BlockSpectrum) -> Iterator[Item]:
+    """State once what the model takes for granted, such as κ ≥ 0 for a jump √κ a."""
+    form = solver.form([], [])
+    if form.conditions:
+        text, latex = (
+            ", ".join(write(x, form) for x in form.conditions) for write in (condition_text, condition_latex)
+        )
+        yield Typeset(f"Throughout, {text}.", f"Throughout, {latex}.")
+        yield Assumed(form.conditions)
 
 
 def _charges(solver: BlockSpectrum) -> Iterator[Item]:
@@ -131,7 +142,7 @@ def _blocks(derivation: Derivation, blocks: Sequence[DerivedBlock], remark: str 
 
 def report(derivation: Derivation) -> list[Item]:
     """Return the report, without the model."""
-    items = [*_charges(derivation.solver), *_sectors(derivation)]
+    items = [*_assumptions(derivation.solver), *_charges(derivation.solver), *_sectors(derivation)]
     items += _blocks(derivation, derivation.blocks)
     if derivation.finer_blocks:
         items += [

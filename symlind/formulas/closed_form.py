@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import sympy
 
 from symlind.errors import ModelError, UnsolvableError
-from symlind.formulas import display
+from symlind.formulas import display, manuscript
 from symlind.formulas.display import Equation, Parameter
 from symlind.formulas.latex import PAGE
 from symlind.formulas.names import Label, python_name
@@ -15,6 +15,7 @@ from symlind.formulas.points import exact_number, values_at
 from symlind.formulas.python_function import Signature, check_name, formula_source, symbols_of
 from symlind.formulas.python_library import Backend, checked_backend
 from symlind.formulas.python_module import Source, run
+from symlind.formulas.substitution import substituted
 
 _DIGITS = 40
 _VARIABLES = ("n", "m", "t", "tau", "omega")
@@ -128,8 +129,8 @@ class ClosedForm:
         """
         known: dict[sympy.Symbol, sympy.Expr] = {}
         for name, value in self.definitions:
-            known[name] = value.xreplace(known)
-        return tuple(value.xreplace(known) for value in self.values)
+            known[name] = substituted(value, known)
+        return tuple(substituted(value, known) for value in self.values)
 
     def inlined(self, *names: str) -> "ClosedForm":
         """Return the result with the named definitions written out wherever they occur.
@@ -141,12 +142,12 @@ class ClosedForm:
         known: dict[sympy.Symbol, sympy.Expr] = {}
         for name, value in self.definitions:
             if name.name in names:
-                known[name] = _put(value, known)
+                known[name] = substituted(value, known)
         if unknown := set(names) - {name.name for name in known}:
             raise ModelError(f"this result has no definition of {', '.join(sorted(unknown))}.")
 
         def written_out(equations: Iterable[Equation]) -> tuple[Equation, ...]:
-            return tuple(Equation(name, _put(value, known)) for name, value in equations)
+            return tuple(Equation(name, substituted(value, known)) for name, value in equations)
 
         families = {
             name: item for name, item in self._style.families.items() if not item.value.free_symbols & known.keys()
@@ -155,7 +156,7 @@ class ClosedForm:
             self,
             equations=written_out(self.equations),
             definitions=written_out(item for item in self.definitions if item.name not in known),
-            conditions=tuple(_put(condition, known) for condition in self.conditions),
+            conditions=tuple(substituted(condition, known) for condition in self.conditions),
             _style=replace(self._style, families=families),
         )
 
@@ -220,11 +221,11 @@ class ClosedForm:
         symbols = {old: self._fresh(label, old) for old, label in labels.items()}
 
         def moved(equations: Iterable[Equation]) -> tuple[Equation, ...]:
-            return tuple(Equation(symbols.get(name, name), _put(value, symbols)) for name, value in equations)
+            return tuple(Equation(symbols.get(name, name), substituted(value, symbols)) for name, value in equations)
 
         style = self._style.labelled({symbols[old]: label for old, label in labels.items()})
         style = replace(style, axes={symbols.get(name, name): axes for name, axes in style.axes.items()})
-        conditions = tuple(condition.xreplace(symbols) for condition in self.conditions)
+        conditions = tuple(substituted(condition, symbols) for condition in self.conditions)
         equations, definitions = moved(self.equations), moved(self.definitions)
         return replace(self, equations=equations, definitions=definitions, conditions=conditions, _style=style)
 
@@ -279,8 +280,11 @@ class ClosedForm:
             raise ModelError(f"the name {name} is already used in this result.")
         return sympy.Symbol(name, **({} if old is None else old.assumptions0))
 
-    def latex(self, label: str | None = None, width: float = PAGE) -> str:
+    def latex(self, label: str | None = None, width: float | str = PAGE) -> str:
         r"""Return the equation with its definitions below it, for lines of `width` ems; it needs amsmath alone.
+
+        With width="column" it fits one column of two-column REVTeX. A numerator, a denominator or another part
+        that is too wide for a line gets a name, and is defined below.
 
         >>> from symlind import load
         >>> print(load("jaynes_cummings").sector(0).energies().latex())
@@ -289,7 +293,7 @@ class ClosedForm:
         \end{align}
         <BLANKLINE>
         """
-        return display.latex(self, label, width)
+        return manuscript.latex(self, label, width)
 
     def __repr__(self) -> str:
         return display.text(self)
@@ -298,11 +302,7 @@ class ClosedForm:
         return self.latex()
 
     def _repr_latex_(self) -> str:
-        return display.notebook(self)
-
-
-def _put(value: Any, replacements: Mapping[sympy.Symbol, sympy.Expr]) -> Any:
-    return value.xreplace(replacements) if value.free_symbols & replacements.keys() else value
+        return manuscript.notebook(self)
 
 
 def point_of(form: ClosedForm, numbers: Mapping[str, Any]) -> dict[str, sympy.Expr]:

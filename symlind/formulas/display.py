@@ -1,4 +1,4 @@
-"""Laying out a closed form: ± pairs folded, families written once, definitions under the equation."""
+"""What is shown of a closed form (± pairs folded, families written once), and its text for a terminal."""
 
 import re
 import textwrap
@@ -8,12 +8,13 @@ from typing import Any, NamedTuple, Protocol
 
 import sympy
 
-from symlind.errors import ModelError
+from symlind.formulas.conditions import without_implied
 from symlind.formulas.folding import fold
 from symlind.formulas.latex import Latex, ems
 from symlind.formulas.layout import Layout
-from symlind.formulas.names import Label, escape, label_of
-from symlind.formulas.text import LINE, Text
+from symlind.formulas.names import Label, label_of
+from symlind.formulas.substitution import substituted
+from symlind.formulas.text import LINE, ResultText
 
 LONGEST = 1500
 """A formula with more names and numbers than this is summarised instead of printed."""
@@ -89,8 +90,8 @@ class Form(Protocol):
     def _style(self) -> Style: ...
 
 
-class _Sheet:
-    """The equations and definitions that remain to be printed after folding."""
+class Sheet:
+    """The equations, definitions and conditions that remain to be printed after folding."""
 
     def __init__(self, form: Form, seen: set[Equation] | None = None) -> None:
         self.labels = dict(form._style.labels)
@@ -100,6 +101,7 @@ class _Sheet:
         definitions = self._unmirrored([item for item in form.definitions if item.name not in shown], form._style)
         self.definitions = self._folded(definitions)
         self.equations = self._folded(form.equations)
+        self.conditions = without_implied(form.conditions)
         if seen is not None:
             self.definitions = [item for item in self.definitions if item not in seen]
             seen.update(self.definitions, self.equations)
@@ -116,7 +118,7 @@ class _Sheet:
             for bra, ket in style.mirror.items():
                 label = label._replace(sub=re.sub(rf"\b{bra.name}\b", ket.name, label.sub))
             twin = by_label.get(label)
-            if twin and twin.name != name and _same(value.xreplace(images), twin.value):
+            if twin and twin.name != name and _same(substituted(value, images), twin.value):
                 images[name] = twin.name
                 self.mirrored = dict(style.mirror)
             else:
@@ -159,16 +161,24 @@ def _length(value: Any) -> int:
     return sum(map(_length, value.args)) if value.args else 1
 
 
-def _marked(value: sympy.Expr | Label, layout: Layout) -> str:
+def is_too_long(value: sympy.Expr) -> bool:
+    """Say whether a formula is summarised instead of printed."""
+    return _length(value) > LONGEST
+
+
+def marked_value(value: sympy.Expr | Label, layout: Layout) -> str:
+    """Write a formula, or the name that stands for it, with break marks."""
     if isinstance(value, Label):
         return layout.name(value)
-    if (length := _length(value)) <= LONGEST:
+    if not is_too_long(value):
         return layout.marked(value)
-    summary = f"(a formula of {length} names and numbers, too long to print; a special case is shorter)"
-    return rf"\text{{{summary}}}" if isinstance(layout, Latex) else summary
+    summary = f"(a formula of {_length(value)} names and numbers, too long to print; a special case is shorter)"
+    if not isinstance(layout, Latex):
+        return summary
+    return rf"\text{{{summary if ems(summary) <= layout.width else '(too long to print)'}}}"
 
 
-def _entries(name: Label, matrix: sympy.MatrixBase) -> list[tuple[Label, Any]]:
+def nonzero_entries(name: Label, matrix: sympy.MatrixBase) -> list[tuple[Label, Any]]:
     """Return the nonzero entries with their names. A long one that recurs is given by its first name."""
     first: dict[sympy.Expr, Label] = {}
     entries = []
@@ -179,7 +189,8 @@ def _entries(name: Label, matrix: sympy.MatrixBase) -> list[tuple[Label, Any]]:
     return entries
 
 
-def _condition(condition: sympy.Basic, layout: Layout) -> str:
+def written_condition(condition: sympy.Basic, layout: Layout) -> str:
+    """Write one condition."""
     is_latex = isinstance(layout, Latex)
     left, right = condition.args
     if isinstance(left, sympy.Mod):
@@ -187,10 +198,12 @@ def _condition(condition: sympy.Basic, layout: Layout) -> str:
         return rf"{number} \equiv {right} \pmod{{{modulus}}}" if is_latex else f"{number} ≡ {right} (mod {modulus})"
     relations = {">=": ("≥", r"\geq"), "<=": ("≤", r"\leq"), "!=": ("≠", r"\neq"), "==": ("=", "=")}
     sign = relations.get(condition.rel_op, (condition.rel_op,) * 2)[is_latex]
-    return f"{_marked(left, layout)} {sign} {layout(right)}".replace("\0", r"\allowbreak" if is_latex else "")
+    return f"{marked_value(left, layout)} {sign} {layout(right)}".replace("\0", r"\allowbreak" if is_latex else "")
 
 
-def _axes(form: Form, name_of: Callable[[sympy.Symbol], str], listed: Callable[[Sequence[str]], str]) -> list[str]:
+def axes_remarks(
+    form: Form, name_of: Callable[[sympy.Symbol], str], listed: Callable[[Sequence[str]], str]
+) -> list[str]:
     """Say for each matrix of a readable size what its rows and columns are."""
     matrices = [name for name, _ in form.equations if name in form._style.axes]
     remarks = []
@@ -205,103 +218,48 @@ def _axes(form: Form, name_of: Callable[[sympy.Symbol], str], listed: Callable[[
 
 def name_text(name: sympy.Symbol, form: Form) -> str:
     """Write the name of one of a form's results for a terminal."""
-    return Text(form._style.labels)(name)
+    return ResultText(form._style.labels)(name)
 
 
 def condition_text(condition: sympy.Basic, form: Form) -> str:
     """Write one condition for a terminal."""
-    return _condition(condition, Text(form._style.labels))
+    return written_condition(condition, ResultText(form._style.labels))
 
 
 def condition_latex(condition: sympy.Basic, form: Form) -> str:
     """Write one condition as inline mathematics."""
-    return f"${_condition(condition, Latex(form._style.labels))}$"
+    return f"${written_condition(condition, Latex(form._style.labels))}$"
 
 
 def text(form: Form, seen: set[Equation] | None = None) -> str:
     """Write a closed form for a terminal. `seen` collects definitions, which are then not repeated."""
-    sheet = _Sheet(form, seen)
-    layout = Text(sheet.labels, form._style.parameters)
+    sheet = Sheet(form, seen)
+    layout = ResultText(sheet.labels, form._style.parameters)
 
     def rows(item: Equation) -> list[str]:
         name = layout.label(item.name)
         if not item.value.is_Matrix:
-            return layout.equation(name.text(), _marked(item.value, layout))
+            return layout.equation(name.text(), marked_value(item.value, layout))
         return layout.matrix(name.text(), item.value) or [
             f"{name.text()} is {item.value.rows}×{item.value.cols}, with the nonzero entries",
             *(
                 "  " + line
-                for label, entry in _entries(name, item.value)
-                for line in layout.equation(label.text(), _marked(entry, layout))
+                for label, entry in nonzero_entries(name, item.value)
+                for line in layout.equation(label.text(), marked_value(entry, layout))
             ),
         ]
 
     lines = [line for item in sheet.equations for line in rows(item)]
-    for remark in _axes(form, layout, " ".join):
+    for remark in axes_remarks(form, layout, " ".join):
         lines += textwrap.wrap(remark, LINE, subsequent_indent="  ", break_on_hyphens=False)
     if sheet.definitions:
         lines += ["where", *("  " + line for item in sheet.definitions for line in rows(item))]
     if likewise := sheet.likewise(layout):
         lines.append(f"  and {likewise}")
-    if form.conditions:
-        conditions = ", ".join(_condition(condition, layout) for condition in form.conditions)
+    if sheet.conditions:
+        conditions = ", ".join(written_condition(condition, layout) for condition in sheet.conditions)
         lines += textwrap.wrap(f"for {conditions}", LINE, subsequent_indent="    ")
     return "\n".join([*lines, *form.notes])
-
-
-def _aligned(equations: Sequence[Equation], layout: Latex) -> list[list[str]]:
-    """Return the rows of each equation. A matrix that fits no line becomes the list of its entries."""
-    pairs: list[tuple[str, Any]] = []
-    indent = max(ems(layout.label(name).latex()) for name, _ in equations)
-    for name, value in equations:
-        label = layout.label(name)
-        if not value.is_Matrix:
-            pairs.append((label.latex(), value))
-        elif (matrix := layout.matrix(value, layout.width - indent - 2)) is not None:
-            pairs.append((label.latex(), matrix))
-        else:
-            pairs.append((label.latex(), rf"\text{{the ${value.rows}\times {value.cols}$ matrix with}}"))
-            pairs += [(entry_label.latex(), entry) for entry_label, entry in _entries(label, value)]
-    indent = max(ems(left) for left, _ in pairs)
-    return [
-        [f"{left} &= {right}"] if isinstance(right, str) else layout.equation(left, _marked(right, layout), indent)
-        for left, right in pairs
-    ]
-
-
-def environment(rows: Sequence[str], numbered: bool = True, label: str | None = None) -> str:
-    """Return an `align` with at most one number, on its last row; a long one may break across pages."""
-    if label is not None and not re.fullmatch(r"[\w:.+/-]+", label, re.ASCII):
-        raise ModelError(f"{label!r} cannot be a LaTeX label; use letters, digits and : . + / - _")
-    name = "align" if numbered else "align*"
-    separator = (r" \notag" if numbered else "") + (r" \displaybreak[1]" if len(rows) > 6 else "") + " \\\\\n"
-    mark = f"\n\\label{{{label}}}" if label else ""
-    return f"\\begin{{{name}}}\n{separator.join(rows)}{mark}\n\\end{{{name}}}"
-
-
-def latex(
-    form: Form, label: str | None, width: float, seen: set[Equation] | None = None, prose: Callable[[str], str] = escape
-) -> str:
-    """Write a closed form as a numbered equation, then its definitions, its conditions, and its notes in `prose`."""
-    sheet = _Sheet(form, seen)
-    layout = Latex(sheet.labels, width)
-    if not sheet.equations:
-        return "\n".join(map(prose, form.notes)) + "\n"
-    pieces = [environment([row for rows in _aligned(sheet.equations, layout) for row in rows], True, label)]
-    remarks = _axes(form, lambda name: f"${layout(name)}$", lambda states: ", ".join(map(state_latex, states)))
-    if remarks:
-        pieces.append("; ".join(remarks) + ",")
-    if sheet.definitions:
-        rows = [row for rows in _aligned(sheet.definitions, layout) for row in rows]
-        pieces += ["where", environment(rows, numbered=False)]
-    closing = [f"and {likewise}"] if (likewise := sheet.likewise(layout, "$")) else []
-    if form.conditions:
-        closing.append("for " + ", ".join(f"${_condition(condition, layout)}$" for condition in form.conditions))
-    if closing:
-        pieces.append(", ".join(closing) + ".")
-    elif pieces[-1].endswith(","):
-        pieces[-1] = pieces[-1][:-1] + "."
-    return "\n".join([*pieces, *map(prose, form.notes)]) + "\n"
 
 
 def state_latex(name: str) -> str:
@@ -318,18 +276,3 @@ def state_latex(name: str) -> str:
     }
     words = re.findall(r"[|⟩⟨,;=+/-]|[^|⟩⟨,;=+/ -]+", name)
     return "$" + "".join(marks.get(word) or ("/" if word == "/" else label_of(word).latex()) for word in words) + "$"
-
-
-def notebook(form: Form) -> str:
-    """Write a closed form as one piece of display mathematics, which Jupyter renders."""
-    sheet = _Sheet(form)
-    layout = Latex(sheet.labels, 70)
-    shown = [*sheet.equations, *sheet.definitions]
-    rows = [row for rows in _aligned(shown, layout) for row in rows] if shown else []
-    if likewise := sheet.likewise(layout, "$"):
-        rows.append(rf"&\quad \text{{{likewise}}}")
-    if form.conditions:
-        conditions = r",\ ".join(_condition(condition, layout) for condition in form.conditions)
-        rows.append(r"&\quad \text{for } " + conditions.replace(r"\allowbreak", ""))
-    body = " \\\\\n".join(rows)
-    return "\n\n".join([f"$$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$$", *form.notes])

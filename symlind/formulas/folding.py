@@ -22,9 +22,9 @@ def fold(upper: sympy.Expr, lower: sympy.Expr, pairs: Pairs) -> sympy.Expr | Non
     if upper.is_Pow and lower.is_Pow and upper.exp == lower.exp:
         base = fold(upper.base, lower.base, pairs)
         return None if base is None else sympy.Pow(base, upper.exp, evaluate=False)
-    if isinstance(upper, sympy.conjugate) and isinstance(lower, sympy.conjugate):
+    if isinstance(upper, (sympy.conjugate, sympy.Abs, sympy.re, sympy.im)) and upper.func is lower.func:
         inside = fold(upper.args[0], lower.args[0], pairs)
-        return None if inside is None else sympy.conjugate(inside, evaluate=False)
+        return None if inside is None else upper.func(inside, evaluate=False)
     if upper.is_Add and lower.is_Add:
         terms = _match(upper.args, lower.args, pairs)
         return None if terms is None else sympy.Add(*terms, evaluate=False)

@@ -2,25 +2,42 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import ClassVar
 
 import sympy
 
-from symlind.formulas.layout import BREAK, Layout, is_radical, wrap
+from symlind.errors import ModelError
+from symlind.formulas.layout import BREAK, Layout, is_halved_continued_fraction, is_radical, quotient, wrap
 from symlind.formulas.names import Label
 
 PAGE = 42.0
 """The usable width of a line, in ems of 10 points: a page with one-inch margins, less the equation number."""
+COLUMN = 24.0
+"""The same for one column of two-column REVTeX, which is 246 points wide."""
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|[^\s\0]")
+_FRACTION_OR_EXPONENT = re.compile(r"(?:\\frac|\^)(?=\{)")
+_NUMBER_GROUP = re.compile(r"\{\d+\}")
 _OPERATORS = {"cos", "sin", "tan", "cosh", "sinh", "tanh", "arg", "exp"}
 _SILENT = {"left", "right", "Bigl", "Bigr", "mathrm", "mathcal", "mathbf", "text", "texttt", "ensuremath"}
-_SILENT |= {"tilde", "bar", "operatorname", "displaystyle", "overline"}
+_SILENT |= {"Biggl", "Biggr", "notag", "hat", "tilde", "bar", "operatorname", "displaystyle", "overline"}
 _WIDTHS = {"(": 0.6, ")": 0.6, "[": 0.5, "]": 0.5, ",": 0.45, "|": 0.35, "m": 0.88, "w": 0.75, "i": 0.35}
 _WIDTHS |= {"\\,": 0.17, "\\prime": 0.35, "\\quad": 1.0, "\\qquad": 2.0, "\\sqrt": 1.0, "\\dagger": 0.5}
-_BINARY = {"+", "-", "=", "\\pm", "\\mp", "\\times", "\\geq", "\\neq", "\\to", "\\oplus", "\\cdot"}
+_WIDTHS |= {"&": 0.0, "M": 1.1, "W": 1.1, "N": 0.92, "H": 0.92, "K": 0.92, "X": 0.92}
+_BINARY = {"+", "-", "=", "\\pm", "\\mp", "\\times", "\\geq", "\\neq", "\\to", "\\oplus", "\\cdot", "<", ">", "\\leq"}
 
 
+def line_width(width: float | str) -> float:
+    """Return the ems that a `width` stands for: a number, or "column"."""
+    if width == "column":
+        return COLUMN
+    if isinstance(width, str) or not width > 0:
+        raise ModelError(f'{width!r} cannot be a width; give "column" for two-column REVTeX, or a number of ems.')
+    return width
+
+
+@lru_cache(maxsize=1 << 12)
 def ems(latex: str) -> float:
     """Estimate the width of math-mode LaTeX, erring on the wide side."""
 
@@ -41,7 +58,7 @@ def ems(latex: str) -> float:
     def item(token: str, tokens: Iterator[str], script: bool) -> float:
         if token == "{":
             return group(tokens, script)
-        if token == "\\frac":
+        if token in ("\\frac", "\\dfrac"):
             return 0.3 + max(item(next(tokens, ""), tokens, script) for _ in range(2))
         if token in _BINARY:
             return 0.8 if script else 1.25
@@ -57,26 +74,31 @@ def ems(latex: str) -> float:
 
 
 class Latex(Layout):
-    """LaTeX for lines of `width` ems. Anything too wide for a line is written in a form that can break."""
+    """LaTeX for lines of `width` ems. Anything wider than `room` is written in a form that can break."""
 
     imaginary_unit = r"\mathrm{i}"
     signs: ClassVar[Mapping[str, str]] = {"+": "+", "-": "-", "±": r"\pm", "∓": r"\mp"}  # type: ignore[misc]
 
-    def __init__(self, labels: Mapping[sympy.Symbol, Label] | None = None, width: float = PAGE) -> None:
+    def __init__(
+        self, labels: Mapping[sympy.Symbol, Label] | None = None, width: float | str = PAGE, room: float | None = None
+    ) -> None:
         super().__init__(labels)
-        self.width = width
+        self.width = line_width(width)
+        self.room = max(self.width - 13, self.width / 2) if room is None else room
 
     def _fits(self, latex: str) -> bool:
-        return ems(latex) <= self.width - 13
+        return ems(latex) <= self.room
 
     def name(self, label: Label) -> str:
         return label.latex()
 
     def brackets(self, inside: str) -> str:
-        left, right = "[]" if r"\left(" in inside or r"\Bigl(" in inside else "()"
-        if self._fits(inside):
+        left, right = "[]" if re.search(r"\\(left|Bigl|Biggl)\(", inside) else "()"
+        # Brackets that cannot break must leave room for a sign and a power.
+        if ems(inside) <= self.room - 2:
             return rf"\left{left}{inside.replace(BREAK, '')}\right{right}"
-        return rf"\Bigl{left}{inside}\Bigr{right}"
+        size = r"\Bigg" if r"\dfrac" in inside else r"\Big"
+        return f"{size}l{left}{inside}{size}r{right}"
 
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
         if exponent.is_Rational and exponent.p == 1 and self._fits(inside := self(base)):
@@ -105,7 +127,7 @@ class Latex(Layout):
         if name == "Abs":
             inside = self(first)
             return rf"\left|{inside}\right|" if self._fits(inside) else rf"\Bigl|{self.marked(first)}\Bigr|"
-        if name == "exp" and ems(flat := self._flat(first)) < 14:
+        if name == "exp" and ems(flat := self._flat(first)) < min(14, self.room):
             return rf"\mathrm{{e}}^{{{flat}}}"
         if name in _OPERATORS:
             return self._applied("\\" + name, first)
@@ -129,17 +151,30 @@ class Latex(Layout):
     def product(self, above: list[sympy.Expr], below: list[sympy.Expr], trailing: Sequence[str]) -> str:
         if not below:
             return self._row(above, trailing) or "1"
-        after = [factor for factor in above if _is_bulky(factor)]
+        if is_halved_continued_fraction(above, below) and not trailing:
+            numerator, denominator = f"{self._part(above)}/{below[0]}", self._part(below[1:])
+            if self._fits(numerator) and self._fits(denominator):
+                return _fraction(numerator, denominator)
+        after = [factor for factor in above if is_bulky(factor)]
         small = [factor for factor in above if factor not in after]
-        if after and not small and after[0].is_Add and ems(self(after[0])) < 9:
+        is_by_number = all(factor.is_Number or factor is sympy.pi for factor in below)
+        if after and not small and after[0].is_Add and ems(self(after[0])) < min(9, self.room):
             small.append(after.pop(0))
-        elif not all(factor.is_Number for factor in below) and self._fits(self._part(above)):
-            small, after = above, []
+        elif not is_by_number and self._fits(self._part(above)):
+            after = [factor for factor in after if _is_tall(factor)]
+            small = [factor for factor in above if factor not in after]
+        elif not is_by_number:
+            inside = [factor for factor in above if factor not in after or _base(factor).is_Add]
+            if self._fits(self._part(inside)):
+                small, after = inside, [factor for factor in above if factor not in inside]
+        if is_by_number and not self._fits(self._part(small)):
+            after = [factor for factor in above if not factor.is_Number]
+            small = [factor for factor in above if factor.is_Number]
         numerator, denominator = self._part(small), self._part(below)
-        if self._fits(numerator) and self._fits(denominator):
-            fraction = rf"\frac{{{numerator}}}{{{denominator}}}".replace(BREAK, "")
+        if is_by_number or (self._fits(numerator) and self._fits(denominator)):
+            fraction = _fraction(numerator, denominator)
             rest = self._row(after, trailing)
-            return f"{fraction}{'' if self._fits(fraction + rest) else BREAK} {rest}".rstrip()
+            return f"{fraction}{'' if self._fits(fraction + rest) or not rest else BREAK} {rest}".rstrip()
         return f"{self._row(above, trailing) or '1'}{BREAK} / {self.brackets(denominator)}"
 
     def equation(self, left: str, marked: str, indent: float) -> list[str]:
@@ -153,21 +188,62 @@ class Latex(Layout):
                 joined[position] = rest[position]
         return [f"{left} &= {first}", *(rf"&\quad {{}}{line}" for line in joined)]
 
-    def matrix(self, matrix: sympy.MatrixBase, room: float) -> str | None:
+    def matrix(self, entries: Sequence[Sequence[sympy.Expr]], room: float, may_shrink: bool = True) -> str | None:
         """Return the matrix in the largest type that fits into `room` ems, or None if none does."""
-        cells = [[self(entry) for entry in row] for row in matrix.tolist()]
+        cells = [[self(entry) for entry in row] for row in entries]
+        height, length = len(cells), max(map(len, cells), default=0)
         content = sum(max(map(ems, column)) for column in zip(*cells, strict=True))
         spacing = r" \\[6pt]" if any(r"\frac" in cell for row in cells for cell in row) else r" \\"
         rows = f"{spacing}\n".join("  " + " & ".join(row) for row in cells)
-        if content + matrix.cols + 2 <= room and matrix.rows <= 24:
-            return f"\\left(\\begin{{array}}{{{'c' * matrix.cols}}}\n{rows}\n\\end{{array}}\\right)"
-        if 0.8 * content + 0.3 * matrix.cols + 2 <= room and matrix.cols > 4 and matrix.rows <= 40:
+        if content + length + 2 <= room and height <= 24:
+            return f"\\left(\\begin{{array}}{{{'c' * length}}}\n{rows}\n\\end{{array}}\\right)"
+        if may_shrink and 0.8 * content + 0.3 * length + 2 <= room and length > 4 and height <= 40:
             return f"\\left(\\begin{{smallmatrix}}\n{rows}\n\\end{{smallmatrix}}\\right)"
         return None
 
 
-def _is_bulky(factor: sympy.Expr) -> bool:
-    base = factor.base if factor.is_Pow else factor
-    if isinstance(base, (sympy.conjugate, sympy.Abs)):
+def _fraction(numerator: str, denominator: str) -> str:
+    return rf"\frac{{{_at_full_size(numerator)}}}{{{_at_full_size(denominator)}}}".replace(BREAK, "")
+
+
+def _at_full_size(latex: str) -> str:
+    r"""Write the fractions in a fraction with \dfrac, except those in an exponent and those over a number."""
+    pieces, position = [], 0
+    while found := _FRACTION_OR_EXPONENT.search(latex, position):
+        end = _group_end(latex, found.end())
+        if found[0] == "^" or _NUMBER_GROUP.match(latex, end):
+            pieces.append(latex[position:end])
+        else:
+            pieces.append(rf"{latex[position : found.start()]}\dfrac{latex[found.end() : end]}")
+        position = end
+    return "".join(pieces) + latex[position:]
+
+
+def _group_end(latex: str, start: int) -> int:
+    """Return the place after the group in braces that opens at `start`."""
+    depth = 0
+    for token in _TOKEN.finditer(latex, start):
+        depth += {"{": 1, "}": -1}.get(token[0], 0)
+        if not depth:
+            return token.end()
+    return len(latex)
+
+
+def _base(factor: sympy.Expr) -> sympy.Expr:
+    return factor.base if factor.is_Pow else factor
+
+
+def _is_tall(factor: sympy.Expr) -> bool:
+    """Say whether a factor is the modulus or the real or imaginary part of a fraction."""
+    base = _base(factor)
+    if not isinstance(base, (sympy.Abs, sympy.re, sympy.im)):
         return False
+    return any(quotient(term)[2] for term in sympy.Add.make_args(base.args[0]))
+
+
+def is_bulky(factor: sympy.Expr) -> bool:
+    """Say whether a factor may stand behind a fraction rather than above its bar."""
+    base = _base(factor)
+    if isinstance(base, (sympy.conjugate, sympy.Abs)):
+        return _is_tall(factor) or bool(base.args[0].is_Add)
     return bool(base.is_Add or base.is_Function or (is_radical(factor) and not base.is_Atom))

@@ -36,10 +36,38 @@ def _base(factor: sympy.Expr) -> sympy.Expr:
     return base.args[0] if isinstance(base, sympy.conjugate) else base
 
 
-def _factors(term: sympy.Expr) -> list[sympy.Expr]:
+def factors_of(term: sympy.Expr) -> list[sympy.Expr]:
+    """Return the factors of a term, also where products are nested."""
     if not term.is_Mul:
         return [term]
-    return [factor for argument in term.args for factor in _factors(argument)]
+    return [factor for argument in term.args for factor in factors_of(argument)]
+
+
+def quotient(term: sympy.Expr) -> tuple[sympy.Rational, list[sympy.Expr], list[sympy.Expr]]:
+    """Return the rational number in a term, the other factors above the bar, and those below it."""
+    number, above, below = sympy.S.One, [], []
+    for factor in factors_of(term):
+        if factor.is_Rational:
+            number *= factor
+        elif factor.is_Pow and factor.exp == -1:
+            below += factors_of(factor.base)
+        elif factor.is_Pow and factor.exp.as_coeff_Mul()[0] < 0:
+            below.append(sympy.Pow(factor.base, -factor.exp, evaluate=False))
+        else:
+            above.append(factor)
+    return number, above, below
+
+
+def divides_by_a_sum(term: sympy.Expr) -> bool:
+    """Say whether a term is a fraction such as g²/(ω − ω̃), as each level of a continued fraction is."""
+    return any(x.is_Pow and x.base.is_Add and x.exp.is_Integer and x.exp < 0 for x in factors_of(term))
+
+
+def is_halved_continued_fraction(above: Sequence[sympy.Expr], below: Sequence[sympy.Expr]) -> bool:
+    """Say whether a quotient reads best as (γ/2)/(ω − g²/(…)), with its number above the bar."""
+    if not above or len(below) != 2 or not all(_base(factor).is_Atom for factor in above):
+        return False
+    return bool(below[0].is_Integer and below[1].is_Add and any(map(divides_by_a_sum, below[1].args)))
 
 
 def _ket_first(*parts: sympy.Expr) -> list[str]:
@@ -65,10 +93,11 @@ def _factor_key(factor: sympy.Expr) -> tuple[int, str]:
 
 @lru_cache(maxsize=1 << 12)
 def _term_key(term: sympy.Expr) -> tuple[object, ...]:
-    factors = _factors(term)
+    factors = factors_of(term)
     names = _ket_first(*(symbol for symbol in term.free_symbols if not symbol.is_integer))
     return (
         PLUS_MINUS in factors,
+        divides_by_a_sum(term),
         term.is_Number,
         any(is_radical(factor) and not factor.is_number for factor in factors),
         # Frequencies lead couplings and rates, and the ket's number leads the bra's.
@@ -114,11 +143,18 @@ class Layout(ABC):
     signs: Mapping[str, str]
 
     def __init__(self, labels: Mapping[sympy.Symbol, Label] | None = None) -> None:
-        self._labels = labels or {}
+        self._labels = dict(labels or {})
+        self._written: dict[sympy.Expr, str] = {}
 
     def label(self, symbol: sympy.Symbol) -> Label:
         """Return how `symbol` is printed."""
         return self._labels.get(symbol) or label_of(symbol.name)
+
+    def relabel(self, symbol: sympy.Symbol, label: Label) -> None:
+        """Print `symbol` as `label` from now on."""
+        if symbol in self._labels:
+            self._written.clear()
+        self._labels[symbol] = label
 
     def __call__(self, expression: sympy.Expr) -> str:
         """Write `expression` on one line."""
@@ -126,6 +162,11 @@ class Layout(ABC):
 
     def marked(self, expression: sympy.Expr) -> str:
         """Write `expression` with a break mark wherever a line may end."""
+        if expression not in self._written:
+            self._written[expression] = self._sum(expression)
+        return self._written[expression]
+
+    def _sum(self, expression: sympy.Expr) -> str:
         terms = _ordered_terms(expression)
         if (
             len(terms) == 2
@@ -147,14 +188,7 @@ class Layout(ABC):
 
     def term(self, term: sympy.Expr, trailing: Sequence[str] = ()) -> tuple[str, str]:
         """Return the sign and the body of a product, with the written factors `trailing` at its end."""
-        number, above, below = sympy.S.One, [], []
-        for factor in _factors(term):
-            if factor.is_Rational:
-                number *= factor
-            elif factor.is_Pow and factor.exp.as_coeff_Mul()[0] < 0:
-                below.append(factor.base ** (-factor.exp))
-            else:
-                above.append(factor)
+        number, above, below = quotient(term)
         sign = "-" if number < 0 else "+"
         if PLUS_MINUS in above:
             above.remove(PLUS_MINUS)

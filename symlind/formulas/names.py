@@ -24,6 +24,8 @@ SPELLED = {letter: word for word, letter in GREEK.items()}
 _LETTERS = {**GREEK, "varphi": "φ", "varepsilon": "ε", "vartheta": "θ", "hbar": "ħ", "ell": "ℓ"}
 _COMMANDS = {"ħ": "hbar", "ℓ": "ell", **SPELLED}
 _ACCENTS = {"tilde": (r"\tilde", "\u0303"), "bar": (r"\bar", "\u0304"), "cal": (r"\mathcal", "")}
+_ACCENTED = re.compile(rf"(?!hbar)([A-Za-z]|{'|'.join(_LETTERS)}|[{''.join(SPELLED)}])(bar|hat|tilde)")
+"""A name such as `nbar`: one letter with its accent spelled out."""
 _SUPERSCRIPTS = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
 _MATH = {"−": "-", "≥": r"\geq", "≤": r"\leq", "≠": r"\neq", "×": r"\times", "†": r"^\dagger", "±": r"\pm"}
 _MATH |= {
@@ -74,17 +76,20 @@ class Label(NamedTuple):
         """Write the label in LaTeX, with `extra` joining its one superscript."""
         if self.quantity:
             return self.quantity[1] + _raised(extra)
-        body = _word_latex(self.base)
+        body, indices = _word_latex(self.base), self.sub.split(",")
+        if "hat" in indices:
+            body = rf"\hat{{{body}}}"
+        sub = ",".join(index for index in indices if index != "hat")
         if self.accent:
             body = f"{_ACCENTS[self.accent][0]}{{{body}}}"
         sup = r"\prime " * self.primes + _script_latex(self.sup) + extra
-        return body + (f"_{{{_script_latex(self.sub)}}}" if self.sub else "") + _raised(sup)
+        return body + (f"_{{{_script_latex(sub)}}}" if sub else "") + _raised(sup)
 
     def text(self) -> str:
         """Write the label for a terminal."""
         if self.quantity:
             return self.quantity[0]
-        body = _LETTERS.get(self.base, self.base) + (_ACCENTS[self.accent][1] if self.accent else "")
+        body = _word_text(self.base) + (_ACCENTS[self.accent][1] if self.accent else "")
         sub = re.sub(r"[A-Za-z]+", lambda word: _LETTERS.get(word[0], word[0]), self.sub)
         if sub:
             body += f"_{sub}" if sub.isalnum() else f"_{{{sub}}}"
@@ -124,7 +129,16 @@ def escape(text: str) -> str:
     return "".join(map(character, text))
 
 
+def _word_text(word: str) -> str:
+    # The model grammar drops a hat as the mark of an operator, so a terminal spells it out.
+    if (accented := _ACCENTED.fullmatch(word)) and accented[2] != "hat":
+        return _word_text(accented[1]) + _ACCENTS[accented[2]][1]
+    return _LETTERS.get(word, word)
+
+
 def _word_latex(word: str) -> str:
+    if accented := _ACCENTED.fullmatch(word):
+        return f"\\{accented[2]}{{{_word_latex(accented[1])}}}"
     if word in _LETTERS or word in _COMMANDS:
         return "\\" + _COMMANDS.get(word, word)
     if word.isascii() and word.isalnum():

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import sympy
 
-from symlind.formulas.layout import BREAK, Layout, wrap
+from symlind.formulas.layout import BREAK, Layout, is_halved_continued_fraction, wrap
 from symlind.formulas.names import Label, superscript
 
 LINE = 100
@@ -59,6 +59,8 @@ class Text(Layout):
         numerator = f"{BREAK} ".join([*map(self.factor, above), *trailing]) or "1"
         if not below:
             return numerator
+        if is_halved_continued_fraction(above, below) and not trailing:
+            return f"({numerator.replace(BREAK, '')}/{below[0]})/{self.factor(below[1])}"
         denominator = " ".join(map(self.factor, below))
         return f"{numerator}/{denominator if len(below) == 1 else self.brackets(denominator)}"
 
@@ -79,3 +81,17 @@ class Text(Layout):
             for row in cells
         ]
         return [f"{left} =", *(f"  [ {row} ]" for row in rows)]
+
+
+class ResultText(Text):
+    """The same for results, which need not be read back: χ* and Re(…) stand for conj(χ) and re(…)."""
+
+    def power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
+        if isinstance(base, sympy.conjugate) and exponent.is_Integer:
+            return self.brackets(self.factor(base)) + superscript(str(exponent))
+        return super().power(base, exponent)
+
+    def function(self, name: str, arguments: Sequence[sympy.Expr]) -> str:
+        if name == "conjugate":
+            return self._operand(arguments[0]) + "*"
+        return super().function({"re": "Re", "im": "Im"}.get(name, name), arguments)
