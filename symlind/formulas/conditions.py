@@ -1,6 +1,6 @@
 """Which of a result's conditions a reader needs to see."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import sympy
 
@@ -31,19 +31,35 @@ def _sign(condition: sympy.Basic) -> str | None:
     return _SIGNS.get(condition.rel_op) if condition.is_Relational and condition.rhs == 0 else None
 
 
+def _signs(condition: sympy.Basic) -> Iterator[tuple[sympy.Expr, str]]:
+    """Yield what a condition says of its left side and of that side's factors."""
+    sign = _sign(condition)
+    if sign is None or not _is_short(condition):
+        return
+    if sign != "nonzero":
+        yield condition.lhs, sign
+    if sign in ("positive", "negative", "nonzero"):
+        # SymPy's "nonzero" also says "real", which x ≠ 0 does not.
+        factors = sympy.Mul.make_args(condition.lhs)
+        yield from ((factor, "nonzero") for factor in factors if factor.free_symbols and factor.is_real)
+
+
+def _is_short(condition: sympy.Basic) -> bool:
+    return not has_kept_part(condition) and condition.lhs.count_ops() <= _MOST_OPERATIONS
+
+
 def _follows(condition: sympy.Basic, others: Sequence[sympy.Basic]) -> bool:
     sign = _sign(condition)
-    if sign is None or has_kept_part(condition) or condition.lhs.count_ops() > _MOST_OPERATIONS:
+    if sign is None or not _is_short(condition):
         return False
     if condition.lhs.is_Symbol and condition.lhs.is_integer:
         return False  # The range of an index is not stated anywhere else.
     facts: dict[sympy.Expr, dict[str, bool]] = {}
     for other in others:
-        # SymPy's "nonzero" also says "real", which x ≠ 0 does not.
-        if (known := _sign(other)) and other.lhs.is_Symbol and (known != "nonzero" or other.lhs.is_real):
-            facts.setdefault(other.lhs, dict(other.lhs.assumptions0))[known] = True
+        for value, known in _signs(other):
+            facts.setdefault(value, dict(value.assumptions0) if value.is_Symbol else {})[known] = True
     try:
-        signed = {symbol: sympy.Dummy(**assumptions) for symbol, assumptions in facts.items()}
+        signed = {value: sympy.Dummy(**assumptions) for value, assumptions in facts.items()}
     except ValueError:  # The conditions contradict each other, which the reader should see.
         return False
     return bool(getattr(condition.lhs.xreplace(signed), f"is_{sign}"))

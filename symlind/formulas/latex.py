@@ -8,7 +8,8 @@ from typing import ClassVar
 import sympy
 
 from symlind.errors import ModelError
-from symlind.formulas.layout import BREAK, Layout, is_halved_continued_fraction, is_radical, quotient, wrap
+from symlind.formulas.layout import BREAK, Layout, is_halved_continued_fraction, is_radical, quotient
+from symlind.formulas.line_breaks import SIGNS, broken
 from symlind.formulas.names import Label
 
 PAGE = 42.0
@@ -179,8 +180,8 @@ class Latex(Layout):
 
     def equation(self, left: str, marked: str, indent: float) -> list[str]:
         """Return the rows of `left &= right` for an alignment whose left column is `indent` ems wide."""
-        first, *rest = wrap(marked, self.width - indent - 3, ems)
-        starts = ("+", "-", r"\pm", r"\mp", "/")
+        first, *rest = broken(marked, self.width - indent - 3, ems)
+        starts = (*SIGNS, "/")
         rest = [line.strip() for line in rest]
         joined = [line if line.startswith(starts) else rf"\times {line}" for line in rest]
         for position, before in enumerate([first, *rest][: len(rest)]):

@@ -36,6 +36,7 @@ class Fitted:
     def __init__(self, sheet: Sheet, taken: set[str], width: float, room: float) -> None:
         self.layout = Latex(sheet.labels, width, room)
         self._parts, self._listed = Parts(self.layout, taken), 0
+        self._matrix_room = room + _MARGIN - 2
         self.renamed: list[tuple[Label, str]] = []
         """The plain names that stand for quantities too wide for a line, each with the quantity's LaTeX."""
         for name, _ in (*sheet.equations, *sheet.definitions):
@@ -72,7 +73,7 @@ class Fitted:
         if not value.is_Matrix:
             return [Row(name, self._narrowed(value, label))]
         if not any(map(display.is_too_long, value)):
-            entries = self._parts.narrowed_matrix(value, label, self.layout.room + _MARGIN - 2)
+            entries = self._parts.narrowed_matrix(value, self._matrix_room)
             if entries is not None:
                 return [Row(name, entries)]
         rows = [Row(name, rf"\text{{the ${value.rows}\times {value.cols}$ matrix with}}")]
@@ -85,8 +86,8 @@ class Fitted:
         """Name each side that is too wide for running text."""
         sides = []
         for side in condition.args:
-            if not display.is_too_long(side) and ems(self.layout(side)) > min(self.layout.room, self.layout.width / 2):
-                side = self._parts.named(side, Role.OTHER, Label(""))
+            if not display.is_too_long(side) and ems(self.layout(side)) > self.layout.room:
+                side = self._parts.named(side, Role.OTHER)
             sides.append(side)
         return condition if tuple(sides) == condition.args else condition.func(*sides, evaluate=False)
 
@@ -108,8 +109,9 @@ class Fitted:
 
     def _right(self, right: Any) -> str:
         if isinstance(right, list):
-            room = self.layout.room + _MARGIN - 2
-            return self.layout.matrix(right, room) or self.layout.matrix(right, float("inf")) or ""
+            matrix = self.layout.matrix(right, self._matrix_room)
+            assert matrix is not None, "the entries were chosen to fit"
+            return matrix
         return right if isinstance(right, str) else display.marked_value(right, self.layout)
 
     def overflow(self) -> float:

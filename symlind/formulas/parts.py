@@ -14,6 +14,7 @@ _SHORTEST = 3.0
 """A part of at most this many ems is no wider than its name would be."""
 _FRAME = 2.0
 """The ems that a root sign, or a pair of bars with a power, adds to what it encloses."""
+_NO_OWNER = Label("")
 
 
 class Role(Enum):
@@ -68,7 +69,7 @@ class Parts:
         inverses = [_inverse(factor) for factor in below]
         return _product([*above, *inverses] if number == 1 else [number, *above, *inverses])
 
-    def narrowed_matrix(self, matrix: sympy.MatrixBase, owner: Label, room: float) -> list[list[sympy.Expr]] | None:
+    def narrowed_matrix(self, matrix: sympy.MatrixBase, room: float) -> list[list[sympy.Expr]] | None:
         """Return the rows of a matrix with its widest entries named until it fits, or None if it never would."""
         rows: list[list[sympy.Expr]] = matrix.tolist()
         widths = {entry: self._width(entry) for row in rows for entry in row}
@@ -79,20 +80,21 @@ class Parts:
             if entry.is_Symbol or widths[entry] <= 1.5:
                 continue
             sample = sympy.Dummy()
-            self._layout.relabel(sample, self._label(entry, "M", len(chosen) + self._counts[Role.ENTRY] + 1, owner))
+            self._layout.relabel(sample, Label(self._letter(Role.ENTRY), str(len(widths) + self._counts[Role.ENTRY])))
             chosen[entry] = sample
             trial = [[chosen.get(cell, cell) for cell in row] for row in rows]
             is_plain = all(widths[cell] <= self._layout.room for cell in widths if cell not in chosen)
             if is_plain and self._layout.matrix(trial, room, may_shrink=False):
-                return [[self.named(x, Role.ENTRY, owner) if x in chosen else x for x in row] for row in rows]
+                return [[self.named(x, Role.ENTRY) if x in chosen else x for x in row] for row in rows]
         return None
 
-    def named(self, part: sympy.Expr, role: Role, owner: Label) -> sympy.Symbol:
-        """Return the name of a part. Equal parts share one."""
+    def named(self, part: sympy.Expr, role: Role, owner: Label = _NO_OWNER) -> sympy.Symbol:
+        """Return the name of a part of the formula of `owner`. Equal parts share one."""
         part = self.narrowed(part, owner)
         if part not in self._names:
             self._counts[role] += 1
-            name = self._names[part] = sympy.Dummy(f"{role.value[0]}_{len(self._names):04}")
+            # Factors are sorted by name, so this one follows the parameters.
+            name = self._names[part] = sympy.Dummy(f"~{len(self._names):04}")
             self._first.setdefault(role, name)
             self._layout.relabel(name, self._label(part, self._letter(role), self._counts[role], owner))
         return self._names[part]
