@@ -133,7 +133,7 @@ def _any_spin() -> list[Result]:
 
 
 def _coupling() -> list[Result]:
-    left = r"\textstyle\sum_{i \neq j}^{%d} \sigma_{+,i} \sigma_{-,j} - J_+ J_-"
+    left = r"\textstyle\sum_{i \neq j}^{%d} \sigma_i^+ \sigma_j^- - J_+ J_-"
     ground, first = lowest(coupled_spin())
     resonant = coupled_spin().where(omega_q="omega_c")
     return [

@@ -143,6 +143,8 @@ class Latex(Layout):
 
     def _row(self, factors: Sequence[sympy.Expr], trailing: Sequence[str] = ()) -> str:
         written = [*map(self.factor, factors), *trailing]
+        # Digits after another factor would read as part of it: 2 × 2^{2/3}, not 22^{2/3}.
+        written[1:] = [rf"\times {factor}" if factor[:1].isdigit() else factor for factor in written[1:]]
         row = " ".join(written)
         return row.replace(BREAK, "") if self._fits(row) else f"{BREAK} ".join(written)
 
@@ -181,7 +183,7 @@ class Latex(Layout):
     def equation(self, left: str, marked: str, indent: float) -> list[str]:
         """Return the rows of `left &= right` for an alignment whose left column is `indent` ems wide."""
         first, *rest = broken(marked, self.width - indent - 3, ems)
-        starts = (*SIGNS, "/")
+        starts = (*SIGNS, "/", r"\times")
         rest = [line.strip() for line in rest]
         joined = [line if line.startswith(starts) else rf"\times {line}" for line in rest]
         for position, before in enumerate([first, *rest][: len(rest)]):

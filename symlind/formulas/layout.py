@@ -108,6 +108,7 @@ def _term_key(term: sympy.Expr) -> tuple[object, ...]:
         names,
         -sum(factor.exp if factor.is_Pow and factor.exp.is_Integer else 1 for factor in factors if factor.free_symbols),
         _ket_first(term),
+        -sum(factor.exp for factor in factors if factor.is_Pow and factor.base == 10 and factor.exp.is_Integer),
     )
 
 

@@ -54,11 +54,19 @@ class Parts:
     def narrowed(self, value: sympy.Expr, owner: Label, room: float | None = None) -> sympy.Expr:
         """Return a formula of `owner` in which every fraction, root and argument fits into `room` ems."""
         room = self._layout.room if room is None else room
-        if not value.args or self._width(value) <= room:
+        if (not value.args and not value.is_Rational) or self._width(value) <= room:
             return value
+        if value.is_Integer:
+            return _in_groups(int(value), max(int(2 * self._layout.room) - 12, 6))
         if value.is_Add:
             return sympy.Add(*(self.narrowed(term, owner, room) for term in value.args), evaluate=False)
         number, above, below = quotient(value)
+        if self._is_long(number.p, room):
+            above.append(self.named(sympy.Integer(abs(number.p)), Role.NUMERATOR))
+            number /= abs(number.p)
+        if self._is_long(number.q, room):
+            below.append(self.named(sympy.Integer(number.q), Role.DENOMINATOR))
+            number *= number.q
         above = [self._factor(factor, owner, room) for factor in above]
         below = [self._factor(factor, owner, room) for factor in below]
         if below:
@@ -85,7 +93,9 @@ class Parts:
             trial = [[chosen.get(cell, cell) for cell in row] for row in rows]
             is_plain = all(widths[cell] <= self._layout.room for cell in widths if cell not in chosen)
             if is_plain and self._layout.matrix(trial, room, may_shrink=False):
-                return [[self.named(x, Role.ENTRY) if x in chosen else x for x in row] for row in rows]
+                # Entries of nearly the same width are treated alike.
+                alike = {*chosen, *(x for x in widths if widths[x] >= max(0.75 * widths[entry], 2 * _SHORTEST))}
+                return [[self.named(x, Role.ENTRY) if x in alike else x for x in row] for row in rows]
         return None
 
     def named(self, part: sympy.Expr, role: Role, owner: Label = _NO_OWNER) -> sympy.Symbol:
@@ -121,9 +131,13 @@ class Parts:
     def _width(self, value: sympy.Expr) -> float:
         return ems(self._layout(value))
 
+    def _is_long(self, number: int, room: float) -> bool:
+        """Say whether the digits of a coefficient leave no room for a name beside them."""
+        return self._width(sympy.Integer(number)) > max(room - _SHORTEST, 2 * _SHORTEST)
+
     def _enclosed(self, part: sympy.Expr, role: Role, owner: Label, room: float) -> sympy.Expr:
         """Return what can stand for a part that must stay on one line."""
-        if not part.is_Add:
+        if not (part.is_Add or part.is_Integer):
             part = self.narrowed(part, owner, room)
         if self._width(part) <= max(room, _SHORTEST):
             return part
@@ -171,6 +185,18 @@ class Parts:
 
 def _product(factors: Sequence[sympy.Expr]) -> sympy.Expr:
     return sympy.Mul(*(inner for factor in factors for inner in factors_of(factor)), evaluate=False)
+
+
+def _in_groups(number: int, digits: int) -> sympy.Expr:
+    """Write a whole number as a sum a × 10^k + …, in which no a has more than so many digits."""
+    terms, rest, power = [], abs(number), 0
+    while rest:
+        rest, group = divmod(rest, 10**digits)
+        signed = sympy.Integer(group if number > 0 else -group)
+        if group:
+            terms.append(_product([signed, sympy.Pow(10, power, evaluate=False)]) if power else signed)
+        power += digits
+    return sympy.Add(*terms, evaluate=False)
 
 
 def _inverse(factor: sympy.Expr) -> sympy.Expr:

@@ -93,5 +93,6 @@ class ResultText(Text):
 
     def function(self, name: str, arguments: Sequence[sympy.Expr]) -> str:
         if name == "conjugate":
-            return self._operand(arguments[0]) + "*"
+            written = self._operand(arguments[0])
+            return f"({written})*" if arguments[0].is_Symbol and "^" in written else f"{written}*"
         return super().function({"re": "Re", "im": "Im"}.get(name, name), arguments)

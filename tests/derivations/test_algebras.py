@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from derivations import algebras
+from derivations import algebras, typesetting
 from derivations.printed import algebras as printed
 from symlind import boson, fermion
 
@@ -23,3 +23,11 @@ def test_the_listed_brackets_of_u22_follow_the_graded_rule():
         expected = int(b == c) * modes[a].dag() * modes[d] + sign * int(d == a) * modes[c].dag() * modes[b]
         mirrored = sign * listed.get(form.format(names[c, d], names[a, b]), 0)
         assert listed.get(form.format(names[a, b], names[c, d]), mirrored) == expected
+
+
+def test_a_long_table_is_set_in_columns_and_keeps_every_bracket():
+    result = next(result for result in algebras.derive().results if result.label == "eq:unm-alg")
+    rows = [row.split(r" \notag")[0].split(" & ") for row in typesetting.equation(result).splitlines()[1:-2]]
+    down_the_columns = [row[column] for column in range(3) for row in rows if column < len(row)]
+    assert len(rows) == 18
+    assert down_the_columns == [f"{{}}{left} &= {right.latex()}" for left, right in result.content]

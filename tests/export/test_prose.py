@@ -34,7 +34,7 @@ def test_an_operator_in_a_heading_is_set_as_in_an_equation(text):
         ("At gamma_m = 0.5 it is a Jordan block.", r"At $\gamma_{m} = 0.5$ it is a Jordan block."),
         ("--up-to K gives more.", "-{}-up-to K gives more."),
         ("The spectrum of a", "The spectrum of $a$"),
-        ("D[s_1₋, a†] raises a† a by 1.", r"$D[s_{-,1}, a^{\dagger}]$ raises $a^{\dagger} a$ by 1."),
+        ("D[s_1⁻, a†] raises a† a by 1.", r"$D[s_{1}^{-}, a^{\dagger}]$ raises $a^{\dagger} a$ by 1."),
         ("Just quote T_1x and T_12.", r"Just quote T\_1x and T\_12."),
         ("T_1$ T_1% T_1}", r"T\_1\$ T\_1\% T\_1\}"),
     ],

@@ -49,6 +49,7 @@ RATIONAL = [
     g / ((SQUARES + 1) * (PAIRS + 2) * (g + kappa)) - SQUARES**3 / (g - kappa),
     sympy.prod(J) ** 3 * sympy.prod(W) / (sympy.prod(x + g for x in J) * 5),
     chain(9),
+    Rational(-(7**120), 3**150 + 2) * g + 11**70,
 ]
 WIDE = [
     *RATIONAL,
@@ -150,7 +151,7 @@ def test_wide_formulas_names_and_conditions_fit_a_column(tmp_path):
     forms = [ClosedForm.of({"T": value}, SQUARES / PAIRS > PAIRS, kappa > 0) for value in WIDE]
     for count in (1, 3, 14):
         total = " + ".join(rf"a_{{{k}}}^{{\dagger}} a_{{{k}}}" for k in range(count))
-        forms.append(with_quantity(forms[8], rf"\langle {total} \rangle_{{\mathrm{{ss}}}}"))
+        forms.append(with_quantity(forms[9], rf"\langle {total} \rangle_{{\mathrm{{ss}}}}"))
     forms.append(ClosedForm.of({"T": sum(g**k * kappa ** (k + 1) for k in range(500))}))
     in_two_columns(tmp_path, [form.latex(width="column") for form in forms])
     with pytest.raises(AssertionError):
@@ -188,6 +189,10 @@ def test_a_continued_fraction_is_written_as_in_a_textbook():
     assert repr(form) == "T = |(γ/2)/(ω - ω̃_c - g²/(ω - ω̃_q))|²"
     inner = r"\dfrac{g^{2}}{\omega - \tilde{\omega}_{q}}"
     assert rf"\left|\frac{{\gamma/2}}{{\omega - \tilde{{\omega}}_{{c}} - {inner}}}\right|^{{2}}" in form.latex()
+
+
+def test_a_number_does_not_run_into_the_base_of_a_power():
+    assert r"T &= 3 \times 2^{2/3}" in ClosedForm.of({"T": 3 * 2 ** Rational(2, 3)}).latex()
 
 
 def test_real_parts_and_conjugates():
