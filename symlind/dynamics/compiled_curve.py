@@ -19,6 +19,7 @@ from symlind.eigenvalues.numeric_matrices import EntryWriter
 from symlind.errors import LimitError, ModelError, NoAnswer, SymlindError, UnsolvableError
 from symlind.formulas import display
 from symlind.formulas.display import Parameter
+from symlind.formulas.expectations import expectations
 from symlind.formulas.points import numbers_for
 from symlind.formulas.python_function import Signature, conditions_source, described, formula_table, values_source
 from symlind.formulas.python_library import Backend
@@ -153,13 +154,19 @@ class CompiledCurve:
         return body.function(name, arguments, "The transients decay where all of these are positive.")
 
     def _tables(
-        self, name: str, parameters: Sequence[sympy.Symbol], backend: Backend, form: display.Form | None
+        self,
+        name: str,
+        parameters: Sequence[sympy.Symbol],
+        backend: Backend,
+        form: display.Form | None,
+        keywords: Sequence[Parameter] = (),
     ) -> Source:
         """Return the private functions of the curve, and the table `_NAME_CURVE` that lists them."""
         symbols = [*self.variables, *parameters]
         arguments = list(map(identifier, symbols))
         formula = self._formula(f"_{name}_values", form, arguments, backend)
-        conditions = conditions_source(f"_{name}_conditions", self.requirements, arguments)
+        tests = {**self.requirements, **expectations(keywords, parameters, backend)}
+        conditions = conditions_source(f"_{name}_conditions", tests, arguments)
         is_quick = all(system.size <= _LARGEST_QUICK for system, _ in self.stages)
         in_floats = backend == "jax" or (backend == "numpy" and not (formula and is_quick))
         private, stages = [*formula, *conditions], []
@@ -206,13 +213,13 @@ class CompiledCurve:
         values = listed("[", map(identifier, (*self.variables, *parameters)), "]")
         call = listed("return _curve_at(", [f"_{name.upper()}_FORMULA", f"_{name.upper()}_CURVE", values], ")")
         about = about or (described(form) if form is not None else "Return the values.")
-        return Source((name,), (signature.function(name, backend, about, call),)) + self._tables(
-            name, parameters, backend, form
-        )
+        public = Source((name,), (signature.function(name, backend, about, call),))
+        return public + self._tables(name, parameters, backend, form, signature.parameters)
 
     @cached_property
     def _function(self) -> Any:
-        keywords = tuple(Parameter(symbol, None, symbol in self.symbols) for symbol in self.equation.parameters)
+        expected = tuple(self.equation.expected)
+        keywords = tuple(Parameter(x, None, x in self.symbols, expected) for x in self.equation.parameters)
         return run(self.source("values", Signature(self.variables, keywords), "numpy", None)).values
 
     def __call__(self, /, *variables: Any, **parameters: Any) -> Any:

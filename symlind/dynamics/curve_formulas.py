@@ -26,10 +26,13 @@ from symlind.errors import LimitError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm, styled, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
+from symlind.formulas.notes import SoftwareRemark
 from symlind.methods.linear_system import LinearSystem, combined
 
 _ENDLESS = "the emission does not die out, so its total is infinite; leave out --initial."
-_DIVISION = "At special parameters a denominator may vanish; the numbers and the generated function stay right."
+_DIVISION = SoftwareRemark(
+    "At special parameters a denominator may vanish; the numbers and the generated function stay right."
+)
 
 
 class RegressionStart(NamedTuple):

@@ -22,6 +22,7 @@ from symlind.eigenvalues.block_source import model_conditions
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.interval_arithmetic import ball
 from symlind.errors import DependsOnTheStart, Grows, LimitError, ModelError, NoAnswer, Oscillates, UnsolvableError
+from symlind.formulas.notes import SoftwareRemark
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import Method
 from symlind.methods.stability import Damping, stability_conditions
@@ -187,8 +188,8 @@ def general_or_at_defaults(
             raise
         if special is None:
             raise LimitError(f"{error} Give every parameter a value, to get a number.") from None
-        note = f"No formula: {error} This is the exact value at the default values."
-        return at_defaults(equation, symbols, special, note)
+        notes = SoftwareRemark(f"No formula: {error}"), "This is the exact value at the default values."
+        return at_defaults(equation, symbols, special, notes)
     if special is not None:
         agrees = _steps_agree(steps or {}, special) if general is None else _agrees(general, special, equation.values)
         if not agrees or oscillates_in_general(equation, systems[0]):
@@ -197,10 +198,10 @@ def general_or_at_defaults(
 
 
 def at_defaults(
-    equation: MasterEquation, symbols: Iterable[sympy.Symbol], values: Vector, note: str = _SPECIAL
+    equation: MasterEquation, symbols: Iterable[sympy.Symbol], values: Vector, notes: Sequence[str] = (_SPECIAL,)
 ) -> Solution:
     """Return values that hold at the defaults alone."""
-    return Solution(values, False, only_at_defaults(equation, symbols), [note])
+    return Solution(values, False, only_at_defaults(equation, symbols), notes)
 
 
 def requirements(solver: BlockSpectrum, initial: InitialState | None) -> dict[str, sympy.Basic]:

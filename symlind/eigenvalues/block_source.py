@@ -10,6 +10,7 @@ from symlind.algebra.scalars import I
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.catalogue import SectorFamily
 from symlind.eigenvalues.root_source import matrix_source
+from symlind.formulas.expectations import expectations
 from symlind.formulas.python_function import Signature, conditions_source, kind_table
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source
@@ -78,7 +79,8 @@ def _sector_source(
     counts = [sector.multiplicities[state] for part in effective.parts() for state in part]
     fields = [str(family.first), str(family.step), *names, _counts_text(counts)]
     arguments = [identifier(symbol) for symbol in (solver.n, *equation.parameters)]
-    if conditions := model_conditions(solver) | _spin_conditions(solver, family):
+    expected = expectations(solver.definitions.keywords, equation.parameters, backend)
+    if conditions := model_conditions(solver) | _spin_conditions(solver, family) | expected:
         fields.append(tests.setdefault(tuple(conditions), f"_conditions_{tag}"))
         functions += conditions_source(fields[-1], conditions, arguments)
     return functions, listed("_Sectors(", fields, ")")

@@ -83,7 +83,10 @@ class BlockSpectrum:
     def __init__(self, equation: MasterEquation, charge: Charge | None = None) -> None:
         self.equation, self._charge = equation.unified, charge
         defaults = {symbol: value.expression() for symbol, value in equation.values.items()}
-        keywords = [Parameter(x, defaults.get(x), x in equation.occurring) for x in equation.parameters]
+        keywords = []
+        for symbol in equation.parameters:
+            expected = tuple(item for item in equation.expected if symbol in item.free_symbols)
+            keywords.append(Parameter(symbol, defaults.get(symbol), symbol in equation.occurring, expected))
         self.definitions = Definitions(equation.names, keywords)
         self.n, self.m = self.definitions.indices
         self._spectra: dict[object, Spectrum | LimitError] = {}

@@ -9,6 +9,7 @@ import sympy
 from symlind.errors import ModelError, UnsolvableError
 from symlind.formulas import display, manuscript
 from symlind.formulas.display import Equation, Parameter
+from symlind.formulas.expectations import warn_if_unphysical
 from symlind.formulas.latex import PAGE
 from symlind.formulas.names import Label, python_name
 from symlind.formulas.points import exact_number, values_at
@@ -173,6 +174,7 @@ class ClosedForm:
         [(0.25+0j), (0.75+0j)]
         """
         point = point_of(self, numbers)
+        warn_if_unphysical(self._style.keywords, point)
         try:
             if not all(limit.decays(point) for limit in self._limits):
                 raise ModelError(f"the formula holds only for {self._where_it_holds()}.")
@@ -311,7 +313,7 @@ def point_of(form: ClosedForm, numbers: Mapping[str, Any]) -> dict[str, sympy.Ex
     known = {python_name(symbol.name) for symbol in (*symbols_of(form), *form._style.variables)}
     if unknown := given.keys() - known - form._style.parameters:
         raise ModelError(f"{', '.join(sorted(unknown))} is not a symbol of this result or of its model.")
-    defaults = {python_name(symbol.name): value for symbol, value, _ in form._style.keywords if value is not None}
+    defaults = {python_name(symbol.name): value for symbol, value, *_ in form._style.keywords if value is not None}
     return defaults | given
 
 

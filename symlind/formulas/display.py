@@ -28,11 +28,15 @@ class Equation(NamedTuple):
 
 
 class Parameter(NamedTuple):
-    """A keyword of a generated function. One without a default is 0 unless it `is_needed`."""
+    """A keyword of a generated function. One without a default is 0 unless it `is_needed`.
+
+    `expected` has the conditions on it that are physical: its declared sign, and that no rate is negative.
+    """
 
     symbol: sympy.Symbol
     default: sympy.Expr | None = None
     is_needed: bool = True
+    expected: tuple[sympy.Basic, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -135,6 +135,10 @@ class Latex(Layout):
         title = {"re": "Re", "im": "Im"}.get(name, name).replace("_", r"\_")
         return rf"\operatorname{{{title}}}" + self.brackets(f",{BREAK} ".join(map(self.marked, arguments)))
 
+    def summation(self, index: str, first: str, last: str) -> str:
+        top = r"\infty" if last == "∞" else last
+        return rf"\sum_{{{index}={first}}}^{{{top}}}"
+
     def _flat(self, exponent: sympy.Expr) -> str:
         number, rest = exponent.as_coeff_Mul()
         if number.is_Rational and number.q != 1:

@@ -172,7 +172,8 @@ class Layout(ABC):
         if (
             len(terms) == 2
             and terms[0].as_coeff_Mul()[0] < 0 < terms[1].as_coeff_Mul()[0]
-            and not (terms[1].is_Number or expression.has(sympy.I, PLUS_MINUS))
+            and (terms[0].has(sympy.exp) or not (terms[1].is_Number or expression.has(sympy.I)))
+            and not expression.has(PLUS_MINUS)
         ):
             terms.reverse()
         return self.signed_sum(self.term(term) for term in terms)
@@ -205,6 +206,8 @@ class Layout(ABC):
             return digits
         if factor.is_Add or factor.is_Mul or (factor.is_Rational and (factor.q != 1 or factor < 0)):
             return self.brackets(self.marked(factor))
+        if factor is sympy.oo:
+            return "∞"
         if factor.is_Number:
             return str(factor.p if factor.is_Integer else factor)
         if factor is sympy.I:
@@ -215,7 +218,16 @@ class Layout(ABC):
             return self.name(self.label(factor) if factor.is_Symbol else Label("pi"))
         if factor is sympy.E:
             return self.function("exp", [sympy.S.One])
+        if isinstance(factor, sympy.factorial):
+            return f"{self.factor(*factor.args)}!"
+        if isinstance(factor, sympy.Sum):
+            signs = (self.summation(*map(self, limits)) for limits in factor.limits)
+            return f"{' '.join(signs)} {self.brackets(self.marked(factor.function))}"
         return self.function(factor.func.__name__, factor.args)
+
+    @abstractmethod
+    def summation(self, index: str, first: str, last: str) -> str:
+        """Write the sign of a sum."""
 
     @abstractmethod
     def name(self, label: Label) -> str:

@@ -63,6 +63,9 @@ class Point:
         exact = self._exactly(formula)
         return self._walk(formula if exact is None else exact)
 
+    def _with(self, symbol: sympy.Symbol, number: Any) -> "Point":
+        return Point(self._exact, self._rounded | {symbol: number})
+
     def _walk(self, formula: sympy.Expr) -> Any:
         if formula.is_Symbol:
             return self._rounded[formula] if formula in self._rounded else self._walk(self._exact[formula])
@@ -70,9 +73,7 @@ class Point:
             return formula._to_mpmath(mpmath.mp.prec, allow_ints=False)
         if isinstance(formula, sympy.Sum):
             x, n, term = exponential_series_in(formula)
-            return exponential_series(
-                mpmath, self._walk(x), lambda k: Point(self._exact, self._rounded | {n: k})._walk(term)
-            )
+            return exponential_series(mpmath, self._walk(x), lambda k: self._with(n, k)._walk(term))
         arguments = list(map(self._walk, formula.args))
         if formula.is_Add:
             return _cleaned(mpmath.fsum(arguments), max(map(abs, arguments)))

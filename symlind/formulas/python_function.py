@@ -9,6 +9,7 @@ import sympy
 from symlind.errors import ModelError
 from symlind.formulas import display
 from symlind.formulas.display import Parameter
+from symlind.formulas.expectations import expectations
 from symlind.formulas.names import python_name
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source
@@ -69,7 +70,7 @@ class Signature:
     def function(self, name: str, backend: Backend, about: str, *statements: str) -> str:
         """Return a public function."""
         keywords = []
-        for text, (_, default, is_needed) in zip(self.keywords, self.parameters, strict=True):
+        for text, (_, default, is_needed, _) in zip(self.keywords, self.parameters, strict=True):
             if default is not None:
                 text += f"={_default(default, backend)}"
             keywords.append(text if default is not None or is_needed else f"{text}=0")
@@ -161,7 +162,8 @@ def formula_source(
     parameters = (parameter.symbol for parameter in signature.parameters if identifier(parameter.symbol) in used)
     symbols = [*signature.variables, *parameters]
     arguments = list(map(identifier, symbols))
-    conditions = conditions_source(f"_{name}_conditions", refusals(form, form.conditions), arguments)
+    tests = refusals(form, form.conditions) | expectations(signature.parameters, symbols, backend)
+    conditions = conditions_source(f"_{name}_conditions", tests, arguments)
     table = formula_table(
         symbols, f"_{name}_values", shape_of(form), form._style.is_real, f"_{name}_conditions" if conditions else "None"
     )

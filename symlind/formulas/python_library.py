@@ -99,7 +99,7 @@ def _excerpt(backend: Backend, name: str, features: frozenset[bytes]) -> _Excerp
     lines = dict(enumerate(definition.lines, 1))
     kept = set(range(_first_line(definition.node), (definition.node.end_lineno or 0) + 1))
     for node in ast.walk(definition.node):
-        if isinstance(node, (ast.If, ast.FunctionDef)) and (marker := _NEEDS.search(lines[node.lineno])):
+        if isinstance(node, (ast.If, ast.For, ast.FunctionDef)) and (marker := _NEEDS.search(lines[node.lineno])):
             lines[node.lineno] = lines[node.lineno][: marker.start()]
             if features.isdisjoint(marker[1].split(b" | ")):
                 blank = 1 if isinstance(node, ast.FunctionDef) else 0

@@ -55,6 +55,9 @@ class Text(Layout):
         inside = f",{BREAK} ".join(map(self.marked, arguments))
         return f"{'conj' if name == 'conjugate' else name}({inside})"
 
+    def summation(self, index: str, first: str, last: str) -> str:
+        return f"Σ_{{{index}={first}}}^{last}"
+
     def product(self, above: list[sympy.Expr], below: list[sympy.Expr], trailing: Sequence[str]) -> str:
         numerator = f"{BREAK} ".join([*map(self.factor, above), *trailing]) or "1"
         if not below:

@@ -1,6 +1,7 @@
 """Quadratic bosons: with a quadratic Hamiltonian and linear jumps, all follows from the drift matrix."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import product
 from math import comb, prod
@@ -27,7 +28,8 @@ from symlind.eigenvalues.sweep import BlockFunction
 from symlind.errors import LimitError, ModelError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.display import Equation
-from symlind.formulas.names import Label
+from symlind.formulas.expectations import expectations
+from symlind.formulas.names import Label, python_name
 from symlind.formulas.python_function import Signature, conditions_source, kind_table
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source, module_text, run
@@ -37,7 +39,8 @@ from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import BlockMethod, Gap
 from symlind.methods.stability import Damping, damping_of, short_damping, stability_conditions
 from symlind.model.equation import MasterEquation
-from symlind.numerics.blocks import drift_sides, quanta_sums
+from symlind.model.random_points import reference_point
+from symlind.numerics.blocks import drift_order, drift_sides, quanta_sums
 from symlind.sectors.sectors import compact
 
 Quanta = tuple[Scalar, Scalar]
@@ -140,7 +143,13 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
                 "a mode is not damped on average, and drifts or heats for ever, so the model has no such spectrum."
             )
         roots = RootWriter(self.solver.definitions, Frequencies(), "").roots(parts)
-        return drift_sides([name for name, _ in self.solver.named(Label("mu"), roots)], self.is_mixed)
+        named = self.solver.named(Label("mu"), roots)
+        if is_undamped and self.is_mixed:  # The normal modes ∓iΩ are then plainly those of the ket and of the bra.
+            point = {python_name(x.name): y.expression() for x, y in reference_point(self.solver.equation).items()}
+            with suppress(ModelError):
+                values = self.solver.definitions.form(named).evaluate(**point)
+                named = [item for _, item in sorted(zip(values, named, strict=True), key=lambda x: drift_order(x[0]))]
+        return drift_sides([name for name, _ in named], self.is_mixed)
 
     def eigenvalues(self) -> ClosedForm:
         """Return λ = Σ nₖμₖ + Σ mₖμₖ* for whole numbers nₖ and mₖ ≥ 0."""
@@ -212,7 +221,8 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
             f"modes={self.modes}",
             f"is_mixed={self.is_mixed}",
         ]
-        if conditions := conditions_source("_conditions", model_conditions(solver), signature.keywords):
+        tests = model_conditions(solver) | expectations(signature.parameters, solver.equation.parameters, backend)
+        if conditions := conditions_source("_conditions", tests, signature.keywords):
             fields.append("conditions=_conditions")
         summary = f"Return the eigenvalues of L with {n} quanta in the ket and {m} in the bra.\n\n{about}"
         call = listed("return _quadratic_at(", ["_MODEL", n, m, listed("[", signature.keywords, "]")], ")")

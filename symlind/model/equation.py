@@ -18,6 +18,7 @@ from symlind.algebra.modes import Mode, Spin
 from symlind.algebra.operators import Operator, modes_of, terms_of, with_coefficients
 from symlind.algebra.scalars import HALF, I, Scalar, ScalarLike, scalar
 from symlind.algebra.superoperators import Channel, Dissipator, Superoperator, damping, scommutator
+from symlind.algebra.tidy import tidy
 from symlind.errors import ModelError
 from symlind.formulas.names import python_name
 from symlind.model import validation
@@ -79,6 +80,16 @@ class MasterEquation:
     def rates(self) -> list[Scalar]:
         """The rates of the terms D[A], which unlike those of D[A, B] cannot be negative."""
         return [rate for rate, jump, partner in self.dissipator.channels if jump == partner]
+
+    @cached_property
+    def expected(self) -> list[sympy.Basic]:
+        """The declared signs of the parameters, and that no rate is negative unless that follows from the rest."""
+        rates = [tidy(rate).as_content_primitive()[1] for rate in self.rates if rate.symbols()]
+        signed = [x for x in self.parameters if (x.is_nonnegative and x not in self.spins) or x in rates]
+        conditions = [(sympy.Gt if x.is_positive else sympy.Ge)(x, 0, evaluate=False) for x in signed]
+        signs = {x: sympy.Dummy(nonnegative=True) for x in signed}
+        doubtful = (rate for rate in dict.fromkeys(rates) if not rate.xreplace(signs).is_nonnegative)
+        return conditions + [sympy.Ge(rate, 0, evaluate=False) for rate in doubtful]
 
     @property
     def as_read(self) -> "MasterEquation":

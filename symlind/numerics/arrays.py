@@ -28,9 +28,11 @@ def checked(name: str, value: Any, kind: Any) -> Any:
 
 
 def require(conditions: Callable[..., Any], *point: Any) -> None:
-    """Refuse the arguments at which one of the conditions, given by their messages, does not hold."""
+    """Refuse the arguments at which one of the conditions, given by their messages, does not hold; or warn of them."""
     for message, holds in conditions(np, *point).items():
-        if not np.all(holds):
+        if isinstance(message, Warning) and not everywhere(holds):
+            warnings.warn(message, stacklevel=2)
+        elif not everywhere(holds):
             first = ", ".join(map(str, np.argwhere(np.logical_not(holds))[0]))
             raise ValueError(f"{message} (first at index {first})" if first else message)
 

@@ -4,6 +4,7 @@ An argument may be an int, a float, a Fraction, a string such as "0.1" or "1/3",
 arguments, which is called at the working precision. Nested lists broadcast as in NumPy.
 """
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -74,7 +75,9 @@ def require(conditions: Callable[..., Any] | None, *point: Any) -> None:
     """Refuse the arguments at which one of the conditions, given by their messages, does not hold."""
     with mpmath.extraprec(mpmath.mp.prec + 100), suppress(ZeroDivisionError):
         for message, holds in (conditions(mpmath, *numbers_of(mpmath, point)) if conditions else {}).items():
-            if not holds:
+            if isinstance(message, Warning) and not holds:
+                warnings.warn(message, stacklevel=2)
+            elif not holds:
                 raise ValueError(message)
 
 

@@ -76,9 +76,8 @@ def over_sectors(assemble: Callable[..., Any], model: Blocks, numbers: Any, valu
     result, (solve, rank) = None, (rows_at, 2) if assemble is block_entries else (roots_of, 1)
     for sides in itertools.product(*(sectors_of(model, n) for n in numbers)):
         own = [np.where(x.covers(n), n, x.first) if n.ndim else n for x, n in zip(sides, numbers, strict=True)]
-        if any(side.conditions for side in sides):  # needs _conditions_
-            for side, n in zip(sides, own, strict=True):
-                require(side.conditions or (lambda *point: {}), n, *parameters)
+        for side, n in zip(sides, own, strict=True):  # needs _conditions_
+            require(side.conditions or (lambda *point: {}), n, *parameters)
         size = math.prod(len(side.multiplicities) for side in sides)
         found = over_points(partial(assemble, solve, model, sides), [*own, *parameters], size**rank)
         if result is not None:  # An array of sector numbers may need several formulas.
