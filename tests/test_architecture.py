@@ -2,7 +2,10 @@
 
 import ast
 
+import mpmath
 import pytest
+import sympy
+from typer.core import TyperCommand
 
 from tests.running import ROOT
 
@@ -87,3 +90,13 @@ def test_the_command_line_touches_no_private_member():
         imported = [name.split(".")[-1] for name in imports_of(path)]
         private = {name for name in members + imported if name.startswith("_") and not name.endswith("__")}
         assert private <= {"_asdict"}, path  # which every named tuple offers
+
+
+def test_no_private_member_of_a_library_is_used():
+    nodes = [node for path in SOURCES for node in nodes_of(path)]
+    own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    own |= {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    own |= {node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)}
+    used = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+    theirs = {name for owner in (sympy.Float, sympy.Matrix, mpmath.mp, mpmath.mpf, TyperCommand) for name in dir(owner)}
+    assert not {name for name in (used - own) & theirs if name.startswith("_") and not name.startswith("__")}

@@ -1,5 +1,7 @@
 """From SymPy expressions to coefficients: which roots and functions become variables, and with what relations."""
 
+import sys
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
@@ -21,7 +23,9 @@ def _from_expression(value: sympy.Expr) -> Scalar:
     if value.is_Rational:
         return scalar(Fraction(int(value.p), int(value.q)))
     if value.is_Float:
-        return scalar(float(value) if value._prec <= 53 else Fraction(str(value)))
+        decimal = Decimal(sympy.sstr(value, full_prec=True))
+        is_double = len(decimal.as_tuple().digits) <= sys.float_info.dig
+        return scalar(float(value) if is_double else Fraction(decimal))
     if not value.is_commutative:
         raise ModelError(f"{value} does not commute, so it is no coefficient; convert it with symlind.from_sympy.")
     if value in (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):

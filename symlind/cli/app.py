@@ -7,7 +7,7 @@ import sys
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperOption
 
 from symlind.cli import curves, eigenvalues, equations, exceptional, steady, sweeps
 from symlind.errors import ParseError, SymlindError
@@ -18,11 +18,22 @@ class _Command(TyperCommand):
     """Refuses a second value for an option that takes one, of which Typer would keep the last in silence."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        given = self.make_parser(ctx).parse_args([*args])[2]
-        for option in given:
-            if given.count(option) > 1 and not option.multiple and not getattr(option, "is_flag", False):
+        with_value = [option for option in self.params if isinstance(option, TyperOption) and not option.is_flag]
+        by_flag = {flag: option for option in with_value for flag in option.opts}
+        given, words = set(), iter(args)
+        for word in words:
+            if word == "--":
+                break
+            flag, equals, _ = word.partition("=")
+            if flag not in by_flag:
+                continue
+            option = by_flag[flag]
+            if option.name in given and not option.multiple:
                 advice = "list the modes with commas, as in 'a=1, sigma=e'" if option.name == "initial" else "keep one"
                 raise ParseError(f"{option.opts[0]} is given twice; {advice}.")
+            given.add(option.name)
+            if not equals:
+                next(words, None)  # the value, which may itself look like a flag
         return super().parse_args(ctx, args)
 
 

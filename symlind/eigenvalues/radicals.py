@@ -61,7 +61,7 @@ class polynomial_root(sympy.Function):  # type: ignore[misc]
             return None
         with mpmath.workprec(2 * prec + 100):
             root = self.numerically(*map(Point({}), self.args))
-            return sympy.Expr._from_mpmath(mpmath.mpc(root), prec)
+            return sympy.Float(root.real, precision=prec) + sympy.I * sympy.Float(root.imag, precision=prec)
 
 
 class Root(NamedTuple):

@@ -20,6 +20,16 @@ _DIVIDES = "the formula divides by zero at this point; derive the special case w
 _RENAMED = {"Abs": "fabs", "conjugate": "conj"}
 
 
+def rounded_number(number: sympy.Expr) -> Any:
+    """Return an expression without symbols in mpmath, at the working precision."""
+    if number.is_Rational:
+        return mpmath.fdiv(number.p, number.q)
+    if number is sympy.I:
+        return mpmath.mpc(0, 1)
+    real, imaginary = number.evalf(mpmath.mp.dps + 5).as_real_imag()
+    return mpmath.mpc(real, imaginary) if imaginary else mpmath.mpf(real)
+
+
 def _cleaned(value: Any, scale: Any) -> Any:
     """Drop a real or an imaginary part that is mere rounding, which would hide a pole or pick the side of a cut."""
     noise = mpmath.ldexp(scale, -mpmath.mp.prec * 7 // 8)
@@ -65,7 +75,7 @@ class Point:
         if formula.is_Symbol:
             return self._rounded[formula] if formula in self._rounded else self._walk(self._exact[formula])
         if formula.is_Atom:
-            return formula._to_mpmath(mpmath.mp.prec, allow_ints=False)
+            return rounded_number(formula)
         arguments = list(map(self._walk, formula.args))
         if formula.is_Add:
             return _cleaned(mpmath.fsum(arguments), max(map(abs, arguments)))

@@ -13,6 +13,7 @@ from symlind.algebra.superoperators import Dissipator
 from symlind.algebra.tidy import tidy
 from symlind.algebra.words import Word, word_order
 from symlind.errors import ModelError
+from symlind.formulas.points import rounded_number
 from symlind.formulas.text import Text
 
 _DIGITS = 60
@@ -69,9 +70,7 @@ def _repair(symbols: Iterable[sympy.Symbol], advice: str) -> str:
 
 def number_of(value: Scalar) -> mpmath.mpc:
     """Return a coefficient without symbols as a number, at the working precision of mpmath."""
-    if (exact := value.rational()) is not None:
-        return mpmath.mpc(mpmath.mpf(exact.numerator) / exact.denominator)
-    return mpmath.mpc(value.expression()._to_mpmath(mpmath.mp.prec))
+    return mpmath.mpc(rounded_number(value.expression()))
 
 
 def check_assumption(symbol: sympy.Symbol, value: Scalar) -> None:

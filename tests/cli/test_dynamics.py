@@ -114,6 +114,7 @@ def test_each_document_compiles(driven, tmp_path, arguments):
     [
         (["--initial", "a=1"], "--initial is given twice; list the modes with commas"),
         (["--observe", "a"], "--observe is given twice"),
+        (["--times=0:1:2", "--json", "--times", "0:1:3"], "--times is given twice"),
         (["--set", "omega_c=1,g=2"], "repeat --set"),
         (["--times", "0:2pi/g:3"], "hold no parameter"),
     ],
