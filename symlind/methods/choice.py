@@ -18,12 +18,9 @@ from symlind.methods.method import BlockMethod, Method, Outgrown
 from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
 from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
+from symlind.sectors.charges import WAYS_OUT, WITHOUT_BLOCKS
 
 _ALLOWED_SIZES = (16, 64, 256, 1024, inf)
-_WAYS_OUT = (
-    "`symlind equations MODEL --observe OP` gives the equations of motion, and model.to_qutip(cutoff) exports "
-    "the model for a numerical solution."
-)
 
 
 class _Sized(Protocol):
@@ -39,7 +36,7 @@ def obstruction(solver: BlockSpectrum) -> str:
     try:
         solver.structure  # noqa: B018
     except UnsolvableError as error:
-        return str(error)
+        return str(error).removesuffix(WITHOUT_BLOCKS).rstrip()
     return ""
 
 
@@ -57,7 +54,7 @@ def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet)
     verdict = "There is no exact solution here."
     if all(isinstance(mode, Spin) for mode in unbounded) and spins:
         verdict = f"With a number for the spin, as in --where {spins[0]}=5, the model is finite and can be solved."
-    return UnsolvableError(f"{reason}\n{closing} {verdict} {_WAYS_OUT}")
+    return UnsolvableError(f"{reason}\n{closing} {verdict} {WAYS_OUT}")
 
 
 def _methods(solver: BlockSpectrum) -> list[Method]:
@@ -126,7 +123,7 @@ def block_method(solver: BlockSpectrum) -> BlockMethod:
             ClosedMoments(solver).closed([ladder.dag() * ladder])
         except OpenSet as error:
             raise _open_set_error(solver, ladder.dag() * ladder, error) from None
-    raise UnsolvableError(f"{reason}\nThe spectrum is out of reach, though `evolve` and `steady` may work. {_WAYS_OUT}")
+    raise UnsolvableError(f"{reason}\nThe spectrum is out of reach. {WITHOUT_BLOCKS}")
 
 
 def sweep(equation: MasterEquation, block: tuple[int, int], axes: Mapping[sympy.Symbol, Axis]) -> Sweep:

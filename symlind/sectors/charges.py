@@ -18,6 +18,12 @@ from symlind.sectors.weights import Demand, Problem, Weights, dot
 Slot = tuple[Mode, int]
 """What carries a weight: a ladder (mode, 1), or level k ≥ 1 of an atom, relative to its first."""
 
+WAYS_OUT = (
+    "`symlind equations MODEL --observe OP` gives the equations of motion, and model.to_qutip(cutoff) exports "
+    "the model for a numerical solution."
+)
+WITHOUT_BLOCKS = f"`evolve` and `steady` need no blocks, and answer where the equations of motion close. {WAYS_OUT}"
+
 
 @dataclass(frozen=True)
 class Charge:
@@ -127,7 +133,7 @@ class ChargeSearch:
             return self._declared(as_charge(self._equation.charge))
         weights = self._problem(counting_all=False).solve(self._demands)
         if weights is None:
-            raise UnsolvableError(self.obstruction(counting_all=False))
+            raise UnsolvableError(f"{self.obstruction(counting_all=False)}\n{WITHOUT_BLOCKS}")
         return self._charge(weights)
 
     def _declared(self, charge: Charge) -> Charge:
@@ -164,7 +170,7 @@ class ChargeSearch:
             weights = better
         return ""
 
-    def _blame(self, demand: Demand, charge: Charge) -> tuple[str, str, str]:
+    def _blame(self, demand: Demand, charge: Charge) -> tuple[str, ...]:
         number, word = charge.operator(), demand.source[0]
         if not demand.conserved:
             other = next(u for u, _ in self._rates if charge.change(u) * charge.change(word) < 0)
@@ -172,7 +178,6 @@ class ChargeSearch:
             return (
                 "the jumps go both ways, so the Liouvillian is not triangular.",
                 f"  D[{normal_product(gain)}]  raises  {number},  while  D[{normal_product(loss)}]  lowers it.",
-                "Keep only the losses or only the gain.",
             )
         if len(demand.source) == 2:
             channels = self._equation.dissipator.channels
@@ -189,13 +194,21 @@ class ChargeSearch:
             )
         term = from_word(word) * words_of(self._equation.hamiltonian)[word]
         term, change = (term, charge.change(word)) if charge.change(word) > 0 else (term.dag(), -charge.change(word))
-        return (
+        blame = (
             "no excitation number is conserved, so the Liouvillian has no finite blocks.",
             f"  {term}  changes  {number}  by {change}.",
-            "That is a drive; the model without it has blocks."
-            if word_degree(word) == 1
-            else "Drop that term and its adjoint, as the rotating-wave approximation does.",
         )
+        if word_degree(word) == 1:
+            return (*blame, "That is a drive.")
+        if self._is_counter_rotating(word, charge):
+            return (*blame, "That is a counter-rotating term, which the rotating-wave approximation would leave out.")
+        return blame
+
+    def _is_counter_rotating(self, word: Word, charge: Charge) -> bool:
+        """Say whether H also has an exchange among the same modes, as a σ₊ beside a† σ₊. A squeezer has none."""
+        moved = {mode for (mode, _), step in _steps(word) if step}
+        exchanges = (other for other in words_of(self._equation.hamiltonian) if not charge.change(other))
+        return any(moved == {mode for (mode, _), step in _steps(other) if step} for other in exchanges)
 
     def direction(self, charge: Charge) -> int:
         """Return −1 if jumps lower the charge, +1 if they raise it, and 0 if they all keep it."""

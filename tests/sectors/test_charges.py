@@ -1,5 +1,7 @@
 """The excitation number, the further charges, and the term that gets the blame."""
 
+import re
+
 import pytest
 
 from symlind import Model, ModelError, UnsolvableError, commutator
@@ -71,3 +73,34 @@ def test_a_declared_charge_is_used_and_checked():
     for charge, reason in (("a†a + 2 s_+ s_-", "does not fit"), ("s_z", "must count a"), ("(a†a)^2", "whole weights")):
         with pytest.raises(ModelError, match=reason):
             model_of("s_+ a + h.c.", "D[a]", charge=charge).sector(1)
+
+
+@pytest.mark.parametrize(
+    ("hamiltonian", "dissipator", "photons"),
+    [("0", "3 D[a] + D[a†]", 0.5), ("(a†^2 + a^2)/8", "D[a]", 1 / 6), ("(a† b† + h.c.)/4", "D[a] + D[b]", 1 / 6)],
+    ids=["amplifier", "squeezer", "two-mode squeezer"],
+)
+def test_a_refusal_of_sectors_names_a_way_that_answers(hamiltonian, dissipator, photons):
+    model = model_of(hamiltonian, dissipator, TWO)
+    with pytest.raises(UnsolvableError, match="`evolve` and `steady` need no blocks") as refusal:
+        model.sector(1)
+    assert not re.search("Keep only|Drop|rotating", str(refusal.value))
+    assert float(model.steady("a† a").value) == pytest.approx(photons)
+
+
+@pytest.mark.parametrize(
+    ("hamiltonian", "dissipator"),
+    [("s_+ a + h.c.", "D[a] + D[s_+]"), ("(s_+ a + a†^2/8) + h.c.", "D[a]")],
+    ids=["laser", "squeezer"],
+)
+def test_where_the_moments_do_not_close_the_refusal_names_the_export(hamiltonian, dissipator):
+    model = model_of(hamiltonian, dissipator)
+    with pytest.raises(UnsolvableError, match=r"`symlind equations.*to_qutip") as refusal:
+        model.steady("a† a")
+    assert not re.search("Keep only|Drop|rotating|`steady`", str(refusal.value))
+    assert "⟨a† a⟩" in repr(model.equations("a† a"))
+    assert model.to_qutip(4).liouvillian.shape == (64, 64)
+
+
+def test_the_rotating_wave_approximation_is_named_for_a_counter_rotating_term():
+    assert "counter-rotating" in model_of("(a + a†) s_x", "D[a]").obstruction
