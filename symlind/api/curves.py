@@ -81,6 +81,8 @@ class Curve:
     def lines(self) -> list[Line]:
         """Return the poles of S(ω) = Σ Re[weight/(i(ω − position) + width/2)]/π, at the default values.
 
+        At an exceptional point a line also has terms with higher powers of that denominator: see its `weights`.
+
         >>> from symlind import Model
         >>> Model("5 s_+ s_-", "2 D[s_-]", modes={"s": "qubit"}).emission("s_-", "s=e").lines()
         [Line(position=5.0, width=2.0, weight=(0.5+0j), order=1)]

@@ -1,5 +1,7 @@
 """A curve's poles at the default values: the lines of a spectrum, its coherent peak, and its settling time."""
 
+from collections.abc import Sequence
+from math import factorial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,17 +19,40 @@ _LEAST_SHARE = 1e-25
 """A line that is weaker than this share of the strongest is not listed."""
 
 
-class Line(NamedTuple):
-    """A pole of a spectrum: its frequency, its full width at half maximum, and its complex weight.
-
-    A simple pole adds Re[weight/(i(ω − position) + width/2)]/π to S(ω), so that Re weight is its area. A pole of
-    higher `order`, at an exceptional point, adds further terms without area.
-    """
-
+class _Fields(NamedTuple):
     position: float
     width: float
     weight: complex
     order: int
+
+
+class Line(_Fields):
+    """A pole of a spectrum: its frequency, its full width at half maximum, and its complex weight.
+
+    With z = i(ω − position) + width/2, it adds Re[weights[0]/z + weights[1]/z² + …]/π to S(ω). There are `order`
+    terms, more than one only at an exceptional point. Re weight is the area, since the further terms have none.
+
+    A line unpacks as (position, width, weight, order).
+    """
+
+    _higher_weights: tuple[complex, ...] = ()
+
+    @classmethod
+    def of_pole(cls, pole: complex, amplitudes: Sequence[complex]) -> "Line":
+        """Return the line of the correlation Σ amplitudes[k] τᵏ e^{pole τ}. The transform of τᵏ is k!/zᵏ⁺¹."""
+        weights = [factorial(k) * amplitude for k, amplitude in enumerate(amplitudes)]
+        line = cls(pole.imag, -2 * pole.real, weights[0], len(weights))
+        line._higher_weights = tuple(weights[1:])
+        return line
+
+    @property
+    def weights(self) -> tuple[complex, ...]:
+        """The weights of 1/z, 1/z², …, of which the first is `weight`."""
+        return (self.weight, *self._higher_weights)
+
+    def __repr__(self) -> str:
+        fields = super().__repr__()
+        return f"{fields.removesuffix(')')}, weights={self.weights})" if self._higher_weights else fields
 
 
 def _at_defaults(problem: CurveProblem) -> RegressionStart:
@@ -54,7 +79,7 @@ def lines(problem: CurveProblem) -> list[Line]:
                 numbers = [Equation(sympy.Dummy(), part) for part in (value, *weights)]
                 pole, *amounts = solver.definitions.form(numbers).evaluate()
                 height = max(abs(amount) / (abs(pole.real) or 1) ** k for k, amount in enumerate(amounts))
-                found.append((height, Line(pole.imag, -2 * pole.real, amounts[0], len(amounts))))
+                found.append((height, Line.of_pole(pole, amounts)))
     least = _LEAST_SHARE * max((height for height, _ in found), default=0)
     return sorted((line for height, line in found if height > least), key=lambda line: (line.position, line.width))
 

@@ -1,12 +1,13 @@
 """A curve as a result: its formula, its numbers, its lines and its modules."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from symlind.dynamics import curve_formulas
 from symlind.dynamics.curve_formulas import CurveFormula
 from symlind.dynamics.curve_problems import CurveProblem
-from symlind.dynamics.spectral_lines import coherent_weight, lines
+from symlind.dynamics.spectral_lines import Line, coherent_weight, lines
 from symlind.errors import LimitError, ModelError
 from symlind.export import tables
 from symlind.export.document import Heading, Item, terminal
@@ -91,10 +92,34 @@ class CurveResult:
             if self.problem.has_coherent_peak:
                 data["coherent"] = coherent_weight(self.problem)
                 items.append(f"The coherent peak has the weight {data['coherent']:.12g}.")
-            data["lines"] = [
-                {"position": position, "width": width, "weight": weight.real, "dispersion": weight.imag}
-                for position, width, weight, _ in lines(self.problem)
-            ]
+            found = lines(self.problem)
         except (LimitError, ModelError) as error:
             return [*items, f"No table of lines: {error}"], data, ""
-        return items, data, f"Lines\n{tables.as_text(data['lines'])}"
+        data["lines"] = [_line_data(line) for line in found]
+        return items, data, f"Lines\n{_line_table(found)}"
+
+
+def _parts(weight: complex) -> dict[str, float]:
+    return {"weight": weight.real, "dispersion": weight.imag}
+
+
+def _line_data(line: Line) -> dict[str, Any]:
+    higher = [_parts(weight) for weight in line.weights[1:]]
+    return {
+        "position": line.position,
+        "width": line.width,
+        **_parts(line.weight),
+        "order": line.order,
+        "higher_orders": higher,
+    }
+
+
+def _line_table(found: Sequence[Line]) -> str:
+    """Return one row for each term of each line. The column of orders is there only if one is above 1."""
+    has_higher_orders = any(line.order > 1 for line in found)
+    rows = []
+    for line in found:
+        for order, weight in enumerate(line.weights, 1):
+            row = {"position": line.position, "width": line.width, **_parts(weight)}
+            rows.append(row | {"order": order} if has_higher_orders else row)
+    return tables.as_text(rows)

@@ -1,5 +1,7 @@
 """Correlations, emission spectra, transmission and their lines."""
 
+import pickle
+
 import numpy as np
 import pytest
 import qutip
@@ -7,7 +9,7 @@ import sympy
 
 from symlind import Model, UnsolvableError, reduced
 from tests.dynamics.setting import JC, RESONANT, TIGHT, formula_at
-from tests.running import imported
+from tests.running import imported, model_file, symlind
 
 FREQUENCIES = np.linspace(2, 8, 13)
 
@@ -90,3 +92,37 @@ def test_an_emission_that_never_ends_is_refused():
     for ask in (lambda: curve(1), lambda: curve.formula, curve.lines):
         with pytest.raises(UnsolvableError, match=r"not d(ie|ecay)"):
             ask()
+
+
+def rebuilt_from(lines, frequencies):
+    terms = (
+        weight / (1j * (frequencies - line.position) + line.width / 2) ** order
+        for line in lines
+        for order, weight in enumerate(line.weights, 1)
+    )
+    return sum(terms).real / np.pi
+
+
+def test_the_lines_at_an_exceptional_point_rebuild_the_spectrum():
+    model = Model("(a† s_- + h.c.)/4", "D[a]", modes={"a": "boson", "s": "qubit"})
+    (line,) = model.emission("a", "s=e").lines()
+    assert rebuilt_from([line], 0) == pytest.approx(8 / np.pi)
+    assert rebuilt_from([line], FREQUENCIES - 5.1) == pytest.approx(emitted(model, 0, 1, FREQUENCIES - 5.1))
+    assert tuple(line) == (0, 0.5, 1, 2)
+    assert pickle.loads(pickle.dumps(line)).weights == line.weights
+
+
+def test_a_line_of_the_fourth_order_rebuilds_the_spectrum():
+    model = Model("5 a† a + 5 b† b + (a† b + h.c.)/4", "D[a]", modes={"a": "boson", "b": "boson"})
+    curve = model.emission("a^3", "b=3")
+    assert max(line.order for line in curve.lines()) == 4
+    assert rebuilt_from(curve.lines(), FREQUENCIES + 10) == pytest.approx(curve(FREQUENCIES + 10))
+
+
+def test_the_command_gives_the_higher_orders(tmp_path):
+    path = model_file(tmp_path, "(a† sigma_- + h.c.)/4", "D[a]")
+    command = ("emission", path, "--operator", "a", "--initial", "sigma=e")
+    (line,) = symlind(*command, "--json").data["lines"]
+    assert (line["weight"], line["order"], line["higher_orders"]) == (1, 2, [{"weight": 0.25, "dispersion": 0}])
+    table = [row.split() for row in symlind(*command).out.splitlines()[-3:]]
+    assert [(row[2], row[4]) for row in table] == [("weight", "order"), ("1", "1"), ("0.25", "2")]
