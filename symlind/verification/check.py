@@ -27,9 +27,10 @@ from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.model.random_points import generic_point, random_values
 from symlind.numerics.blocks import drift_sides
-from symlind.verification.brute_force import BruteForce
+from symlind.verification.brute_force import Array, BruteForce
 
 TOLERANCE = 1e-9
+_RANK_TOLERANCE = 1e-12
 _TRIALS = 2
 _LARGEST_BLOCK = 400
 _MOST_BLOCKS = 36
@@ -49,11 +50,31 @@ class Check(NamedTuple):
         return self.passed
 
 
-def mismatch(claimed: ArrayLike, found: ArrayLike) -> float:
+def _jordan_size(matrix: Array, eigenvalue: complex) -> int:
+    """Return the size of the largest Jordan block at an eigenvalue, or 1 if it is none.
+
+    Dividing out the kernel of M − λ shortens each of its Jordan blocks by one, so the size is the number of times
+    that there is a kernel. Powers of M − λ would not tell: those of any small matrix are smaller still.
+    """
+    rest = matrix - eigenvalue * np.eye(len(matrix))
+    negligible = _RANK_TOLERANCE * max(np.linalg.norm(matrix, 2), 1.0)
+    size = 0
+    while len(rest):
+        _, singular_values, directions = np.linalg.svd(rest)
+        kept = directions[singular_values > negligible]
+        if len(kept) == len(rest):
+            break
+        rest = kept @ rest @ kept.conj().T
+        size += 1
+    return max(size, 1)
+
+
+def mismatch(claimed: ArrayLike, found: ArrayLike, matrix: Array | None = None) -> float:
     """Return the largest distance between two multisets of eigenvalues, matched by assignment.
 
-    A defective eigenvalue splits by far more than the rounding error, but the mean of its pieces does not. So
-    where claimed values coincide, their partners need only be near, and it is their mean that must agree.
+    Rounding of size ε splits the eigenvalue of a Jordan block of size p by ε^(1/p), but does not move the mean of
+    the pieces. So where claimed values coincide, and the `matrix` of the found ones has such a block there, what
+    counts is the error of the mean and the p-th power of each distance.
     """
     from scipy.optimize import linear_sum_assignment
 
@@ -65,9 +86,14 @@ def mismatch(claimed: ArrayLike, found: ArrayLike) -> float:
     scale = max(np.abs(second).max(), 1.0)
     errors = second[linear_sum_assignment(np.abs(first[:, None] - second))[1]] - first
     together = np.abs(first[:, None] - first) <= 1e-12 * scale
-    counts = together.sum(axis=1)
-    spread = (np.abs(errors) / scale) ** counts
-    return float(max(np.abs(together @ errors / counts).max() / scale, spread.max()))
+    largest = 0.0
+    for members in np.unique(together, axis=0):
+        mean = abs(errors[members].mean()) / scale
+        spread = np.abs(errors[members]).max() / scale
+        if matrix is not None and members.sum() > 1 and spread > TOLERANCE:
+            spread **= min(_jordan_size(matrix, first[members][0]), members.sum())
+        largest = max(largest, mean, spread)
+    return float(largest)
 
 
 def check(solver: BlockSpectrum, seed: int = 0, progress: Progress = silently) -> Check:
@@ -143,14 +169,15 @@ def _trial(
             )
         for bra in (family for family in families if (ket, family) in forms):
             m = bra.first + bra.step * generator.randint(0, 3)
-            found = np.linalg.eigvals(brute.block(n, m))
+            block = brute.block(n, m)
+            found = np.linalg.eigvals(block)
             yield (
-                mismatch(module.eigenvalues(n, m, **floats), found),
+                mismatch(module.eigenvalues(n, m, **floats), found, block),
                 f"numerical eigenvalues of block ({n}, {m})",
             )
             if (formula := forms[ket, bra]) is not None:
                 yield (
-                    mismatch(numbers(formula, **{solver.n.name: n, solver.m.name: m}), found),
+                    mismatch(numbers(formula, **{solver.n.name: n, solver.m.name: m}), found, block),
                     f"closed-form eigenvalues of block ({n}, {m})",
                 )
 
@@ -162,14 +189,15 @@ def _check_drift(method: QuadraticBosons, seed: int) -> Check:
     brute = BruteForce(
         method.solver.equation.as_read.where(point), operator_sum(a.dag() * a for a in method.annihilators)
     )
-    found = np.linalg.eigvals(brute.drift(method.ladders))
+    drift = brute.drift(method.ladders)
+    found = np.linalg.eigvals(drift)
 
     form = method.eigenvalues()
     roots = tuple(item for item in form.definitions if item.name in form.value.free_symbols)
     printed = drift_sides(replace(form, equations=roots, conditions=()).evaluate(**exact), method.is_mixed)
     module, floats = run(method.source("numpy")), {name: complex(value) for name, value in exact.items()}
     generated = module.eigenvalues(1, 0, **floats), module.eigenvalues(0, 1, **floats)
-    errors = [mismatch([*kets, *bras], found) for kets, bras in (printed, generated)]
+    errors = [mismatch([*kets, *bras], found, drift) for kets, bras in (printed, generated)]
 
     with mpmath.workdps(30):
         is_stable = all(map(Point({key: x.expression() for key, x in point.items()}).satisfies, method.conditions))

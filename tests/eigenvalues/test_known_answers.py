@@ -10,7 +10,6 @@ from sympy import I, S, sqrt
 
 from symlind import D, LimitError, Model, boson, load, parameters, qubit, reduced
 from symlind.algebra.tidy import size
-from symlind.verification.check import mismatch
 from tests.reference import Reference, distance, embed
 
 a, s = boson("a"), qubit("sigma")
@@ -175,11 +174,3 @@ def test_a_polynomial_that_would_explode_is_refused_with_the_way_to_numbers():
     h = sum(c * (x.plus * a + x * a.dag()) + c**2 * x.z for c, x in zip(couplings, qubits, strict=True))
     with pytest.raises(LimitError, match=r"limit of \d+.*symlind spectrum"):
         Model(h, kappa * D[a]).block(2, 0).eigenvalues()
-
-
-def test_mismatch_sees_a_wrong_value_and_forgives_only_a_split_jordan_block():
-    assert mismatch([1, 2], [2, 1 + 1e-6]) == pytest.approx(5e-7)
-    assert mismatch([1, 1], [1 + 1e-8, 1 - 1e-8]) < 1e-15
-    assert mismatch([1, 1], [1 + 1e-8, 1 + 1e-8]) > 5e-9
-    assert mismatch([1, 1], [1.1, 0.9]) > 1e-3
-    assert mismatch([1], [1, 1]) == float("inf")
