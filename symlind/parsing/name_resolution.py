@@ -37,7 +37,7 @@ Reading = tuple[Meaning | str, ...]
 _LONGEST_PRODUCT = 24
 _FACTOR = re.compile(rf"[^\W\d_][{TILDE}{BAR}]?[^\W\d_]?\d*(?:_[^\W_]+)*")
 _LEADING_FUNCTIONS = ("sinh", "cosh", "tanh", "sin", "cos", "tan", "exp")
-_LATIN_WORD = re.compile(rf"(?:{'|'.join(_LEADING_FUNCTIONS)}|i)?+[A-Za-z]{{3}}|.*dag")
+_LATIN_WORD = re.compile(rf"(?>(?:{'|'.join(_LEADING_FUNCTIONS)}|i)?)[A-Za-z]{{3}}|.*dag")
 """Three Latin letters in a row are a name, perhaps misspelt, and never a product."""
 _WORDS = {*GREEK, "ln", "inf"}
 OTHER_DISSIPATOR = (

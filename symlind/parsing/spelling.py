@@ -12,7 +12,7 @@ from symlind.parsing.excerpts import printable
 from symlind.parsing.typography import BAR, TILDE, plain
 
 _CHARACTER = rf"(?:[^\W_]|[{TILDE}{BAR}])"
-_RUN = re.compile(rf"[^\W\d_]{_CHARACTER}*+(?:_++{_CHARACTER}++)*+")
+_RUN = re.compile(rf"[^\W\d_](?>{_CHARACTER}*(?:_++{_CHARACTER}+)*)")
 _SCRIPT = re.compile(
     rf"""\s*+_\s*+(?: \{{(?P<braced>[\w\s,+\-{TILDE}{BAR}]++)\}} | (?P<sign>[+-]) | (?P<short>\d++|[^\W_]++) )
     | \.(?P<attribute>plus|minus|[xyz])\b

@@ -112,7 +112,7 @@ def plain(text: str) -> Plain:
         result = _from_latex(result)
     result = result.replaced(r"\^\s*+([†'])", r"\1")
     result = result.replaced(r"\^\s*+\{\s*+(\d++|\(\w++\))\s*+,?\s*+([†*])\s*+\}", r"^{\1}^{\2}")
-    result = result.replaced(r"\^\s*+\{\s*+((?:[†'*]\s*+)++)(?:\\?,?\s*+(\d++)\s*+)?\}", _marks)
+    result = result.replaced(r"\^\s*+\{\s*+((?>(?:[†'*]\s*+)+))(?:\\?,?\s*+(\d++)\s*+)?\}", _marks)
     # ω^2_c is ω_c^2.
     return result.replaced(rf"(\^\d|\^\{{\d++\}}|{RAISED}\d++ )(_\{{[^{{}}]*+\}}|_[-+]|_[^\W_](?!\w))", r"\2\1")
 
