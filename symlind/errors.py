@@ -1,4 +1,6 @@
-"""The exceptions by which symlind refuses. Each message names the cause and the repair."""
+"""The exceptions by which symlind refuses, and its warning. Each message names the cause and the repair."""
+
+import warnings
 
 
 class SymlindError(ValueError):
@@ -39,3 +41,12 @@ class Grows(NoAnswer):
 
 class Oscillates(NoAnswer):
     """A readout that neither grows exponentially nor settles."""
+
+
+class DoubtfulReading(UserWarning):
+    """Text that is read in one way, though its author may have meant another."""
+
+
+def warn_of_reading(doubt: str) -> None:
+    """Issue a DoubtfulReading."""
+    warnings.warn(doubt, DoubtfulReading, stacklevel=2)

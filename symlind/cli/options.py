@@ -4,6 +4,7 @@ import json
 import math
 import re
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,7 +17,7 @@ import typer
 from symlind import limits
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Axis
-from symlind.errors import ParseError, SymlindError, UndeclaredName
+from symlind.errors import DoubtfulReading, ParseError, SymlindError, UndeclaredName
 from symlind.formulas.python_library import Backend
 from symlind.methods.choice import obstruction
 from symlind.model.equation import MasterEquation
@@ -99,17 +100,38 @@ def _specialised(equation: MasterEquation, cases: Mapping[str, str], values: Map
     return special
 
 
+def _warn(source: str, warning: object) -> None:
+    print(f"{source}: warning: {warning}", file=sys.stderr)
+
+
+@contextmanager
+def _doubts_in_one_line(source: str) -> Iterator[None]:
+    """Print a warning about the text of an option as one about the model is printed."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is DoubtfulReading:
+            _warn(source, message)
+        else:
+            usual(message, category, *place, **more)
+
+    with warnings.catch_warnings(action="default", category=DoubtfulReading):
+        warnings.showwarning = show
+        yield
+
+
 @contextmanager
 def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | None) -> Iterator[MasterEquation]:
     """Yield the model with the options applied, after any warning about it. A refusal from within names the file."""
     equation = read_model(source)
     try:
-        values = assignments("--set", settings)
-        if cases:
-            equation = _specialised(equation, assignments("--where", cases), values)
-        for warning in equation.warnings:
-            print(f"{source}: warning: {warning}", file=sys.stderr)
-        yield equation.with_values(read_values(equation, values, "the value of")) if values else equation
+        with _doubts_in_one_line(source):
+            values = assignments("--set", settings)
+            if cases:
+                equation = _specialised(equation, assignments("--where", cases), values)
+            for warning in equation.warnings:
+                _warn(source, warning)
+            yield equation.with_values(read_values(equation, values, "the value of")) if values else equation
     except SymlindError as error:
         raise type(error)(f"{source}: {error}") from error
 

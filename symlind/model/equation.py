@@ -36,7 +36,8 @@ class MasterEquation:
     """A checked model. `modes` and `parameters` keep the given order and gain whatever else occurs.
 
     `values` holds the default values, which are exact numbers. `charge` is the excitation number if the
-    user has chosen one. `written` is the model that this one is the `unified` form of.
+    user has chosen one. `written` is the model that this one is the `unified` form of. `doubts` are the warnings
+    about the text from which it was read.
     """
 
     hamiltonian: Operator
@@ -48,6 +49,7 @@ class MasterEquation:
     charge: Operator | None = None
     description: str = ""
     written: "MasterEquation | None" = None
+    doubts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         acting = {mode for operator in self.operators for mode in modes_of(operator)} - set(self.modes)
@@ -89,7 +91,12 @@ class MasterEquation:
     def warnings(self) -> list[str]:
         """One line for each way in which the model is valid, but probably not the one that was meant."""
         has_units = any(symbol.name in ("hbar", "ħ") and value != 1 for symbol, value in self.values.items())
-        return [FROZEN] * any(map(looks_timed, self.as_read.coefficients)) + [_UNITS] * has_units
+        found = list(self.doubts)
+        if any(map(looks_timed, self.as_read.coefficients)):
+            found.append(FROZEN)
+        if has_units:
+            found.append(_UNITS)
+        return found
 
     @cached_property
     def unified(self) -> "MasterEquation":
@@ -172,6 +179,7 @@ class MasterEquation:
             {symbol: value for symbol, value in self.values.items() if symbol in kept},
             None if self.charge is None else self.charge.subs(exact),
             self.description,
+            doubts=self.doubts,
         )
 
     def values_of(self, symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, Scalar]:

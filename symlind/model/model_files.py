@@ -8,12 +8,13 @@ from typing import Any
 from symlind import limits
 from symlind.algebra.operators import Operator, operator_sum
 from symlind.algebra.superoperators import Dissipator
-from symlind.errors import ParseError
+from symlind.errors import ModelError, ParseError
 from symlind.model import declarations, toml_tables
 from symlind.model.declarations import heading
 from symlind.model.equation import MasterEquation
 from symlind.parsing.excerpts import printable
-from symlind.parsing.parser import parse_dissipator, parse_operator
+from symlind.parsing.imaginary_units import imaginary_advice
+from symlind.parsing.parser import Warn, parse_dissipator, parse_operator
 from symlind.parsing.vocabulary import Vocabulary, nearest
 
 _BUNDLED = Path(__file__).parent / "bundled"
@@ -111,16 +112,23 @@ def model_from_mapping(
         }
         vocabulary = Vocabulary(modes, list(written))
         is_list = isinstance(fields.get("dissipator"), (list, tuple))
-        jumps = [parse_dissipator(text, vocabulary, place, is_list) for place, text in _texts(fields, "dissipator")]
+        doubts: list[str] = []
+        jumps = [
+            parse_dissipator(text, vocabulary, place, is_list, doubts.append)
+            for place, text in _texts(fields, "dissipator")
+        ]
+        hamiltonian = _hamiltonian(fields, vocabulary, doubts.append)
+        charge = _operator(fields, "charge", vocabulary, doubts.append) if _texts(fields, "charge") else None
         return MasterEquation(
-            _operator(fields, "hamiltonian", vocabulary),
+            hamiltonian,
             Dissipator(channel for part in jumps for channel in part.channels),
             fields.get("name", "").strip() or default_name,
             tuple(modes),
             tuple(written),
             values,
-            _operator(fields, "charge", vocabulary) if _texts(fields, "charge") else None,
+            charge,
             fields.get("description", "").strip(),
+            doubts=tuple(doubts),
         )
 
 
@@ -150,7 +158,15 @@ def _texts(fields: Mapping[str, Any], key: str) -> list[tuple[str, str]]:
     return [(place, text) for place, text in zip(places, texts, strict=True) if text.strip()]
 
 
-def _operator(fields: Mapping[str, Any], key: str, vocabulary: Vocabulary) -> Operator:
+def _operator(fields: Mapping[str, Any], key: str, vocabulary: Vocabulary, warn: Warn) -> Operator:
     return operator_sum(
-        parse_operator(text, vocabulary, place, may_vanish=False) for place, text in _texts(fields, key)
+        parse_operator(text, vocabulary, place, may_vanish=False, warn=warn) for place, text in _texts(fields, key)
     )
+
+
+def _hamiltonian(fields: Mapping[str, Any], vocabulary: Vocabulary, warn: Warn) -> Operator:
+    hamiltonian = _operator(fields, "hamiltonian", vocabulary, warn)
+    texts = [text for _, text in _texts(fields, "hamiltonian")]
+    if advice := imaginary_advice(hamiltonian, texts, vocabulary):
+        raise ModelError(f"the Hamiltonian is not Hermitian. {advice}")
+    return hamiltonian

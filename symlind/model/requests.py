@@ -9,8 +9,9 @@ import sympy
 
 from symlind.algebra.operators import Operator, OperatorLike, as_operator, modes_of
 from symlind.algebra.scalars import Scalar, scalar
-from symlind.errors import ModelError
+from symlind.errors import ModelError, warn_of_reading
 from symlind.model.equation import MasterEquation
+from symlind.parsing.imaginary_units import imaginary_advice
 from symlind.parsing.parser import parse_operator, parse_scalar
 from symlind.parsing.vocabulary import Vocabulary
 
@@ -25,7 +26,13 @@ def read_operator(equation: MasterEquation, text: OperatorLike | str) -> Operato
     """Return an operator, given as one or as text."""
     if isinstance(text, (list, tuple)):
         raise TypeError("give one operator, not a list; ask once for each")
-    return parse_operator(text, vocabulary_of(equation), "operator") if isinstance(text, str) else as_operator(text)
+    if not isinstance(text, str):
+        return as_operator(text)
+    vocabulary = vocabulary_of(equation)
+    operator = parse_operator(text, vocabulary, "operator")
+    if advice := imaginary_advice(operator, [text], vocabulary):
+        warn_of_reading(f"operator: {advice}")
+    return operator
 
 
 def read_observable(equation: MasterEquation, text: OperatorLike | str) -> Operator:

@@ -23,7 +23,7 @@ _PIECE = re.compile(
     | (?P<literal>'''[\s\S]*?(?:'{3,5}|\Z)|'[^'\n]*+')
     | \"\"\"(?P<long>(?:\\[\s\S]?|[^\\])*?)(?P<closing>"{3,5}|\Z)
     | [“”„]{3}(?P<curly_long>[\s\S]*?)(?:["“”]{3}|\Z)
-    | "(?P<short>(?:\\.|[^"\\\n])*+)"
+    | "(?P<short>(?>(?:\\.|[^"\\\n])*))"
     | (?!"[^"“”„\n]*+")["“”„](?P<curly>[^"“”„\n]*+)["“”]
     | [‘’‚](?P<single>[^‘\n]*?)[’‘](?=[^\S\n]*+(?:[,}\]=\#]|$))
     | (?P<unclosed>["“”„‘’‚].*)
@@ -32,6 +32,7 @@ _PIECE = re.compile(
     re.VERBOSE | re.MULTILINE,
 )
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|[A-Za-z]+|[ \t]*\n|.)")
+_MACRO = re.compile("[nrt][A-Za-z]+")
 _OTHER_COMMANDS = {"nabla", "neq", "newline", "rightarrow", "tag", "textbf", "to", "top", "tr"}
 
 
@@ -67,19 +68,21 @@ def load(text: str) -> dict[str, Any]:
 
 def _strict(text: str) -> str:
     """Return the text as strict TOML, line for line."""
-    depth = 0
+    depth, is_prose = 0, False
 
     def rewritten(match: re.Match[str]) -> str:
-        nonlocal depth
+        nonlocal depth, is_prose
         kind, whole = match.lastgroup, match[0]
+        if kind == "key":
+            is_prose = match["name"].lower() == "description"
         if kind == "key" and not re.fullmatch(r"[A-Za-z0-9_-]+", match["name"]) and not depth:
             return '"' + match["name"].lstrip("\ufeff").replace("\\", "\\\\") + '"'
         if kind == "closing":
-            return f'"""{_escaped(match["long"])}{match["closing"]}'
+            return f'"""{_escaped(match["long"], is_prose)}{match["closing"]}'
         if kind == "curly_long":
-            return f'"""{_escaped(match[kind])}"""'
+            return f'"""{_escaped(match[kind], is_prose)}"""'
         if kind in ("short", "curly", "single"):
-            return f'"{_escaped(match[kind])}"'
+            return f'"{_escaped(match[kind], is_prose)}"'
         if kind == "bracket":
             depth += 1 if whole in "[{" else -1
             limits.NESTING.check(depth)
@@ -94,17 +97,19 @@ def _strict(text: str) -> str:
     return _PIECE.sub(rewritten, text)
 
 
-def _escaped(content: str) -> str:
+def _escaped(content: str, is_prose: bool) -> str:
     r"""Double each backslash that begins LaTeX, so that `\frac` is no form feed and `\nu` no new line.
 
-    Beside such LaTeX, `\\` is a line break, unless a letter follows it.
+    Beside such LaTeX, `\\` is a line break, unless a letter follows it. And `\na` or `\tg` is one of the author's
+    macros, unless the text `is_prose`.
     """
     is_raw = not all(map(_is_escape, _ESCAPE.findall(content)))
 
     def escape(match: re.Match[str]) -> str:
         if is_raw and match[1] == "\\" and not content[match.end() : match.end() + 1].isalpha():
             return 2 * match[0]
-        return match[0] if _is_escape(match[1]) else "\\" + match[0]
+        is_macro = is_raw and not is_prose and _MACRO.fullmatch(match[1])
+        return match[0] if _is_escape(match[1]) and not is_macro else "\\" + match[0]
 
     return _ESCAPE.sub(escape, content)
 

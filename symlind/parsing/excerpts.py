@@ -20,15 +20,19 @@ class Excerpt(NamedTuple):
     text: str
     source: str = ""
 
+    def placed(self, position: int, message: str) -> str:
+        """Return the message after the source and the place."""
+        start = self.text.rfind("\n", 0, position) + 1
+        place = f"column {position - start + 1}"
+        if "\n" in self.text.strip():
+            line = self.text.count("\n", 0, position) + 1
+            place = f"line {line} of the expression, {place}"
+        return f"{self.source}, {place}: {message}" if self.source else f"{place}: {message}"
+
     def refusal(self, position: int, message: str, kind: type[SymlindError] = ParseError) -> SymlindError:
         """Return an error with the source, the place, the message, and the line with a caret under it."""
         start = self.text.rfind("\n", 0, position) + 1
         before, after = self.text[start:position], self.text[position:].partition("\n")[0]
-        place = f"column {len(before) + 1}"
-        if "\n" in self.text.strip():
-            line = self.text.count("\n", 0, position) + 1
-            place = f"line {line} of the expression, {place}"
         before = printable(before if len(before) <= _CONTEXT else "…" + before[-_CONTEXT:])
         indent = " " * sum(not unicodedata.combining(char) for char in before)
-        head = f"{self.source}, {place}" if self.source else place
-        return kind(f"{head}: {message}\n  {before}{printable(after, _CONTEXT)}\n  {indent}^")
+        return kind(f"{self.placed(position, message)}\n  {before}{printable(after, _CONTEXT)}\n  {indent}^")

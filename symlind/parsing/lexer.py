@@ -7,6 +7,7 @@ from fractions import Fraction
 from symlind import limits
 from symlind.algebra.scalars import ONE, I, scalar
 from symlind.errors import ParseError, SymlindError
+from symlind.parsing.arguments import doubtful_brackets
 from symlind.parsing.excerpts import Excerpt, printable
 from symlind.parsing.name_lexer import NameLexer
 from symlind.parsing.name_resolution import OTHER_DISSIPATOR, WHOLE_EQUATION
@@ -34,7 +35,7 @@ _TOKEN = re.compile(
 _CALLIGRAPHIC = r"(?:\\math(?:cal|scr)\s*+\{?|\{\\cal\s)\s*+"
 _HEADING = re.compile(
     rf"""\s*+(?P<name>(?:H|{_CALLIGRAPHIC}H(?:\s*+\}})?)[^\W_]*+[{TILDE}{BAR}]?
-        (?:\s*+(?:'|[_^]\s*+(?:\w++|\{{[^{{}}]*+\}})))*+)
+        (?>(?:\s*+(?:'|[_^]\s*+(?:\w++|\{{[^{{}}]*+\}})))*))
     \s*+(?:\(\s*+t\s*+\)\s*+)?(?:/\s*+(?:ħ|hbar)\s*+)?=""",
     re.VERBOSE,
 )
@@ -47,6 +48,7 @@ _LABEL = re.compile(r"\(\s*+[0-9]{1,3}(?P<decimal>\.[0-9]{1,3})?\s*+\)(?P<last>[
 _LOST_BACKSLASH = re.compile("[\a\b\f\v]|\t(?:au|heta|imes|ext|ilde)|\r(?:ho|ight|m)|\nu")
 _IMAGINARY = re.compile(r"(?:j|im)(?!\w)")
 _TENSOR = re.compile(r"⊗|\\otimes")
+_MOST_DOUBTS = 10
 _STRAYS = {
     "=": "Give only the right side of the equation.",
     "_": "A subscript follows a name.",
@@ -84,6 +86,12 @@ class Lexer:
             message = f"this {bracket.value} is never closed; add {_CLOSERS[bracket.value]}."
             raise stream.excerpt.refusal(bracket.position, message)
         return stream.tokens
+
+    def doubts(self) -> list[str]:
+        """Return a warning for each place where the `tokens` may not be what was meant."""
+        stream = self._stream
+        found = sorted([*stream.doubts, *doubtful_brackets(stream.tokens)])
+        return [stream.excerpt.placed(position, message) for position, message in found[:_MOST_DOUBTS]]
 
     def _refusal(self, error: SymlindError) -> SymlindError:
         """Place an error, and add the cause where that lies in the text as a whole."""
@@ -183,7 +191,10 @@ class Lexer:
     def _on_command(self, match: re.Match[str]) -> int:
         if any(_OTHER_DISSIPATOR.match(match.string, start) for start in (match.start(), match.start() - 1)):
             raise ParseError(f"a calligraphic L is not read. {OTHER_DISSIPATOR}")
-        raise ParseError(f"the LaTeX command {printable(match[0])} is not understood; write it out.")
+        advice = "write it out"
+        if match[0].startswith((r"\n", r"\r", r"\t")):
+            advice += f". If {match[0][:2]} stands for white space, put a space after it"
+        raise ParseError(f"the LaTeX command {printable(match[0])} is not understood; {advice}.")
 
     def _on_open(self, match: re.Match[str]) -> int:
         self._check_label()

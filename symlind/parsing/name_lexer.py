@@ -17,7 +17,7 @@ from symlind.parsing.tokens import Role, Stream
 from symlind.parsing.typography import RAISED
 from symlind.parsing.vocabulary import SPINS, Meaning, Vocabulary, operator_of
 
-_LABEL = r"(?:\s*+_\s*+(?:\{((?:[^{}]|\{[^{}]*+\})*+)\}|([^\W_])))?"
+_LABEL = r"(?:\s*+_\s*+(?:\{((?>(?:[^{}]|\{[^{}]*+\})*))\}|([^\W_])))?"
 _LEVEL = r"""\s*+["']?(\w++)["']?\s*+"""
 _KET_BRA = re.compile(rf"\|{_LEVEL}[⟩>]{_LABEL}\s*+[⟨<]{_LEVEL}\|{_LABEL}")
 _TRANSITION = re.compile(rf"\s*+\[{_LEVEL},{_LEVEL}\]")
@@ -25,7 +25,7 @@ _FUNCTION_POWER = re.compile(rf"\s*+(?:[\^{RAISED}]([0-9]{{1,9}})|\^\{{([0-9]{{1
 _SUFFIX_SIGN = re.compile(r"[-+]\s*+(?:[-+*·@/)\]},]|\Z)")
 _OF_TIME = re.compile(rf"\(\s*+{TIME}\s*+\)")
 _HAT = re.compile(r"\\(?:wide)?hat(?![A-Za-z])|.\u0302|[ÂĈÊĜĤÎĴÔŜÛŴŶẐâĉêĝĥîĵôŝûŵŷẑ]")
-_IDENTITY = re.compile(r"\\(?:wide)?hat(?:[\s{]|\\[a-z]++)*+I|I\u0302|[Î𝕀]")
+_IDENTITY = re.compile(r"\\(?:wide)?hat(?>(?:[\s{]|\\[a-z]++)*)I|I\u0302|[Î𝕀]")
 _STAR = re.compile("∗")
 _ARGUMENT = re.compile(
     r"(?P<gap>\s*+)(?:\{\s*+)?[(\[]\s*+[-+]?\s*+(?P<number>\d*+)\s*+(?P<name>[^()\[\]]{0,60}?)\s*+[)\]]"
@@ -42,6 +42,7 @@ class NameLexer:
         self._reserves_d = has_jumps and "D" not in atoms
         self._readings: dict[Spelling, Reading] = {}
         self._sign_styles: set[bool] = set()
+        self._last_name = Spelling("")
 
     def read(self, spelling: Spelling) -> Reading:
         """Return the factors that a spelling stands for, which are none if it is not declared."""
@@ -91,6 +92,8 @@ class NameLexer:
                     stream.emit("CONSTANT", ONE)
                     return stop
                 self._check_hats(reading, stop)
+                self._note_joined_name(candidate, reading[0], stop)
+                self._last_name = candidate
                 return self._factors(reading, stop)
         typed = stream.typed(candidates[-1][1]).rstrip("†") or spelling.run
         raise undeclared(typed, spelling, stream.text[end:], self._vocabulary)
@@ -102,6 +105,21 @@ class NameLexer:
         if is_first or (constants and len(_HAT.findall(self._stream.typed(end))) > len(named) - len(constants)):
             culprit = constants[0 if is_first else -1]
             raise ParseError(f"a hat marks an operator, but this is {culprit}; write the operator out, as in a† a.")
+
+    def _note_joined_name(self, spelling: Spelling, factor: Meaning | str, end: int) -> None:
+        r"""Warn of the product `\delta\omega` where delta_omega is declared too. LaTeX has no spaces to tell by."""
+        stream, first = self._stream, self._last_name
+        if not (stream.follows("PARAMETER") and first.is_bare and isinstance(factor, Meaning)):
+            return
+        position = stream.tokens[-1].position
+        if "\\" not in stream.excerpt.text[position : stream.position] + stream.typed(end):
+            return
+        joined = self._vocabulary.meanings(spelling._replace(run=first.run + spelling.run), is_firm=False)
+        for meaning in joined:
+            if isinstance(meaning.target, Mode) == isinstance(factor.target, Mode):
+                name = meaning.target.name
+                advice = f"Write {name}, or put * between the factors."
+                stream.doubts.append((position, f"this is read as a product, but {name} is declared too. {advice}"))
 
     def _with_underscore(self, spelling: Spelling) -> list[tuple[Spelling, int]]:
         """Return the name with its trailing underscore, which in `lambda_-g` begins no subscript."""

@@ -1,13 +1,13 @@
 """Reads operators, dissipators and coefficients from text. The text is never run as code."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from symlind import limits
 from symlind.algebra.operators import Operator, as_operator, modes_of
 from symlind.algebra.scalars import Scalar
 from symlind.algebra.superoperators import Channel, Dissipator
-from symlind.errors import LimitError, SymlindError
+from symlind.errors import LimitError, SymlindError, warn_of_reading
 from symlind.parsing.ambiguities import check_double_meanings
 from symlind.parsing.arithmetic import Arithmetic
 from symlind.parsing.excerpts import Excerpt
@@ -17,8 +17,13 @@ from symlind.parsing.lexer import Lexer
 from symlind.parsing.tokens import Token
 from symlind.parsing.vocabulary import Vocabulary
 
+Warn = Callable[[str], None]
+"""Takes each warning about a text that is read, but may have been meant otherwise."""
 
-def parse_operator(text: str, vocabulary: Vocabulary, source: str = "", may_vanish: bool = True) -> Operator:
+
+def parse_operator(
+    text: str, vocabulary: Vocabulary, source: str = "", may_vanish: bool = True, warn: Warn = warn_of_reading
+) -> Operator:
     """Return the operator that `text` stands for. `source` heads any message.
 
     Unless it `may_vanish`, operators that come to zero, such as [a, b], are refused.
@@ -27,10 +32,12 @@ def parse_operator(text: str, vocabulary: Vocabulary, source: str = "", may_vani
     >>> parse_operator(r"\\hat a \\hat a^\\dagger", Vocabulary([Boson("a")], []))
     a† a + 1
     """
-    return as_operator(_evaluate(Excerpt(text, source), vocabulary, may_vanish))
+    return as_operator(_evaluate(Excerpt(text, source), vocabulary, warn, may_vanish))
 
 
-def parse_dissipator(text: str, vocabulary: Vocabulary, source: str = "", is_item: bool = False) -> Dissipator:
+def parse_dissipator(
+    text: str, vocabulary: Vocabulary, source: str = "", is_item: bool = False, warn: Warn = warn_of_reading
+) -> Dissipator:
     """Return the sum of terms rate·D[A] and rate·D[A, B] that `text` stands for.
 
     In a list, an operator c stands for D[c]. The text may be a list in square brackets, or it `is_item` of one.
@@ -40,7 +47,7 @@ def parse_dissipator(text: str, vocabulary: Vocabulary, source: str = "", is_ite
     D[2 a] + D[a† a]
     """
     excerpt, arithmetic = Excerpt(text, source), Arithmetic(vocabulary.modes)
-    tokens = _tokens(excerpt, vocabulary, has_jumps=True)
+    tokens = _tokens(excerpt, vocabulary, warn, has_jumps=True)
     _refuse_decimal_comma(tokens, excerpt)
     items = None if is_item else _items(tokens, excerpt)
     channels: list[Channel] = []
@@ -113,16 +120,20 @@ def parse_scalar(text: str, vocabulary: Vocabulary, source: str = "") -> Scalar:
     pi/5
     """
     excerpt = Excerpt(text, source)
-    value = _evaluate(excerpt, vocabulary)
+    value = _evaluate(excerpt, vocabulary, warn_of_reading)
     if not isinstance(value, Scalar):
         raise excerpt.refusal(0, "a number or an expression in parameters is needed here, not an operator.")
     return value
 
 
-def _tokens(excerpt: Excerpt, vocabulary: Vocabulary, has_jumps: bool) -> list[Token]:
+def _tokens(excerpt: Excerpt, vocabulary: Vocabulary, warn: Warn, has_jumps: bool) -> list[Token]:
     if len(excerpt.text) > limits.FILE_SIZE.value:
         raise excerpt.refusal(0, str(limits.FILE_SIZE.error()), LimitError)
-    return Lexer(excerpt, vocabulary, has_jumps).tokens()
+    lexer = Lexer(excerpt, vocabulary, has_jumps)
+    tokens = lexer.tokens()
+    for doubt in lexer.doubts():
+        warn(doubt)
+    return tokens
 
 
 def _program(tokens: list[Token], excerpt: Excerpt, has_jumps: bool) -> list[Token | Step]:
@@ -131,7 +142,7 @@ def _program(tokens: list[Token], excerpt: Excerpt, has_jumps: bool) -> list[Tok
     return program
 
 
-def _evaluate(excerpt: Excerpt, vocabulary: Vocabulary, may_vanish: bool = True) -> Value:
+def _evaluate(excerpt: Excerpt, vocabulary: Vocabulary, warn: Warn, may_vanish: bool = True) -> Value:
     """Return the value of a text that is no dissipator."""
-    tokens = _tokens(excerpt, vocabulary, has_jumps=False)
+    tokens = _tokens(excerpt, vocabulary, warn, has_jumps=False)
     return Evaluation(excerpt, Arithmetic(vocabulary.modes)).run(_program(tokens, excerpt, has_jumps=False), may_vanish)

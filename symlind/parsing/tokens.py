@@ -30,12 +30,16 @@ class Token(NamedTuple):
 
 
 class Stream:
-    """An expression in the plain notation, the tokens found so far, and the `start` of the next one."""
+    """An expression in the plain notation, the tokens found so far, and the `start` of the next one.
+
+    `doubts` holds the position and the text of each warning.
+    """
 
     def __init__(self, excerpt: Excerpt) -> None:
         self.excerpt = excerpt
         self.text, self._origins = plain(excerpt.text)
         self.tokens: list[Token] = []
+        self.doubts: list[tuple[int, str]] = []
         self.start, self.gap = 0, ""
 
     @property
