@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import sympy
 
+from symlind.algebra.branch_cuts import BranchCuts
 from symlind.algebra.identities import common_angles
 from symlind.algebra.operators import Operator, OperatorLike, as_operator
 from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar, scalar
@@ -18,7 +19,7 @@ from symlind.api.views import Block, QuadraticBlock, Sector, same_model
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.representation import Basis
 from symlind.eigenvalues.spectrum import Eigenvalue
-from symlind.errors import ModelError
+from symlind.errors import ModelError, warn_of_reading
 from symlind.export import document, report
 from symlind.export.derived import derive, package_files
 from symlind.export.qutip_export import QutipModel
@@ -73,7 +74,7 @@ class Model(Dynamics):
             if not modes:
                 raise ModelError('text needs its modes, as in modes={"a": "boson"}, and its parameters={"g": 0.1}.')
             fields = {key: value for key, value in {**given, "parameters": parameters}.items() if value}
-            self._equation = model_from_mapping(fields, name, name)
+            self._equation = _announced(model_from_mapping(fields, name, name))
             return
         terms = _as_dissipator(dissipator)
         self._equation = MasterEquation(
@@ -328,6 +329,13 @@ class Model(Dynamics):
         return rf"$$\dot\rho = -\mathrm{{i}}[H, \rho]{terms}, \qquad H = {self.hamiltonian.latex()}$$"
 
 
+def _announced(equation: MasterEquation) -> MasterEquation:
+    """Return a model that was just read, after warning of what its text may have meant instead."""
+    for doubt in equation.doubts:
+        warn_of_reading(f"{equation.name}: {doubt}")
+    return equation
+
+
 def _listed(value: Any) -> Sequence[Any]:
     return value if isinstance(value, (list, tuple)) else [value]
 
@@ -359,6 +367,7 @@ def reduced(expression: Any) -> Any:
     """Return a short normal form of a SymPy expression or matrix. `reduced(x - y) == 0` proves x = y.
 
     It knows i² = −1, squares of roots, cos² + sin² = 1 and the addition theorems, and takes bounded time.
+    A root counts as real only where the symbols' assumptions keep its radicand from being negative.
 
     >>> from sympy import cos, sin, symbols
     >>> x = symbols("x", real=True)
@@ -367,8 +376,10 @@ def reduced(expression: Any) -> Any:
     """
     if isinstance(expression, sympy.MatrixBase):
         return expression.applyfunc(reduced)
-    value = scalar(expression)
-    return as_sum(min(value, value.mapped(common_angles([value])), key=len))
+    cuts = BranchCuts()
+    value = cuts.coefficient(expression) if isinstance(expression, sympy.Expr) else scalar(expression)
+    shortest = min(value, value.mapped(common_angles([value])), key=len)
+    return cuts.restored(as_sum(shortest))
 
 
 def load(source: str | os.PathLike[str]) -> Model:
@@ -378,7 +389,7 @@ def load(source: str | os.PathLike[str]) -> Model:
     >>> load("jaynes_cummings").hamiltonian
     ω_c a† a + ω_q σ_z/2 + g a σ₊ + g a† σ₋
     """
-    return Model._of(read_model(source))
+    return Model._of(_announced(read_model(source)))
 
 
 def write_package(
