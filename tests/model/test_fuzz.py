@@ -1,9 +1,15 @@
-"""Any text gives a model or a refusal, and what is printed reads back as the same operator."""
+"""Any text gives a model or a refusal, and what is printed reads back as the same operator.
 
+With SYMLIND_STRESS=1 in the environment, each test takes twenty times as many examples.
+"""
+
+import json
+import os
 from contextlib import suppress
 from functools import reduce
 from operator import mul
 
+import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,7 +18,8 @@ from symlind.algebra.operators import as_operator, modes_of, operator_sum
 from symlind.algebra.superoperators import D, Dissipator
 from symlind.errors import SymlindError
 from symlind.model import toml_tables
-from symlind.model.model_files import bundled_text, model_from_text
+from symlind.model.model_files import bundled_names, bundled_text, model_from_text
+from symlind.model.requests import read_operator
 from symlind.parsing.parser import parse_dissipator, parse_operator
 from tests.model.setting import (
     LOWERING,
@@ -31,9 +38,13 @@ from tests.model.setting import (
     tau1,
 )
 
+REPEATS = 20 if os.environ.get("SYMLIND_STRESS") == "1" else 1
+
+pytestmark = pytest.mark.filterwarnings("ignore::symlind.errors.DoubtfulReading")
+
 
 def seeded(count):
-    return settings(max_examples=count, derandomize=True, deadline=None, database=None)
+    return settings(max_examples=count * REPEATS, derandomize=True, deadline=None, database=None)
 
 
 PIECES = r"""
@@ -51,6 +62,75 @@ sentences = st.recursive(
     lambda inner: st.builds(str.format, st.sampled_from(FORMS.split()), inner, inner),
     max_leaves=6,
 )
+
+LATEX = r"""
+    \gamma \omega \delta \phi \sigma _+ _{-} ^z ^{(1)} ^{+2} ^* ^{\dagger \bar \tilde \sqrt \sqrt[3] \mathcal{D} \rho
+    \ket{g} \bra{e} \ketbra \begin{align} \\ & \, \cdot \otimes \mathbb{1} \phantom \text{ \n \t H= c_ops= 2j (t) n
+"""
+latex_soups = st.lists(st.sampled_from([*LATEX.split(), *PIECES.split(), " "]), max_size=10).map("".join)
+# Long chains and deep nests, which must meet a limit before they exhaust the stack.
+HEADS = r"( - √ g^ 2^- e^ cos\, dag\, exp( \frac{1}{ \hat{ [a, | (1+g/ m( \gamma"
+TAILS = r") } ] | † ^2 ² ^* _1 ' /g +a (g) \phi"
+chains = st.builds(
+    lambda head, tail, middle, count: head * count + middle + tail * count,
+    st.sampled_from(["", *HEADS.split()]),
+    st.sampled_from(["", *TAILS.split()]),
+    st.sampled_from(LEAVES.split()),
+    st.sampled_from([3, 30, 99, 1200]),
+)
+
+
+def built_from(leaves):
+    forms = st.sampled_from([*FORMS.split(), "{}({})", r"\frac{{{}}}{{{}}}", "({})^(1/3)", "Re({})", "{} {}"])
+    return st.recursive(
+        st.sampled_from(leaves.split()), lambda inner: st.builds(str.format, forms, inner, inner), max_leaves=4
+    )
+
+
+# Files that are valid TOML with the right keys, so that the fuzz reaches the declarations and the physical checks.
+constants = built_from("0 1 -1 2 0.5 1e-400 1e400 9999 i pi")
+coefficient_texts = built_from("g k j 2j 0 1 -1 2 0.5 i pi")
+operator_texts = st.sampled_from(["a", "a†", "a† a", "x", "x† x", "x_z", "x_+ a", "x[g,e]", "a + x", "x - x†"])
+hamiltonians = st.builds(str.format, st.sampled_from(["{} ({})", "{} ({}) + h.c."]), coefficient_texts, operator_texts)
+dissipators = st.builds(
+    str.format,
+    st.sampled_from(["{} D[{}]", "[{} {}]", "D[a] + D[x] + ({} D[{}, x] + h.c.)"]),
+    coefficient_texts,
+    operator_texts,
+)
+wrong_types = st.sampled_from([True, 0, -1, 1.5, 10**30, "", " ", [], [1], [[]], {}, {"value": {}}, {"assume": []}])
+kinds = st.sampled_from(["boson", "fermion", "qubit", "spin 1", "spin j", "ensemble 2", "levels g e"])
+odd_kinds = st.builds("{} {}".format, st.sampled_from(["spin", "ensemble", "levels"]), coefficient_texts | soups)
+assumptions = st.sampled_from(["real", "positive", "nonnegative", "complex"])
+values = st.integers(-1, 3) | assumptions | st.fixed_dictionaries({"value": constants, "assume": assumptions})
+sound_tables = st.fixed_dictionaries(
+    {
+        "modes": st.fixed_dictionaries({"a": st.just("boson"), "x": kinds}),
+        "parameters": st.fixed_dictionaries({"g": values, "k": values, "j": st.just(2) | values}),
+    },
+    optional={"hamiltonian": hamiltonians | st.lists(hamiltonians, max_size=2), "dissipator": dissipators},
+)
+odd_names = soups | latex_soups | st.text(max_size=3) | st.sampled_from(["x", "g", "j", "x_z", "lambda", "D", "i"])
+odd_entries = st.one_of(
+    st.tuples(st.just("modes"), odd_names, kinds),
+    st.tuples(st.just("modes"), st.just("x"), odd_kinds | wrong_types),
+    st.tuples(st.just("parameters"), odd_names, values),
+    st.tuples(st.just("parameters"), st.just("g"), wrong_types | soups),
+    st.tuples(
+        st.none(),
+        st.sampled_from(["name", "description", "hamiltonian", "dissipator", "charge", "format", "modes"]),
+        wrong_types | latex_soups | hamiltonians,
+    ),
+)
+
+
+def as_toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{as_toml(key)} = {as_toml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(as_toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
 
 FUNCTIONS = [
     *(sympy.I, sympy.pi, sympy.sqrt(2), sympy.sqrt(s), 1 / sympy.sqrt(s + 1), s ** sympy.Rational(1, 3)),
@@ -84,10 +164,39 @@ def test_any_text_is_refused_or_read_as_what_it_prints(text, parse):
     assert parse(repr(value), VOCABULARY) == value
 
 
+@seeded(400)
+@given(latex_soups, st.sampled_from([parse_operator, parse_dissipator]))
+def test_any_latex_is_read_or_refused(text, parse):
+    with suppress(SymlindError):
+        parse(text, VOCABULARY)
+
+
+@seeded(60)
+@given(chains)
+def test_a_long_chain_is_read_or_refused(text):
+    with suppress(SymlindError):
+        parse_operator(text, VOCABULARY)
+
+
+@seeded(250)
+@given(sound_tables, st.none() | odd_entries, hamiltonians)
+def test_any_tables_are_a_model_or_a_refusal(tables, odd_entry, observable):
+    if odd_entry:
+        table, key, value = odd_entry
+        (tables[table] if table else tables)[key] = value
+    text = "\n".join(f"{key} = {as_toml(value)}" for key, value in tables.items())
+    with suppress(SymlindError):
+        model = model_from_text(text)
+        assert model.hamiltonian == model.hamiltonian.dag()
+        read_operator(model, observable)
+
+
 @seeded(300)
-@given(st.integers(0, 400), st.integers(0, 8), soups | st.text(max_size=4))
-def test_a_damaged_file_is_a_model_or_a_refusal(start, length, insertion):
-    text = bundled_text("jaynes_cummings")
+@given(
+    st.sampled_from(bundled_names()), st.integers(0, 400), st.integers(0, 8), soups | latex_soups | st.text(max_size=4)
+)
+def test_a_damaged_file_is_a_model_or_a_refusal(name, start, length, insertion):
+    text = bundled_text(name)
     with suppress(SymlindError):
         assert model_from_text(text[:start] + insertion + text[start + length :]).modes
 
