@@ -57,7 +57,7 @@ def _jordan_size(matrix: Array, eigenvalue: complex) -> int:
     that there is a kernel. Powers of M − λ would not tell: those of any small matrix are smaller still.
     """
     rest = matrix - eigenvalue * np.eye(len(matrix))
-    negligible = _RANK_TOLERANCE * max(np.linalg.norm(matrix, 2), 1.0)
+    negligible = _RANK_TOLERANCE * max(float(np.linalg.norm(matrix, 2)), 1.0)
     size = 0
     while len(rest):
         _, singular_values, directions = np.linalg.svd(rest)

@@ -41,6 +41,7 @@ def dissipator(text):
         ("S1 S2 + sigma*S1 + (a + J)^2", "S1_- S2_- + sigma_- S1_- + (a + J_-)^2"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*may be a function")
 def test_it_is_read_as_meant(text, meant):
     assert MODEL.operator(text) == MODEL.operator(meant)
 

@@ -131,6 +131,7 @@ PASTED = Model(
         ("a + \\\\\n + n - -omega", "a + n + omega"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*may be a function")
 def test_what_is_pasted_keeps_its_meaning(text, meant):
     assert PASTED.operator(text) == PASTED.operator(meant)
 
