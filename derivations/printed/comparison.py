@@ -31,9 +31,14 @@ class Comparison:
 
 
 def written_out(form: ClosedForm) -> Any:
-    """Return the one matrix of a result, or the column of its values, with only the angles θ left as names."""
+    """Return the one matrix of a result, or the column of its values, with only the angles θ left as names.
+
+    The paper writes √conj(z) for conj(√z). For z < 0 they differ in sign, which only exchanges the labels + and −.
+    """
     flat = form.inlined(*(name.name for name, _ in form.definitions if not name.name.startswith("theta")))
-    return flat.value if len(flat) == 1 else sympy.Matrix(flat.values)
+    values = flat.value if len(flat) == 1 else sympy.Matrix(flat.values)
+    roots = [part.args[0] for part in values.atoms(sympy.conjugate) if part.args[0].is_Pow]
+    return values.xreplace({root.conjugate(): root.base.conjugate() ** root.exp for root in roots})
 
 
 def angle(sector: str) -> sympy.Symbol:

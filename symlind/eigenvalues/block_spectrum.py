@@ -22,7 +22,7 @@ from symlind.formulas.display import Equation, Parameter
 from symlind.formulas.names import Label
 from symlind.model.equation import MasterEquation
 from symlind.model.validation import radicands
-from symlind.sectors.charges import Charge
+from symlind.sectors.charges import WITHOUT_BLOCKS, Charge
 from symlind.sectors.elements import Block, block_matrix, unnormalised
 from symlind.sectors.sectors import Sector, strongest
 from symlind.sectors.structure import SectorStructure
@@ -104,7 +104,7 @@ class BlockSpectrum:
         try:
             self.structure  # noqa: B018
         except UnsolvableError as error:
-            return str(error)
+            return str(error).removesuffix(WITHOUT_BLOCKS).rstrip()
         return ""
 
     @cached_property

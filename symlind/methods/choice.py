@@ -21,12 +21,9 @@ from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
 from symlind.methods.start import InitialState
 from symlind.methods.wick import by_wick
 from symlind.model.equation import MasterEquation
+from symlind.sectors.charges import WAYS_OUT, WITHOUT_BLOCKS
 
 _ALLOWED_SIZES = (16, 64, 256, 1024, inf)
-_WAYS_OUT = (
-    "`symlind equations MODEL --observe OP` gives the equations of motion, and model.to_qutip(cutoff) exports "
-    "the model for a numerical solution."
-)
 
 
 class _Sized(Protocol):
@@ -45,7 +42,7 @@ def only_gains(solver: BlockSpectrum) -> bool:
 def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet) -> UnsolvableError:
     """Return the refusal for a model that is neither triangular, with jumps that lower, nor closed."""
     if isinstance(error, SetTooLarge):
-        return SetTooLarge(f"the equations of motion of {observable} are too many to follow: {error}. {_WAYS_OUT}")
+        return SetTooLarge(f"the equations of motion of {observable} are too many to follow: {error}. {WAYS_OUT}")
     reason = solver.obstruction or "the jumps only add excitations, so every state spreads up a chain without end."
     closing = f"The equations of motion of {observable} form a set that does not close: {error}."
     unbounded = [mode for mode in solver.equation.modes if mode.size is None]
@@ -53,7 +50,7 @@ def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet)
     verdict = "There is no exact solution here."
     if all(isinstance(mode, Spin) for mode in unbounded) and spins:
         verdict = f"With a number for the spin, as in --where {spins[0]}=5, the model is finite and can be solved."
-    return UnsolvableError(f"{reason}\n{closing} {verdict} {_WAYS_OUT}")
+    return UnsolvableError(f"{reason}\n{closing} {verdict} {WAYS_OUT}")
 
 
 def _methods(solver: BlockSpectrum) -> list[Method]:
@@ -131,7 +128,7 @@ def block_method(solver: BlockSpectrum) -> BlockMethod:
             ClosedMoments(solver).closed([ladder.dag() * ladder])
         except OpenSet as error:
             raise _open_set_error(solver, ladder.dag() * ladder, error) from None
-    raise UnsolvableError(f"{reason}\nThe spectrum is out of reach, though `evolve` and `steady` may work. {_WAYS_OUT}")
+    raise UnsolvableError(f"{reason}\nThe spectrum is out of reach. {WITHOUT_BLOCKS}")
 
 
 def sweep(equation: MasterEquation, block: tuple[int, int], axes: Mapping[sympy.Symbol, Axis]) -> Sweep:
