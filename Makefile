@@ -8,13 +8,17 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: derive test lint fresh pdf figures bench constraints clean
+.PHONY: derive test stress lint fresh pdf figures bench constraints clean
 
 derive: $(VENV)/runtime.stamp
 	@$(BIN)/python -m derivations
 
 test: $(VENV)/dev.stamp
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 -q -rs
+
+stress: $(VENV)/dev.stamp
+	$(BIN)/python -m tests.stress --models 2000
+	SYMLIND_STRESS=1 $(BIN)/python -m pytest -q tests/model/test_fuzz.py
 
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .

@@ -1,0 +1,135 @@
+"""The measured quantities, from their definitions in the manual. A `system` is a `Density` or a `Moments`."""
+
+import numpy as np
+
+from tests.stress.density import Density
+from tests.stress.linear import DISTINCT, LongTimes, NoAnswer, Undecided, propagated, vanishes
+from tests.stress.moments import Moments
+from tests.stress.starts import LOWEST
+
+CONVERGED = 1e-9
+
+
+def system_at(case, values, top=3):
+    return Moments(case, values) if case.by_moments else Density(case, values, top)
+
+
+def cutoffs(case, start):
+    """Return one cutoff that is exact, or two whose answers must agree. An operator may add one excitation."""
+    if case.by_moments or case.is_finite:
+        return (0,)
+    if case.cutoffs:
+        return case.cutoffs
+    if start is None:
+        return (4,)
+    if start.is_unbounded:
+        return (14, 16)
+    roomy = Density(case, case.point, 6)
+    populations = roomy.state(start).reshape(roomy.size, -1).diagonal()
+    return (roomy.charges[np.abs(populations) > 0].max() + 1,)
+
+
+def answer(case, start, quantity, *arguments):
+    """Return quantity(system, state, *arguments) at the case's point. Without a start, all starts must agree."""
+    answers = []
+    for top in cutoffs(case, start):
+        system = system_at(case, case.point, top)
+        if start is not None:
+            answers.append(quantity(system, system.state(start), *arguments))
+            continue
+        first, second = (quantity(system, system.random_state(seed), *arguments) for seed in (1, 2))
+        if not vanishes(first - second):
+            raise NoAnswer("it depends on the start")
+        answers.append(first)
+    if not np.allclose(answers[0], answers[-1], rtol=CONVERGED, atol=CONVERGED):
+        raise Undecided("the cutoff has not converged")
+    return answers[-1]
+
+
+def steady_curve(case, quantity, *arguments):
+    """Away from the defaults, a steady curve that depends on the start is that of the lowest state."""
+    return answer(case, None if case.point == case.defaults else LOWEST, quantity, *arguments)
+
+
+def evolve(system, state, observable, times):
+    return np.concatenate([propagated(system.generator, system.readout(observable), t) @ state for t in times])
+
+
+def steady(system, state, observable):
+    return LongTimes(system.generator, system.readout(observable)).limit(state)
+
+
+def steady_state(system, state):
+    return LongTimes(system.generator, np.eye(len(state))).limit(state)
+
+
+def covariance(system, state):
+    """½⟨{δq, δq′}⟩ for q = x₁, p₁, x₂, …, with a = (x + ip)/√2."""
+    quadratures = []
+    for name in system.case.modes:
+        lowering, raising = system.letter(name), system.letter(f"{name}†")
+        quadratures += [(lowering + raising) / np.sqrt(2), (lowering - raising) / (1j * np.sqrt(2))]
+    moments = state.reshape(system.size, -1)
+    centred = moments - np.outer(moments[:, -1], moments[-1])
+    centred[-1, -1] = 1  # The fluctuations obey the same equations as the moments, without the drive.
+    undriven = system.generator.toarray().reshape([system.size] * 4)
+    undriven[:, :, -1, :-1] = undriven[:, :, :-1, -1] = undriven[-1, :-1] = undriven[:-1, -1] = 0
+    generator = type(system.generator)(undriven.reshape(len(state), -1))
+    rows = [(np.kron(first, second) + np.kron(second, first)) / 2 for first in quadratures for second in quadratures]
+    return LongTimes(generator, rows).limit(centred.ravel())
+
+
+def regression(system, later, earlier, delay):
+    """Return the row that gives ⟨later(τ) earlier⟩ = Tr[later e^{Lτ}(earlier ρ)]."""
+    return propagated(system.delay_generator(earlier), system.delay_readout(later), delay) @ system.product(earlier)
+
+
+def correlation(system, state, later, earlier, times, delays):
+    rows = [regression(system, later, earlier, delay) for delay in delays]
+    return np.concatenate([propagated(system.generator, row, t) @ state for row, t in zip(rows, times, strict=True)])
+
+
+def steady_correlation(system, state, later, earlier, delays):
+    rows = np.vstack([regression(system, later, earlier, delay) for delay in delays])
+    return LongTimes(system.generator, rows).limit(state)
+
+
+def fourier(system, later, earlier, insertion, frequencies, in_time, coherent=0):
+    """Return ∫₀^∞ dτ e^{−iωτ} (Tr[later e^{Lτ} insertion ρ] − coherent), where `in_time(rows)` reads rows off ρ."""
+    delay = LongTimes(system.delay_generator(earlier), system.delay_readout(later))
+    rows = np.vstack([*map(delay.transform, frequencies), delay.constant(), delay.motion()]) @ insertion
+    transforms, (constant, *motion) = np.split(in_time(rows), [len(frequencies)])
+    delay.require_zero([constant - coherent, *motion], "the correlation does not decay")
+    return transforms
+
+
+def emission(system, state, lowering, raising, frequencies):
+    def integrated(rows):
+        late = LongTimes(system.generator, rows)
+        late.require_zero(late.limit(state), "the emission does not die out")
+        return late.transform(0) @ state
+
+    return fourier(system, raising, lowering, system.product(lowering), frequencies, integrated).real / np.pi
+
+
+def steady_emission(system, state, lowering, raising, frequencies):
+    def limit(rows):
+        return LongTimes(system.generator, rows).limit(state)
+
+    coherent = abs(steady(system, state, lowering)[0]) ** 2
+    return fourier(system, raising, lowering, system.product(lowering), frequencies, limit, coherent).real / np.pi
+
+
+def transmission(system, state, lowering, raising, frequencies):
+    def limit(rows):
+        return LongTimes(system.generator, rows).limit(state)
+
+    insertion, readout = system.commutator(raising), system.delay_readout(lowering)
+    norm = readout @ (insertion @ state)
+    if abs(norm) < DISTINCT:
+        raise NoAnswer("the operator does not act on the lowest state")
+    half_width = -(readout @ (system.damping(raising) @ (insertion @ state)) / norm).real
+    if abs(half_width) < DISTINCT:
+        raise Undecided("a probe without a loss has no agreed transmission")
+    response = fourier(system, lowering, raising, insertion, np.negative(frequencies), limit)
+    return np.abs(half_width / norm * response) ** 2

@@ -1,0 +1,58 @@
+"""Which families there are, how often each is drawn, and what it may be asked. A new capability joins here."""
+
+import random
+
+from tests.stress import eigenproblems, families, measurements
+from tests.stress.values import with_values
+
+VALUES = (measurements.evolve, measurements.steady, measurements.steady_from_start)
+SPECTRA = (
+    measurements.correlation,
+    measurements.steady_correlation,
+    measurements.emission,
+    measurements.steady_emission,
+    measurements.transmission,
+    measurements.lines,
+)
+BLOCKS = (eigenproblems.eigenvalues, eigenproblems.spectrum, eigenproblems.exceptional_points)
+STATES = (eigenproblems.eigenmatrices, eigenproblems.eigenmatrix, eigenproblems.steady_states)
+CURVES = VALUES + VALUES + SPECTRA
+EVERYTHING = (*CURVES, *BLOCKS, *STATES, eigenproblems.gap, measurements.steady_state)
+QUADRATIC = (
+    *CURVES,
+    eigenproblems.quadratic_eigenvalues,
+    eigenproblems.spectrum,
+    eigenproblems.exceptional_points,
+    eigenproblems.gap,
+    measurements.covariance,
+)
+
+FAMILIES = {
+    families.cavity_with_qubits: (5, EVERYTHING),
+    families.cavity_with_spin: (1, EVERYTHING),
+    families.cavity_with_atom: (1, EVERYTHING),
+    families.kerr_cavity: (2, EVERYTHING),
+    families.two_cavities: (2, EVERYTHING),
+    families.gain_only: (1, BLOCKS),
+    families.driven_spin: (4, EVERYTHING),
+    families.large_ensemble: (1, (*CURVES, eigenproblems.spectrum, eigenproblems.gap)),
+    families.two_qubits: (3, EVERYTHING),
+    families.driven_atom: (1, EVERYTHING),
+    families.fermion_chain: (3, EVERYTHING),
+    families.quadratic_bosons: (6, QUADRATIC),
+    families.dephased_bosons: (1, CURVES),
+    families.warm_nonlinear_cavity: (1, VALUES),
+}
+QUESTIONS_PER_MODEL = 2
+
+
+def questions_of(seed):
+    """Return the questions that are put to one random model, by kind."""
+    rng = random.Random(seed)
+    family = rng.choices(list(FAMILIES), [weight for weight, _ in FAMILIES.values()])[0]
+    case = with_values(rng, family(rng))
+    questions = {}
+    while len(questions) < QUESTIONS_PER_MODEL:
+        kind = rng.choice(FAMILIES[family][1])
+        questions[kind.__name__] = kind(rng, case)
+    return questions
