@@ -2,7 +2,6 @@
 
 import re
 import signal
-import time
 import traceback
 import warnings
 from contextlib import contextmanager
@@ -16,8 +15,7 @@ from tests.stress.linear import NoAnswer, Undecided
 from tests.stress.printed import NotClaimed, printed
 from tests.stress.routes import claimed
 
-SLOW_SECONDS = 10
-PATIENCE_SECONDS = 20
+PATIENCE_SECONDS = 10
 GENERATED = ("module", "mpmath")
 IMPORTS = "from symlind import *; from tests.stress.printed import printed"
 
@@ -29,7 +27,7 @@ class Outcome(Enum):
     REFUSED = "refused, where brute force cannot tell"
     NOT_CLAIMED = "printed formula not claimed at the point"
     UNDECIDED = "undecided"
-    SLOW = f"questions over {SLOW_SECONDS} s"
+    SLOW = f"questions over {PATIENCE_SECONDS} s"
     WRONG = "wrong"
     CRASHED = "crashed"
 
@@ -90,9 +88,6 @@ def failed(question, route, error, expected):
     if isinstance(error, NotClaimed):
         return Outcome.NOT_CLAIMED, str(error)
     place = traceback.extract_tb(error.__traceback__)[-1]
-    frames = [frame.name for frame in traceback.extract_tb(error.__traceback__)]
-    if isinstance(error, ZeroDivisionError) and printed.__name__ in frames:
-        return Outcome.NOT_CLAIMED, "it divides by zero"
     is_generated_refusal = route in GENERATED and type(error) is ValueError
     if not isinstance(error, SymlindError) and not is_generated_refusal:
         return Outcome.CRASHED, f"{error!r} at {place.filename}:{place.lineno}"
@@ -125,25 +120,19 @@ def verdicts_on(question):
         expected = question.expected()
     except (NoAnswer, Undecided) as error:
         expected = error
-    found, began = [], time.process_time()
+    found, verdicts = [], []
     try:
         with patience(), warnings.catch_warnings():
             warnings.simplefilter("error", RuntimeWarning)
             for item in answers(question):
                 found.append(item)
     except OutOfTime:
-        pass
-    seconds = time.process_time() - began
-    verdicts = []
+        route = next(iter(list(question.routes)[len(found) :]), "call")
+        verdicts.append(Verdict(Outcome.SLOW, route, "given up", reproduction(question, route)))
     for route, answer in found:
         judge = failed if isinstance(answer, Exception) else judged
         outcome, cause = judge(question, route, answer, expected)
         verdicts.append(Verdict(outcome, route, cause, reproduction(question, route)))
-    if seconds > SLOW_SECONDS:
-        unfinished = list(question.routes)[len(found) :]
-        route = unfinished[0] if unfinished else "all routes"
-        cause = f"{'given up after ' if unfinished else ''}{seconds:.0f} s"
-        verdicts.append(Verdict(Outcome.SLOW, route, cause, reproduction(question, route)))
     return verdicts
 
 

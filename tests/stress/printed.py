@@ -84,7 +84,17 @@ def exact(value):
 
 
 def printed(form, **point):
-    """Return the values of a closed form, with matrices as flat lists. Definitions are evaluated in order."""
+    """Return the values of a closed form, with matrices as flat lists."""
+    try:
+        return values_at(form, point)
+    except ZeroDivisionError:
+        is_noted = any("denominator" in note for note in form.notes)
+        warning = "as a note warns" if is_noted else "although no condition or note says so"
+        raise NotClaimed(f"it divides by zero, {warning}") from None
+
+
+def values_at(form, point):
+    """Evaluate the definitions in order, and each condition as soon as its symbols are known."""
     with mpmath.workdps(DIGITS):
         known = {name: exact(value) for name, value in point.items()}
         pending = list(form.conditions)

@@ -67,6 +67,7 @@ def random_start(rng, case):
         return Start((first | {rng.choice(bosons): rng.choice(UNBOUNDED)},))
     if first == second or rng.random() < 0.7:
         return Start((first,))
-    if rng.random() < 0.3:
+    has_open_phase = {"-", "+y", "-y"} & {*first.values(), *second.values()}  # The manual does not fix their phases.
+    if rng.random() < 0.3 or has_open_phase:
         return Start((first, second), (3, 1), "mixture")
     return Start((first, second), (2, rng.choice([1, -1, 1j])))
