@@ -15,18 +15,19 @@ def system_at(case, values, top=3):
 
 
 def cutoffs(case, start):
-    """Return one cutoff that is exact, or two whose answers must agree. An operator may add one excitation."""
+    """Return one cutoff that is exact, or two whose answers must agree."""
     if case.by_moments or case.is_finite:
         return (0,)
     if case.cutoffs:
         return case.cutoffs
+    added = max(np.max(weight) for weight in (1, *case.weights.values()))  # What a raising operator adds to ρ.
     if start is None:
-        return (4,)
+        return (3 + added,)
     if start.is_unbounded:
         return (14, 16)
     roomy = Density(case, case.point, 6)
     populations = roomy.state(start).reshape(roomy.size, -1).diagonal()
-    return (roomy.charges[np.abs(populations) > 0].max() + 1,)
+    return (roomy.charges[np.abs(populations) > 0].max() + added,)
 
 
 def answer(case, start, quantity, *arguments):

@@ -93,7 +93,8 @@ def failed(question, route, error, expected):
         return Outcome.CRASHED, f"{error!r} at {place.filename}:{place.lineno}"
     if isinstance(expected, NoAnswer):
         return Outcome.RIGHTLY_REFUSED, cause_of(error)
-    if isinstance(expected, Undecided) or question.is_law:
+    is_about_other_values = route == "call" and question.case.point != question.case.defaults
+    if isinstance(expected, Undecided) or question.is_law or is_about_other_values:
         return Outcome.REFUSED, cause_of(error)
     return Outcome.NEEDLESSLY_REFUSED, cause_of(error)
 
