@@ -104,6 +104,9 @@ def _block_multiplicities(model: _Blocks, ket: _Sectors, bra: _Sectors) -> list[
     return [s * t for s in ket.multiplicities for t in bra.multiplicities]
 
 
+_Unphysical = RuntimeWarning
+
+
 class _Formula(NamedTuple):
     arguments: dict[str, type]
     values: Any
@@ -522,7 +525,9 @@ def _checked(name: str, value: Any, kind: Any) -> Any:
 
 def _require(conditions: Callable[..., Any], *point: Any) -> None:
     for message, holds in conditions(np, *point).items():
-        if not np.all(holds):
+        if isinstance(message, Warning) and not _everywhere(holds):
+            warnings.warn(message, stacklevel=2)
+        elif not _everywhere(holds):
             first = ", ".join(map(str, np.argwhere(np.logical_not(holds))[0]))
             raise ValueError(f"{message} (first at index {first})" if first else message)
 
@@ -605,9 +610,8 @@ def _over_sectors(assemble: Callable[..., Any], model: _Blocks, numbers: Any, va
     result, (solve, rank) = None, (_rows_at, 2) if assemble is _block_entries else (_roots_of, 1)
     for sides in itertools.product(*(_sectors_of(model, n) for n in numbers)):
         own = [np.where(x.covers(n), n, x.first) if n.ndim else n for x, n in zip(sides, numbers, strict=True)]
-        if any(side.conditions for side in sides):
-            for side, n in zip(sides, own, strict=True):
-                _require(side.conditions or (lambda *point: {}), n, *parameters)
+        for side, n in zip(sides, own, strict=True):
+            _require(side.conditions or (lambda *point: {}), n, *parameters)
         size = math.prod(len(side.multiplicities) for side in sides)
         found = _over_points(partial(assemble, solve, model, sides), [*own, *parameters], size**rank)
         if result is not None:  # An array of sector numbers may need several formulas.

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -90,6 +91,9 @@ def _block_multiplicities(model: _Blocks, ket: _Sectors, bra: _Sectors) -> list[
     if (ket.first, bra.first) in model.dephased:
         return list(model.dephased[ket.first, bra.first][1])
     return [s * t for s in ket.multiplicities for t in bra.multiplicities]
+
+
+_Unphysical = RuntimeWarning
 
 
 class _Formula(NamedTuple):
@@ -186,7 +190,9 @@ def _over_lists(compute: Callable[..., Any], kinds: Sequence[tuple[str, type]], 
 def _require(conditions: Callable[..., Any] | None, *point: Any) -> None:
     with mpmath.extraprec(mpmath.mp.prec + 100), suppress(ZeroDivisionError):
         for message, holds in (conditions(mpmath, *_numbers_of(mpmath, point)) if conditions else {}).items():
-            if not holds:
+            if isinstance(message, Warning) and not holds:
+                warnings.warn(message, stacklevel=2)
+            elif not holds:
                 raise ValueError(message)
 
 

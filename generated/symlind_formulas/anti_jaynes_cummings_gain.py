@@ -24,6 +24,7 @@ from ._numerics import (
     _root_along,
     _sector_energies,
     _Sectors,
+    _Unphysical,
     follow_branches,
 )
 
@@ -33,7 +34,7 @@ __all__ = ["block", "eigenvalues", "energies", "follow_branches", "multiplicitie
 def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g_prime=0.1, gamma=1.0, gamma_prime=0.3):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
+    λ_{n,m}^{s,t} = -i (Ẽ_n^s - (Ẽ_m^t)*)
     where
       ω̃_c = ω_c - i γ/2
       ω̃_q = ω_q + i γ′/2
@@ -80,6 +81,14 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
+def _conditions_0(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
+    return {
+        _Unphysical('g_prime is not positive, which the model does not allow'): g_prime > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+    }
+
+
 def _effective_from_1(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
     """H̃ = H − (i/2) Σ rate·c†c in sector n."""
     d_1 = -0.5j * (gamma * n)
@@ -122,8 +131,8 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
 _MODEL = _Blocks(
     {"omega_c": float, "omega_q": float, "g_prime": float, "gamma": float, "gamma_prime": float},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
-        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2, _conditions_0),
     ],
     {},
 )

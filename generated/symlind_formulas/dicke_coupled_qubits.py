@@ -30,6 +30,7 @@ from ._numerics import (
     _root_along,
     _sector_energies,
     _Sectors,
+    _Unphysical,
     follow_branches,
 )
 
@@ -39,7 +40,7 @@ __all__ = ["block", "eigenvalues", "energies", "follow_branches", "multiplicitie
 def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3, g_prime=0.02, j=5.0):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    λ_{3,3}^{s,t} = -i (Ẽ_3^s - conj(Ẽ_3^t))
+    λ_{3,3}^{s,t} = -i (Ẽ_3^s - (Ẽ_3^t)*)
     where
       ω̃_c = ω_c - i γ/2
       ω̃_q = ω_q + g′ (2 j - 1) - i γ′ j
@@ -100,6 +101,9 @@ def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     return {
         'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
         'the formula for this sector holds for j ≥ n/2; give the spin as a number': 2 * j >= n,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
     }
 
 

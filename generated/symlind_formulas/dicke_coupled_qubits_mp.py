@@ -24,6 +24,7 @@ from ._numerics_mp import (
     _root_along,
     _sector_energies,
     _Sectors,
+    _Unphysical,
 )
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
@@ -34,7 +35,7 @@ def eigenvalues(
 ):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    λ_{3,3}^{s,t} = -i (Ẽ_3^s - conj(Ẽ_3^t))
+    λ_{3,3}^{s,t} = -i (Ẽ_3^s - (Ẽ_3^t)*)
     where
       ω̃_c = ω_c - i γ/2
       ω̃_q = ω_q + g′ (2 j - 1) - i γ′ j
@@ -95,6 +96,9 @@ def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     return {
         'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
         'the formula for this sector holds for j ≥ n/2; give the spin as a number': 2 * j >= n,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
     }
 
 

@@ -28,6 +28,7 @@ from ._numerics import (
     _root_along,
     _sector_energies,
     _Sectors,
+    _Unphysical,
     follow_branches,
 )
 
@@ -37,7 +38,7 @@ __all__ = ["block", "eigenvalues", "energies", "follow_branches", "multiplicitie
 def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
+    λ_{n,m}^{s,t} = -i (Ẽ_n^s - (Ẽ_m^t)*)
     where
       ω̃_c = ω_c - i γ/2
       ω̃_q = ω_q - 3 i γ′/2
@@ -92,6 +93,14 @@ def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     return (-3 * omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
+
+
+def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    return {
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+    }
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -300,10 +309,10 @@ def _hamiltonian_from_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
 _MODEL = _Blocks(
     {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1, 1, 2]),
-        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1, 1, 1, 2, 2]),
-        _Sectors(3, 1, _hamiltonian_from_3, _effective_from_3, [1, 1, 1, 1, 2, 2]),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1, 1, 2], _conditions_0),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1, 1, 1, 2, 2], _conditions_0),
+        _Sectors(3, 1, _hamiltonian_from_3, _effective_from_3, [1, 1, 1, 1, 2, 2], _conditions_0),
     ],
     {},
 )

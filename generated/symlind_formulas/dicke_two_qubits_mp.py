@@ -22,6 +22,7 @@ from ._numerics_mp import (
     _root_along,
     _sector_energies,
     _Sectors,
+    _Unphysical,
 )
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
@@ -30,7 +31,7 @@ __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
 def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10"):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
+    λ_{n,m}^{s,t} = -i (Ẽ_n^s - (Ẽ_m^t)*)
     where
       ω̃_c = ω_c - i γ/2
       ω̃_q = ω_q - i γ′
@@ -80,6 +81,14 @@ def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     return (-omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
+
+
+def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    return {
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+    }
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -150,9 +159,9 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
 _MODEL = _Blocks(
     {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 3),
-        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 4),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 3, _conditions_0),
+        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 4, _conditions_0),
     ],
     {},
 )

@@ -25,6 +25,7 @@ from ._numerics_mp import (
     _over_sectors,
     _sector_energies,
     _Sectors,
+    _Unphysical,
 )
 
 __all__ = [
@@ -36,7 +37,7 @@ __all__ = [
 def eigenvalues(n, m, *, omega_c="1", omega_q="1/2", g="1/10", gamma="1", gamma_prime="3/10", Gamma="1/5"):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    λ_{2,2}^{s,t} = -i (Ẽ_2^s - conj(Ẽ_2^t))
+    λ_{2,2}^{s,t} = -i (Ẽ_2^s - (Ẽ_2^t)*)
     where
       Ẽ_2^{(1)} = 2 ω_c - i γ
       Ẽ_2^{(2)} = 2 ω_c - i γ
@@ -103,7 +104,7 @@ def doublet_eigenvalues(
 ):
     """Return λ_{n,m}^{-,-}, λ_{n,m}^{-,+}, λ_{n,m}^{+,-}, λ_{n,m}^{+,+}, along the last axis.
 
-    λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
+    λ_{n,m}^{s,t} = -i (Ẽ_n^s - (Ẽ_m^t)*)
     where
       ω̃_c = ω_c - i (3 Γ + γ)/2
       ω̃_q = ω_q - i γ′/2
@@ -142,9 +143,8 @@ def dark_doublet_eigenvalues(
 ):
     """Return λ_{k,m}⁻, λ_{k,m}⁺, along the last axis.
 
-    λ_{k,m}^± = i (conj(ω̃_q)/2 - conj(ω̃_c) (2 k_1 + 2 k_2 - 2 m + 1)/2 + i (3 Γ
-                (k_1 + k_2 - l_1 - l_2)/2 + γ (k_1 + k_2)) ± √((conj(ω̃_c) - conj(ω̃_q))² - 12 g²
-                (l_1 + l_2 - m))/2)
+    λ_{k,m}^± = i (ω̃_q*/2 - ω̃_c* (2 k_1 + 2 k_2 - 2 m + 1)/2 + i (3 Γ (k_1 + k_2 - l_1 - l_2)/2 + γ
+                (k_1 + k_2)) ± √((ω̃_c* - ω̃_q*)² - 12 g² (l_1 + l_2 - m))/2)
     where
       ω̃_c = ω_c - i (3 Γ + γ)/2
       ω̃_q = ω_q - i γ′/2
@@ -173,6 +173,15 @@ def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
+
+
+def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
+    return {
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+        _Unphysical('Gamma is negative, which the model does not allow'): Gamma >= 0,
+    }
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
@@ -261,7 +270,10 @@ def _doublet_energies_values(_xp, n, k_1, k_2, omega_c, omega_q, g):
 
 
 def _doublet_energies_conditions(_xp, n, k_1, k_2, omega_c, omega_q, g):
-    return {'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1}
+    return {
+        'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+    }
 
 
 def _dark_energy_values(_xp, k_1, k_2, omega_c, omega_q):
@@ -301,6 +313,10 @@ def _doublet_eigenvalues_conditions(
     return {
         'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1,
         'this formula holds only for m - l_1 - l_2 ≥ 1': m - l_1 - l_2 >= 1,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+        _Unphysical('Gamma is negative, which the model does not allow'): Gamma >= 0,
     }
 
 
@@ -326,7 +342,13 @@ def _doublet_dark_eigenvalues_values(
 def _doublet_dark_eigenvalues_conditions(
     _xp, n, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
 ):
-    return {'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1}
+    return {
+        'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+        _Unphysical('Gamma is negative, which the model does not allow'): Gamma >= 0,
+    }
 
 
 def _dark_doublet_eigenvalues_values(
@@ -351,19 +373,29 @@ def _dark_doublet_eigenvalues_values(
 def _dark_doublet_eigenvalues_conditions(
     _xp, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
 ):
-    return {'this formula holds only for m - l_1 - l_2 ≥ 1': m - l_1 - l_2 >= 1}
+    return {
+        'this formula holds only for m - l_1 - l_2 ≥ 1': m - l_1 - l_2 >= 1,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+        _Unphysical('Gamma is negative, which the model does not allow'): Gamma >= 0,
+    }
 
 
 def _dark_eigenvalue_values(_xp, k_1, k_2, l_1, l_2, omega_c, gamma):
     return [-gamma * (k_1 + k_2 + l_1 + l_2) / 2 - 1j * omega_c * (k_1 + k_2 - l_1 - l_2)], []
 
 
+def _dark_eigenvalue_conditions(_xp, k_1, k_2, l_1, l_2, omega_c, gamma):
+    return {_Unphysical('gamma is negative, which the model does not allow'): gamma >= 0}
+
+
 _MODEL = _Blocks(
     {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "Gamma": float},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 4),
-        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 9),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 4, _conditions_0),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 9, _conditions_0),
     ],
     {},
 )
@@ -398,5 +430,5 @@ _DARK_DOUBLET_EIGENVALUES_FORMULA = _Formula(
 )
 _DARK_EIGENVALUE_FORMULA = _Formula(
     {"k_1": int, "k_2": int, "l_1": int, "l_2": int, "omega_c": float, "gamma": float},
-    _dark_eigenvalue_values, (), is_real=False, conditions=None,
+    _dark_eigenvalue_values, (), is_real=False, conditions=_dark_eigenvalue_conditions,
 )

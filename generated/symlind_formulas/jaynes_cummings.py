@@ -26,6 +26,7 @@ from ._numerics import (
     _root_along,
     _sector_energies,
     _Sectors,
+    _Unphysical,
     follow_branches,
 )
 
@@ -38,7 +39,7 @@ __all__ = [
 def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
+    λ_{n,m}^{s,t} = -i (Ẽ_n^s - (Ẽ_m^t)*)
     where
       ω̃_c = ω_c - i γ/2
       ω̃_q = ω_q - i γ′/2
@@ -174,6 +175,14 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
+def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    return {
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+    }
+
+
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     """H̃ = H − (i/2) Σ rate·c†c in sector n."""
     d_1 = -0.5j * (gamma * (n - 1) + gamma_prime)
@@ -219,7 +228,10 @@ def _dressed_states_values(_xp, n, omega_c, omega_q, g):
 
 
 def _dressed_states_conditions(_xp, n, omega_c, omega_q, g):
-    return {'this formula holds only for n ≥ 1': n >= 1}
+    return {
+        'this formula holds only for n ≥ 1': n >= 1,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+    }
 
 
 def _dressed_block_values(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
@@ -254,7 +266,12 @@ def _dressed_block_values(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
 
 
 def _dressed_block_conditions(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
-    return {'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1}
+    return {
+        'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+    }
 
 
 def _photon_rates_values(_xp, n, omega_c, omega_q, g):
@@ -281,12 +298,19 @@ def _photon_rates_values(_xp, n, omega_c, omega_q, g):
 
 
 def _photon_rates_conditions(_xp, n, omega_c, omega_q, g):
-    return {'this formula holds only for n ≥ 2': n >= 2}
+    return {
+        'this formula holds only for n ≥ 2': n >= 2,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+    }
 
 
 def _photon_rates_to_ground_values(_xp, omega_c, omega_q, g):
     theta_1 = _xp.atan2(-2 * g, omega_c - omega_q) / 2
     return [_xp.sin(theta_1)**2, _xp.cos(theta_1)**2], []
+
+
+def _photon_rates_to_ground_conditions(_xp, omega_c, omega_q, g):
+    return {_Unphysical('g is not positive, which the model does not allow'): g > 0}
 
 
 def _spin_rates_values(_xp, n, omega_c, omega_q, g):
@@ -299,7 +323,10 @@ def _spin_rates_values(_xp, n, omega_c, omega_q, g):
 
 
 def _spin_rates_conditions(_xp, n, omega_c, omega_q, g):
-    return {'this formula holds only for n ≥ 2': n >= 2}
+    return {
+        'this formula holds only for n ≥ 2': n >= 2,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+    }
 
 
 def _spin_rates_to_ground_values(_xp, omega_c, omega_q, g):
@@ -307,11 +334,15 @@ def _spin_rates_to_ground_values(_xp, omega_c, omega_q, g):
     return [_xp.cos(theta_1)**2, _xp.sin(theta_1)**2], []
 
 
+def _spin_rates_to_ground_conditions(_xp, omega_c, omega_q, g):
+    return {_Unphysical('g is not positive, which the model does not allow'): g > 0}
+
+
 _MODEL = _Blocks(
     {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
-        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2, _conditions_0),
     ],
     {},
 )
@@ -329,7 +360,7 @@ _PHOTON_RATES_FORMULA = _Formula(
 )
 _PHOTON_RATES_TO_GROUND_FORMULA = _Formula(
     {"omega_c": float, "omega_q": float, "g": float}, _photon_rates_to_ground_values, (2,), is_real=True,
-    conditions=None,
+    conditions=_photon_rates_to_ground_conditions,
 )
 _SPIN_RATES_FORMULA = _Formula(
     {"n": int, "omega_c": float, "omega_q": float, "g": float}, _spin_rates_values, (4,), is_real=True,
@@ -337,5 +368,5 @@ _SPIN_RATES_FORMULA = _Formula(
 )
 _SPIN_RATES_TO_GROUND_FORMULA = _Formula(
     {"omega_c": float, "omega_q": float, "g": float}, _spin_rates_to_ground_values, (2,), is_real=True,
-    conditions=None,
+    conditions=_spin_rates_to_ground_conditions,
 )

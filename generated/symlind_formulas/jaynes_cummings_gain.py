@@ -26,6 +26,7 @@ from ._numerics import (
     _root_along,
     _sector_energies,
     _Sectors,
+    _Unphysical,
     follow_branches,
 )
 
@@ -35,7 +36,7 @@ __all__ = ["block", "dressed_block", "eigenvalues", "energies", "follow_branches
 def eigenvalues(n, m, *, omega_c=1.0, omega_q=0.5, g=0.1, gamma=1.0, gamma_prime=0.3):
     """Return the eigenvalues of L with n excitations in the ket and m in the bra.
 
-    λ_{n,m}^{s,t} = -i (Ẽ_n^s - conj(Ẽ_m^t))
+    λ_{n,m}^{s,t} = -i (Ẽ_n^s - (Ẽ_m^t)*)
     where
       ω̃_c = ω_c - i γ/2
       ω̃_q = ω_q + i γ′/2
@@ -103,6 +104,14 @@ def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
+
+
+def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
+    return {
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+    }
 
 
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -176,14 +185,19 @@ def _dressed_block_values(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
 
 
 def _dressed_block_conditions(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
-    return {'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1}
+    return {
+        'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1,
+        _Unphysical('g is not positive, which the model does not allow'): g > 0,
+        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
+        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
+    }
 
 
 _MODEL = _Blocks(
     {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
-        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2, _conditions_0),
     ],
     {},
 )

@@ -12,7 +12,7 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.elimination import Vector
-from symlind.algebra.matrices import Position, Values
+from symlind.algebra.matrices import Matrix, Position, Values
 from symlind.algebra.scalars import ZERO, I, Scalar
 from symlind.algebra.tidy import size
 from symlind.eigenvalues.numeric_matrices import EntryWriter
@@ -277,17 +277,23 @@ class CompiledCurve:
         return True
 
 
-def _plainly_settles(system: LinearSystem, numeric: LinearSystem) -> bool:
+def _plainly_settles(system: LinearSystem, numeric: LinearSystem, must_vanish: bool) -> bool:
     """Say whether each mode clearly decays, but for that of one conserved quantity."""
     matrix = numeric.generator.numbers()
     if not matrix.size or not np.isfinite(matrix).all():
         return not matrix.size
     slow = np.count_nonzero(np.linalg.eigvals(matrix).real >= -1e-6 * abs(matrix).max())
-    return not slow or (slow == 1 and len(_conserved(system)) == 1)
+    if slow != 1 or len(conserved := _conserved(system)) != 1:
+        return not slow
+    return not (must_vanish and Matrix.of_rows(conserved, system.size).apply(system.start))
 
 
-def require_limit(equation: MasterEquation, system: LinearSystem, values: Values) -> None:
-    """Refuse a system whose readouts grow or oscillate for ever at these values of all its parameters."""
+def require_limit(equation: MasterEquation, system: LinearSystem, values: Values, must_vanish: bool = False) -> None:
+    """Refuse a system whose readouts grow or oscillate for ever at these values of all its parameters.
+
+    A system that `must_vanish` starts from the difference of two states, and is also refused unless it tends to 0.
+    """
     numeric = system.at(values)
-    if not _plainly_settles(system, numeric):
-        CompiledCurve(equation, ((numeric, Reading.LIMIT),))()
+    if not _plainly_settles(system, numeric, must_vanish):
+        vanishing = tuple(map(readout, range(system.readout.rows))) if must_vanish else ()
+        CompiledCurve(equation, ((numeric, Reading.LIMIT),), vanishing=vanishing, refusal="it depends on the start")()

@@ -154,7 +154,7 @@ def formula(problem: CurveProblem) -> CurveFormula:
     conditions += [*(problem.initial.conditions if problem.initial else ()), *solver.assumptions]
     form = solver.definitions.form([equation], conditions, [*problem.notes, *notes], is_real=problem.is_real)
     powers = (power for part in parts for power in part.atoms(sympy.Pow))
-    divides = any(power.exp.is_negative and power.free_symbols for power in powers)
+    divides = any(x.exp.is_negative and x.free_symbols and not x.has(sympy.factorial) for x in powers)
     if problem.output is Output.IN_TIME and divides and not problem.is_formula_alone:
         form = replace(form, notes=(*form.notes, _DIVISION))
     form = styled(form, variables=variables)

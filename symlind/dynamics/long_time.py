@@ -79,33 +79,38 @@ def difference_of_starts(whole: LinearSystem) -> LinearSystem:
     return whole.starting({k: x for k, x in start.items() if x}).reading(observables).pruned()
 
 
-def _steady_dimensions(system: LinearSystem) -> tuple[int, int]:
-    """Return the dimension of the kernel of a system without symbols, and that of what its readouts see of it."""
+def _seen_steady_states(system: LinearSystem) -> int:
+    """Return how many steady states the readouts of a system without symbols tell apart."""
     with limits.bounded_work():
         if len(system.conserved) < 2:
-            return len(system.conserved), len(system.conserved)
+            return len(system.conserved)
         stationary, seen = system.generator.null_space(), Span()
     for vector in stationary:
         seen.add(system.readout.apply(vector))
-    return len(stationary), len(seen.rows)
+    return len(seen.rows)
 
 
 def require_independence(equation: MasterEquation, whole: LinearSystem) -> None:
     """Refuse unless the readouts of `Method.every_start` have one limit, whatever the start."""
     whole = whole.restricted(whole.relevant(range(whole.size)))
-    dimension, seen = _steady_dimensions(whole.at(reference_point(equation)))
-    if seen > 1:
-        raise DependsOnTheStart(f"{SEVERAL}.")
     difference = difference_of_starts(whole)
-    try:
-        require_settling(equation, difference)
-    except Oscillates as error:
-        raise Oscillates(f"{error} Say where it starts.") from None
-    # A kernel is no larger in general than at the default values, but there its states may merely look alike.
-    if dimension > 1 and _steady_dimensions(whole.at(generic_point(equation)))[1] > 1:
-        raise DependsInGeneral(f"{SEVERAL}{_ELSEWHERE}.")
-    if oscillates_in_general(equation, difference):
-        raise DependsInGeneral(f"from some initial states the answer oscillates for ever{_ELSEWHERE}.")
+    for point, kind, where in ((reference_point, DependsOnTheStart, ""), (generic_point, DependsInGeneral, _ELSEWHERE)):
+        values = point(equation)
+        if _seen_steady_states(whole.at(values)) > 1:
+            raise kind(f"{SEVERAL}{where}.")
+        try:
+            require_limit(equation, difference, values, must_vanish=True)
+        except DependsOnTheStart:  # A conserved quantity whose partner drifts is in no steady state.
+            raise kind(f"{SEVERAL}{where}.") from None
+        except Oscillates as error:
+            if where:
+                raise kind(f"from some initial states the answer oscillates for ever{where}.") from None
+            raise Oscillates(f"{error} Say where it starts.") from None
+        except Grows:
+            if not where:
+                require_settling(equation, difference)
+        if not whole.symbols() & equation.values.keys():
+            break
 
 
 class Solution(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import sympy
 
-from symlind.errors import ModelError, UnsolvableError
+from symlind.errors import DependsOnTheStart, ModelError, UnsolvableError
 from symlind.formulas import display, manuscript
 from symlind.formulas.display import Equation, Parameter
 from symlind.formulas.expectations import warn_if_unphysical
@@ -184,7 +184,7 @@ class ClosedForm:
                 raise
             try:
                 return self._limits[0].values(point)
-            except UnsolvableError as error:
+            except (UnsolvableError, DependsOnTheStart) as error:
                 raise ModelError(f"{refusal} Here {error}") from None
         return [[list(map(complex, row)) for row in x] if isinstance(x, list) else complex(x) for x in values]
 

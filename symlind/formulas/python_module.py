@@ -7,7 +7,7 @@ from functools import lru_cache
 from hashlib import sha256
 from types import ModuleType
 
-from symlind.errors import Grows, LimitError, ModelError, NoAnswer, Oscillates, SymlindError
+from symlind.errors import DependsOnTheStart, Grows, LimitError, ModelError, NoAnswer, Oscillates, SymlindError
 from symlind.formulas.python_library import Backend, carried, mentioned
 from symlind.formulas.python_printer import docstring, listed
 from symlind.numerics import on_flint
@@ -87,7 +87,7 @@ def run_text(text: str) -> ModuleType:
         raise LimitError("the formula is too long for Python to compile.") from None
     except ModuleNotFoundError as error:
         raise SymlindError(f"this needs {error.name}; install it with `pip install 'symlind[jax]'`.") from None
-    own = (on_flint.dense_eigenvalues, on_flint.diagonalised, NoAnswer, Grows, Oscillates)
+    own = (on_flint.dense_eigenvalues, on_flint.diagonalised, NoAnswer, Grows, Oscillates, DependsOnTheStart)
     vars(module).update({f"_{item.__name__}": item for item in own})
     return module
 

@@ -66,15 +66,18 @@ def named_entries(table: object, title: str, example: str) -> dict[str, Any]:
     return entries
 
 
-def check_distinct(names: Sequence[str]) -> None:
-    """Refuse two names that no reader of the results could tell apart."""
-    seen: dict[str, str] = {}
+def check_distinct(names: Sequence[str]) -> list[str]:
+    """Refuse two names that no reader of the results could tell apart. Of nbar beside n_bar, return a warning."""
+    seen, doubts = dict[str, str](), []
     for name in names:
         printed = label_of(name).latex()
         if printed in seen:
-            shown = label_of(name).text()
-            raise ModelError(f"{seen[printed]} and {name} name two different things, both {shown}; rename one.")
+            clash = f"{seen[printed]} and {name} name two different things, both {label_of(name).text()}; rename one."
+            if not any(word in spelling for spelling in (name, seen[printed]) for word in ("bar", "hat", "tilde")):
+                raise ModelError(clash)
+            doubts.append(clash)
         seen[printed] = name
+    return doubts
 
 
 def read_parameter(name: str, entry: object) -> tuple[sympy.Symbol, object]:

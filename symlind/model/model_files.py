@@ -95,7 +95,7 @@ def model_from_mapping(
         entries = declarations.named_entries(fields.get("parameters", {}), "parameters", "g = 0.1")
         if not kinds:
             raise ParseError('the model has no mode. Add [modes], and under it a line such as a = "boson".')
-        declarations.check_distinct([*kinds, *entries])
+        doubts = declarations.check_distinct([*kinds, *entries])
         written, modes = {}, []
         for name, entry in entries.items():
             with heading(f"parameter {name}"):
@@ -112,7 +112,6 @@ def model_from_mapping(
         }
         vocabulary = Vocabulary(modes, list(written))
         is_list = isinstance(fields.get("dissipator"), (list, tuple))
-        doubts: list[str] = []
         jumps = [
             parse_dissipator(text, vocabulary, place, is_list, doubts.append)
             for place, text in _texts(fields, "dissipator")

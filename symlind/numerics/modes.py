@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from symlind.numerics.precision import numbers_of, scales_of, settled
-from symlind.numerics.problems import Curve, Grows, NoAnswer, Oscillates, System, block_of
+from symlind.numerics.problems import Curve, DependsOnTheStart, Grows, NoAnswer, Oscillates, System, block_of
 
 Modes = list[tuple[Any, list[Any]]]
 
@@ -136,5 +136,5 @@ def precise_curve(mp: Any, curve: Curve, *point: Any) -> list[Any]:
     scales = [x for stage in curve.stages for x in scales_of(mp, stage[0], numbers_of(mp, parameters), 0)]
     values = settled(mp, compute, scales, 3)
     if values[-1]:  # needs refusal=
-        raise NoAnswer(curve.refusal)
+        raise DependsOnTheStart(curve.refusal)
     return values[:-1]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 NoAnswer = ValueError
 Grows = ValueError
 Oscillates = ValueError
+DependsOnTheStart = ValueError
 Unphysical = RuntimeWarning
 
 

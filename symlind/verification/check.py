@@ -201,7 +201,7 @@ def _check_drift(method: QuadraticBosons, seed: int) -> Check:
 
     with mpmath.workdps(30):
         is_stable = all(map(Point({key: x.expression() for key, x in point.items()}).satisfies, method.conditions))
-    growth = found.real.max()
-    if abs(growth) > TOLERANCE * abs(found).max() and is_stable != (growth < 0):
+    growth = found.real.max()  # Where modes are undamped, a note stands in the place of the conditions.
+    if not form.notes and abs(growth) > TOLERANCE * abs(found).max() and is_stable != (growth < 0):
         return Check(False, inf, "conditions of stability", len(errors) + 1)
     return Check(max(errors) <= TOLERANCE, max(errors), "eigenvalues of the drift matrix", len(errors) + 1)

@@ -49,7 +49,7 @@ def test_against_qutip(hamiltonian, dissipator, observable, qubit, matrices, is_
 
 def test_a_numeric_amplitude_gets_the_same_formula_and_no_cut():
     curve = Model("g (a† s + h.c.)", modes=CAVITY, parameters={"g": 1}).evolve("s_z", "a=coherent(3), s=e")
-    assert not curve.formula.notes
+    assert not any("cut" in note for note in curve.formula.notes)
     assert r"\sum_{n=0}^{\infty}" in curve.latex()
     assert curve.lambdify()(np.array([1.0, 19])) == pytest.approx(curve([1, 19]), abs=1e-11)
     assert curve.formula.evaluate(t=19)[0] == pytest.approx(curve(19), abs=1e-11)

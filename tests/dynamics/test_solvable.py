@@ -88,3 +88,21 @@ def test_eigenvalues_and_own_functions_warn_too(tmp_path):
         for function, numbers in ((module.eigenvalues, (2, 1)), (module.levels, ())):
             with pytest.warns(RuntimeWarning, match="gamma_prime is negative"):
                 function(*numbers, gamma_prime=[0.1, -0.1])
+
+
+def test_a_conserved_quadrature_makes_the_start_matter():
+    values = {"g": 0.25, "e": 0.25, "k": 1}
+    model = Model("g (a† b + h.c.) + e (a† b† + h.c.)", "k D[a]", modes=BOSONS, parameters=values)
+    assert model.steady("a† a", "b=1").evaluate() == pytest.approx([3 / 4])
+    with pytest.raises(ValueError, match="depends on the initial state"):
+        model.steady("a† a")
+
+
+def test_the_delta_peak_holds_all_that_lasts():
+    chain = Model("(c† d + c d + h.c.)/2", "2 D[d]", modes={"c": "fermion", "d": "fermion"})
+    assert chain.emission("c").coherent == pytest.approx(chain.correlation("c†", "c")(200).real) == pytest.approx(1 / 4)
+
+
+def test_two_spellings_of_an_accent_are_still_read():
+    with pytest.warns(UserWarning, match="nbar and n_bar"):
+        Model("nbar s_z + n_bar s_x", modes={"s": "qubit"}, parameters={"nbar": 1, "n_bar": 2})

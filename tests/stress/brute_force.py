@@ -95,12 +95,15 @@ def steady_correlation(system, state, later, earlier, delays):
     return LongTimes(system.generator, rows).limit(state)
 
 
-def fourier(system, later, earlier, insertion, frequencies, in_time, coherent=0):
-    """Return ∫₀^∞ dτ e^{−iωτ} (Tr[later e^{Lτ} insertion ρ] − coherent), where `in_time(rows)` reads rows off ρ."""
+def fourier(system, later, earlier, insertion, frequencies, in_time, has_peak=False):
+    """Return ∫₀^∞ dτ e^{−iωτ} Tr[later e^{Lτ} insertion ρ], where `in_time(rows)` reads rows off ρ.
+
+    A spectrum that `has_peak` leaves out the constant part.
+    """
     delay = LongTimes(system.delay_generator(earlier), system.delay_readout(later))
     rows = np.vstack([*map(delay.transform, frequencies), delay.constant(), delay.motion()]) @ insertion
     transforms, (constant, *motion) = np.split(in_time(rows), [len(frequencies)])
-    delay.require_zero([constant - coherent, *motion], "the correlation does not decay")
+    delay.require_zero([0 if has_peak else constant, *motion], "the correlation does not decay")
     return transforms
 
 
@@ -117,8 +120,7 @@ def steady_emission(system, state, lowering, raising, frequencies):
     def limit(rows):
         return LongTimes(system.generator, rows).limit(state)
 
-    coherent = abs(steady(system, state, lowering)[0]) ** 2
-    return fourier(system, raising, lowering, system.product(lowering), frequencies, limit, coherent).real / np.pi
+    return fourier(system, raising, lowering, system.product(lowering), frequencies, limit, has_peak=True).real / np.pi
 
 
 def transmission(system, state, lowering, raising, frequencies):
