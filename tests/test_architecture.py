@@ -7,6 +7,7 @@ import pytest
 import sympy
 from typer.core import TyperCommand
 
+from symlind.formulas.python_library import _library
 from tests.running import ROOT
 
 LAYERS = [
@@ -101,3 +102,14 @@ def test_no_private_member_of_a_library_is_used():
     used = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
     theirs = {name for owner in (sympy.Float, sympy.Matrix, mpmath.mp, mpmath.mpf, TyperCommand) for name in dir(owner)}
     assert not {name for name in (used - own) & theirs if name.startswith("_") and not name.startswith("__")}
+
+
+@pytest.mark.parametrize("backend", ["numpy", "mpmath", "jax"])
+def test_no_local_name_draws_a_numerical_function_into_a_module(backend):
+    library = _library(backend)
+    for name, definition in library.items():
+        if isinstance(definition.node, ast.FunctionDef):
+            nodes = list(ast.walk(definition.node))
+            local = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+            local |= {node.arg for node in nodes if isinstance(node, ast.arg)}
+            assert local.isdisjoint(library), name

@@ -50,7 +50,7 @@ class _Sectors(NamedTuple):
 
 
 class _Blocks(NamedTuple):
-    parameters: dict[str, type]
+    parameters: dict[str, Any]
     sectors: Sequence[_Sectors]
     dephased: dict[tuple[int, int], tuple[Any, Sequence[int]]]
 
@@ -104,11 +104,8 @@ def _block_multiplicities(model: _Blocks, ket: _Sectors, bra: _Sectors) -> list[
     return [s * t for s in ket.multiplicities for t in bra.multiplicities]
 
 
-_Unphysical = RuntimeWarning
-
-
 class _Formula(NamedTuple):
-    arguments: dict[str, type]
+    arguments: dict[str, Any]
     values: Any
     shape: tuple[int, ...]
     is_real: bool
@@ -509,7 +506,8 @@ class _Rounded:
 
 
 def _checked(name: str, value: Any, kind: Any) -> Any:
-    if type(value) is kind and (value >= 0 if kind is int else abs(value) < math.inf):
+    is_plain = type(value) is (float if kind == "≥ 0" else kind) and abs(value) < math.inf
+    if is_plain and (kind in (float, complex) or value >= 0):
         return np.complex128(value) if kind is complex else np.float64(value)
     array = np.asarray(value, complex if np.asarray(value).dtype == object else None)
     if array.dtype.kind not in "biufc":
@@ -520,6 +518,8 @@ def _checked(name: str, value: Any, kind: Any) -> Any:
         raise ValueError(f"{name} must be real; got {value}")
     if kind is int and ((array.real < 0) | (array.real % 1 != 0)).any():
         raise ValueError(f"a sector number counts excitations, so it is 0, 1, 2, …; got {value}")
+    if kind == "≥ 0" and (array.real < 0).any():
+        warnings.warn(f"{name} is negative, which the model does not allow", RuntimeWarning, 2)
     return np.asarray(array if kind is complex else array.real, complex if kind is complex else float)[()]
 
 

@@ -39,7 +39,7 @@ class _Sectors(NamedTuple):
 
 
 class _Blocks(NamedTuple):
-    parameters: dict[str, type]
+    parameters: dict[str, Any]
     sectors: Sequence[_Sectors]
     dephased: dict[tuple[int, int], tuple[Any, Sequence[int]]]
 
@@ -93,11 +93,8 @@ def _block_multiplicities(model: _Blocks, ket: _Sectors, bra: _Sectors) -> list[
     return [s * t for s in ket.multiplicities for t in bra.multiplicities]
 
 
-_Unphysical = RuntimeWarning
-
-
 class _Formula(NamedTuple):
-    arguments: dict[str, type]
+    arguments: dict[str, Any]
     values: Any
     shape: tuple[int, ...]
     is_real: bool
@@ -149,7 +146,7 @@ def _precise_formula(mp: Any, formula: Callable[..., Any], *point: Any) -> list[
     return _settled(mp, compute, [1, *_numbers_of(mp, point)], 4)[:-1]
 
 
-def _checked(name: str, value: Any, kind: type) -> Any:
+def _checked(name: str, value: Any, kind: Any) -> Any:
     try:
         if isinstance(value, Rational) or (isinstance(value, str) and "j" not in value):
             value = partial(mpmath.fdiv, *map(int, Fraction(value).as_integer_ratio()))
@@ -164,6 +161,8 @@ def _checked(name: str, value: Any, kind: type) -> Any:
         raise ValueError(f"{name} must be real; got {number}")
     if kind is int and (number.real < 0 or number.real % 1):
         raise ValueError(f"a sector number counts excitations, so it is 0, 1, 2, …; got {number}")
+    if kind == "≥ 0" and number.real < 0:
+        warnings.warn(f"{name} is negative, which the model does not allow", RuntimeWarning, 2)
     if kind is complex or not isinstance(number, mpmath.mpc):
         return value
     return (lambda: value().real) if callable(value) else value.real

@@ -22,7 +22,6 @@ from ._numerics_mp import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
 )
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
@@ -78,14 +77,6 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
-def _conditions_0(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
-    return {
-        _Unphysical('g_prime is not positive, which the model does not allow'): g_prime > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
-
-
 def _effective_from_1(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
     """H̃ = H − (i/2) Σ rate·c†c in sector n."""
     d_1 = -0.5j * (gamma * n)
@@ -125,10 +116,10 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g_prime, gamma, gamma_prime):
 
 
 _MODEL = _Blocks(
-    {"omega_c": float, "omega_q": float, "g_prime": float, "gamma": float, "gamma_prime": float},
+    {"omega_c": float, "omega_q": float, "g_prime": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0"},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
     ],
     {},
 )

@@ -23,7 +23,6 @@ from ._numerics_mp import (
     _over_sectors,
     _sector_energies,
     _Sectors,
-    _Unphysical,
 )
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
@@ -72,14 +71,6 @@ def _effective_0(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
 
 def _hamiltonian_0(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
     return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
-
-
-def _conditions_0(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
-    return {
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
 
 
 def _effective_1(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
@@ -213,12 +204,12 @@ def _hamiltonian_3(_xp, n, omega_b, omega_f, g, h, gamma, gamma_prime):
 
 
 _MODEL = _Blocks(
-    {"omega_b": float, "omega_f": float, "g": float, "h": float, "gamma": float, "gamma_prime": float},
+    {"omega_b": float, "omega_f": float, "g": "≥ 0", "h": float, "gamma": "≥ 0", "gamma_prime": "≥ 0"},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 4, _conditions_0),
-        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 8, _conditions_0),
-        _Sectors(3, 0, _hamiltonian_3, _effective_3, [1] * 12, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 4),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 8),
+        _Sectors(3, 0, _hamiltonian_3, _effective_3, [1] * 12),
     ],
     {},
 )

@@ -24,7 +24,6 @@ from ._numerics_mp import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
 )
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
@@ -96,9 +95,6 @@ def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
     return {
         'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
         'the formula for this sector holds for j ≥ n/2; give the spin as a number': 2 * j >= n,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
     }
 
 
@@ -210,7 +206,7 @@ def _hamiltonian_3(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, g_prime, j):
 
 _MODEL = _Blocks(
     {
-        "omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "g_prime": float,
+        "omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0", "g_prime": float,
         "j": float,
     },
     [

@@ -29,7 +29,6 @@ from ._numerics import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
     follow_branches,
 )
 
@@ -123,14 +122,6 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     return (-omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
-def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    return {
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
-
-
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     """H̃ = H − (i/2) Σ rate·c†c in sector 1."""
     d_1 = -0.5j * (2 * gamma_prime)
@@ -222,10 +213,6 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
 def _doublet_states_values(_xp, omega_c, omega_q, g):
     theta_1 = _xp.atan2(-2 * _xp.sqrt(2) * g, omega_c - omega_q) / 2
     return [_xp.cos(theta_1), _xp.sin(theta_1), -_xp.sin(theta_1), _xp.cos(theta_1)], []
-
-
-def _doublet_states_conditions(_xp, omega_c, omega_q, g):
-    return {_Unphysical('g is not positive, which the model does not allow'): g > 0}
 
 
 def _resonant_dressed_states_values(_xp, n):
@@ -335,32 +322,27 @@ def _resonant_dressed_block_values(_xp, n, m, omega_c, g, gamma, gamma_prime):
 
 
 def _resonant_dressed_block_conditions(_xp, n, m, omega_c, g, gamma, gamma_prime):
-    return {
-        'this formula holds only for n ≥ 2': n >= 2, 'this formula holds only for m ≥ 2': m >= 2,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
+    return {'this formula holds only for n ≥ 2': n >= 2, 'this formula holds only for m ≥ 2': m >= 2}
 
 
 _MODEL = _Blocks(
-    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
+    {"omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0"},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2, _conditions_0),
-        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 3, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2),
+        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 3),
     ],
     {},
 )
 _DOUBLET_STATES_FORMULA = _Formula(
-    {"omega_c": float, "omega_q": float, "g": float}, _doublet_states_values, (2, 2), is_real=False,
-    conditions=_doublet_states_conditions,
+    {"omega_c": float, "omega_q": float, "g": "≥ 0"}, _doublet_states_values, (2, 2), is_real=False,
+    conditions=None,
 )
 _RESONANT_DRESSED_STATES_FORMULA = _Formula(
     {"n": int}, _resonant_dressed_states_values, (3, 3), is_real=False,
     conditions=_resonant_dressed_states_conditions,
 )
 _RESONANT_DRESSED_BLOCK_FORMULA = _Formula(
-    {"n": int, "m": int, "omega_c": float, "g": float, "gamma": float, "gamma_prime": float},
+    {"n": int, "m": int, "omega_c": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0"},
     _resonant_dressed_block_values, (9, 9), is_real=False, conditions=_resonant_dressed_block_conditions,
 )

@@ -31,7 +31,6 @@ from ._numerics import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
     follow_branches,
 )
 
@@ -140,9 +139,6 @@ def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, j):
     return {
         'the spin j must be one of 0, 1/2, 1, 3/2, …': ((2 * j).real % 1) == 0,
         'the formula for this sector holds for j ≥ n/2; give the spin as a number': 2 * j >= n,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
     }
 
 
@@ -306,10 +302,7 @@ def _doublet_states_values(_xp, omega_c, omega_q, g, j):
 
 
 def _doublet_states_conditions(_xp, omega_c, omega_q, g, j):
-    return {
-        'this formula holds only for j ≥ 1/2': j >= 1 / 2,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-    }
+    return {'this formula holds only for j ≥ 1/2': j >= 1 / 2}
 
 
 def _resonant_crossing_values(_xp, omega_c, j):
@@ -329,16 +322,11 @@ def _resonant_dressed_block_values(_xp, omega_c, g, gamma, gamma_prime, j):
 
 
 def _resonant_dressed_block_conditions(_xp, omega_c, g, gamma, gamma_prime, j):
-    return {
-        'this formula holds only for j ≥ 1/2': j >= 1 / 2,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
+    return {'this formula holds only for j ≥ 1/2': j >= 1 / 2}
 
 
 _MODEL = _Blocks(
-    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "j": float},
+    {"omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0", "j": float},
     [
         _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
         _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2, _conditions_0),
@@ -348,11 +336,11 @@ _MODEL = _Blocks(
     {},
 )
 _DOUBLET_STATES_FORMULA = _Formula(
-    {"omega_c": float, "omega_q": float, "g": float, "j": float}, _doublet_states_values, (2, 2),
+    {"omega_c": float, "omega_q": float, "g": "≥ 0", "j": float}, _doublet_states_values, (2, 2),
     is_real=False, conditions=_doublet_states_conditions,
 )
 _RESONANT_CROSSING_FORMULA = _Formula({"omega_c": float, "j": float}, _resonant_crossing_values, (), is_real=False, conditions=None)
 _RESONANT_DRESSED_BLOCK_FORMULA = _Formula(
-    {"omega_c": float, "g": float, "gamma": float, "gamma_prime": float, "j": float},
+    {"omega_c": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0", "j": float},
     _resonant_dressed_block_values, (4, 4), is_real=False, conditions=_resonant_dressed_block_conditions,
 )

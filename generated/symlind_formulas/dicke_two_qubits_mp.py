@@ -22,7 +22,6 @@ from ._numerics_mp import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
 )
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
@@ -81,14 +80,6 @@ def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     return (-omega_q, {(0, 0): 0}, [((0,), 0, None)], 1)
-
-
-def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    return {
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
@@ -157,11 +148,11 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
 
 
 _MODEL = _Blocks(
-    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
+    {"omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0"},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 3, _conditions_0),
-        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 4, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 3),
+        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 4),
     ],
     {},
 )

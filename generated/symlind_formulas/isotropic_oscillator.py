@@ -30,7 +30,6 @@ from ._numerics import (
     _polished,
     _sector_energies,
     _Sectors,
-    _Unphysical,
     follow_branches,
 )
 
@@ -174,15 +173,6 @@ def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
-
-
-def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
-    return {
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-        _Unphysical('Gamma is negative, which the model does not allow'): Gamma >= 0,
-    }
 
 
 def _effective_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, Gamma):
@@ -350,10 +340,7 @@ def _doublet_energies_values(_xp, n, k_1, k_2, omega_c, omega_q, g):
 
 
 def _doublet_energies_conditions(_xp, n, k_1, k_2, omega_c, omega_q, g):
-    return {
-        'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-    }
+    return {'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1}
 
 
 def _dark_energy_values(_xp, k_1, k_2, omega_c, omega_q):
@@ -393,10 +380,6 @@ def _doublet_eigenvalues_conditions(
     return {
         'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1,
         'this formula holds only for m - l_1 - l_2 ≥ 1': m - l_1 - l_2 >= 1,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-        _Unphysical('Gamma is negative, which the model does not allow'): Gamma >= 0,
     }
 
 
@@ -422,13 +405,7 @@ def _doublet_dark_eigenvalues_values(
 def _doublet_dark_eigenvalues_conditions(
     _xp, n, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
 ):
-    return {
-        'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-        _Unphysical('Gamma is negative, which the model does not allow'): Gamma >= 0,
-    }
+    return {'this formula holds only for n - k_1 - k_2 ≥ 1': n - k_1 - k_2 >= 1}
 
 
 def _dark_doublet_eigenvalues_values(
@@ -453,34 +430,24 @@ def _dark_doublet_eigenvalues_values(
 def _dark_doublet_eigenvalues_conditions(
     _xp, m, k_1, k_2, l_1, l_2, omega_c, omega_q, g, gamma, gamma_prime, Gamma,
 ):
-    return {
-        'this formula holds only for m - l_1 - l_2 ≥ 1': m - l_1 - l_2 >= 1,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-        _Unphysical('Gamma is negative, which the model does not allow'): Gamma >= 0,
-    }
+    return {'this formula holds only for m - l_1 - l_2 ≥ 1': m - l_1 - l_2 >= 1}
 
 
 def _dark_eigenvalue_values(_xp, k_1, k_2, l_1, l_2, omega_c, gamma):
     return [-gamma * (k_1 + k_2 + l_1 + l_2) / 2 - 1j * omega_c * (k_1 + k_2 - l_1 - l_2)], []
 
 
-def _dark_eigenvalue_conditions(_xp, k_1, k_2, l_1, l_2, omega_c, gamma):
-    return {_Unphysical('gamma is negative, which the model does not allow'): gamma >= 0}
-
-
 _MODEL = _Blocks(
-    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "Gamma": float},
+    {"omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0", "Gamma": "≥ 0"},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 4, _conditions_0),
-        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 9, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 4),
+        _Sectors(2, 0, _hamiltonian_2, _effective_2, [1] * 9),
     ],
     {},
 )
 _DOUBLET_ENERGIES_FORMULA = _Formula(
-    {"n": int, "k_1": int, "k_2": int, "omega_c": float, "omega_q": float, "g": float},
+    {"n": int, "k_1": int, "k_2": int, "omega_c": float, "omega_q": float, "g": "≥ 0"},
     _doublet_energies_values, (2,), is_real=True, conditions=_doublet_energies_conditions,
 )
 _DARK_ENERGY_FORMULA = _Formula(
@@ -490,25 +457,25 @@ _DARK_ENERGY_FORMULA = _Formula(
 _DOUBLET_EIGENVALUES_FORMULA = _Formula(
     {
         "n": int, "m": int, "k_1": int, "k_2": int, "l_1": int, "l_2": int, "omega_c": float, "omega_q": float,
-        "g": float, "gamma": float, "gamma_prime": float, "Gamma": float,
+        "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0", "Gamma": "≥ 0",
     },
     _doublet_eigenvalues_values, (4,), is_real=False, conditions=_doublet_eigenvalues_conditions,
 )
 _DOUBLET_DARK_EIGENVALUES_FORMULA = _Formula(
     {
         "n": int, "k_1": int, "k_2": int, "l_1": int, "l_2": int, "omega_c": float, "omega_q": float,
-        "g": float, "gamma": float, "gamma_prime": float, "Gamma": float,
+        "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0", "Gamma": "≥ 0",
     },
     _doublet_dark_eigenvalues_values, (2,), is_real=False, conditions=_doublet_dark_eigenvalues_conditions,
 )
 _DARK_DOUBLET_EIGENVALUES_FORMULA = _Formula(
     {
         "m": int, "k_1": int, "k_2": int, "l_1": int, "l_2": int, "omega_c": float, "omega_q": float,
-        "g": float, "gamma": float, "gamma_prime": float, "Gamma": float,
+        "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0", "Gamma": "≥ 0",
     },
     _dark_doublet_eigenvalues_values, (2,), is_real=False, conditions=_dark_doublet_eigenvalues_conditions,
 )
 _DARK_EIGENVALUE_FORMULA = _Formula(
-    {"k_1": int, "k_2": int, "l_1": int, "l_2": int, "omega_c": float, "gamma": float},
-    _dark_eigenvalue_values, (), is_real=False, conditions=_dark_eigenvalue_conditions,
+    {"k_1": int, "k_2": int, "l_1": int, "l_2": int, "omega_c": float, "gamma": "≥ 0"},
+    _dark_eigenvalue_values, (), is_real=False, conditions=None,
 )

@@ -24,7 +24,6 @@ from ._numerics_mp import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
 )
 
 __all__ = ["block", "dephasing_block", "eigenvalues", "energies", "multiplicities"]
@@ -91,15 +90,6 @@ def _effective_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
 
 def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
-
-
-def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
-    return {
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-        _Unphysical('gamma_phi is negative, which the model does not allow'): gamma_phi >= 0,
-    }
 
 
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_phi):
@@ -222,17 +212,14 @@ def _dephasing_block_values(_xp, n, m, omega_c, omega_q, g):
 
 
 def _dephasing_block_conditions(_xp, n, m, omega_c, omega_q, g):
-    return {
-        'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-    }
+    return {'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1}
 
 
 _MODEL = _Blocks(
-    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "gamma_phi": float},
+    {"omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0", "gamma_phi": "≥ 0"},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
     ],
     {
         (0, 0): (_dephased_0_0, [1]), (0, 1): (_dephased_0_from_1, [1] * 2),
@@ -240,6 +227,6 @@ _MODEL = _Blocks(
     },
 )
 _DEPHASING_BLOCK_FORMULA = _Formula(
-    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": float}, _dephasing_block_values, (4, 4),
+    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": "≥ 0"}, _dephasing_block_values, (4, 4),
     is_real=False, conditions=_dephasing_block_conditions,
 )

@@ -24,7 +24,6 @@ from ._numerics_mp import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
 )
 
 __all__ = ["block", "dressed_block", "eigenvalues", "energies", "multiplicities"]
@@ -103,14 +102,6 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
-def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    return {
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
-
-
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     """H̃ = H − (i/2) Σ rate·c†c in sector n."""
     d_1 = -0.5j * (gamma * n)
@@ -181,23 +172,18 @@ def _dressed_block_values(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
 
 
 def _dressed_block_conditions(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
-    return {
-        'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
+    return {'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1}
 
 
 _MODEL = _Blocks(
-    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
+    {"omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0"},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
     ],
     {},
 )
 _DRESSED_BLOCK_FORMULA = _Formula(
-    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
+    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0"},
     _dressed_block_values, (4, 4), is_real=False, conditions=_dressed_block_conditions,
 )

@@ -24,7 +24,6 @@ from ._numerics_mp import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
 )
 
 __all__ = [
@@ -172,14 +171,6 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
-def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
-    return {
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
-
-
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime):
     """H̃ = H − (i/2) Σ rate·c†c in sector n."""
     d_1 = -0.5j * (gamma * (n - 1) + gamma_prime)
@@ -224,10 +215,7 @@ def _dressed_states_values(_xp, n, omega_c, omega_q, g):
 
 
 def _dressed_states_conditions(_xp, n, omega_c, omega_q, g):
-    return {
-        'this formula holds only for n ≥ 1': n >= 1,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-    }
+    return {'this formula holds only for n ≥ 1': n >= 1}
 
 
 def _dressed_block_values(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
@@ -262,12 +250,7 @@ def _dressed_block_values(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
 
 
 def _dressed_block_conditions(_xp, n, m, omega_c, omega_q, g, gamma, gamma_prime):
-    return {
-        'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
+    return {'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1}
 
 
 def _photon_rates_values(_xp, n, omega_c, omega_q, g):
@@ -294,19 +277,12 @@ def _photon_rates_values(_xp, n, omega_c, omega_q, g):
 
 
 def _photon_rates_conditions(_xp, n, omega_c, omega_q, g):
-    return {
-        'this formula holds only for n ≥ 2': n >= 2,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-    }
+    return {'this formula holds only for n ≥ 2': n >= 2}
 
 
 def _photon_rates_to_ground_values(_xp, omega_c, omega_q, g):
     theta_1 = _xp.atan2(-2 * g, omega_c - omega_q) / 2
     return [_xp.sin(theta_1)**2, _xp.cos(theta_1)**2], []
-
-
-def _photon_rates_to_ground_conditions(_xp, omega_c, omega_q, g):
-    return {_Unphysical('g is not positive, which the model does not allow'): g > 0}
 
 
 def _spin_rates_values(_xp, n, omega_c, omega_q, g):
@@ -319,10 +295,7 @@ def _spin_rates_values(_xp, n, omega_c, omega_q, g):
 
 
 def _spin_rates_conditions(_xp, n, omega_c, omega_q, g):
-    return {
-        'this formula holds only for n ≥ 2': n >= 2,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-    }
+    return {'this formula holds only for n ≥ 2': n >= 2}
 
 
 def _spin_rates_to_ground_values(_xp, omega_c, omega_q, g):
@@ -330,39 +303,35 @@ def _spin_rates_to_ground_values(_xp, omega_c, omega_q, g):
     return [_xp.cos(theta_1)**2, _xp.sin(theta_1)**2], []
 
 
-def _spin_rates_to_ground_conditions(_xp, omega_c, omega_q, g):
-    return {_Unphysical('g is not positive, which the model does not allow'): g > 0}
-
-
 _MODEL = _Blocks(
-    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
+    {"omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0"},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
     ],
     {},
 )
 _DRESSED_STATES_FORMULA = _Formula(
-    {"n": int, "omega_c": float, "omega_q": float, "g": float}, _dressed_states_values, (2, 2),
+    {"n": int, "omega_c": float, "omega_q": float, "g": "≥ 0"}, _dressed_states_values, (2, 2),
     is_real=False, conditions=_dressed_states_conditions,
 )
 _DRESSED_BLOCK_FORMULA = _Formula(
-    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float},
+    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0"},
     _dressed_block_values, (4, 4), is_real=False, conditions=_dressed_block_conditions,
 )
 _PHOTON_RATES_FORMULA = _Formula(
-    {"n": int, "omega_c": float, "omega_q": float, "g": float}, _photon_rates_values, (4,), is_real=True,
+    {"n": int, "omega_c": float, "omega_q": float, "g": "≥ 0"}, _photon_rates_values, (4,), is_real=True,
     conditions=_photon_rates_conditions,
 )
 _PHOTON_RATES_TO_GROUND_FORMULA = _Formula(
-    {"omega_c": float, "omega_q": float, "g": float}, _photon_rates_to_ground_values, (2,), is_real=True,
-    conditions=_photon_rates_to_ground_conditions,
+    {"omega_c": float, "omega_q": float, "g": "≥ 0"}, _photon_rates_to_ground_values, (2,), is_real=True,
+    conditions=None,
 )
 _SPIN_RATES_FORMULA = _Formula(
-    {"n": int, "omega_c": float, "omega_q": float, "g": float}, _spin_rates_values, (4,), is_real=True,
+    {"n": int, "omega_c": float, "omega_q": float, "g": "≥ 0"}, _spin_rates_values, (4,), is_real=True,
     conditions=_spin_rates_conditions,
 )
 _SPIN_RATES_TO_GROUND_FORMULA = _Formula(
-    {"omega_c": float, "omega_q": float, "g": float}, _spin_rates_to_ground_values, (2,), is_real=True,
-    conditions=_spin_rates_to_ground_conditions,
+    {"omega_c": float, "omega_q": float, "g": "≥ 0"}, _spin_rates_to_ground_values, (2,), is_real=True,
+    conditions=None,
 )

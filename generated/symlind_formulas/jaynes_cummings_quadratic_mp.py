@@ -25,7 +25,6 @@ from ._numerics_mp import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
 )
 
 __all__ = ["block", "eigenvalues", "energies", "multiplicities"]
@@ -97,14 +96,6 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
-def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
-    return {
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-    }
-
-
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, chi_2, chi_3, chi_4, chi_5):
     """H̃ = H − (i/2) Σ rate·c†c in sector n."""
     d_1 = -0.5j * (gamma * (n - 1) + gamma_prime)
@@ -145,12 +136,12 @@ def _hamiltonian_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, chi_1, 
 
 _MODEL = _Blocks(
     {
-        "omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "chi_1": float,
+        "omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0", "chi_1": float,
         "chi_2": float, "chi_3": float, "chi_4": float, "chi_5": float,
     },
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
     ],
     {},
 )

@@ -27,7 +27,6 @@ from ._numerics import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
     follow_branches,
 )
 
@@ -109,15 +108,6 @@ def _hamiltonian_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
     return (-omega_q / 2, {(0, 0): 0}, [((0,), 0, None)], 1)
 
 
-def _conditions_0(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
-    return {
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_prime is negative, which the model does not allow'): gamma_prime >= 0,
-        _Unphysical('gamma_2 is negative, which the model does not allow'): gamma_2 >= 0,
-    }
-
-
 def _effective_from_1(_xp, n, omega_c, omega_q, g, gamma, gamma_prime, gamma_2):
     """H̃ = H − (i/2) Σ rate·c†c in sector n."""
     d_1 = -0.5j * (gamma_prime + (gamma + gamma_2 * (n - 2)) * (n - 1))
@@ -177,21 +167,18 @@ def _two_photon_loss_block_values(_xp, n, m, omega_c, omega_q, g):
 
 
 def _two_photon_loss_block_conditions(_xp, n, m, omega_c, omega_q, g):
-    return {
-        'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1,
-        _Unphysical('g is not positive, which the model does not allow'): g > 0,
-    }
+    return {'this formula holds only for n ≥ 1': n >= 1, 'this formula holds only for m ≥ 1': m >= 1}
 
 
 _MODEL = _Blocks(
-    {"omega_c": float, "omega_q": float, "g": float, "gamma": float, "gamma_prime": float, "gamma_2": float},
+    {"omega_c": float, "omega_q": float, "g": "≥ 0", "gamma": "≥ 0", "gamma_prime": "≥ 0", "gamma_2": "≥ 0"},
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 1, _hamiltonian_from_1, _effective_from_1, [1] * 2),
     ],
     {},
 )
 _TWO_PHOTON_LOSS_BLOCK_FORMULA = _Formula(
-    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": float}, _two_photon_loss_block_values,
+    {"n": int, "m": int, "omega_c": float, "omega_q": float, "g": "≥ 0"}, _two_photon_loss_block_values,
     (4, 4), is_real=False, conditions=_two_photon_loss_block_conditions,
 )

@@ -29,7 +29,6 @@ from ._numerics import (
     _root_along,
     _sector_energies,
     _Sectors,
-    _Unphysical,
     follow_branches,
 )
 
@@ -102,16 +101,6 @@ def _effective_0(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, ga
 
 def _hamiltonian_0(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
     return (0, {(0, 0): 0}, [((0,), 0, None)], 1)
-
-
-def _conditions_0(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
-    return {
-        _Unphysical('g_1 is not positive, which the model does not allow'): g_1 > 0,
-        _Unphysical('g_2 is not positive, which the model does not allow'): g_2 > 0,
-        _Unphysical('gamma is negative, which the model does not allow'): gamma >= 0,
-        _Unphysical('gamma_e is negative, which the model does not allow'): gamma_e >= 0,
-        _Unphysical('gamma_f is negative, which the model does not allow'): gamma_f >= 0,
-    }
 
 
 def _effective_1(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamma_e, gamma_f):
@@ -204,13 +193,13 @@ def _hamiltonian_from_2(_xp, n, omega_c, omega_e, omega_f, g_1, g_2, gamma, gamm
 
 _MODEL = _Blocks(
     {
-        "omega_c": float, "omega_e": float, "omega_f": float, "g_1": float, "g_2": float, "gamma": float,
-        "gamma_e": float, "gamma_f": float,
+        "omega_c": float, "omega_e": float, "omega_f": float, "g_1": "≥ 0", "g_2": "≥ 0", "gamma": "≥ 0",
+        "gamma_e": "≥ 0", "gamma_f": "≥ 0",
     },
     [
-        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1], _conditions_0),
-        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2, _conditions_0),
-        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 3, _conditions_0),
+        _Sectors(0, 0, _hamiltonian_0, _effective_0, [1]),
+        _Sectors(1, 0, _hamiltonian_1, _effective_1, [1] * 2),
+        _Sectors(2, 1, _hamiltonian_from_2, _effective_from_2, [1] * 3),
     ],
     {},
 )

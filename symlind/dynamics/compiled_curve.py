@@ -21,7 +21,14 @@ from symlind.formulas import display
 from symlind.formulas.display import Parameter
 from symlind.formulas.expectations import expectations
 from symlind.formulas.points import numbers_for
-from symlind.formulas.python_function import Signature, conditions_source, described, formula_table, values_source
+from symlind.formulas.python_function import (
+    Signature,
+    conditions_source,
+    described,
+    formula_table,
+    kind_table,
+    values_source,
+)
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source, run
 from symlind.formulas.python_printer import FunctionBody, as_tuple, identifier, listed
@@ -191,7 +198,8 @@ class CompiledCurve:
         if self.vanishing:
             fields.append(f"refusal={self.refusal!r}")
         names = f"_{name}_values" if formula else "None", f"_{name}_conditions" if conditions else "None"
-        table = f"_{name.upper()}_FORMULA = {formula_table(symbols, names[0], self.shape, self.is_real, names[1])}"
+        table = formula_table(kind_table(symbols, keywords), names[0], self.shape, self.is_real, names[1])
+        table = f"_{name.upper()}_FORMULA = {table}"
         return Source((), (), tuple(private), (table, listed(f"_{name.upper()}_CURVE = _Curve(", fields, ")")))
 
     def _output_source(self, name: str, parameters: Sequence[str]) -> str:
@@ -218,8 +226,8 @@ class CompiledCurve:
 
     @cached_property
     def _function(self) -> Any:
-        expected = tuple(self.equation.expected)
-        keywords = tuple(Parameter(x, None, x in self.symbols, expected) for x in self.equation.parameters)
+        signed = tuple(self.equation.not_negative)
+        keywords = tuple(Parameter(x, None, x in self.symbols, signed) for x in self.equation.parameters)
         return run(self.source("values", Signature(self.variables, keywords), "numpy", None)).values
 
     def __call__(self, /, *variables: Any, **parameters: Any) -> Any:
@@ -254,7 +262,7 @@ class CompiledCurve:
                 "_curve_at(", [f"_{name.upper()}_FORMULA", f"_{name.upper()}_CURVE", listed("[", arguments, "]")], ")"
             )
             return call, self._test._tables(name, symbols, backend, None)
-        table = f"_{name.upper()}_DAMPING = {formula_table(symbols, f'_{name}_damping', (), True, 'None')}"
+        table = f"_{name.upper()}_DAMPING = {formula_table(kind_table(symbols), f'_{name}_damping', (), True, 'None')}"
         call = listed("_require_decay(", [f"_{name.upper()}_DAMPING", listed("[", arguments, "]")], ")")
         return call, Source((), (), (self._damping_source(f"_{name}_damping", arguments, backend),), (table,))
 

@@ -35,7 +35,7 @@ from symlind.dynamics.long_time import (
 )
 from symlind.dynamics.quantities import expectation_label
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import DependsOnTheStart, LimitError, NoAnswer, SymlindError, UnsolvableError
+from symlind.errors import DependsOnTheStart, LimitError, NoAnswer, Oscillates, SymlindError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
@@ -105,7 +105,8 @@ def steady_value(solver: BlockSpectrum, observable: Operator, initial: InitialSt
     """Return the limit of ⟨observable⟩(t). If the formula is too large, the form holds the number, and says so."""
     refuse_unsteady(solver)
     if found := _factorised_systems(solver, observable, initial):
-        return _written(solver, observable, initial, *found)
+        with suppress(Oscillates):  # A cumulant may drift unseen, which the observable's own system can leave out.
+            return _written(solver, observable, initial, *found)
     if initial is not None and initial.is_unbounded and not solver.obstruction:
         # If the start does not matter, the answer need not suffer from its cut.
         with suppress(SymlindError):

@@ -126,7 +126,11 @@ def block_source(
             functions, row = _dephased_source(solver, ket, bra, backend)
             private += functions
             dephased.append(row)
-    fields = [kind_table(solver.equation.parameters), listed("[", sectors, "]"), listed("{", dephased, "}")]
+    fields = [
+        kind_table(solver.equation.parameters, solver.definitions.keywords),
+        listed("[", sectors, "]"),
+        listed("{", dephased, "}"),
+    ]
     table = listed("_MODEL = _Blocks(", fields, ")")
 
     n, m = solver.n.name, solver.m.name

@@ -85,8 +85,8 @@ class BlockSpectrum:
         defaults = {symbol: value.expression() for symbol, value in equation.values.items()}
         keywords = []
         for symbol in equation.parameters:
-            expected = tuple(item for item in equation.expected if symbol in item.free_symbols)
-            keywords.append(Parameter(symbol, defaults.get(symbol), symbol in equation.occurring, expected))
+            signed = tuple(item for item in equation.not_negative if symbol in item.free_symbols)
+            keywords.append(Parameter(symbol, defaults.get(symbol), symbol in equation.occurring, signed))
         self.definitions = Definitions(equation.names, keywords)
         self.n, self.m = self.definitions.indices
         self._spectra: dict[object, Spectrum | LimitError] = {}

@@ -30,13 +30,13 @@ class Equation(NamedTuple):
 class Parameter(NamedTuple):
     """A keyword of a generated function. One without a default is 0 unless it `is_needed`.
 
-    `expected` has the conditions on it that are physical: its declared sign, and that no rate is negative.
+    `not_negative` has the parameter itself if it has a sign, and the rates in which it occurs.
     """
 
     symbol: sympy.Symbol
     default: sympy.Expr | None = None
     is_needed: bool = True
-    expected: tuple[sympy.Basic, ...] = ()
+    not_negative: tuple[sympy.Expr, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import sympy
 from symlind.errors import ModelError
 from symlind.formulas import display
 from symlind.formulas.display import Parameter
-from symlind.formulas.expectations import expectations
+from symlind.formulas.expectations import expectations, not_negative
 from symlind.formulas.names import python_name
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import Source
@@ -23,9 +23,11 @@ def kind_of(symbol: sympy.Symbol) -> str:
     return "int" if symbol.is_integer and symbol.is_nonnegative else "float" if symbol.is_real else "complex"
 
 
-def kind_table(symbols: Iterable[sympy.Symbol]) -> str:
-    """Return the text of the arguments' names with their types."""
-    return listed("{", (f'"{identifier(symbol)}": {kind_of(symbol)}' for symbol in symbols), "}")
+def kind_table(symbols: Iterable[sympy.Symbol], parameters: Iterable[Parameter] = ()) -> str:
+    """Return the text of the arguments' names with their kinds. "≥ 0" is a float that should not be negative."""
+    signed = not_negative(parameters)
+    kinds = {x: '"≥ 0"' if x in signed and kind_of(x) == "float" else kind_of(x) for x in symbols}
+    return listed("{", (f'"{identifier(symbol)}": {kind}' for symbol, kind in kinds.items()), "}")
 
 
 def _default(value: sympy.Expr, backend: Backend) -> str:
@@ -130,11 +132,8 @@ def refusals(form: display.Form, conditions: Iterable[sympy.Basic]) -> dict[str,
     return {f"this formula holds only for {display.condition_text(item, form)}": item for item in own}
 
 
-def formula_table(
-    symbols: Sequence[sympy.Symbol], values: str, shape: Sequence[int], is_real: bool, conditions: str
-) -> str:
+def formula_table(kinds: str, values: str, shape: Sequence[int], is_real: bool, conditions: str) -> str:
     """Return the expression that describes a closed form to the entry points."""
-    kinds = kind_table(symbols)
     return listed(
         "_Formula(", [kinds, values, str(tuple(shape)), f"is_real={is_real}", f"conditions={conditions}"], ")"
     )
@@ -165,7 +164,11 @@ def formula_source(
     tests = refusals(form, form.conditions) | expectations(signature.parameters, symbols, backend)
     conditions = conditions_source(f"_{name}_conditions", tests, arguments)
     table = formula_table(
-        symbols, f"_{name}_values", shape_of(form), form._style.is_real, f"_{name}_conditions" if conditions else "None"
+        kind_table(symbols, signature.parameters),
+        f"_{name}_values",
+        shape_of(form),
+        form._style.is_real,
+        f"_{name}_conditions" if conditions else "None",
     )
     call = [f"_{name.upper()}_FORMULA", listed("[", arguments, "]")]
     statements = [listed("return _formula_at(", [*call, *guards], ")")]

@@ -216,7 +216,7 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
         matrix = self.reduced_drift.map(I.__mul__)
         private = matrix_source("_turned_drift", "i times the drift matrix.", matrix, solver.equation, [], backend)
         fields = [
-            kind_table(solver.equation.parameters),
+            kind_table(solver.equation.parameters, signature.parameters),
             "_turned_drift",
             f"modes={self.modes}",
             f"is_mixed={self.is_mixed}",

@@ -84,14 +84,12 @@ class MasterEquation:
         return [rate for rate, jump, partner in self.dissipator.channels if jump == partner]
 
     @cached_property
-    def expected(self) -> list[sympy.Basic]:
-        """The declared signs of the parameters, and that no rate is negative unless that follows from the rest."""
+    def not_negative(self) -> list[sympy.Expr]:
+        """The parameters with a declared sign, and the rates whose sign does not follow from those."""
         rates = [tidy(rate).as_content_primitive()[1] for rate in self.rates if rate.symbols()]
         signed = [x for x in self.parameters if (x.is_nonnegative and x not in self.spins) or x in rates]
-        conditions = [(sympy.Gt if x.is_positive else sympy.Ge)(x, 0, evaluate=False) for x in signed]
         signs = {x: sympy.Dummy(nonnegative=True) for x in signed}
-        doubtful = (rate for rate in dict.fromkeys(rates) if not rate.xreplace(signs).is_nonnegative)
-        return conditions + [sympy.Ge(rate, 0, evaluate=False) for rate in doubtful]
+        return [*signed, *(rate for rate in dict.fromkeys(rates) if not rate.xreplace(signs).is_nonnegative)]
 
     @property
     def as_read(self) -> "MasterEquation":

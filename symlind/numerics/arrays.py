@@ -12,8 +12,12 @@ from symlind.numerics.pointwise import everywhere
 
 
 def checked(name: str, value: Any, kind: Any) -> Any:
-    """Return an argument as a NumPy number or array. Its kind is float, complex, or int for a sector number."""
-    if type(value) is kind and (value >= 0 if kind is int else abs(value) < math.inf):
+    """Return an argument as a NumPy number or array.
+
+    Its kind is float, complex, int for a sector number, or "≥ 0" for a float that draws a warning if it is negative.
+    """
+    is_plain = type(value) is (float if kind == "≥ 0" else kind) and abs(value) < math.inf
+    if is_plain and (kind in (float, complex) or value >= 0):
         return np.complex128(value) if kind is complex else np.float64(value)
     array = np.asarray(value, complex if np.asarray(value).dtype == object else None)
     if array.dtype.kind not in "biufc":
@@ -24,6 +28,8 @@ def checked(name: str, value: Any, kind: Any) -> Any:
         raise ValueError(f"{name} must be real; got {value}")
     if kind is int and ((array.real < 0) | (array.real % 1 != 0)).any():
         raise ValueError(f"a sector number counts excitations, so it is 0, 1, 2, …; got {value}")
+    if kind == "≥ 0" and (array.real < 0).any():  # needs "≥ 0"
+        warnings.warn(f"{name} is negative, which the model does not allow", RuntimeWarning, 2)
     return np.asarray(array if kind is complex else array.real, complex if kind is complex else float)[()]
 
 

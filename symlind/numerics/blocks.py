@@ -32,7 +32,7 @@ class Sectors(NamedTuple):
 class Blocks(NamedTuple):
     """A model. `dephased` has iL and its multiplicities where a jump acts within a block, by the first sectors."""
 
-    parameters: dict[str, type]
+    parameters: dict[str, Any]
     sectors: Sequence[Sectors]
     dephased: dict[tuple[int, int], tuple[Any, Sequence[int]]]
 
@@ -93,7 +93,7 @@ def block_multiplicities(model: Blocks, ket: Sectors, bra: Sectors) -> list[int]
 class Drift(NamedTuple):
     """A quadratic model: i times its drift matrix, which is that of the a alone unless they mix with the a†."""
 
-    parameters: dict[str, type]
+    parameters: dict[str, Any]
     matrix: Any
     modes: int
     is_mixed: bool

@@ -36,8 +36,8 @@ def transients_decay(curve: Curve, parameters: Sequence[Any]) -> Any:
             components = [k for _, part in system.parts for k in part] or [0]
             matrix = np.nan_to_num(np.array(block_of(system.M, components, components), complex), posinf=0, neginf=0)
             modes, tiny = np.linalg.eigvals(matrix), 1e-12 * abs(matrix).max()
-            stationary = len({row for row, _ in system.conserved}) if system.parts else 1
-            decays &= ((abs(modes) <= tiny).sum() == stationary) & ((modes.real >= -tiny).sum() == stationary)
+            count = len({row for row, _ in system.conserved}) if system.parts else 1
+            decays &= ((abs(modes) <= tiny).sum() == count) & ((modes.real >= -tiny).sum() == count)
         return decays
 
     return np.vectorize(at_point)(0, *parameters)
@@ -45,8 +45,8 @@ def transients_decay(curve: Curve, parameters: Sequence[Any]) -> Any:
 
 def is_accurate(values: Any, errors: Any, tolerance: float, axes: Any = None) -> Any:
     """Say at which points the errors are small beside the largest value of the curve."""
-    largest = np.max(np.where(errors < abs(values), abs(values) - errors, 0), axes, keepdims=True, initial=0)
-    return (errors <= tolerance * largest).all(axis=-1)
+    peak = np.max(np.where(errors < abs(values), abs(values) - errors, 0), axes, keepdims=True, initial=0)
+    return (errors <= tolerance * peak).all(axis=-1)
 
 
 def axes_along(curve: Curve, arguments: Sequence[Any], count: int) -> tuple[int, ...]:

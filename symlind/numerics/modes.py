@@ -35,9 +35,9 @@ def modes_of(mp: Any, system: System, start: dict[int, Any], blur: Any) -> Modes
     return sorted(modes, key=lambda mode: -mode[0].real)
 
 
-def is_rounding(x: Any, nudged: Any) -> bool:
+def is_rounding(x: Any, moved: Any) -> bool:
     """Say whether a number is zero but for rounding, given its value in the second run."""
-    return bool(4 * abs(x - nudged) >= abs(x))
+    return bool(4 * abs(x - moved) >= abs(x))
 
 
 def summed(mp: Any, modes: Modes, outputs: int, factor: Callable[..., Any] = lambda value: 1) -> list[Any]:

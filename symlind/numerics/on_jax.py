@@ -198,7 +198,7 @@ def checked(value: Any, kind: type) -> tuple[Any, Any]:
     if kind is complex:
         return array.astype(complex), True
     real = array.real.astype(float)
-    return real, (array.imag == 0) & (True if kind is float else (real >= 0) & (real % 1 == 0))
+    return real, (array.imag == 0) & (True if kind is not int else (real >= 0) & (real % 1 == 0))
 
 
 def arguments_of(kinds: Sequence[type], values: Sequence[Any]) -> tuple[list[Any], Any]:

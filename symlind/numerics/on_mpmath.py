@@ -30,7 +30,7 @@ from symlind.numerics.precision import numbers_of, precise_formula, precise_root
 from symlind.numerics.problems import Curve, Formula, NoAnswer
 
 
-def checked(name: str, value: Any, kind: type) -> Any:
+def checked(name: str, value: Any, kind: Any) -> Any:
     """Return an argument as a rounded number, or if it is exact, as a function that rounds it."""
     try:
         if isinstance(value, Rational) or (isinstance(value, str) and "j" not in value):
@@ -46,6 +46,8 @@ def checked(name: str, value: Any, kind: type) -> Any:
         raise ValueError(f"{name} must be real; got {number}")
     if kind is int and (number.real < 0 or number.real % 1):
         raise ValueError(f"a sector number counts excitations, so it is 0, 1, 2, …; got {number}")
+    if kind == "≥ 0" and number.real < 0:  # needs "≥ 0"
+        warnings.warn(f"{name} is negative, which the model does not allow", RuntimeWarning, 2)
     if kind is complex or not isinstance(number, mpmath.mpc):
         return value
     return (lambda: value().real) if callable(value) else value.real

@@ -14,7 +14,7 @@ Unphysical = RuntimeWarning
 class Formula(NamedTuple):
     """A closed form. `values` returns them, and all that they divide by."""
 
-    arguments: dict[str, type]
+    arguments: dict[str, Any]
     values: Any
     shape: tuple[int, ...]
     is_real: bool

@@ -7,10 +7,10 @@ from typing import Any
 def exponential_series(xp: Any, x: Any, term: Callable[[Any], Any]) -> Any:
     """Return Σ term(n)·xⁿ/n! for x ≥ 0 and a term that grows like a power, until the weights are far below rounding."""
     size, bits = abs(getattr(x, "value", x)), getattr(getattr(xp, "mp", None), "prec", 53) + 100
-    largest = float(size.max() if hasattr(size, "max") else size)
-    if largest > 1e4:
+    norm = float(size.max() if hasattr(size, "max") else size)
+    if norm > 1e4:
         raise ValueError("a coherent state may have at most 10,000 bosons here")
     total, weight = 0, x * 0 + 1
-    for n in range(int(largest + (2 * bits * largest) ** 0.5 + bits / 2)):
+    for n in range(int(norm + (2 * bits * norm) ** 0.5 + bits / 2)):
         total, weight = total + weight * term(x * 0 + n), weight * x / (n + 1)
     return total

@@ -67,7 +67,7 @@ def test_an_emission_formula_needs_its_loss():
 
 @pytest.mark.parametrize(
     ("point", "message"),
-    [({"k": -1}, "k is negative"), ({"p": 2}, "p.* is negative"), ({"w": 0}, "w is not positive")],
+    [({"k": -1}, "k is negative"), ({"p": 2}, "p.* is negative"), ({"w": -1}, "w is negative")],
 )
 def test_an_unphysical_call_draws_a_warning_and_goes_on(point, message):
     values = {"w": {"value": 1, "assume": "positive"}, "k": 1, "p": 0.5}
