@@ -16,6 +16,7 @@ NAMES = (
     "ordering",
     "scaling",
     "deriving",
+    "deriving_values",
 )
 
 if __name__ == "__main__":

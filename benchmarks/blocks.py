@@ -69,7 +69,7 @@ def _block_rows(name: str, size: int, target: float, fair_target: float) -> Iter
     limit = seconds(lambda: np.full((POINTS, size**2), 1j))
     yield Row(work, "the limit: filling the result array", ours, limit, None)
     peak = peak_megabytes(lambda: _eigenvalues(name, KET, BRA, values))
-    yield Row(work, "memory: twice the result plus 100 MB", peak, 2 * 16 * size**2 * POINTS / 1e6 + 100, 1, "MB")
+    yield Row(work, "budget: twice the result plus 100 MB", peak, 2 * 16 * size**2 * POINTS / 1e6 + 100, 1, "MB")
 
 
 def _purcell_row(name: str, size: int, target: float) -> Row:

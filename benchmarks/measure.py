@@ -37,7 +37,7 @@ class Row(NamedTuple):
         return _rounded(amount) + ("" if math.isnan(amount) else f" {self.unit}")
 
 
-HEADER = "| Work | Peer | symlind | Peer's cost | Ratio | Target |\n|---|---|---|---|---|---|"
+HEADER = "| Work | Beside | symlind | The other | Ratio | Target |\n|---|---|---|---|---|---|"
 
 
 def _rounded(number: float) -> str:

@@ -144,12 +144,6 @@ def _echelon(given: Sequence[Vector], columns: int, frees_i: bool) -> list[tuple
     return pivots
 
 
-def pivots_of(rows: Sequence[Vector], columns: int) -> list[Scalar]:
-    """Return the numerators of an elimination's pivots. The rank falls only where one of them vanishes."""
-    found = _echelon(_without_roots(rows, columns)[0], columns, True)
-    return [_bound(Scalar(pivot.ring, pivot.numerator)) for _, pivot, _ in found]
-
-
 def _sparse_kernel(given: Sequence[Vector], columns: int, frees_i: bool) -> list[Vector]:
     pivots, basis = _echelon(given, columns, frees_i), []
     for free in sorted(set(range(columns)) - {lead for lead, _, _ in pivots}):

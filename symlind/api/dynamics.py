@@ -46,7 +46,7 @@ class Dynamics:
         >>> from symlind import Model
         >>> cavity = Model("0", "kappa D[a]", modes={"a": "boson"}, parameters={"kappa": 1})
         >>> cavity.evolve("a† a", "a=3").formula
-        O = 3 exp(-κ t)
+        ⟨a† a⟩(t) = 3 exp(-κ t)
         """
         observable, start = self._own(observable), initial_state(self._equation, initial)
         return Curve(curve_problems.evolution(self._fresh_solver(), observable, start))
@@ -57,7 +57,7 @@ class Dynamics:
         >>> from symlind import Model
         >>> pumped = Model("0", "gamma D[s_-] + w D[s_+]", modes={"s": "qubit"}, parameters={"gamma": 1, "w": 2})
         >>> pumped.steady("s_+ s_-")
-        O_ss = w/(γ + w)
+        ⟨s₊ s₋⟩_ss = w/(γ + w)
         for γ + w > 0
         """
         return steady_value(self._fresh_solver(), self._own(observable), self._start(initial)).form
@@ -98,7 +98,7 @@ class Dynamics:
 
         >>> from symlind import Model
         >>> Model("0", "2 D[a] + D[a†]", modes={"a": "boson"}).correlation("a†", "a").formula
-        G = exp(-τ/2)
+        G(τ) = exp(-τ/2)
         """
         operators = self._own(later), self._own(earlier)
         return Curve(curve_problems.correlation(self._fresh_solver(), *operators, self._start(initial)))
@@ -110,7 +110,7 @@ class Dynamics:
 
         >>> from symlind import Model
         >>> Model("0", "D[s_-]", modes={"s": "qubit"}).emission("s_-", "s=e").formula
-        S = 2/(π (4 ω² + 1))
+        S(ω) = 2/(π (4 ω² + 1))
         """
         return Curve(curve_problems.emission(self._fresh_solver(), self._own(operator), self._start(initial)))
 

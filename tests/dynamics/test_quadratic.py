@@ -150,7 +150,7 @@ def test_a_balanced_dimer_gets_its_drift_and_the_reason(tmp_path):
     found = symlind("derive", path, "--json", "--out", tmp_path).data
     assert (found["blocks"], found["stability"], found["covariance"]) == ([], ["False"], None)
     assert imported(tmp_path / "mine.py").drift()[:2, :2] == pytest.approx(np.array([[-0.25, -1j], [-1j, 0.25]]))
-    assert "no steady state" in symlind("derive", path).out
+    assert "no steady state" in " ".join(symlind("derive", path).out.split())
     assert "--initial" not in symlind("steady", path, "--observe", "a† a").err
 
 

@@ -6,7 +6,7 @@ import pytest
 import qutip
 import sympy
 
-from symlind import ClosedForm, Model, UnsolvableError, load
+from symlind import ClosedForm, Model, UnsolvableError, limits, load
 from symlind.eigenvalues.radicals import polynomial_root
 from tests.reference import distance
 from tests.running import imported, model_file, symlind
@@ -88,7 +88,8 @@ def test_a_slow_oscillation_of_a_large_system_is_no_steady_state():
         spin.steady("J_z", "J=4")
 
 
-def test_a_steady_value_without_a_formula_is_still_a_function(tmp_path):
+def test_a_steady_value_without_a_formula_is_still_a_function(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "CHAIN_SYSTEM", limits.CHAIN_SYSTEM._replace(value=10))
     path = model_file(tmp_path, "w J_z + W J_x + u J_z^2", "y D[J]", {"J": "spin 3"}, w=0.2, W=2, u=0.1, y=1)
     assert "No formula" in symlind("steady", path, "--observe", "J_z", "--out", tmp_path).out
     x, z, down = (qutip.jmat(3, axis) for axis in "xz-")

@@ -132,9 +132,12 @@ READOUT = Model(
 )
 
 
-def test_steady_states_that_look_alike_only_at_the_defaults_need_a_start():
-    with pytest.raises(ModelError, match="except at special parameters"):
-        READOUT.steady("a† a")
+def test_steady_states_that_look_alike_only_at_the_defaults_need_a_start_elsewhere():
+    form = READOUT.steady("a† a")
+    assert form.evaluate() == [0.5]
+    assert sympy.Eq(READOUT.parameters["Delta"], 0) in form.conditions
+    with pytest.raises(ValueError, match="initial state"):
+        form.evaluate(Delta=0.5)
     assert READOUT.where(Delta=0).steady("a† a").evaluate() == [0.5]
     found = [READOUT.steady("a† a", start).evaluate(Delta=0.5)[0] for start in ("s=g", "s=e")]
     assert found == [pytest.approx(1), pytest.approx(0.2)]

@@ -76,6 +76,7 @@ def test_vanishing_and_equal_parameters(name):
 
 
 @pytest.mark.parametrize("name", SPINS)
+@pytest.mark.filterwarnings("ignore:.* is negative, which the model does not allow")
 def test_gain_that_nearly_balances_loss(name):
     gain = -0.4 * (1 + np.array([1e-3, 1e-8, 1e-13]))
     n = MODELS[name].first

@@ -163,6 +163,7 @@ def test_formulas_outside_their_domain_are_refused(backend, x, rate, message):
         ("x (1e400 + 1)/1e399", lambda x: x * (10**400 + 1) / 10**399),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* is negative, which the model does not allow")
 def test_formulas_keep_their_digits(backend, rate, formula):
     with mpmath.workdps(60):
         expected = float(formula(mpmath.mpf(0.1)))
