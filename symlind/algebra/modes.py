@@ -2,16 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from math import comb
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import sympy
 
 from symlind.algebra.scalars import ONE, Scalar, product, scalar, total
 from symlind.errors import ModelError
+
+if TYPE_CHECKING:
+    from symlind.algebra.members import Alike
 
 
 class Letter(NamedTuple):
@@ -21,6 +25,26 @@ class Letter(NamedTuple):
     down: int = 0
     z: int = 0
     casimir: int = 0
+
+    def mirrored(self) -> "Letter":
+        """Return the adjoint."""
+        return self._replace(up=self.down, down=self.up)
+
+
+class Role(Enum):
+    """How a member of a family of N stands in a word: as σ₁, as σₖ within the sum over k, or as that whole sum."""
+
+    NAMED = auto()
+    INDEX = auto()
+    SUMMED = auto()
+
+
+class Member(NamedTuple):
+    """A mode's place in a family of symbolic size. The family does the algebra of such modes."""
+
+    family: "Alike"
+    role: Role
+    number: int
 
 
 Expansion = list[tuple[Letter | None, Scalar]]
@@ -36,6 +60,7 @@ class Mode(ABC):
     """
 
     name: str
+    member: Member | None = field(default=None, kw_only=True, repr=False)
     rank: ClassVar[int]
     anticommutes: ClassVar[bool] = False
 
@@ -53,6 +78,16 @@ class Mode(ABC):
     def step(self, k: Scalar) -> Scalar:
         """Return |⟨k − 1|lower|k⟩|²."""
 
+    @property
+    def is_summed(self) -> bool:
+        """Whether the mode stands for a sum over the members of a family."""
+        return self.member is not None and self.member.role is Role.SUMMED
+
+    @property
+    def representative(self) -> "Mode":
+        """The mode that stands for all members of its family, or else the mode itself."""
+        return self if self.member is None else self.member.family.index()
+
     @cached_property
     def order(self) -> tuple[int, str, str]:
         """The place of the mode within a product."""
@@ -69,8 +104,8 @@ class Mode(ABC):
         return (self.occupation,)
 
     def substitute(self, values: dict[sympy.Symbol, Scalar]) -> "Mode":
-        """Return the mode with parameters replaced; only a spin has any."""
-        return self
+        """Return the mode with parameters replaced; only a spin and the size of a family have any."""
+        return self if self.member is None else self.member.family.counterpart(self.member, values)
 
     def reduce(self, polynomial: Scalar, shift: int) -> Scalar:
         """Return the normal form of f, given that only finitely many occupations occur."""
@@ -184,6 +219,8 @@ class Spin(Mode):
         return k * (2 * scalar(self.j) + 1 - k)
 
     def substitute(self, values: dict[sympy.Symbol, Scalar]) -> Mode:
+        if self.member is not None:
+            return super().substitute(values)
         return replace(self, j=scalar(self.j).substitute(values).expression())
 
     def term(self, letter: Letter) -> tuple[int, Scalar]:

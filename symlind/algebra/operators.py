@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, lru_cache, reduce
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sympy
 
@@ -16,6 +16,9 @@ from symlind.errors import ModelError
 from symlind.formulas.latex import Latex
 from symlind.formulas.layout import BREAK, Layout
 from symlind.formulas.text import Text
+
+if TYPE_CHECKING:
+    from symlind.algebra.members import Alike
 
 Shift = tuple[tuple[Mode, int], ...]
 """How far each mode's occupation moves, without the zeros, in the order of the modes."""
@@ -105,6 +108,8 @@ class Operator:
         >>> (1j * a.dag() * a**2).dag()
         -i a†² a
         """
+        if family := family_of(self):
+            return family.adjoint(self)
         adjoint = {}
         for shift, polynomial in self._terms.items():
             fermions = sum(mode.anticommutes for mode, _ in shift)
@@ -153,7 +158,8 @@ class Operator:
         frozenset({g})
         """
         inner = {variable for mode in self._space for variable in mode.variables}
-        return frozenset({symbol for f in self._terms.values() for symbol in f.symbols()} - inner)
+        counts = family.count.free_symbols if (family := family_of(self)) else ()
+        return frozenset({symbol for f in self._terms.values() for symbol in f.symbols()}.union(counts) - inner)
 
     def latex(self) -> str:
         r"""Return math-mode LaTeX in normal order, without dollar signs.
@@ -225,6 +231,14 @@ def modes_of(operator: Operator) -> list[Mode]:
     return sorted(acting, key=lambda mode: mode.order)
 
 
+def family_of(*operators: Operator) -> "Alike | None":
+    """Return the family of symbolic size on which the operators act, if there is one."""
+    families = {mode.member.family for operator in operators for mode in operator._space if mode.member}
+    if len(families) > 1:
+        raise ModelError("only one family can have a symbolic size.")
+    return families.pop() if families else None
+
+
 def scalar_value(operator: Operator) -> Scalar | None:
     """Return c if the operator is c times the identity."""
     return None if modes_of(operator) else operator._terms.get((), ZERO)
@@ -256,6 +270,8 @@ def normal_product(word: Word) -> Operator:
 
 def write(operator: Operator, layout: Layout) -> str:
     """Write the operator with break marks, in σ₊σ₋ or in σ_z, whichever is shorter."""
+    if family_of(operator):  # Under a sum, σ_z = 2σ₊σ₋ − 1 would bring in N.
+        return write_sum(words_of(operator), layout)
     choices = words_of(operator), _expand(operator, alternative=True)
     return write_sum(min(choices, key=lambda words: sum(map(len, words.values()))), layout)
 
@@ -323,6 +339,8 @@ def _contract(left: Shift, right: Shift) -> _Contraction:
 
 
 def _product(left: Operator, right: Operator) -> Operator:
+    if family := family_of(left, right):
+        return family.product(left, right)
     limits.TERM_PRODUCTS.check(len(left._terms) * len(right._terms))
     ring = reduce(union, {f.ring for side in (left, right) for f in side._terms.values()}, ONE.ring)
     inner_terms = [(shift, None if g.rational() == 1 else g.within(ring)) for shift, g in right._terms.items()]

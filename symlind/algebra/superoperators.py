@@ -12,6 +12,7 @@ from symlind.algebra.operators import (
     OperatorLike,
     as_operator,
     by_name,
+    family_of,
     from_word,
     modes_of,
     operator_sum,
@@ -20,12 +21,26 @@ from symlind.algebra.operators import (
 )
 from symlind.algebra.scalars import HALF, ONE, Scalar, ScalarLike, is_scalar, scalar
 from symlind.algebra.tidy import tidy
-from symlind.algebra.words import Word, normal_order, word_order, write_word
+from symlind.algebra.words import Word, normal_order, sum_sign, word_order, write_word
+from symlind.errors import ModelError
 from symlind.formulas.latex import Latex
 from symlind.formulas.layout import BREAK, Layout
 from symlind.formulas.text import Text
 
 Pair = tuple[Operator, Operator]
+"""ρ ↦ AρB. If A or B holds the running index k of a family, it is the sum Σₖ A(k) ρ B(k)."""
+
+
+def has_index(*operators: Operator) -> bool:
+    """Say whether the running index of a family occurs."""
+    family = family_of(*operators)
+    return family is not None and any(family.index() in modes_of(operator) for operator in operators)
+
+
+def _sandwiched(left: Operator, operator: Operator, right: Operator) -> Operator:
+    if (family := family_of(left, right)) and has_index(left, right):
+        return family.sandwiched(left, operator, right)
+    return left * operator * right
 
 
 class Superoperator:
@@ -50,6 +65,8 @@ class Superoperator:
         """The left factor that goes with each word on the right."""
         lefts: dict[Word, list[Operator]] = {}
         for left, right in self._pairs:
+            if has_index(left, right):
+                raise ModelError("a sum over N members is no finite list of terms AρB; fix N with where(…).")
             for word, coefficient in words_of(right).items():
                 lefts.setdefault(word, []).append(left * coefficient)
         sums = ((word, operator_sum(lefts[word])) for word in sorted(lefts, key=word_order))
@@ -69,7 +86,7 @@ class Superoperator:
         return [(left, from_word(word)) for word, left in self._canonical.items()]
 
     def __call__(self, operator: OperatorLike) -> Operator:
-        return operator_sum(left * as_operator(operator) * right for left, right in self._pairs)
+        return operator_sum(_sandwiched(left, as_operator(operator), right) for left, right in self._pairs)
 
     def __add__(self, other: "Superoperator | int") -> "Superoperator":
         if isinstance(other, Superoperator):
@@ -109,7 +126,7 @@ class Superoperator:
         return hash(frozenset(self._canonical.items()))
 
     def __bool__(self) -> bool:
-        return bool(self._canonical)
+        return any(has_index(*pair) for pair in self._pairs) or bool(self._canonical)
 
     def adjoint(self) -> "Superoperator":
         """Return the adjoint under ⟨X, Y⟩ = Tr X†Y, which moves observables: X ↦ Σ A†XB†.
@@ -179,7 +196,10 @@ class Channel(NamedTuple):
         """Return the sign and the body of the written term."""
         jumps = [self.jump] if self.jump == self.partner else [self.jump, self.partner]
         inside = f",{BREAK} ".join(write(jump, layout) for jump in jumps)
-        return layout.term(tidy(self.rate), [(r"\mathcal{D}" if isinstance(layout, Latex) else "D") + f"[{inside}]"])
+        factors = [(r"\mathcal{D}" if isinstance(layout, Latex) else "D") + f"[{inside}]"]
+        if (family := family_of(*jumps)) and has_index(*jumps):
+            factors.insert(0, sum_sign([family.index()], layout))
+        return layout.term(tidy(self.rate), factors)
 
 
 class Dissipator(Superoperator):
@@ -216,6 +236,12 @@ def write_superoperator(superoperator: Superoperator, layout: Layout) -> str:
     return superoperator._write(layout)
 
 
+def heisenberg(superoperator: Superoperator) -> Superoperator:
+    """Return the map S′ with Tr[O·S(ρ)] = Tr[S′(O)·ρ]. For a Liouvillian it is the adjoint."""
+    has_sums = any(has_index(*pair) for pair in superoperator._pairs)
+    return Superoperator((right, left) for left, right in (superoperator._pairs if has_sums else superoperator.pairs()))
+
+
 def sandwich(dissipator: Dissipator) -> Superoperator:
     """Return the jumps' part of a dissipator, ρ ↦ Σ rate·AρB†."""
     return Superoperator((jump * rate, partner.dag()) for rate, jump, partner in dissipator.channels)
@@ -223,7 +249,9 @@ def sandwich(dissipator: Dissipator) -> Superoperator:
 
 def damping(dissipator: Dissipator) -> Operator:
     """Return Σ rate·B†A, the operator in a dissipator's anticommutator."""
-    return operator_sum(partner.dag() * jump * rate for rate, jump, partner in dissipator.channels)
+    return operator_sum(
+        _sandwiched(partner.dag(), as_operator(rate), jump) for rate, jump, partner in dissipator.channels
+    )
 
 
 class _DissipatorSymbol:

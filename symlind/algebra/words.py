@@ -1,10 +1,11 @@
 """Words, the ordered products of letters that form a basis of the operators, and how they are printed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, product
 
-from symlind.algebra.modes import Atom, Boson, Fermion, Letter, Mode
+from symlind.algebra.modes import Atom, Boson, Fermion, Letter, Mode, Role
 from symlind.algebra.scalars import Scalar
 from symlind.algebra.tidy import tidy
 from symlind.formulas.latex import Latex
@@ -70,11 +71,43 @@ def normal_order(word: Word) -> tuple[int, Factors]:
 def write_word(word: Factors, layout: Layout) -> list[str]:
     """Return the written factors, in the order given."""
     write = _latex if isinstance(layout, Latex) else _text
-    return [factor for mode, letter in word for factor in write(mode, letter)]
+    factors = [factor for mode, letter in word if not mode.is_summed for factor in write(_shown(mode), letter)]
+    if summed := [item for item in word if item[0].is_summed]:
+        others = [mode for mode, _ in word if mode.member and not mode.is_summed]
+        factors.append(sum_sign([*(mode for mode, _ in summed), *others], layout))
+        factors += [factor for mode, letter in summed for factor in write(_shown(mode), letter)]
+    return factors
+
+
+def _index(mode: Mode) -> str:
+    """Return the number of a member, or the letter that runs over the members."""
+    assert mode.member is not None
+    _, role, number = mode.member
+    if role is Role.NAMED:
+        return str(number)
+    letters = "knm" if role is Role.INDEX else "jlpqruvw"
+    return letters[number % len(letters)] + str(number // len(letters) or "")
+
+
+def _shown(mode: Mode) -> Mode:
+    if mode.member is None:
+        return mode
+    return replace(mode, name=f"{mode.member.family.prototype.name}_{_index(mode)}", member=None)
+
+
+def sum_sign(members: Iterable[Mode], layout: Layout) -> str:
+    """Return the sign of a sum in which all these members differ."""
+    indices = list(map(_index, members))
+    if isinstance(layout, Latex):
+        return r"\sum_{" + r" \neq ".join(indices) + "}"
+    return f"∑_{indices[0]}" if len(indices) == 1 else f"∑_{{{'≠'.join(indices)}}}"
 
 
 def spellings(mode: Mode) -> Spellings:
     """Return the LaTeX of each of a mode's factors, by its text."""
+    if mode.member:
+        members = [replace(mode, name=f"{mode.name}_{index}", member=None) for index in "123jklp"]
+        return {text: write for member in members for text, write in spellings(member).items()}
 
     def power(letter: Letter, count: int) -> str:
         return " ".join(_latex(mode, letter if isinstance(mode, Atom) else Letter(*(count * k for k in letter))))

@@ -7,6 +7,7 @@ import sympy
 
 from symlind.algebra.operators import Operator, OperatorLike, words_of
 from symlind.algebra.superoperators import Superoperator
+from symlind.eigenvalues.alike_spectrum import AlikeSpectrum
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.eigenmatrices import Chain, symbolic_eigenmatrix
 from symlind.eigenvalues.exceptional import ExceptionalPoints, exceptional_points
@@ -19,6 +20,7 @@ from symlind.methods.quadratic_bosons import QuadraticBosons, Quanta
 from symlind.model.equation import MasterEquation
 from symlind.model.requests import vocabulary_of
 from symlind.sectors import sectors
+from symlind.sectors.grades import Grade
 
 
 @dataclass(frozen=True, repr=False)
@@ -185,7 +187,7 @@ class Block:
 
     @property
     def multiplicities(self) -> tuple[int, ...]:
-        """How often each of the `eigenvalues` occurs; more than once only with an ensemble."""
+        """How often each of the `eigenvalues` occurs; more than once only with an ensemble, or a polynomial in N."""
         return tuple(self._solver.eigenvalues(self._pair).multiplicities)
 
     def _chain(self, solver_of: Callable[[MasterEquation], BlockSpectrum], up_to: int | None) -> Chain:
@@ -265,6 +267,34 @@ class QuadraticBlock(Block):
 
     def __repr__(self) -> str:
         return f"block ({', '.join(map(sectors.compact, self._numbers))}) of a quadratic model"
+
+
+class AlikeBlock(Block):
+    """A block of N alike members. It has each different eigenvalue once, and no sectors of states."""
+
+    def __init__(self, spectrum: AlikeSpectrum, grade: Grade) -> None:
+        self._spectrum, self._grade, self._solver = spectrum, grade, spectrum.solver
+
+    def _sectors(self) -> tuple[Sector, Sector]:
+        count = self._spectrum.family.count
+        raise UnsolvableError(
+            f"a block of {count} members gives eigenvalues and multiplicities, but has no list of states. "
+            "For the rest, fix their number with where(…)."
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self._spectrum.counts(self._grade))
+
+    def eigenvalues(self) -> ClosedForm:
+        return self._spectrum.eigenvalues(self._grade).form
+
+    @property
+    def multiplicities(self) -> tuple[sympy.Expr, ...]:
+        return tuple(sympy.factor(count.multiplicity.expression()) for count in self._spectrum.counts(self._grade))
+
+    def __repr__(self) -> str:
+        return f"block {tuple(self._grade)} of {self._spectrum.family.count} alike members"
 
 
 def same_model(solver: BlockSpectrum, sector: Sector) -> Sector:

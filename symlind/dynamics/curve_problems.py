@@ -11,7 +11,7 @@ from symlind import limits
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.operators import Operator, words_of
 from symlind.algebra.scalars import ONE, Scalar, total
-from symlind.algebra.superoperators import Superoperator, spost, spre
+from symlind.algebra.superoperators import Superoperator, heisenberg, spost, spre
 from symlind.algebra.words import word_degree
 from symlind.dynamics.coherent_starts import from_a_coherent_state
 from symlind.dynamics.compiled_curve import CompiledCurve, Reading
@@ -20,7 +20,6 @@ from symlind.dynamics.parity import is_odd, signed_generator
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import DependsOnTheStart, Oscillates, UnsolvableError
 from symlind.methods.choice import factorised, refuse_unsteady, smallest_system
-from symlind.methods.closed_moments import heisenberg
 from symlind.methods.excitation_blocks import ExcitationBlocks
 from symlind.methods.factorised import FIRST_READOUT
 from symlind.methods.linear_system import LinearSystem, Regression

@@ -37,6 +37,10 @@ def model_conditions(solver: BlockSpectrum) -> dict[str, sympy.Basic]:
     for j in sorted((j for j in solver.equation.spins if j.free_symbols), key=str):
         whole = sympy.Mod(2 * j, 1, evaluate=False)
         conditions[f"the spin {j} must be one of 0, 1/2, 1, 3/2, …"] = sympy.Eq(whole, 0, evaluate=False)
+    if (family := solver.equation.family) and family.count.free_symbols:
+        message = f"the number of members, {family.count}, must be"
+        conditions[f"{message} whole"] = sympy.Eq(sympy.Mod(family.count, 1, evaluate=False), 0, evaluate=False)
+        conditions[f"{message} at least 1"] = sympy.Ge(family.count, 1, evaluate=False)
     return conditions
 
 

@@ -251,15 +251,15 @@ class BlockSpectrum:
             return -sympy.I * (x - (sympy.conjugate(y) if effective else y)) + rest
 
         counts = [x * y for x in sides[0][2].each_root() for y in sides[1][2].each_root()]
-        return self._counted(self._pairs(label, [side[:2] for side in sides], combine), block, counts)
+        return self._counted(self.pairs(label, [side[:2] for side in sides], combine), block, counts)
 
-    def _pairs(
+    def pairs(
         self, label: Label, sides: Sequence[tuple[Label, list[Root]]], combine: Callable[..., sympy.Expr]
     ) -> list[Equation]:
         """Name the value of each pair of roots, and print them as one equation with the indices s and t."""
         limits.SYMBOLIC_BLOCK.check(len(sides[0][1]) * len(sides[1][1]), "The energies of its two sectors give them.")
         members, running = [], []
-        for (name, roots), letters in zip(sides, (("s", "sigma", "alpha"), ("t", "tau", "beta")), strict=True):
+        for (name, roots), letters in zip(sides, (("s", "r", "alpha"), ("t", "u", "beta")), strict=True):
             if len(roots) == 1:
                 value = roots[0].value if size(roots[0].value) <= 6 else self.named(name, roots)[0].name
                 members.append([("", value)])
@@ -289,7 +289,7 @@ class BlockSpectrum:
                 for base, spectrum in zip(("mu", "nu"), spectra, strict=True)
             ]
             counts = [x * y for x in spectra[0].each_root() for y in spectra[1].each_root()]
-            return self._counted(self._pairs(label, sides, sympy.Add), block, counts)
+            return self._counted(self.pairs(label, sides, sympy.Add), block, counts)
         spectrum = self._factored(block, matrix, [x * y for x in ket.multiplicities for y in bra.multiplicities])
         return self._counted(self.named(label, self._roots(spectrum, label.sub, block)), block, spectrum.each_root())
 

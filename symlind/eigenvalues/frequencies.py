@@ -1,6 +1,6 @@
 """Complex frequencies: the coefficients of H̃ that join a term of H with a damping rate."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import sympy
@@ -126,12 +126,13 @@ def _is_linear(value: Scalar, symbol: sympy.Symbol) -> bool:
 
 def _coefficients(equation: MasterEquation) -> Iterator[tuple[Label, Scalar, Scalar]]:
     """Yield a name, the coefficient in H and that in Σ rate·c†c: of each first excitation, then of each word."""
-    parts = equation.hamiltonian, damping(equation.dissipator)
-    for mode in equation.modes:
+    parts = [equation.hamiltonian, damping(equation.dissipator)]
+    modes = [mode.member.family.prototype if mode.member else mode for mode in equation.modes]
+    if family := equation.family:  # One member has the frequencies of all.
+        parts = [family.written_out(part, [family.prototype]) for part in parts]
+    for mode in modes:
         for level in range(1, mode.size if isinstance(mode, Atom) else 2):
-            energy, rate = (
-                _diagonal(part, equation, mode, level) - _diagonal(part, equation, mode, 0) for part in parts
-            )
+            energy, rate = (_diagonal(part, modes, mode, level) - _diagonal(part, modes, mode, 0) for part in parts)
             yield (
                 Label("omega", mode.levels[level] if isinstance(mode, Atom) else mode.name.replace("_", ",")),
                 energy,
@@ -144,7 +145,7 @@ def _coefficients(equation: MasterEquation) -> Iterator[tuple[Label, Scalar, Sca
             yield Label("c"), words_of(parts[0])[word], words_of(parts[1]).get(word, ZERO)
 
 
-def _diagonal(operator: Operator, equation: MasterEquation, excited: Mode, level: int) -> Scalar:
-    values = {mode.occupation: scalar(level if mode == excited else 0) for mode in equation.modes}
-    values |= {m.casimir: scalar(m.count * (m.count + 2)) / 4 for m in equation.modes if isinstance(m, Ensemble)}
+def _diagonal(operator: Operator, modes: Sequence[Mode], excited: Mode, level: int) -> Scalar:
+    values = {mode.occupation: scalar(level if mode == excited else 0) for mode in modes}
+    values |= {m.casimir: scalar(m.count * (m.count + 2)) / 4 for m in modes if isinstance(m, Ensemble)}
     return terms_of(operator).get((), ZERO).substitute(values)

@@ -1,6 +1,5 @@
 """What `symlind derive` gives, by whichever method suits the model: its report, its JSON and its modules."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -13,16 +12,19 @@ from symlind.eigenvalues.representation import Basis
 from symlind.eigenvalues.spectrum import Progress, silently
 from symlind.errors import LimitError, ModelError, UnsolvableError
 from symlind.export.derivation import Derivation
+from symlind.export.derived_alike import DerivedAlike
 from symlind.export.document import MARK, Heading, Item, Statement, terminal
+from symlind.export.eigenvalue_results import Derived
 from symlind.export.json_output import FormulaPrinter, derivation_data
 from symlind.export.report import report
-from symlind.export.results import Functions, Result, backends, further_functions, module_docstring
+from symlind.export.results import Functions, backends, further_functions, module_docstring
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.names import Label
 from symlind.formulas.python_function import if_short
 from symlind.formulas.python_library import Backend
 from symlind.formulas.python_module import SUFFIXES, Source, module_text, shared_text
 from symlind.formulas.python_printer import docstring
+from symlind.methods.alike_moments import AlikeMoments
 from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
 
@@ -34,42 +36,6 @@ _SUMS = (
     "They are sums of the drift matrix's eigenvalues, which go by rising imaginary part. "
     "A positive real part means that the model is unstable."
 )
-
-
-class Derived(ABC):
-    """The eigenvalues of one model."""
-
-    def __init__(self, solver: BlockSpectrum) -> None:
-        self.solver = solver
-
-    @abstractmethod
-    def items(self) -> list[Item]:
-        """Return the report, without the model."""
-
-    @abstractmethod
-    def data(self) -> dict[str, Any]:
-        """Return the JSON object."""
-
-    @abstractmethod
-    def own_functions(self, backend: Backend) -> Source:
-        """Return the functions that each module of such a model has."""
-
-    def remarks(self) -> list[Item]:
-        """Return what a module's docstring says beyond the model."""
-        return []
-
-    def source(self, functions: Functions, backend: Backend) -> Source:
-        """Return a module's own functions and the further ones."""
-        return self.own_functions(backend) + further_functions(functions, self.solver.definitions.keywords, backend)
-
-    def result(self, functions: Functions | None = None) -> Result:
-        """Return the report, with the modules behind it."""
-        equation = self.solver.equation
-        return Result(equation, equation.identifier, self.items(), {}, lambda way: self.source(functions or {}, way))
-
-    def files(self, functions: Functions | None, backend: str | None) -> dict[str, str]:
-        """Return the stand-alone modules and the document, by file name."""
-        return self.result(functions).files(backend, self.remarks())
 
 
 class DerivedBlocks(Derived):
@@ -189,6 +155,8 @@ def derive(
 ) -> Derived:
     """Derive a model's eigenvalues."""
     method = block_method(solver)
+    if isinstance(method, AlikeMoments):
+        return DerivedAlike(method, up_to, progress)
     return (
         DerivedDrift(method) if isinstance(method, QuadraticBosons) else DerivedBlocks(solver, up_to, basis, progress)
     )

@@ -11,7 +11,8 @@ from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Axis, Sweep
-from symlind.errors import SymlindError, UnsolvableError
+from symlind.errors import NeedsMembers, SymlindError, UnsolvableError
+from symlind.methods.alike_moments import AlikeMoments
 from symlind.methods.amplitudes import from_amplitudes
 from symlind.methods.closed_moments import ClosedMoments, OpenSet, SetTooLarge
 from symlind.methods.excitation_blocks import ExcitationBlocks
@@ -41,6 +42,10 @@ def only_gains(solver: BlockSpectrum) -> bool:
 
 def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet) -> UnsolvableError:
     """Return the refusal for a model that is neither triangular, with jumps that lower, nor closed."""
+    if family := solver.equation.family:
+        return NeedsMembers(
+            f"for {family.count} members, the equations of motion of {observable} do not close: {error}."
+        )
     if isinstance(error, SetTooLarge):
         return SetTooLarge(f"the equations of motion of {observable} are too many to follow: {error}. {WAYS_OUT}")
     reason = solver.obstruction or "the jumps only add excitations, so every state spreads up a chain without end."
@@ -55,6 +60,8 @@ def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet)
 
 def _methods(solver: BlockSpectrum) -> list[Method]:
     """Return the methods that may serve for a model's dynamics. Of two systems of one size, the earlier one wins."""
+    if family := solver.equation.family:
+        return [AlikeMoments(solver, family)]
     moments = QuadraticBosons(solver) if is_quadratic(solver.equation) else ClosedMoments(solver)
     if solver.obstruction or only_gains(solver):
         return [moments]
@@ -119,6 +126,8 @@ def refuse_unsteady(solver: BlockSpectrum) -> None:
 
 def block_method(solver: BlockSpectrum) -> BlockMethod:
     """Return the method that gives a model's eigenvalues, or refuse it."""
+    if family := solver.equation.family:
+        return AlikeMoments(solver, family)
     if not (reason := solver.obstruction):
         return ExcitationBlocks(solver)
     if is_quadratic(solver.equation):

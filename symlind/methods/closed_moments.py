@@ -8,7 +8,7 @@ from symlind.algebra.elimination import Span, Vector
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.operators import Operator, as_operator, from_word, normal_product, operator_sum, words_of
 from symlind.algebra.scalars import Scalar, total
-from symlind.algebra.superoperators import Superoperator
+from symlind.algebra.superoperators import Superoperator, heisenberg
 from symlind.algebra.words import Word, word_degree
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import LimitError, UnsolvableError
@@ -28,11 +28,6 @@ class SetTooLarge(OpenSet, LimitError):
     """L† has produced more operators than the limit allows, though they may close."""
 
 
-def heisenberg(superoperator: Superoperator) -> Superoperator:
-    """Return the map S′ with Tr[O·S(ρ)] = Tr[S′(O)·ρ]. For a Liouvillian it is the adjoint."""
-    return Superoperator((right, left) for left, right in superoperator.pairs())
-
-
 class ClosedMoments(Method):
     """The components are the expectation values of a closed set of operators. `generator` may stand for L."""
 
@@ -42,10 +37,17 @@ class ClosedMoments(Method):
         super().__init__(solver)
         self._backwards = heisenberg(generator or solver.equation.liouvillian)
         self._constant = [as_operator(1)] if generator is None else []
-        self._derived = cache(lambda word: words_of(self._backwards(from_word(word))))
+        self._derived = cache(lambda word: self._words(self._backwards(from_word(word))))
         self.is_finite = all(mode.size is not None for mode in solver.equation.modes)
 
-    def _degree(self, word: Word) -> int:
+    def is_empty(self, word: Word) -> bool:
+        """Say whether a word's expectation value is known to stay 0."""
+        return False
+
+    def _words(self, operator: Operator) -> dict[Word, Scalar]:
+        return {word: value for word, value in words_of(operator).items() if not self.is_empty(word)}
+
+    def degree_of(self, word: Word) -> int:
         """Count the operators that can rise to any power. High powers of a large spin close, but cancel in numbers."""
         return word_degree(word, lambda mode: (mode.size or 0) > 2 if self.is_finite else mode.size is None)
 
@@ -57,14 +59,14 @@ class ClosedMoments(Method):
 
     def closed_words(self, operators: Iterable[Operator], most: int = limits.CLOSED_SET.value) -> list[Word]:
         """Return the words that L† reaches. It gives up once their degree has risen by more than a few steps."""
-        seeds = [word for operator in operators for word in words_of(operator)]
-        highest, count = 2 * max(map(self._degree, seeds), default=0) + _EXTRA_DEGREE, 0
+        seeds = [word for operator in operators for word in self._words(operator)]
+        highest, count = 2 * max(map(self.degree_of, seeds), default=0) + _EXTRA_DEGREE, 0
 
         def step(word: Word) -> Iterable[Word]:
             nonlocal count
             count += 1
             self.check_size(count)
-            if self._degree(word) > highest:
+            if self.degree_of(word) > highest:
                 raise OpenSet(f"they reach {normal_product(word)}, and go on to higher powers")
             if count > most:
                 raise SetTooLarge(f"they reach more than {most} operators, which is the limit")
@@ -112,18 +114,19 @@ class ClosedMoments(Method):
             return LinearSystem(found[1], {}, found[2], found[0])
         generator, readout = (
             matrix_of([*map(self._derived, words)], words),
-            matrix_of([*map(words_of, operators)], words),
+            matrix_of([*map(self._words, operators)], words),
         )
         return LinearSystem(generator, {}, readout, [from_word(word) for word in words])
 
-    def _started(self, state: InitialState, operators: Sequence[Operator]) -> LinearSystem:
+    def started(self, state: InitialState, operators: Sequence[Operator]) -> LinearSystem:
+        """Return the system that reads the operators, from a start."""
         system = self.closed(operators)
         values = (total(x * state.expectation(word) for word, x in words_of(key).items()) for key in system.keys)
         return system.starting({index: value for index, value in enumerate(values) if value})
 
     def system(self, state: InitialState, observable: Operator) -> LinearSystem:
         """Return the system for ⟨observable⟩(t)."""
-        return self._started(state, [observable])
+        return self.started(state, [observable])
 
     def every_start(self, observables: Sequence[Operator]) -> LinearSystem:
         """The same equations hold from every start."""
@@ -135,5 +138,11 @@ class ClosedMoments(Method):
         """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]; `later`, if given, stands for that L."""
         onward = self if later is None else ClosedMoments(self.solver, later)
         onward.most = self.most
+        return self.handing_over(state, link, onward, observable)
+
+    def handing_over(
+        self, state: InitialState, link: Superoperator, onward: "ClosedMoments", observable: Operator
+    ) -> Regression:
+        """Return the system in τ that `onward` makes, and the one in t that starts it."""
         second = onward.closed([observable])
-        return Regression(self._started(state, list(map(heisenberg(link), second.keys))), second)
+        return Regression(self.started(state, list(map(heisenberg(link), second.keys))), second)

@@ -148,6 +148,13 @@ class InitialState:
         """Return ⟨word⟩, exactly."""
         return total(weight * self._in_ket(word, ket) for weight, ket in self._parts)
 
+    def most_excitations(self, charge: Callable[[Mode, int], int]) -> int | None:
+        """Return the highest charge that the state holds, given that of each mode's levels; None if it has no end."""
+        if self.is_unbounded:
+            return None
+        states = (zip(self._modes, state, strict=True) for _, ket in self._parts for _, state in ket)
+        return max(sum(charge(mode, int(local.value.rational() or 0)) for mode, local in state) for state in states)
+
     def around_a_coherent_state(self) -> CoherentStart | None:
         """Return the start as one coherent state beside a pure state of the other modes, if it is that."""
         (weight, ket), *others = self._parts

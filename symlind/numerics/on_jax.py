@@ -261,6 +261,8 @@ def over_sectors(assemble: Callable[..., Any], model: Blocks, numbers: Any, valu
     if assemble is sector_energies:
         return jnp.sort(result.real)
     size = math.prod(len(side.multiplicities) for side in sides)
+    if model.dephased and len(sides) == 2:  # needs _blocks_of
+        size = len(block_multiplicities(model, *sides))
     return jnp.reshape(result, jnp.shape(result)[:-1] + (size,) * rank)
 
 

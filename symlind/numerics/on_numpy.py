@@ -79,6 +79,8 @@ def over_sectors(assemble: Callable[..., Any], model: Blocks, numbers: Any, valu
         for side, n in zip(sides, own, strict=True):  # needs _conditions_
             require(side.conditions or (lambda *point: {}), n, *parameters)
         size = math.prod(len(side.multiplicities) for side in sides)
+        if model.dephased and len(sides) == 2:  # needs _blocks_of
+            size = len(block_multiplicities(model, *sides))
         found = over_points(partial(assemble, solve, model, sides), [*own, *parameters], size**rank)
         if result is not None:  # An array of sector numbers may need several formulas.
             found = np.where(np.expand_dims(math.prod(map(Sectors.covers, sides, numbers)), -1), found, result)

@@ -7,7 +7,15 @@ from math import gcd
 import flint
 
 from symlind.algebra.modes import Atom, Boson, Letter, Mode, Spin
-from symlind.algebra.operators import Operator, as_operator, from_word, normal_product, operator_sum, words_of
+from symlind.algebra.operators import (
+    Operator,
+    as_operator,
+    family_of,
+    from_word,
+    normal_product,
+    operator_sum,
+    words_of,
+)
 from symlind.algebra.scalars import scalar
 from symlind.algebra.words import Word, word_degree, word_order
 from symlind.errors import ModelError, UnsolvableError
@@ -33,7 +41,7 @@ class Charge:
 
     def weight(self, mode: Mode, level: int = 1) -> int:
         """Return the weight of a ladder, or of one level of an atom."""
-        return self.weights.get((mode, level), 0)
+        return self.weights.get((mode.representative, level), 0)
 
     def level_counts(self, mode: Atom) -> list[int]:
         """Return what each level of an atom adds to the charge."""
@@ -54,7 +62,12 @@ class Charge:
             else:
                 weight, number = self.weight(mode), Operator({(): scalar(mode.occupation)}, [mode])
                 terms.append(weight * (number - top_of(mode) if weight < 0 else number))
-        return operator_sum(terms)
+        return operator_sum(_over_all_members(term) for term in terms)
+
+
+def _over_all_members(term: Operator) -> Operator:
+    family = family_of(term)
+    return term if family is None else family.summed(term, family.index())
 
 
 def top_of(mode: Mode) -> Operator:
@@ -63,7 +76,8 @@ def top_of(mode: Mode) -> Operator:
 
 
 def _steps(word: Word) -> Iterator[tuple[Slot, int]]:
-    for mode, letter in word:
+    for member, letter in word:
+        mode = member.representative
         if isinstance(mode, Atom):
             yield from (((mode, level), step) for level, step in ((letter.up, 1), (letter.down, -1)) if level)
         else:
@@ -82,7 +96,7 @@ def as_charge(operator: Operator) -> Charge:
                     "a charge is a sum of number operators with whole weights, such as a† a + 2 σ₊ σ₋; "
                     f"{from_word(word) * coefficient} is not such a term."
                 )
-            weights[mode, letter.up if isinstance(mode, Atom) else 1] = int(weight)
+            weights[mode.representative, letter.up if isinstance(mode, Atom) else 1] = int(weight)
     return Charge(weights)
 
 

@@ -9,7 +9,7 @@ from symlind import limits
 from symlind.algebra.operators import Operator, scalar_value, words_of
 from symlind.algebra.scalars import Scalar, ScalarLike, scalar
 from symlind.algebra.superoperators import Superoperator, damping, sandwich
-from symlind.errors import ModelError
+from symlind.errors import ModelError, NeedsMembers
 from symlind.model.equation import MasterEquation
 from symlind.sectors.charges import Charge, ChargeSearch, as_charge
 from symlind.sectors.elements import Block, unnormalised
@@ -34,6 +34,8 @@ class SectorStructure:
     """The triangular structure of a model. Making one refuses a model that has none."""
 
     def __init__(self, equation: MasterEquation, charge: Charge | None = None) -> None:
+        if equation.family:
+            raise NeedsMembers(f"{equation.family.count} members have no list of states.")
         self.equation = equation
         self.search = ChargeSearch(equation)
         self.charge = charge or self.search.excitation_number()

@@ -1,0 +1,46 @@
+"""A start of N alike members: all in one state, but for a few that are named."""
+
+from collections.abc import Callable, Sequence
+
+from symlind.algebra.members import Alike, Moment, falling, placements
+from symlind.algebra.modes import Mode
+from symlind.algebra.scalars import ONE, ZERO, Scalar, product, scalar, total
+from symlind.algebra.words import Word
+from symlind.methods.start import InitialState
+from symlind.model.initial_states import Local, Mixture
+
+
+class AlikeState(InitialState):
+    """The mixture is that of the other modes and the named members. Every further member is in the state `typical`."""
+
+    def __init__(
+        self, mixture: Mixture, modes: Sequence[Mode], text: str, family: Alike, typical: Mixture | None = None
+    ) -> None:
+        super().__init__(mixture, modes, text)
+        self._family, self._named = family, [mode for mode in modes if mode.member]
+        self._typical = InitialState(typical or [(ONE, [(ONE, (Local(ZERO),))])], [family.prototype])
+        self.thermal_means += self._typical.thermal_means
+        self.conditions += family.having(self._named)
+
+    def expectation(self, word: Word) -> Scalar:
+        """Return ⟨word⟩. Each summed letter falls on a named member, or on one of the many typical ones."""
+        moment, named = Moment.of(word), self._named
+        own = [item for item in moment.singled if item[0] in named]
+        others = [letter for mode, letter in moment.singled if mode not in named]
+        free = [mode for mode in named if mode not in dict(own)]
+        terms = []
+        for places in placements(len(moment.summed), range(len(free))):
+            spread = list(zip(places, moment.summed, strict=True))
+            placed = [(free[place], letter) for place, letter in spread if place is not None]
+            typical = [letter for place, letter in spread if place is None]
+            ways = falling(scalar(self._family.count) - len(named) - len(others), len(typical))
+            means = product(self._typical.expectation(((self._family.prototype, x),)) for x in (*others, *typical))
+            if means:
+                rest = self._family.word(Moment(moment.shared, (*own, *placed), ()))
+                terms.append(ways * means * super().expectation(rest))
+        return total(terms)
+
+    def most_excitations(self, charge: Callable[[Mode, int], int]) -> int | None:
+        """If the typical member is excited, the charge grows with N."""
+        is_idle = self._typical.most_excitations(lambda _, level: charge(self._family.index(), level)) == 0
+        return super().most_excitations(charge) if is_idle else None
