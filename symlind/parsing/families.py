@@ -1,4 +1,4 @@
-"""Names that take indices: families of modes such as s[1..N], parameters such as J[j,k], and definitions such as n[k]."""
+"""Names that take indices: families such as s[1..N], parameters such as J[j,k], and definitions such as n[k]."""
 
 import re
 from collections.abc import Mapping
@@ -18,6 +18,9 @@ INDEX = r"[^\W\d_]++\d*+'?"
 
 _TERM = re.compile(rf"(?P<sign>[-+]?)(?P<count>\d{{1,12}})?(?:[*·]?(?P<name>{INDEX}))?(?:/(?P<below>[1-9]\d{{0,3}}))?")
 
+MOST_INDICES, MOST_NAMED = 4, 8
+"""In a family of symbolic size: the running indices of one term, and the members that can be named."""
+
 Index = int | str | Mode
 """What a running index stands for: a number, a label such as x, or any one member of a family of symbolic size."""
 
@@ -29,8 +32,8 @@ class Unlike(NeedsMembers):
 class Linear(NamedTuple):
     """An index or a bound, such as 2k − 1 or N/2: a constant, and the factor of each name."""
 
-    constant: Fraction
-    factors: tuple[tuple[str, Fraction], ...] = ()
+    constant: Fraction | int
+    factors: tuple[tuple[str, Fraction | int], ...] = ()
 
     @staticmethod
     def read(text: str) -> "Linear | None":
@@ -58,7 +61,7 @@ class Linear(NamedTuple):
 
     def value(self, known: Mapping[str, Index | None]) -> int:
         """Return the number. A size that is still a symbol is known as None."""
-        total = self.constant
+        total = Fraction(self.constant)
         for name, factor in self.factors:
             if name not in known:
                 raise ParseError(
@@ -115,7 +118,17 @@ class Family:
                 f"{self.name}[{index}] is outside the family, which runs from {self.first}{last}. End the sum earlier; "
                 f'for a ring, declare the kind as "{self.prototype.kind}, periodic".'
             )
-        return self.alike.named(number) if self.alike else replace(self.prototype, name=f"{self.name}_{number}")
+        if self.alike is None:
+            return replace(self.prototype, name=f"{self.name}_{number}")
+        if number >= self.first + MOST_NAMED:
+            raise Unlike(f"{self.name}[{number}] is named, and not one of the first {MOST_NAMED} members")
+        return self.alike.named(number)
+
+    @property
+    def spelled(self) -> list[Mode]:
+        """The members of a family of symbolic size that a text may mean."""
+        alike, depths = self.alike, range(1, MOST_INDICES + 1)
+        return [] if alike is None else [*map(alike.index, depths), *(alike.named(self.first + k) for k in range(MOST_NAMED))]
 
 
 @dataclass(frozen=True)
