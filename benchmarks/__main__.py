@@ -13,6 +13,7 @@ NAMES = (
     "scalar",
     "spectrum",
     "dynamics",
+    "alike",
     "ordering",
     "scaling",
     "deriving",

@@ -57,6 +57,8 @@ class Case:
     defaults: dict = field(default_factory=dict)
     point: dict = field(default_factory=dict)
     general: dict = field(default_factory=dict)
+    with_sums: tuple = ()
+    """The same model for symlind, where that is stated with a family: H, the dissipator, the modes, and N."""
 
     @property
     def is_finite(self):
@@ -64,6 +66,9 @@ class Case:
 
     def source(self):
         """Return the Python that makes the model in symlind."""
+        if self.with_sums:
+            hamiltonian, dissipator, modes, count = self.with_sums
+            return f"Model({hamiltonian!r}, {dissipator!r}, modes={modes}, parameters={self.defaults | {'N': count}})"
         hamiltonian = " + ".join(map(str, self.hamiltonian)) or "0"
         dissipator = " + ".join(map(str, self.jumps))
         return f"Model({hamiltonian!r}, {dissipator!r}, modes={self.modes}, parameters={self.defaults})"

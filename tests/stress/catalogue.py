@@ -42,6 +42,8 @@ FAMILIES = {
     families.quadratic_bosons: (6, QUADRATIC),
     families.dephased_bosons: (1, CURVES),
     families.warm_nonlinear_cavity: (1, VALUES),
+    families.alike_emitters: (3, CURVES),
+    families.alike_and_driven: (1, CURVES),
 }
 QUESTIONS_PER_MODEL = 2
 

@@ -165,3 +165,39 @@ def warm_nonlinear_cavity(rng):
     jumps += some(rng, 0.6, jump("gamma", "s_-"), jump("gamma_up", "s_+"))
     observables = ("a† a", "a† a† a a", "a† a s_z", "s_z")
     return Case({"a": "boson", "s": "qubit"}, hamiltonian, jumps, cutoffs=(26, 32), observables=observables)
+
+
+def summed(shared_modes, kind, count, hamiltonian, jumps, collective=()):
+    """Return the case of terms in which # is each member, and @ each other one. A `collective` jump sums inside."""
+    members = range(1, count + 1)
+
+    def each(word):
+        pairs = [(j, k) for j in members for k in members if j != k] if "@" in word else [(k, k) for k in members]
+        return list(dict.fromkeys(word.replace("#", str(j)).replace("@", str(k)) for j, k in pairs))
+
+    def with_sum(item):
+        text = str(item).replace("#", "[k]").replace("@", "[l]")
+        limits = "k=1..N, l=1..N, k != l" if "[l]" in text else "k=1..N"
+        return f"sum({text}, {limits})" if "[k]" in text else text
+
+    terms = [term._replace(word=word) for term in hamiltonian for word in each(term.word)]
+    local = [jump(rate, word) for rate, (term,) in jumps for word in each(term.word)]
+    together = [Jump(rate, tuple(Term("1", word) for word in each(term.word))) for rate, (term,) in collective]
+    losses = [*map(with_sum, jumps), *(f"{rate} D[{with_sum(term)}]" for rate, (term,) in collective)]
+    texts = " + ".join(map(with_sum, hamiltonian)) or "0", " + ".join(losses)
+    modes = shared_modes | {f"s{k}": kind for k in members}
+    return Case(modes, terms, local + together, with_sums=(*texts, shared_modes | {"s[1..N]": kind}, count))
+
+
+def alike_emitters(rng):
+    hamiltonian = [Term(phased(rng, "g"), "s#_+ a", True)]
+    hamiltonian += some(rng, 0.5, Term("omega_a", "a† a"), Term("omega_s", "s#_z"))
+    hamiltonian += some(rng, 0.15, Term("g_s", "s#_+ s@_-"), Term("chi", "s#_z s@_z"))
+    jumps = [jump("kappa", "a"), *some(rng, 0.7, jump("gamma", "s#_-")), *some(rng, 0.3, jump("gamma_phi", "s#_z"))]
+    return summed({"a": "boson"}, "qubit", rng.choice([1, 2, 2, 3]), hamiltonian, jumps, some(rng, 0.2, jump("gamma_c", "s#_-")))
+
+
+def alike_and_driven(rng):
+    hamiltonian = some(rng, 0.5, Term("Delta", "s#_z"), Term("Omega", "s#_x")) + some(rng, 0.3, Term("chi", "s#_z s@_z"))
+    jumps = [jump("gamma", "s#_-"), *some(rng, 0.3, jump("gamma_up", "s#_+"), jump("gamma_phi", "s#_z"))]
+    return summed({}, "qubit", 2, hamiltonian, jumps, some(rng, 0.15, jump("gamma_c", "s#_-")))
