@@ -16,12 +16,14 @@ from symlind.errors import ModelError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label, python_name
+from symlind.formulas.notes import SoftwareRemark
 from symlind.model.random_points import generic_point
 from symlind.sectors.elements import Elements, bare, block_matrix
 
 Numbers = tuple[int, int]
 
 _Z = sympy.Symbol("z[eigenvalue]")
+_DIVISION = SoftwareRemark("At special parameters a denominator may vanish; derive such a case with where.")
 
 
 class Chain:
@@ -172,4 +174,4 @@ def symbolic_eigenmatrix(chain: Chain, index: int) -> ClosedForm:
                         definitions.namer.symbol(Label("R" if is_right else "Lambda", f"{block[0]},{block[1]}")), shaped
                     )
                 )
-    return solver.form(equations, sectors)
+    return solver.form(equations, sectors, [_DIVISION])

@@ -4,6 +4,7 @@ import operator
 from functools import lru_cache
 
 import mpmath
+import numpy as np
 import sympy
 
 DIGITS = 80
@@ -16,7 +17,7 @@ FUNCTIONS = {
     "conjugate": mpmath.conj,
     "Max": max,
     "Min": min,
-    "polynomial_root": lambda index, *coefficients: roots_of(coefficients)[int(index)],
+    "polynomial_root": lambda index, *coefficients: roots_of(coefficients, mpmath.mp.dps)[int(index)],
 }
 RELATIONS = {
     "==": operator.eq,
@@ -33,8 +34,8 @@ class NotClaimed(Exception):
 
 
 @lru_cache(maxsize=8)
-def roots_of(coefficients):
-    """Return the roots of Σ cᵢxⁱ, by real and then imaginary part."""
+def roots_of(coefficients, digits):
+    """Return the roots of Σ cᵢxⁱ, by real and then imaginary part. The digits are for the cache."""
     *lower, leading = coefficients
     companion = mpmath.zeros(len(lower))
     for row, coefficient in enumerate(lower):
@@ -54,7 +55,7 @@ def value_of(expression, known):
     if expression is sympy.I:
         return mpmath.j
     if expression.is_Atom:
-        return mpmath.mpf(str(expression.evalf(DIGITS)))
+        return mpmath.mpf(str(expression.evalf(mpmath.mp.dps)))
     if expression not in known:
         name = type(expression).__name__
         function = FUNCTIONS.get(name) or getattr(mpmath, name)
@@ -86,16 +87,20 @@ def exact(value):
 def printed(form, **point):
     """Return the values of a closed form, with matrices as flat lists."""
     try:
-        return values_at(form, point)
+        found, again = (values_at(form, point, digits) for digits in (DIGITS, DIGITS + 15))
+        # A double root keeps half its digits, so a 0/0 there shows only in that the value moves with the precision.
+        if not all(np.allclose(x, y, rtol=1e-10, atol=1e-10) for x, y in zip(found, again, strict=True)):
+            raise ZeroDivisionError
+        return found
     except ZeroDivisionError:
         is_noted = any("denominator" in note for note in form.notes)
         warning = "as a note warns" if is_noted else "although no condition or note says so"
         raise NotClaimed(f"it divides by zero, {warning}") from None
 
 
-def values_at(form, point):
+def values_at(form, point, digits):
     """Evaluate the definitions in order, and each condition as soon as its symbols are known."""
-    with mpmath.workdps(DIGITS):
+    with mpmath.workdps(digits):
         known = {name: exact(value) for name, value in point.items()}
         pending = list(form.conditions)
         for name, expression in (*form.definitions, (None, None)):

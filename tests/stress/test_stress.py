@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import sympy
 
-from symlind import ClosedForm, Curve
+from symlind import ClosedForm, Curve, Model
 from tests.stress import brute_force, measurements
 from tests.stress.__main__ import main
 from tests.stress.cases import Case, Term, jump
@@ -105,3 +105,13 @@ def test_a_printed_formula_is_read_only_where_its_conditions_hold():
     assert printed(form, phi="pi/2") == [[1]]
     with pytest.raises(NotClaimed):
         printed(form, phi="pi")
+
+
+def test_a_formula_that_is_zero_over_zero_at_a_double_root_is_not_read():
+    values = {"Omega": 0.25, "gamma": 1, "w": 1}
+    curve = Model("2 Omega s_x", "w D[s_+] + gamma D[s_-]", modes={"s": "spin 1"}, parameters=values).correlation(
+        "s_+", "s_-"
+    )
+    with pytest.raises(NotClaimed, match="as a note warns"):
+        printed(curve.formula, tau=0, **values)
+    assert curve.formula.evaluate(tau=0) == pytest.approx([4 / 3])
