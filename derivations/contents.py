@@ -12,7 +12,7 @@ from derivations.typesetting import latex_files
 from symlind import write_package
 
 _PAPER = ["algebras", "jaynes_cummings", "generalisations", "dissipators"]
-_PAPER += ["many_qubits", "two_qubits", "beyond_two_qubits", "general_systems"]
+_PAPER += ["many_qubits", "two_qubits", "beyond_two_qubits", "any_number", "general_systems"]
 
 _ABOUT = """The models of Coane and Iachello's paper, each as a NumPy module and its mpmath twin NAME_mp.
 
