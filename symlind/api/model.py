@@ -41,6 +41,9 @@ class Model(Dynamics):
     tables of a model file. With operators, `parameters` holds default values by name. The dissipator may be a
     list of terms, in which a collapse operator c stands for D[c].
 
+    With text, `definitions` gives names to expressions, and `master_equation` may stand in the place of H and the
+    dissipator: a whole right-hand side, such as "-i[omega a† a, rho] + kappa D[a] rho".
+
     >>> from symlind import D, boson, parameters
     >>> a, (omega, kappa) = boson("a"), parameters("omega kappa")
     >>> model = Model(omega * a.dag() * a, kappa * D[a])
@@ -57,15 +60,23 @@ class Model(Dynamics):
         parameters: Mapping[Any, Any] | None = None,
         charge: Operator | str | None = None,
         name: str = "model",
+        definitions: Mapping[str, str] | None = None,
+        master_equation: str | Sequence[str] | None = None,
     ) -> None:
         given = {"hamiltonian": hamiltonian, "dissipator": dissipator, "charge": charge, "modes": modes}
+        given |= {"definitions": definitions, "master_equation": master_equation}
         pieces = [piece for value in given.values() for piece in _listed(value)]
         if parameters is not None and not isinstance(parameters, Mapping):
             raise ModelError(
                 'parameters maps names to default values, as in parameters={"g": 0.1}. '
                 "With operators it may be left out."
             )
-        if modes is not None or any(isinstance(piece, str) for piece in pieces):
+        if (
+            modes is not None
+            or definitions
+            or master_equation is not None
+            or any(isinstance(piece, str) for piece in pieces)
+        ):
             if any(isinstance(piece, (Operator, Superoperator)) for piece in pieces):
                 raise ModelError(
                     "operators and text cannot be mixed. Give H, the dissipator and the charge all as operators, "

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 import sympy
 
 from symlind.algebra.modes import Mode, Spin
+from symlind.algebra.operators import Operator
+from symlind.algebra.scalars import Scalar
 from symlind.algebra.tidy import tidy
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.catalogue import SectorFamily
@@ -13,11 +15,12 @@ from symlind.errors import LimitError
 from symlind.export.derivation import Derivation, DerivedBlock
 from symlind.export.document import Assumed, Heading, Item, Names, Statement, Typeset
 from symlind.formulas.closed_form import ClosedForm
-from symlind.formulas.display import condition_latex, condition_text, state_latex
+from symlind.formulas.display import Equation, condition_latex, condition_text, state_latex
 from symlind.formulas.names import Label, label_of
 from symlind.formulas.prose import breakable
 from symlind.formulas.text import Text
 from symlind.model.equation import MasterEquation
+from symlind.model.requests import defined_values
 from symlind.sectors.sectors import Sector
 
 _DIRECTIONS = {
@@ -28,7 +31,7 @@ _DIRECTIONS = {
 
 
 def model_as_read(equation: MasterEquation) -> Iterator[Item]:
-    """Yield the modes, the two terms of the master equation and the parameters."""
+    """Yield the declared and the defined names, the two terms of the master equation, and how they were read."""
     yield Heading(f"Model {equation.name}")
     if equation.description:
         yield Typeset.verbatim(equation.description.rstrip(".") + ".")
@@ -44,10 +47,27 @@ def model_as_read(equation: MasterEquation) -> Iterator[Item]:
     )
     if equation.parameters:
         yield "Parameters: " + ", ".join(described) + "."
+    yield from _definitions(equation)
     yield Statement(Label("H"), equation.as_read.hamiltonian)
     if equation.dissipator.channels:
         yield Statement(Label("dissipator"), equation.as_read.dissipator)
+    yield from (convention.value for convention in equation.conventions)
     yield from (f"Warning: {warning}" for warning in equation.warnings)
+
+
+def _definitions(equation: MasterEquation) -> Iterator[Item]:
+    defined = defined_values(equation)
+    if "H" in defined and equation.as_read.hamiltonian == defined["H"]:
+        del defined["H"]
+    if not defined:
+        return
+    yield "Definitions:"
+    coefficients = [Equation(sympy.Symbol(name), tidy(x)) for name, x in defined.items() if isinstance(x, Scalar)]
+    if coefficients:
+        yield ClosedForm(tuple(coefficients))
+    yield from (Statement(label_of(name), x) for name, x in defined.items() if isinstance(x, Operator))
+    yield from (Typeset.verbatim(f"{name} has no value here.") for name, x in defined.items() if x is None)
+    yield "With these written out:"
 
 
 def _mode_latex(mode: Mode) -> str:

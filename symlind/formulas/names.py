@@ -22,10 +22,15 @@ GREEK = {
 }
 SPELLED = {letter: word for word, letter in GREEK.items()}
 _LETTERS = {**GREEK, "varphi": "φ", "varepsilon": "ε", "vartheta": "θ", "hbar": "ħ", "ell": "ℓ"}
+INDEX_SIGNS = {"perp": "⊥", "parallel": "∥", "uparrow": "↑", "downarrow": "↓", "infty": "∞"}
+"""Signs that are written as subscripts, by their LaTeX commands."""
 _COMMANDS = {"ħ": "hbar", "ℓ": "ell", **SPELLED}
 _ACCENTS = {"tilde": (r"\tilde", "\u0303"), "bar": (r"\bar", "\u0304"), "cal": (r"\mathcal", "")}
 _ACCENTED = re.compile(rf"(?!hbar)([A-Za-z]|{'|'.join(_LETTERS)}|[{''.join(SPELLED)}])(bar|hat|tilde)")
 """A name such as `nbar`: one letter with its accent spelled out."""
+_DIFFERENCE = re.compile(rf"([Dd]elta)([A-Za-z]|{'|'.join(_LETTERS)})")
+"""A name of two letters, such as `Deltaepsilon` for Δε."""
+_CALLIGRAPHIC = re.compile("cal([A-Z])")
 _SUPERSCRIPTS = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
 _MATH = {"−": "-", "≥": r"\geq", "≤": r"\leq", "≠": r"\neq", "×": r"\times", "†": r"^\dagger", "±": r"\pm"}
 _MATH |= {
@@ -38,6 +43,7 @@ _MATH |= {
     "·": r"\cdot",
 }
 _MATH |= {"₊": "_+", "₋": "_-", "²": "^2", "⁺": "^+", "⁻": "^-", "√": r"\surd", "|": "|", "<": "<", ">": ">"}
+_MATH |= {sign: f"\\{word}" for word, sign in INDEX_SIGNS.items()}
 _SIGN_WORDS = {"+": "plus", "-": "minus"}
 
 
@@ -90,9 +96,9 @@ class Label(NamedTuple):
         if self.quantity:
             return self.quantity[0]
         body = _word_text(self.base) + (_ACCENTS[self.accent][1] if self.accent else "")
-        sub = re.sub(r"[A-Za-z]+", lambda word: _LETTERS.get(word[0], word[0]), self.sub)
+        sub = re.sub(r"[A-Za-z]+", lambda word: INDEX_SIGNS.get(word[0]) or _LETTERS.get(word[0], word[0]), self.sub)
         if sub:
-            body += f"_{sub}" if sub.isalnum() else f"_{{{sub}}}"
+            body += f"_{sub}" if sub.isalnum() or sub in INDEX_SIGNS.values() else f"_{{{sub}}}"
         if set(self.sup) <= set("+-"):
             sup = superscript(self.sup)
         else:
@@ -133,13 +139,19 @@ def _word_text(word: str) -> str:
     # The model grammar drops a hat as the mark of an operator, so a terminal spells it out.
     if (accented := _ACCENTED.fullmatch(word)) and accented[2] != "hat":
         return _word_text(accented[1]) + _ACCENTS[accented[2]][1]
+    if difference := _DIFFERENCE.fullmatch(word):
+        return "".join(map(_word_text, difference.groups()))
     return _LETTERS.get(word, word)
 
 
 def _word_latex(word: str) -> str:
     if accented := _ACCENTED.fullmatch(word):
         return f"\\{accented[2]}{{{_word_latex(accented[1])}}}"
-    if word in _LETTERS or word in _COMMANDS:
+    if difference := _DIFFERENCE.fullmatch(word):
+        return " ".join(map(_word_latex, difference.groups()))
+    if calligraphic := _CALLIGRAPHIC.fullmatch(word):
+        return rf"\mathcal{{{calligraphic[1]}}}"
+    if word in _LETTERS or word in _COMMANDS or word in INDEX_SIGNS:
         return "\\" + _COMMANDS.get(word, word)
     if word.isascii() and word.isalnum():
         return word if len(word) == 1 or word.isdigit() else f"\\mathrm{{{word}}}"

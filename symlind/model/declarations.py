@@ -1,4 +1,4 @@
-"""Reads the tables [modes] and [parameters]."""
+"""Reads the tables [modes] and [parameters], and the names of [definitions]."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,14 +15,17 @@ from symlind.errors import ModelError, ParseError, SymlindError
 from symlind.formulas.names import label_of
 from symlind.model.toml_tables import Decimal
 from symlind.parsing.excerpts import printable
-from symlind.parsing.parser import parse_scalar
-from symlind.parsing.spelling import declared_name
+from symlind.parsing.parser import Note, parse_scalar
+from symlind.parsing.spelling import declared_name, level_key
+from symlind.parsing.typography import plain
 from symlind.parsing.vocabulary import Vocabulary, nearest
 
 _PLAIN_KINDS: dict[str, Callable[[str], Mode]] = {"boson": Boson, "fermion": Fermion, "qubit": Qubit}
 _KINDS = (*_PLAIN_KINDS, "spin", "ensemble", "levels")
 _SYNONYMS = {"h": "hamiltonian", "params": "parameters", "operators": "modes", "default": "value"}
 _SYNONYMS |= dict.fromkeys(("c_ops", "collapse_operators", "jumps", "jump_operators", "lindblad", "d"), "dissipator")
+_SYNONYMS |= dict.fromkeys(("equation", "liouvillian", "lindbladian", "rhs"), "master_equation")
+_MOST_ENTRIES = {"modes": limits.MODES, "parameters": limits.PARAMETERS, "definitions": limits.DEFINITIONS}
 _KIND_EXAMPLES = '"boson", "fermion", "qubit", "spin 3/2", "ensemble 3" or "levels g e f"'
 
 
@@ -50,20 +53,24 @@ def known_keys(table: Mapping[Any, Any], allowed: Sequence[str]) -> dict[str, An
 
 
 def named_entries(table: object, title: str, example: str) -> dict[str, Any]:
-    """Return the entries of [modes] or [parameters] under their identifiers, in the order given."""
+    """Return the entries of a table under their identifiers, in the order given."""
     if not isinstance(table, Mapping):
         raise ParseError(f"{title} is a table: write [{title}], and under it lines such as {example}.")
-    (limits.MODES if title == "modes" else limits.PARAMETERS).check(len(table))
+    _MOST_ENTRIES[title].check(len(table))
     entries: dict[str, Any] = {}
     for key, entry in table.items():
         with heading(f"[{title}]"):
             name = declared_name(str(key))
             if name in entries:
                 raise ParseError(f"{name} is declared twice; remove one.")
-            if name.lower() in ("hamiltonian", "dissipator"):
+            if name.lower() in ("hamiltonian", "dissipator") or (name == "master_equation" and _is_expression(entry)):
                 raise ParseError(f"{name} has slipped into this table; move it above the first table.")
         entries[name] = entry
     return entries
+
+
+def _is_expression(entry: object) -> bool:
+    return isinstance(entry, str) and bool(re.search(r"ρ|rho|\[", entry))
 
 
 def check_distinct(names: Sequence[str]) -> list[str]:
@@ -94,14 +101,14 @@ def _assumption(entry: object) -> str:
     return printable(re.sub(r"[\s_-]", "", str(entry)).lower())
 
 
-def read_value(entry: object, vocabulary: Vocabulary, source: str) -> Scalar:
+def read_value(entry: object, vocabulary: Vocabulary, source: str, note: Note) -> Scalar:
     """Return the exact value of a number or a constant expression."""
     if isinstance(entry, Decimal) and entry.lstrip("+-") in ("inf", "nan"):
         raise ModelError(f"{source}: {entry} is not a finite number; give one that is.")
     if isinstance(entry, str):
         if suggestion := nearest(entry, ladders.ASSUMPTIONS) if re.fullmatch("[A-Za-z]{4,}", entry) else "":
             raise ParseError(f"{source}: {printable(entry)} is no number and no assumption.{suggestion}")
-        return parse_scalar(entry, vocabulary, source)
+        return parse_scalar(entry, vocabulary, source, note)
     with heading(source):
         if isinstance(entry, bool) or not is_scalar(entry):
             raise ParseError(
@@ -111,6 +118,14 @@ def read_value(entry: object, vocabulary: Vocabulary, source: str) -> Scalar:
         return scalar(entry)
 
 
+def _level(written: str) -> str:
+    r"""Return a level as it is declared, or spelled out if it is written like u_{1} or \uparrow."""
+    if written.replace("_", "").isalnum():
+        return written
+    limits.NAME_LENGTH.check(len(written))
+    return level_key(plain(written).text)
+
+
 def read_mode(name: str, entry: object, parameters: Vocabulary) -> Mode:
     """Return the mode of the stated kind. The size of a spin may be one of `parameters`."""
     words = re.fullmatch(r"\s*+([A-Za-z]++)(?:-(?=\d)|\s*+[:=]?)(.*)", entry, re.S) if isinstance(entry, str) else None
@@ -118,7 +133,7 @@ def read_mode(name: str, entry: object, parameters: Vocabulary) -> Mode:
     if kind in _PLAIN_KINDS and not rest:
         return _PLAIN_KINDS[kind](name)
     if kind == "levels":
-        return ladders.atom_mode(name, rest)
+        return ladders.atom_mode(name, list(map(_level, rest.replace(",", " ").split())))
     if kind == "spin" and rest:
         return ladders.spin_mode(name, parse_scalar(rest, parameters, "the spin").expression())
     if kind == "ensemble" and re.fullmatch("[0-9]{1,100}", rest):

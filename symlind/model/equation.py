@@ -22,6 +22,8 @@ from symlind.algebra.tidy import tidy
 from symlind.errors import ModelError
 from symlind.formulas.names import python_name
 from symlind.model import validation
+from symlind.parsing.definitions import NO_DEFINITIONS, Definitions
+from symlind.parsing.parser import Convention
 from symlind.parsing.time_dependence import FROZEN, looks_timed
 
 # A generated module with one of these names would be imported in the place of a library that it needs.
@@ -29,7 +31,7 @@ _LIBRARIES = {"cmath", "collections", "contextlib", "decimal", "fractions", "fun
 _LIBRARIES |= {"operator", "random", "types", "typing", "warnings"}
 _LIBRARIES |= {"jax", "mpmath", "numpy", "scipy", "symlind", "sympy"}
 
-_UNITS = "H is not divided by hbar, since ħ = 1 here: give H as an angular frequency, or set hbar = 1."
+_UNITS = "H is not divided by hbar, since ħ = 1 here: give H as an angular frequency, and do not declare hbar."
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class MasterEquation:
 
     `values` holds the default values, which are exact numbers. `charge` is the excitation number if the
     user has chosen one. `written` is the model that this one is the `unified` form of. `doubts` are the warnings
-    about the text from which it was read.
+    about the text from which it was read, and `conventions` say how that was understood.
     """
 
     hamiltonian: Operator
@@ -51,6 +53,8 @@ class MasterEquation:
     description: str = ""
     written: "MasterEquation | None" = None
     doubts: tuple[str, ...] = ()
+    definitions: Definitions = NO_DEFINITIONS
+    conventions: tuple[Convention, ...] = ()
 
     def __post_init__(self) -> None:
         acting = {mode for operator in self.operators for mode in modes_of(operator)} - set(self.modes)
@@ -61,6 +65,9 @@ class MasterEquation:
         if not modes:
             raise ModelError("the model has no mode; declare a boson, a qubit or another kind.")
         limits.MODES.check(len(modes))
+        for item in (*modes, *parameters):
+            if item.name in self.definitions.texts:
+                raise ModelError(f"{item.name} is a definition, and cannot also be a mode or a parameter.")
         for name, count in Counter(python_name(checked_name(name)) for name in self.names).items():
             if count > 1:
                 raise ModelError(f"{name} names two different things; rename one, or give both one assumption.")
@@ -103,7 +110,7 @@ class MasterEquation:
         found = list(self.doubts)
         if any(map(looks_timed, self.as_read.coefficients)):
             found.append(FROZEN)
-        if has_units:
+        if has_units and Convention.MASTER_EQUATION not in self.conventions:
             found.append(_UNITS)
         return found
 
@@ -139,8 +146,9 @@ class MasterEquation:
 
     @property
     def names(self) -> list[str]:
-        """The names that the user has taken."""
-        return [*(mode.name for mode in self.modes), *(symbol.name for symbol in self.parameters)]
+        """The names that the user has taken. That of a defined operator is free, since no formula could hold it."""
+        declared = [*(mode.name for mode in self.modes), *(symbol.name for symbol in self.parameters)]
+        return [*declared, *self.definitions.coefficients]
 
     @property
     def identifier(self) -> str:
@@ -189,6 +197,8 @@ class MasterEquation:
             None if self.charge is None else self.charge.subs(exact),
             self.description,
             doubts=self.doubts,
+            definitions=self.definitions.where(exact),
+            conventions=self.conventions,
         )
 
     def values_of(self, symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, Scalar]:
@@ -214,4 +224,5 @@ class MasterEquation:
             dissipator=Dissipator(channels),
             modes=tuple(sorted([*kept, *brought], key=lambda mode: mode.order)),
             charge=None,
+            definitions=self.definitions.without_operators(),
         )

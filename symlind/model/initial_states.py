@@ -12,7 +12,9 @@ from symlind.algebra.modes import Atom, Boson, Mode, Qubit, Spin
 from symlind.algebra.scalars import HALF, ONE, ZERO, I, Scalar, ScalarLike, product, scalar, total
 from symlind.algebra.tidy import positive_root
 from symlind.errors import ModelError, ParseError
+from symlind.parsing.levels import levels_of
 from symlind.parsing.parser import parse_scalar
+from symlind.parsing.typography import plain
 from symlind.parsing.vocabulary import Vocabulary
 
 
@@ -136,6 +138,8 @@ def _local(mode: Mode, text: str, vocabulary: Vocabulary) -> Local:
     names = mode.levels if isinstance(mode, Atom) else ("g", "e") if isinstance(mode, Qubit) else ()
     if text in names:
         return Local(scalar(names.index(text)))
+    if isinstance(mode, Atom) and (level := levels_of(mode, [plain(text).text])):
+        return Local(scalar(names.index(level[0])))
     if named := re.fullmatch(r"(coherent|thermal)\s*\((.*)\)", text, re.DOTALL | re.IGNORECASE):
         kind = named[1].lower()
         if not isinstance(mode, Boson):

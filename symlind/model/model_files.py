@@ -6,19 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from symlind import limits
-from symlind.algebra.operators import Operator, operator_sum
-from symlind.algebra.superoperators import Dissipator
-from symlind.errors import ModelError, ParseError
+from symlind.errors import ParseError
 from symlind.model import declarations, toml_tables
 from symlind.model.declarations import heading
 from symlind.model.equation import MasterEquation
+from symlind.model.statements import Statements
 from symlind.parsing.excerpts import printable
-from symlind.parsing.imaginary_units import imaginary_advice
-from symlind.parsing.parser import Warn, parse_dissipator, parse_operator
+from symlind.parsing.parser import Convention
 from symlind.parsing.vocabulary import Vocabulary, nearest
 
 _BUNDLED = Path(__file__).parent / "bundled"
-_KEYS = ("name", "description", "hamiltonian", "dissipator", "charge", "modes", "parameters", "format")
+_EXPRESSIONS = ("hamiltonian", "dissipator", "master_equation", "charge")
+_KEYS = ("name", "description", *_EXPRESSIONS, "modes", "parameters", "definitions", "format")
 _FORMAT = 1
 
 
@@ -105,29 +104,27 @@ def model_from_mapping(
         for name, kind in kinds.items():
             with heading(f"mode {name}"):
                 modes.append(declarations.read_mode(name, kind, scalars))
+        statements = Statements(fields, modes, list(written))
+        constants = Vocabulary([], list(written), statements.vocabulary.definitions)
         values = {
-            symbol: declarations.read_value(value, scalars, f"parameter {symbol}")
+            symbol: declarations.read_value(value, constants, f"parameter {symbol}", statements.conventions.append)
             for symbol, value in written.items()
             if value is not None
         }
-        vocabulary = Vocabulary(modes, list(written))
-        is_list = isinstance(fields.get("dissipator"), (list, tuple))
-        jumps = [
-            parse_dissipator(text, vocabulary, place, is_list, doubts.append)
-            for place, text in _texts(fields, "dissipator")
-        ]
-        hamiltonian = _hamiltonian(fields, vocabulary, doubts.append)
-        charge = _operator(fields, "charge", vocabulary, doubts.append) if _texts(fields, "charge") else None
+        hamiltonian, dissipator = statements.generator()
+        charge, definitions = statements.charge(), statements.definitions()
         return MasterEquation(
             hamiltonian,
-            Dissipator(channel for part in jumps for channel in part.channels),
+            dissipator,
             fields.get("name", "").strip() or default_name,
             tuple(modes),
             tuple(written),
             values,
             charge,
             fields.get("description", "").strip(),
-            doubts=tuple(doubts),
+            doubts=(*doubts, *statements.doubts),
+            definitions=definitions,
+            conventions=tuple(item for item in Convention if item in statements.conventions),
         )
 
 
@@ -144,28 +141,3 @@ def _fields(mapping: Mapping[str, Any]) -> dict[str, Any]:
         if not isinstance(fields.get(key, ""), str):
             raise ParseError(f'{key} is text; write {key} = "…".')
     return fields
-
-
-def _texts(fields: Mapping[str, Any], key: str) -> list[tuple[str, str]]:
-    """Return the expressions under a key, which are to be added up, each with its place."""
-    entry = fields.get(key, "")
-    is_list = isinstance(entry, (list, tuple))
-    texts = [str(item) if type(item) is int else item for item in (entry if is_list else [entry])]
-    if not all(isinstance(text, str) for text in texts):
-        raise ParseError(f'{key} is an expression in quotes, or a list of them; write {key} = "…".')
-    places = (f"{key}, item {index + 1}" if is_list else key for index in range(len(texts)))
-    return [(place, text) for place, text in zip(places, texts, strict=True) if text.strip()]
-
-
-def _operator(fields: Mapping[str, Any], key: str, vocabulary: Vocabulary, warn: Warn) -> Operator:
-    return operator_sum(
-        parse_operator(text, vocabulary, place, may_vanish=False, warn=warn) for place, text in _texts(fields, key)
-    )
-
-
-def _hamiltonian(fields: Mapping[str, Any], vocabulary: Vocabulary, warn: Warn) -> Operator:
-    hamiltonian = _operator(fields, "hamiltonian", vocabulary, warn)
-    texts = [text for _, text in _texts(fields, "hamiltonian")]
-    if advice := imaginary_advice(hamiltonian, texts, vocabulary):
-        raise ModelError(f"the Hamiltonian is not Hermitian. {advice}")
-    return hamiltonian

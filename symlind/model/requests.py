@@ -9,17 +9,28 @@ import sympy
 
 from symlind.algebra.operators import Operator, OperatorLike, as_operator, modes_of
 from symlind.algebra.scalars import Scalar, scalar
-from symlind.errors import ModelError, warn_of_reading
+from symlind.errors import ModelError, SymlindError, warn_of_reading
 from symlind.model.equation import MasterEquation
 from symlind.parsing.imaginary_units import imaginary_advice
-from symlind.parsing.parser import parse_operator, parse_scalar
+from symlind.parsing.parser import defined_value, parse_operator, parse_scalar
 from symlind.parsing.vocabulary import Vocabulary
 
 
 @lru_cache(maxsize=8)
 def vocabulary_of(equation: MasterEquation) -> Vocabulary:
     """Return the model's names, with every spelling that stands for one."""
-    return Vocabulary(equation.modes, equation.parameters)
+    return Vocabulary(equation.modes, equation.parameters, equation.definitions)
+
+
+def defined_values(equation: MasterEquation) -> dict[str, Scalar | Operator | None]:
+    """Return what each definition stands for; None where a special case leaves it no value, as 1/g at g = 0."""
+    found: dict[str, Scalar | Operator | None] = {}
+    for name in equation.definitions.texts:
+        try:
+            found[name] = defined_value(name, vocabulary_of(equation))
+        except SymlindError:
+            found[name] = None
+    return found
 
 
 def read_operator(equation: MasterEquation, text: OperatorLike | str) -> Operator:

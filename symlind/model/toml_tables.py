@@ -6,7 +6,7 @@ import tomllib
 from typing import Any
 
 from symlind import limits
-from symlind.errors import ParseError
+from symlind.errors import ParseError, SymlindError
 from symlind.parsing.excerpts import printable
 from symlind.parsing.typography import COMMANDS
 
@@ -19,7 +19,7 @@ _MARKS = (
 )
 _PIECE = re.compile(
     r"""(?P<comment>\#.*)
-    | (?P<key>^[^\S\n]*+(?P<name>[^\s="'“”„‘’\#\[.][^\s="“”\#.]*+)(?=[^\S\n]*+=))
+    | (?P<key>^[^\S\n]*+(?P<name>(?:\\[A-Za-z]++[ ](?=[\w\\])){0,3}[^\s="'“”„‘’\#\[.][^\s="“”\#.]*+)(?=[^\S\n]*+=))
     | (?P<literal>'''[\s\S]*?(?:'{3,5}|\Z)|'[^'\n]*+')
     | \"\"\"(?P<long>(?:\\[\s\S]?|[^\\])*?)(?P<closing>"{3,5}|\Z)
     | [“”„]{3}(?P<curly_long>[\s\S]*?)(?:["“”]{3}|\Z)
@@ -34,6 +34,8 @@ _PIECE = re.compile(
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|[A-Za-z]+|[ \t]*\n|.)")
 _MACRO = re.compile("[nrt][A-Za-z]+")
 _OTHER_COMMANDS = {"nabla", "neq", "newline", "rightarrow", "tag", "textbf", "to", "top", "tr"}
+_FENCE = re.compile(r"\s*+(?:`{3,}+|~{3,}+)\s*+(?P<language>[^`]*+)")
+_ENTRY = re.compile(r"""\s*+(?:\[\w++\]\s*+$|[^\s=]++\s*+=\s*+(?:["'\[{]|[-\d.e]++\s*+$))""")
 
 
 class Decimal(str):
@@ -57,9 +59,44 @@ def decode(data: bytes) -> tuple[str, bool]:
 
 
 def load(text: str) -> dict[str, Any]:
-    """Return the tables of a TOML text, in which LaTeX, curly quotes and Greek keys need no escaping."""
+    """Return the tables of a TOML text, in which LaTeX, curly quotes and Greek keys need no escaping.
+
+    The text may stand in a Markdown fence, with prose around it.
+    """
     limits.FILE_SIZE.check(len(text))
     text = re.sub(r"\r+\n?", "\n", text).rstrip("\x1a\0")
+    try:
+        return _tables(text)
+    except SymlindError:
+        fenced = _inside_fence(text.split("\n"))
+        if fenced is None:
+            raise
+    return _tables(fenced)
+
+
+def _inside_fence(lines: list[str]) -> str | None:
+    """Return the one fenced block that holds TOML, on the lines where it stands, or None if there is no fence."""
+    fences = [(number, match) for number, match in enumerate(map(_FENCE.fullmatch, lines)) if match]
+    if not fences:
+        return None
+    ends = [*(number for number, _ in fences[1::2]), len(lines)]
+    blocks = [
+        (range(start + 1, end), fence["language"]) for (start, fence), end in zip(fences[::2], ends, strict=False)
+    ]
+    models = [block for block, language in blocks if language.strip().lower() in ("toml", "ini", "")]
+    models = [block for block in models if any(_ENTRY.match(lines[number]) for number in block)]
+    if len(models) != 1:
+        raise ParseError(f"{len(models) or 'none'} of the Markdown fences hold TOML; keep one, with the whole model.")
+    fenced = {number for block, _ in blocks for number in block}
+    for number, line in enumerate(lines):
+        if number not in fenced and _ENTRY.match(line):
+            raise ParseError(
+                f"line {number + 1} is outside the Markdown fence; move it in, or remove it.\n  {printable(line)}"
+            )
+    return "\n" * models[0].start + "\n".join(lines[models[0].start : models[0].stop])
+
+
+def _tables(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(_strict(text), parse_float=lambda digits: Decimal(digits.replace("_", "")))
     except tomllib.TOMLDecodeError as error:
@@ -87,7 +124,7 @@ def _strict(text: str) -> str:
             depth += 1 if whole in "[{" else -1
             limits.NESTING.check(depth)
         if kind == "dots":
-            raise ParseError("a key has too many dots; a model file has only [modes] and [parameters].")
+            raise ParseError("a key has too many dots; a model file has only [modes], [parameters] and [definitions].")
         if kind == "digits":
             raise limits.NUMBER_DIGITS.error()
         if kind in ("key", "space"):

@@ -30,8 +30,11 @@ class _Node(NamedTuple):
     """Whether it begins with a plus, inside any brackets."""
 
 
-def check_double_meanings(program: Sequence[Token | Step], excerpt: Excerpt, has_jumps: bool) -> None:
-    """Refuse an expression in postfix order that its author may well have meant otherwise."""
+def check_double_meanings(program: Sequence[Token | Step], excerpt: Excerpt, has_jumps: bool) -> bool:
+    """Refuse an expression in postfix order that its author may well have meant otherwise.
+
+    Return whether it is a linear combination of the bare names of spins.
+    """
     walk, stack = _Walk(excerpt), list[_Node]()
     for item in program:
         if isinstance(item, Step):
@@ -40,6 +43,7 @@ def check_double_meanings(program: Sequence[Token | Step], excerpt: Excerpt, has
             stack.append(walk.leaf(item))
     if not has_jumps:
         walk.check_squares()
+    return stack[0].is_vector
 
 
 class _Walk:
@@ -57,10 +61,12 @@ class _Walk:
                 raise self._excerpt.refusal(
                     token.position,
                     f"this is ambiguous, since {name} alone is the lowering operator; "
-                    f"write {name}_-, or the sum over the components x, y and z.",
+                    f"write {name}_-, or the sum over the components x, y and z, for which \\vec {name} stands.",
                 )
 
     def leaf(self, token: Token) -> _Node:
+        if token.kind in ("STATE", "VECTOR"):
+            return _Node(token, True)
         if token.kind != "OPERATOR":
             is_plus = token.kind == "SIGN" and token.value == "+"
             return _Node(token, identity=token if token.role is Role.CAPITAL_I else None, has_plus=is_plus)

@@ -42,6 +42,8 @@ def _owner(before: Sequence[Token]) -> Token | None:
 
 
 def _name(token: Token) -> str:
+    if token.defined:
+        return token.defined
     named = token.value.symbols() if token.kind == "PARAMETER" else modes_of(token.value)
     return ", ".join(sorted(item.name for item in named))
 

@@ -74,6 +74,14 @@ class Arithmetic:
         self._steps += max(steps, 0)
         limits.EXPRESSION_WORK.check(self._steps, _ADVICE)
 
+    def recall(self, value: Number) -> None:
+        """Charge for the value of a definition, which one short name brings in however long it is."""
+        self._charge(10 * sum(map(len, _terms(value).values())) - _PAIR)
+
+    def compare(self, terms: int) -> None:
+        """Charge for bringing so many terms AρB to a form in which they can be compared."""
+        self._charge(_PAIR * (terms - 1))
+
     def checked(self, value: Number) -> Number:
         """Return `value` if its numbers and degrees are within the limits."""
         for part in _terms(value).values():

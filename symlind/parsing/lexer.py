@@ -8,15 +8,20 @@ from symlind import limits
 from symlind.algebra.scalars import ONE, I, scalar
 from symlind.errors import ParseError, SymlindError
 from symlind.parsing.arguments import doubtful_brackets
+from symlind.parsing.braces import check_braces
+from symlind.parsing.definitions import Defined, FaultyDefinition
 from symlind.parsing.excerpts import Excerpt, printable
+from symlind.parsing.left_sides import Motion, hamiltonian_side, list_side, motion_side, named_side
+from symlind.parsing.meanings import Evaluate, Meanings
 from symlind.parsing.name_lexer import NameLexer
-from symlind.parsing.name_resolution import OTHER_DISSIPATOR, WHOLE_EQUATION
-from symlind.parsing.spelling import Spelling, whole_name
-from symlind.parsing.tokens import Stream, Token
-from symlind.parsing.typography import BAR, IDENTITY, RAISED, TILDE
-from symlind.parsing.vocabulary import Vocabulary
+from symlind.parsing.name_resolution import OTHER_DISSIPATOR
+from symlind.parsing.spelling import Spelling
+from symlind.parsing.states import WHOLE_EQUATION
+from symlind.parsing.tokens import Place, Role, Stream, Token
+from symlind.parsing.typography import IDENTITY, RAISED
+from symlind.parsing.vocabulary import Meaning, Vocabulary
 
-_OPERAND_ENDS = ("NUMBER", "CONSTANT", "PARAMETER", "OPERATOR", "CLOSE", "DAGGER", "STAR", "RAISED")
+_OPERAND_ENDS = ("NUMBER", "CONSTANT", "PARAMETER", "OPERATOR", "VECTOR", "STATE", "CLOSE", "DAGGER", "STAR", "RAISED")
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 # A group in capitals is a token as it stands; any other is handled by the method `_on_<group>`.
 _TOKEN = re.compile(
@@ -33,21 +38,20 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _CALLIGRAPHIC = r"(?:\\math(?:cal|scr)\s*+\{?|\{\\cal\s)\s*+"
-_HEADING = re.compile(
-    rf"""\s*+(?P<name>(?:H|{_CALLIGRAPHIC}H(?:\s*+\}})?)[^\W_]*+[{TILDE}{BAR}]?
-        (?>(?:\s*+(?:'|[_^]\s*+(?:\w++|\{{[^{{}}]*+\}})))*))
-    \s*+(?:\(\s*+t\s*+\)\s*+)?(?:/\s*+(?:ħ|hbar)\s*+)?=""",
-    re.VERBOSE,
-)
 _OTHER_DISSIPATOR = re.compile(rf"{_CALLIGRAPHIC}L")
-_LIST_HEADING = re.compile(r"\s*+(?:c_?ops|(?:collapse|jump)_op(?:erator)?s|jumps)\s*+=")
-_RHO = r"(?:ρ|rho)(?!\w)(?:\s*+\(\s*+t\s*+\))?"
-_STATE = re.compile(rf"\s*+(?:{_RHO}|[(\[]\s*+{_RHO}\s*+[)\]])")
-_EQUATION_OF_MOTION = re.compile(rf"(?:\\dot[\s{{]*+|\bd\s*+){_RHO}|ρ\u0307|,\s*+{_RHO}\s*+\]")
+_NAMED_BRACKETS = {
+    **dict.fromkeys((r"\underbrace", r"\overbrace", r"\boxed"), Role.BRACE),
+    **dict.fromkeys((r"\comm", r"\commutator"), Role.COMMUTATOR),
+    **dict.fromkeys((r"\acomm", r"\anticommutator"), Role.ANTICOMMUTATOR),
+}
+_BRACKET_SIGN = re.compile(r"_(?:([-+])|\{\s*+([-+])\s*+\})")
+_DOT = re.compile(r"[·⋅∙•]|\\cdot")
 _LABEL = re.compile(r"\(\s*+[0-9]{1,3}(?P<decimal>\.[0-9]{1,3})?\s*+\)(?P<last>[^\S\n]*+[.,]?(?:\n|\Z))?")
 _LOST_BACKSLASH = re.compile("[\a\b\f\v]|\t(?:au|heta|imes|ext|ilde)|\r(?:ho|ight|m)|\nu")
 _IMAGINARY = re.compile(r"(?:j|im)(?!\w)")
 _TENSOR = re.compile(r"⊗|\\otimes")
+_IN_COMMUTATOR = re.compile(r",\s*+(?:ρ|rho)(?![^\W\d_])")
+_NO_JUMP = re.compile("(?:cal)?H|ρ|rho")
 _MOST_DOUBTS = 10
 _STRAYS = {
     "=": "Give only the right side of the equation.",
@@ -64,17 +68,29 @@ def _exact(digits: str, scale: str | None = None) -> Fraction:
 
 
 class Lexer:
-    """One pass over an expression. With `has_jumps`, `D[` opens a dissipator even if D is a parameter."""
+    """One pass over an expression. Where jumps may occur, `D[` opens a dissipator even if D is a parameter.
 
-    def __init__(self, excerpt: Excerpt, vocabulary: Vocabulary, has_jumps: bool) -> None:
-        self._stream, self._vocabulary, self._has_jumps = Stream(excerpt), vocabulary, has_jumps
-        self._names = NameLexer(self._stream, vocabulary, has_jumps)
-        self._open: list[Token] = []
+    `own_name` is that of the definition whose text this is. Afterwards, `motion` is the left side of a master equation,
+    and `is_named` says whether the text began with a name of the author's for it, as in `c_1 = …`.
+    """
+
+    def __init__(
+        self, excerpt: Excerpt, vocabulary: Vocabulary, place: Place, evaluate: Evaluate, own_name: str = ""
+    ) -> None:
+        self._stream, self._vocabulary, self._place, self._own_name = Stream(excerpt), vocabulary, place, own_name
+        self._meanings = Meanings(vocabulary, evaluate)
+        self._names = NameLexer(self._stream, vocabulary, place, self._meanings)
+        self._open: list[int] = []
+        self._halved: set[int] = set()
+        self.motion, self.is_named = Motion(), False
 
     def tokens(self) -> list[Token]:
         """Return the tokens, with every bracket matched."""
         stream = self._stream
-        end = self._heading()
+        try:
+            end = self._left_side()
+        except SymlindError as error:
+            raise self._refusal(error) from None
         while stream.advance(end):
             try:
                 end = self._next()
@@ -82,9 +98,10 @@ class Lexer:
             except SymlindError as error:
                 raise self._refusal(error) from None
         if self._open:
-            bracket = self._open[-1]
+            bracket = stream.tokens[self._open[-1]]
             message = f"this {bracket.value} is never closed; add {_CLOSERS[bracket.value]}."
             raise stream.excerpt.refusal(bracket.position, message)
+        check_braces(stream.tokens, stream.excerpt)
         return stream.tokens
 
     def doubts(self) -> list[str]:
@@ -96,25 +113,59 @@ class Lexer:
     def _refusal(self, error: SymlindError) -> SymlindError:
         """Place an error, and add the cause where that lies in the text as a whole."""
         stream, message = self._stream, str(error)
-        holds_state = _EQUATION_OF_MOTION.search(stream.text) and not self._names.read(Spelling("rho"))
+        if isinstance(error, FaultyDefinition):
+            return error
         if _LOST_BACKSLASH.search(stream.excerpt.text):
             message += ' In Python, LaTeX needs a raw string: r"…".'
-        elif isinstance(error, ParseError) and holds_state:
-            message = f"this is a whole master equation. {WHOLE_EQUATION}"
+        elif isinstance(error, ParseError) and not self._place.has_jumps and self._holds_state():
+            message = f"this holds the state ρ. {WHOLE_EQUATION}"
         return stream.excerpt.refusal(stream.position, message, type(error))
 
-    def _heading(self) -> int:
-        """Return the end of a leading `H_0 =` or `c_ops =`. With a declared name, that would be an equation."""
-        heading = (_LIST_HEADING if self._has_jumps else _HEADING).match(self._stream.text)
-        if heading is None:
+    def _holds_state(self) -> bool:
+        return bool(_IN_COMMUTATOR.search(self._stream.text)) and not self._meanings.read(Spelling("rho"))
+
+    def _left_side(self) -> int:
+        """Return the end of a leading `H_0 =`, `c_1 =` or `dρ/dt =`. With a declared name, that is an equation."""
+        text, place = self._stream.text, self._place
+        self.motion = motion_side(text)
+        if self.motion.is_derivative and place is not Place.MASTER_EQUATION:
+            raise ParseError(f"this is a whole master equation. {WHOLE_EQUATION}")
+        if place is Place.MASTER_EQUATION:
+            return self.motion.end
+        if place is Place.DISSIPATOR:
+            return self.motion.end or list_side(text) or self._jump_name(0)
+        side = hamiltonian_side(text)
+        if side and (side.name in (None, Spelling("H")) or not self._is_taken(side.name)):
+            is_divided = "ħ" in text[: side.end] or "hbar" in text[: side.end]
+            if self._own_name and is_divided and self._meanings.read(Spelling("hbar")) != ("hbar",):
+                raise ParseError("this gives H/ħ, but the name stands for H; remove hbar from [parameters], so ħ = 1.")
+            return side.end
+        side = named_side(text)
+        if side is None or side.name is None or place is Place.COEFFICIENT or list_side(text):
             return 0
-        name = heading.groupdict().get("name", "H")
-        spelling = whole_name(name) if 1 < len(name) <= limits.NAME_LENGTH.value else None
-        return 0 if spelling and self._vocabulary.meanings(spelling, is_firm=True) else heading.end()
+        if self._own_name:
+            return side.end if self._meanings.read(side.name) == (Meaning(Defined(self._own_name)),) else 0
+        self.is_named = not self._meanings.read(side.name)
+        return side.end if self.is_named else 0
+
+    def _is_taken(self, name: Spelling | None) -> bool:
+        meanings = self._vocabulary.meanings(name, is_firm=True) if name else set()
+        return bool(meanings - {Meaning(Defined(self._own_name))})
+
+    def _jump_name(self, start: int) -> int:
+        """Return the end of a `c_1 =` before a collapse operator, or else `start`."""
+        side = named_side(self._stream.text, start)
+        if side is None or side.name is None or self._meanings.read(side.name) or _NO_JUMP.match(side.name.run):
+            return start
+        self.is_named = True
+        return side.end
 
     def _next(self) -> int:
         """Emit what stands at the cursor, and return its end."""
         stream = self._stream
+        begins_item = self._place is Place.DISSIPATOR and self._open == [0] and stream.follows("OPEN", "COMMA")
+        if begins_item and stream.tokens[0].value == "[" and (end := self._jump_name(stream.start)) > stream.start:
+            return end
         if end := self._names.ket_bra():
             return end
         if match := _TOKEN.match(stream.text, stream.start):
@@ -173,7 +224,9 @@ class Lexer:
         return match.end()
 
     def _on_times(self, match: re.Match[str]) -> int:
-        self._stream.emit("TIMES", "⊗" if self._stream.is_typed(_TENSOR, match.start()) else match[0])
+        stream = self._stream
+        role = Role.DOT if stream.is_typed(_DOT, match.start()) else None
+        stream.emit("TIMES", "⊗" if stream.is_typed(_TENSOR, match.start()) else match[0], role)
         return match.end()
 
     def _on_raised(self, match: re.Match[str]) -> int:
@@ -189,6 +242,10 @@ class Lexer:
         return match.end()
 
     def _on_command(self, match: re.Match[str]) -> int:
+        stream = self._stream
+        if match[0] in _NAMED_BRACKETS and stream.text.startswith("{", stream.after_space(match.end())):
+            stream.bracket_role = _NAMED_BRACKETS[match[0]]
+            return match.end()
         if any(_OTHER_DISSIPATOR.match(match.string, start) for start in (match.start(), match.start() - 1)):
             raise ParseError(f"a calligraphic L is not read. {OTHER_DISSIPATOR}")
         advice = "write it out"
@@ -198,8 +255,10 @@ class Lexer:
 
     def _on_open(self, match: re.Match[str]) -> int:
         self._check_label()
-        self._stream.emit("OPEN", match[0])
-        self._open.append(self._stream.tokens[-1])
+        stream = self._stream
+        self._open.append(len(stream.tokens))
+        stream.emit("OPEN", match[0], stream.bracket_role)
+        stream.bracket_role = None
         limits.NESTING.check(len(self._open))
         return match.end()
 
@@ -217,14 +276,25 @@ class Lexer:
     def _on_close(self, match: re.Match[str]) -> int:
         if not self._open:
             raise ParseError(f"this {match[0]} closes nothing; remove it, or add its opening bracket.")
-        if match[0] != (expected := _CLOSERS[self._open.pop().value]):
+        stream, index = self._stream, self._open[-1]
+        bracket, following = stream.tokens[index], stream.after_space(match.end())
+        if match[0] != (expected := _CLOSERS[bracket.value]):
             raise ParseError(f"the brackets do not match; {expected} is due here.")
-        self._stream.emit("CLOSE", match[0])
-        state = _STATE.match(self._stream.text, match.end()) if self._has_jumps and not self._open else None
-        return state.end() if state and not self._names.read(Spelling("rho")) else match.end()
+        takes_two = bracket.role in (Role.COMMUTATOR, Role.ANTICOMMUTATOR) and match[0] == "}"
+        if takes_two and index not in self._halved and stream.text.startswith("{", following):
+            self._halved.add(index)  # \comm{A}{B} is [A, B].
+            stream.emit("COMMA", ",")
+            return following + 1
+        self._open.pop()
+        stream.emit("CLOSE", match[0])
+        if match[0] == "]" and (sign := _BRACKET_SIGN.match(stream.text, match.end())):
+            role = Role.ANTICOMMUTATOR if "+" in sign[0] else Role.COMMUTATOR
+            stream.tokens[index] = bracket._replace(role=role)
+            return sign.end()
+        return match.end()
 
     def _on_bar(self, match: re.Match[str]) -> int:
         stream = self._stream
         leans_right = stream.gap and stream.text[match.end() : match.end() + 1].isalnum()
-        closes = self._open and self._open[-1].value == "|" and stream.follows(*_OPERAND_ENDS)
+        closes = self._open and stream.tokens[self._open[-1]].value == "|" and stream.follows(*_OPERAND_ENDS)
         return self._on_close(match) if closes and not leans_right else self._on_open(match)

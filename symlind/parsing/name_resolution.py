@@ -1,12 +1,14 @@
 """Decides what a run of letters means: a declared name, a built-in one, or a product such as `ig` or `ωa`."""
 
 import re
+from collections.abc import Sequence
 
-from symlind.algebra.modes import Atom, Mode
+from symlind.algebra.modes import Atom, Boson, Fermion, Mode, Qubit
 from symlind.errors import ParseError, UndeclaredName
 from symlind.formulas.names import GREEK
 from symlind.parsing.excerpts import printable
-from symlind.parsing.spelling import Spelling
+from symlind.parsing.spelling import LONG_FORMS, Spelling, whole_name
+from symlind.parsing.states import WHOLE_EQUATION
 from symlind.parsing.time_dependence import NO_TIME, TIME
 from symlind.parsing.typography import BAR, DISSIPATOR, EULER, RAISED, TILDE, UNIT
 from symlind.parsing.vocabulary import SPINS, Meaning, Vocabulary, nearest
@@ -30,9 +32,15 @@ BUILT_IN = {
     **dict.fromkeys(("D", DISSIPATOR, "lindblad_dissipator"), "D"),
     **dict.fromkeys(("hc", "Hc", "HC"), "h.c."),
 }
+LAST_RESORT = {
+    **dict.fromkeys(("hbar", "ħ"), "hbar"),
+    **dict.fromkeys(("commutator", "comm"), "commutator"),
+    **dict.fromkeys(("anticommutator", "acomm"), "anticommutator"),
+}
+"""Built-in names that give way even to a loose spelling of a declared one, as `hbar` does to h_bar."""
 
 Reading = tuple[Meaning | str, ...]
-"""The factors that a run stands for. A string is a value of BUILT_IN."""
+"""The factors that a run stands for. A string is a value of BUILT_IN or LAST_RESORT."""
 
 _LONGEST_PRODUCT = 24
 _FACTOR = re.compile(rf"[^\W\d_][{TILDE}{BAR}]?[^\W\d_]?\d*(?:_[^\W_]+)*")
@@ -44,14 +52,9 @@ OTHER_DISSIPATOR = (
     "Write a dissipator as D[a], with D[a]ρ = aρa† − ½{a†a, ρ}. "
     "In some papers L[a] is twice that, so check the factor of the rate."
 )
-WHOLE_EQUATION = (
-    "Give H as the hamiltonian, and as the dissipator only the terms rate·D[jump], without ρ. "
-    "D[a]ρ = aρa† − ½{a†a, ρ}, so κ(2aρa† − a†aρ − ρa†a) is 2κ D[a]."
-)
 _RAISED_LABEL = re.compile(rf"\s*+[\^{RAISED}]\s*+(?:\{{\s*+([^\W_]++)\s*+\}}|(\d++|[^\W_]))")
 _ADVICE = {
     TIME: f"{NO_TIME} If t is a constant, such as a hopping, declare it under [parameters].",
-    "hbar": "Here ħ = 1: leave it out, or declare hbar = 1 under [parameters].",
     "j": "Write √−1 as 1j or i, or declare j under [parameters].",
     "rho": WHOLE_EQUATION,
 }
@@ -69,7 +72,11 @@ def read(spelling: Spelling, vocabulary: Vocabulary) -> Reading | None:
     if not found and not (is_word and spelling.run.isalpha() and spelling.is_bare):
         found = {(meaning,) for meaning in vocabulary.meanings(spelling, is_firm=False)}
         if not is_word and not _LATIN_WORD.match(spelling.run) and len(spelling.run) <= _LONGEST_PRODUCT:
-            found |= _products(spelling, vocabulary)
+            found |= _products(spelling, vocabulary, ("π", "D"))
+            if not found and "ħ" in spelling.run:
+                found = _products(spelling, vocabulary, ("π", "D", "ħ"))
+    if not found and spelling.is_bare and spelling.run in LAST_RESORT:
+        return _built_in(spelling)
     if len(found) > 1:
         first, second, *_ = sorted(" times ".join(map(str, reading)) for reading in found)
         is_product = any(len(reading) > 1 for reading in found)
@@ -79,28 +86,28 @@ def read(spelling: Spelling, vocabulary: Vocabulary) -> Reading | None:
 
 
 def _built_in(spelling: Spelling) -> Reading | None:
-    return None if spelling.daggers else (BUILT_IN[spelling.run],)
+    return None if spelling.daggers else (BUILT_IN.get(spelling.run) or LAST_RESORT[spelling.run],)
 
 
-def _products(spelling: Spelling, vocabulary: Vocabulary) -> set[Reading]:
-    """Return ways to cut the run into names of one or two letters; two are enough to refuse it."""
+def _products(spelling: Spelling, vocabulary: Vocabulary, built_in: Sequence[str]) -> set[Reading]:
+    """Return ways to cut the run into names of one or two letters, or `built_in` ones; two are enough to refuse it."""
     run = spelling.run
     heads: dict[int, list[Reading]] = {0: [()]}
     for start in range(len(run)):
         for end in range(start + 1, len(run) + (start > 0)) if heads.get(start) else ():
             piece = spelling._replace(run=run[start:end]) if end == len(run) else Spelling(run[start:end])
-            factors = _factors(piece, vocabulary, is_first=not start)
+            factors = _factors(piece, vocabulary, built_in, is_first=not start)
             heads.setdefault(end, []).extend((*head, item) for head in heads[start][:2] for item in factors)
     return set(heads.get(len(run), ()))
 
 
-def _factors(piece: Spelling, vocabulary: Vocabulary, is_first: bool) -> list[Meaning | str]:
+def _factors(piece: Spelling, vocabulary: Vocabulary, built_in: Sequence[str], is_first: bool) -> list[Meaning | str]:
     if _FACTOR.fullmatch(piece.run):
         found = vocabulary.meanings(piece, is_firm=True) or vocabulary.meanings(piece, is_firm=False)
         if found:
             return list(found)
     leads = is_first and (piece.run == "i" or piece.run in _LEADING_FUNCTIONS)
-    return list(_built_in(piece) or ()) if piece.is_bare and (leads or piece.run in ("π", "D")) else []
+    return list(_built_in(piece) or ()) if piece.is_bare and (leads or piece.run in built_in) else []
 
 
 def _is_known(spelling: Spelling, vocabulary: Vocabulary) -> bool:
@@ -122,14 +129,41 @@ def _particular_advice(written: str, spelling: Spelling, following: str, vocabul
             return f"A bare superscript is a power; write {meant} for {found.pop().target.name}."
     if re.fullmatch(r"[kMGT]?Hz|[mµμu]?eV", spelling.run):
         return "Numbers carry no units: write all frequencies and rates in one unit, as angular frequencies."
-    for mode in vocabulary.modes:
-        if spelling.key().parts in (("n", mode.name), ("N", mode.name)) and mode.kind in ("boson", "fermion", "qubit"):
-            return f"If it is the occupation of {mode.name}, write {mode.name}† {mode.name}; otherwise declare it."
+    if counted := counted_modes(spelling, vocabulary.modes):
+        mode, name = counted[0].name, spelling.key().identifier
+        return (
+            f'If it is the occupation of {mode}, write {mode}† {mode}, or add the line {name} = "{mode}† {mode}" under '
+            "[definitions]. If it is a number, declare it under [parameters]."
+        )
+    if re.match("(?:cal)?H(?![a-z])", spelling.run):
+        return (
+            f'Add a line {spelling.key().identifier} = "…" under [definitions]. '
+            "In master_equation, and only there, H may also stand for the key hamiltonian."
+        )
     if spelling.is_bare and spelling.run[1:].endswith(TIME) and not vocabulary.declares(TIME):
         factor = spelling.run[:-1]
         if not factor.endswith("_") and _is_known(Spelling(factor), vocabulary):
             return f"Is it {printable(factor)} times t? {_ADVICE[TIME]}"
     return None
+
+
+def counted_modes(spelling: Spelling, modes: Sequence[Mode]) -> list[Mode]:
+    """Return the modes whose occupation a name may be: n that of any, n_a that of a, and n_↑ that of c_↑."""
+
+    def index(parts: Sequence[str]) -> str:
+        return "".join(LONG_FORMS.get(part, part) for part in parts)
+
+    (stem, *label), marks = spelling.key()
+    if stem not in ("n", "N") or marks:
+        return []
+    found = []
+    for mode in modes:
+        name = whole_name(mode.name)
+        if name and isinstance(mode, (Boson, Fermion, Qubit)):
+            parts = name.key().parts
+            if not label or index(label) in (index(parts), index(parts[1:])):
+                found.append(mode)
+    return sorted(found, key=lambda mode: mode.rank)
 
 
 def _operators(mode: Mode) -> str:
@@ -147,5 +181,5 @@ def undeclared(written: str, spelling: Spelling, following: str, vocabulary: Voc
         owner = next((mode for mode in vocabulary.modes if mode.name == stem), None)
         hint = nearest(written, [*vocabulary.names, "sqrt", "exp", "conj"])
         hint = f" {owner.name} ({owner.kind}) has no such operator; it has {_operators(owner)}." if owner else hint
-        advice = f"{hint} Names are declared under [modes] and [parameters].".strip()
+        advice = f"{hint} Names are declared under [modes] and [parameters], or defined under [definitions].".strip()
     return UndeclaredName(f"{printable(written)} is not declared. {advice}")

@@ -9,19 +9,22 @@ from symlind.algebra.ladders import checked_name
 from symlind.errors import ParseError
 from symlind.formulas.names import SPELLED
 from symlind.parsing.excerpts import printable
-from symlind.parsing.typography import BAR, TILDE, plain
+from symlind.parsing.typography import ARROW, BAR, BOLD, INDEX_LETTERS, MARKS, TILDE, plain
 
-_CHARACTER = rf"(?:[^\W_]|[{TILDE}{BAR}])"
+_CHARACTER = rf"(?:[^\W_]|[{MARKS}])"
 _RUN = re.compile(rf"[^\W\d_](?>{_CHARACTER}*(?:_++{_CHARACTER}+)*)")
 _SCRIPT = re.compile(
-    rf"""\s*+_\s*+(?: \{{(?P<braced>[\w\s,+\-{TILDE}{BAR}]++)\}} | (?P<sign>[+-]) | (?P<short>\d++|[^\W_]++) )
+    rf"""\s*+_\s*+(?: \{{(?P<braced>[\w\s,+\-{MARKS}]++)\}} | (?P<sign>[+-]) | (?P<short>\d++|[^\W_]++) )
     | \.(?P<attribute>plus|minus|[xyz])\b
     | \s*+(?P<dagger>†) | (?P<prime>')
     | \s*+\^\s*+(?: \{{\s*+\(\s*+(?P<label>[^\W_]++)\s*+\)\s*+\}}
                   | \{{\s*+(?P<raised>[-+xyz])\s*+\}} | (?P<bare>[-+](?![\d.])|[xyz]) )""",
     re.VERBOSE,
 )
-_WORDS = str.maketrans({**SPELLED, "ħ": "hbar", "ℓ": "ell", "+": "plus", "-": "minus"})
+_INDICES = {letter: f"_{word}_" for word, letter in INDEX_LETTERS.items()}
+_WORDS = str.maketrans({**SPELLED, **_INDICES, "ħ": "hbar", "ℓ": "ell", "+": "plus", "-": "minus", BOLD: "", ARROW: ""})
+LONG_FORMS = {"up": "uparrow", "down": "downarrow", "dn": "downarrow", "par": "parallel", "inf": "infty"}
+"""A name that is declared with one of these subscripts may be written with the sign: γ_↑ for gamma_up."""
 _ACCENTS = {TILDE: "tilde", BAR: "bar"}
 
 
@@ -35,6 +38,11 @@ class Key(NamedTuple):
     def joined(self) -> str:
         """The key without its separators, which `ωc` and `omega_c` share."""
         return "".join(self.parts + self.marks)
+
+    @property
+    def identifier(self) -> str:
+        """The name spelled out, such as omega_c_prime."""
+        return "_".join(self.parts + self.marks)
 
 
 class Spelling(NamedTuple):
@@ -50,6 +58,12 @@ class Spelling(NamedTuple):
     def is_bare(self) -> bool:
         """Whether nothing but a dagger follows the run."""
         return not (self.scripts or self.raised or self.primes)
+
+    @property
+    def is_bold(self) -> bool:
+        """Whether the name itself, rather than its subscript, is bold or has an arrow."""
+        stem = self.run.partition("_")[0]
+        return BOLD in stem or ARROW in stem
 
     def key(self) -> Key:
         """Return the key, with Greek letters and signs spelled out."""
@@ -88,10 +102,22 @@ def scan(text: str, start: int) -> list[tuple[Spelling, int]]:
     return [(spelling, end), *shorter]
 
 
+def level_key(name: str) -> str:
+    """Return what all spellings of one level share.
+
+    >>> level_key("u_{1}"), level_key("α"), level_key("up")
+    ('u1', 'alpha', 'uparrow')
+    """
+    key = Spelling("x", (re.sub(r"[\s{}]", "", name),)).key().joined[1:]
+    return LONG_FORMS.get(key, key)
+
+
 def whole_name(text: str) -> Spelling | None:
     """Return the spelling if all of `text` is one name."""
     limits.NAME_LENGTH.check(len(text))
     cleaned = plain(text).text.strip().rstrip("_")
+    if "\\" in text:
+        cleaned = re.sub(r"^([Δδ])\s++", r"\1", cleaned)
     return next((spelling for spelling, end in scan(cleaned, 0) if end == len(cleaned)), None)
 
 
@@ -109,4 +135,4 @@ def declared_name(text: str) -> str:
         return checked_name(name)
     key = spelling.key()
     variant = "var" if re.match(r"\s*\\var(phi|epsilon|theta)", text) else ""
-    return checked_name(variant + "_".join(key.parts + key.marks))
+    return checked_name(variant + key.identifier)

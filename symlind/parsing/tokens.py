@@ -11,28 +11,51 @@ _SPACE = re.compile(r"\s*+")
 
 
 class Role(Enum):
-    """How a token was spelled, where its value does not tell: J, J†, J₊ or J₋, and I."""
+    """How a token was spelled, where its value does not tell: J, J†, J₊ or J₋, I, ħ, a dot, and a named bracket."""
 
     BARE_SPIN = auto()
     ADJOINT_SPIN = auto()
     SIGNED_SPIN = auto()
     CAPITAL_I = auto()
+    PLANCK = auto()
+    DOT = auto()
+    COMMUTATOR = auto()
+    ANTICOMMUTATOR = auto()
+    BRACE = auto()
+
+
+class Place(Enum):
+    """What a text is to state."""
+
+    COEFFICIENT = auto()
+    OPERATOR = auto()
+    DISSIPATOR = auto()
+    MASTER_EQUATION = auto()
+
+    @property
+    def has_jumps(self) -> bool:
+        """Whether D[…] and ρ may occur."""
+        return self in (Place.DISSIPATOR, Place.MASTER_EQUATION)
 
 
 class Token(NamedTuple):
-    """A terminal. `position` is its place in the text as typed, and `gap` the white space before it."""
+    """A terminal. `position` is its place in the text as typed, and `gap` the white space before it.
+
+    `defined` is the name of the definition that gave it its value.
+    """
 
     kind: str
     value: Any
     position: int
     gap: str
     role: Role | None = None
+    defined: str = ""
 
 
 class Stream:
     """An expression in the plain notation, the tokens found so far, and the `start` of the next one.
 
-    `doubts` holds the position and the text of each warning.
+    `doubts` holds the position and the text of each warning. `bracket_role` is that of the bracket which opens next.
     """
 
     def __init__(self, excerpt: Excerpt) -> None:
@@ -41,6 +64,7 @@ class Stream:
         self.tokens: list[Token] = []
         self.doubts: list[tuple[int, str]] = []
         self.start, self.gap = 0, ""
+        self.bracket_role: Role | None = None
 
     @property
     def position(self) -> int:
@@ -55,7 +79,7 @@ class Stream:
     def advance(self, end: int) -> bool:
         """Move to the first token after `end`, and say whether there is one."""
         self.start = self.after_space(end)
-        self.gap = self.text[end : self.start]
+        self.gap = (self.gap if self.bracket_role else "") + self.text[end : self.start]
         return self.start < len(self.text)
 
     def typed(self, end: int) -> str:
@@ -66,9 +90,9 @@ class Stream:
         """Say whether what the user typed for the character at `index` begins with the pattern."""
         return pattern.match(self.excerpt.text, self._origins[index]) is not None
 
-    def emit(self, kind: str, value: object = None, role: Role | None = None) -> None:
+    def emit(self, kind: str, value: object = None, role: Role | None = None, defined: str = "") -> None:
         """Append a token."""
-        self.tokens.append(Token(kind, value, self.position, self.gap, role))
+        self.tokens.append(Token(kind, value, self.position, self.gap, role, defined))
         self.gap = ""
 
     def follows(self, *kinds: str) -> bool:

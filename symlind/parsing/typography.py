@@ -9,9 +9,14 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from symlind.formulas.names import GREEK
+from symlind.formulas.names import GREEK, INDEX_SIGNS
 
 TILDE, BAR, _HAT = "\u0303", "\u0304", "\u0302"
+BOLD, ARROW = "\u0332", "\u20d7"
+"""Follow the stem of a name in bold, or with an arrow."""
+MARKS = TILDE + BAR + BOLD + ARROW
+INDEX_LETTERS = dict(zip(INDEX_SIGNS, "ꓕǁꜛꜜꝏ", strict=True))
+"""The letters that stand for ⊥, ∥, ↑, ↓ and ∞, so that these can be parts of names."""
 UNIT, EULER, DISSIPATOR = "ⅈ", "ⅇ", "𝒟"
 """The upright i and e and the calligraphic D, which no declared name can hide."""
 IDENTITY = "𝟙"
@@ -20,6 +25,7 @@ RAISED = "↑"
 
 _VARIANTS = ("phi", "epsilon", "theta", "kappa", "rho")
 _LETTERS = {**GREEK, **{f"var{word}": GREEK[word] for word in _VARIANTS}, "hbar": "ħ", "ell": "ℓ"}
+_LETTERS |= {**INDEX_LETTERS, "hslash": "ħ", "bot": INDEX_LETTERS["perp"]}
 _FUNCTIONS = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "Re", "Im")
 _SIGNS = {
     "dagger": "†",
@@ -47,6 +53,7 @@ _SIGNS = {
 }
 _FONTS = "mathrm|mathit|mathsf|text|textrm|textit|textnormal|mbox|operatorname"
 _ACCENTS = {"hat": "", "widehat": "", "tilde": TILDE, "widetilde": TILDE, "bar": BAR, "overline": BAR}
+_VECTORS = dict.fromkeys(("mathbf", "boldsymbol", "bm", "pmb"), BOLD) | {"vec": ARROW, "overrightarrow": ARROW}
 _SIZES = "left|right|[bB]igg?[lr]?"
 COMMANDS = frozenset(
     [*_LETTERS, *_FUNCTIONS, *_SIGNS, *_FONTS.split("|"), *_ACCENTS, "frac", "left", "right", "ket", "bra"]
@@ -71,7 +78,9 @@ _LOOKALIKES = {
     "\u0305": BAR,
     "\u2028": "\n",
     "\u2029": "\n",
-    RAISED: "�",
+    **{sign: INDEX_LETTERS[word] for word, sign in INDEX_SIGNS.items()},
+    "⟂": INDEX_LETTERS["perp"],
+    "‖": INDEX_LETTERS["parallel"],
     IDENTITY: f" {IDENTITY} ",
     **{char: char for char in (UNIT, EULER, DISSIPATOR, "ℓ")},
 }
@@ -84,7 +93,7 @@ class Plain(NamedTuple):
     text: str
     origins: Sequence[int]
 
-    def replaced(self, pattern: str, replacement: str | Callable[[re.Match[str]], str]) -> "Plain":
+    def replaced(self, pattern: str | re.Pattern[str], replacement: str | Callable[[re.Match[str]], str]) -> "Plain":
         """Return the text after `re.sub`."""
         pieces, origins, done = [], list[int](), 0
         for match in re.finditer(pattern, self.text):
@@ -108,6 +117,9 @@ def plain(text: str) -> Plain:
     if not text.isascii():
         result = _from_unicode(result)
     result = result.replaced(r"#.*|[$&~]", " ")
+    # The inner braces of s_{e u_{1}} and \ket{u_{1}} group nothing.
+    nested = r"(?:_|\\ket|\\bra)\{(?:[\w\s,\\]{1,30}+(?<=_)\{[\w\s]{1,20}+\}){1,4}+[\w\s,\\]{0,30}+\}"
+    result = result.replaced(nested, _without_inner_braces)
     if "\\" in result.text:
         result = _from_latex(result)
     result = result.replaced(r"\^\s*+([†'])", r"\1")
@@ -147,17 +159,23 @@ def _character(char: str) -> str:
 
 
 def _from_latex(text: Plain) -> Plain:
-    text = _without_layout(text)
+    text = _without_layout(_without_brace_labels(text))
+    text = text.replaced(r"_\s*+(?:\\\||\{\s*+(?:\\\||\|\|)\s*+\})", r"_{\\parallel}")
+    text = text.replaced(r"\{\s*+\\bf(?![A-Za-z])", r"\\mathbf{")
     text = text.replaced(r"\\([{}])", r"\1")
     text = text.replaced(r"\\mathcal\s*+(?:\{\s*+D\s*+\}|D)|\{\\cal\s++D\}", f" {DISSIPATOR}")
     text = text.replaced(r"\\math(?:bbm?|ds)\s*+(?:\{\s*+[1I]\s*+\}|[1I])", f" {IDENTITY} ")
-    text = text.replaced(r"\\hat\s*+\{\s*+(\\mathcal\s*+(?:\{H\}|H))\s*+\}", r"\1")
+    text = text.replaced(r"\\(?:mathbf|boldsymbol|bm)\s*+(?:\{\s*+1\s*+\}|1)", f" {IDENTITY} ")
+    text = text.replaced(r"\\math(?:cal|scr)\s*+(?:\{\s*+([A-KM-Z])\s*+\}|([A-KM-Z]))", _calligraphic)
+    text = text.replaced(r"\{\\cal\s++([A-KM-Z])\s*+\}", _calligraphic)
     text = text.replaced(r"\\([A-Za-z]+)", _command)
     text = text.replaced(r"(?<!\s)\s*+·\s*+·", lambda match: " ·" if "\n" in match[0] else match[0])
-    symbol = rf"[\w{TILDE}{BAR}.]"
-    for _ in range(2):  # The second round reads an accent over a font, as in \hat{\mathrm{a}}.
-        wrapper = rf"\\({_FONTS}|{'|'.join(_ACCENTS)})(?![A-Za-z])\s*+"
-        text = text.replaced(rf"{wrapper}(?:\{{\s*+({symbol}++(?: c\.)?)\s*+\}}|(\w))", _unwrapped)
+    symbol = rf"[\w{MARKS}.]"
+    for _ in range(3):  # The later rounds read an accent over a font, as in \hat{\mathrm{a}}.
+        wrapper = rf"\\({_FONTS}|{'|'.join([*_ACCENTS, *_VECTORS])})(?![A-Za-z])\s*+"
+        text = text.replaced(rf"{wrapper}(?:\{{\s*+({symbol}++(?: c\.)?)\s*+\}}|(cal[A-Z]|\w))", _unwrapped)
+    vector = rf"\\({'|'.join(_VECTORS)})\s*+\{{\s*+([^\W\d_])"
+    text = text.replaced(vector, lambda match: "{" + match[2] + _VECTORS[match[1]])
     text = text.replaced(r"\\(?:wide)?hat\s*+\{\s*+(\w)", r"{\1")
     script = r"_|\^(?:\{\s*+(?:[-+xyz]\s*+\}|\()|[-+](?![\d.])|[xyz])"
     text = text.replaced(rf"\{{\s*+([^\W\d_]{symbol}*+)\s*+\}}(?={script})", _unbraced)
@@ -166,6 +184,38 @@ def _from_latex(text: Plain) -> Plain:
     text = text.replaced(r"\\ket\s*+\{([^{}]*+)\}", r"|\1⟩").replaced(r"\\bra\s*+\{([^{}]*+)\}", r"⟨\1|")
     text = text.replaced(r"\\frac(?![A-Za-z])\s*+(\w)", r"\\frac{\1}")
     return text.replaced(r"(\\frac\s*+\{[^{}]*+\})\s*+(\w)", r"\1{\2}")
+
+
+def _without_inner_braces(match: re.Match[str]) -> str:
+    head, _, inside = match[0][:-1].partition("{")
+    return head + "{" + re.sub(r"[{}]", "", inside) + "}"
+
+
+def _calligraphic(match: re.Match[str]) -> str:
+    return _apart(match, "cal" + match[match.lastindex or 0])
+
+
+def _without_brace_labels(text: Plain) -> Plain:
+    r"""Blank out the label of \underbrace{…}_{label} and \overbrace{…}^{label}, which may hold anything."""
+    commands = list(re.finditer(r"\\(?:(under)|over)brace\s*+(?=\{)", text.text))
+    if not commands:
+        return text
+    ends, opened = {}, []
+    for brace in re.finditer(r"\\.|[{}]", text.text):
+        if brace[0] == "{":
+            opened.append(brace.start())
+        elif brace[0] == "}" and opened:
+            ends[opened.pop()] = brace.end()
+    characters, blanked = list(text.text), 0
+    labels = []
+    for command in commands:
+        pattern = rf"\s*+{'_' if command[1] else re.escape('^')}\s*+(?:(?:\\[A-Za-z]++\s*+)?(?=\{{)|(\\[A-Za-z]++|\w))"
+        if label := re.compile(pattern).match(text.text, ends.get(command.end(), len(text.text))):
+            labels.append((label.start(), label.end() if label[1] else ends.get(label.end(), label.start())))
+    for start, end in sorted(labels):
+        if start >= blanked:
+            characters[start:end], blanked = " " * (end - start), end
+    return Plain("".join(characters), text.origins)
 
 
 def _without_layout(text: Plain) -> Plain:
@@ -197,6 +247,8 @@ def _command(match: re.Match[str]) -> str:
 
 def _unwrapped(match: re.Match[str]) -> str:
     name = match[2] or match[3]
+    if match[1] in _VECTORS:
+        return _apart(match, re.sub(r"^[^\W\d_]+", lambda stem: stem[0] + _VECTORS[match[1]], name))
     if match[1] in _ACCENTS:
         return _apart(match, name + _ACCENTS[match[1]])
     return _apart(match, {"i": UNIT, "e": EULER}.get(name, name))

@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 
@@ -15,22 +15,28 @@ from symlind.algebra.modes import Atom, Ensemble, Mode, Qubit, Spin
 from symlind.algebra.operators import Operator
 from symlind.errors import ParseError
 from symlind.formulas.names import label_of
+from symlind.parsing.arithmetic import Arithmetic
+from symlind.parsing.definitions import NO_DEFINITIONS, Defined, Definitions, Evaluated
 from symlind.parsing.excerpts import printable
-from symlind.parsing.spelling import Key, Spelling, whole_name
+from symlind.parsing.spelling import LONG_FORMS, Key, Spelling, level_key, whole_name
 
 SPINS = (Qubit, Spin, Ensemble)
 _COMPONENTS = ("plus", "minus", "x", "y", "z")
 _MOST_LEVELS_AS_SUBSCRIPTS = 10
 
+Target: TypeAlias = sympy.Symbol | Mode | Defined
+
 
 class Meaning(NamedTuple):
-    """A parameter or a mode. `part` is a component of a spin, or the two levels of a transition."""
+    """A parameter, a mode or a definition. `part` is a component of a spin, or the two levels of a transition."""
 
-    target: sympy.Symbol | Mode
+    target: Target
     part: tuple[str, ...] = ()
     adjoint: bool = False
 
     def __str__(self) -> str:
+        if isinstance(self.target, Defined):
+            return f"the definition {self.target.name}"
         if not isinstance(self.target, Mode):
             return f"the parameter {self.target.name}"
         if self.part:
@@ -57,19 +63,27 @@ def operator_of(mode: Mode, part: tuple[str, ...], adjoint: bool) -> Operator:
 
 
 class Vocabulary:
-    """Finds the mode or the parameter that a spelling stands for.
+    """Finds the mode, the parameter or the definition that a spelling stands for.
 
     A spelling is *firm* if it has the parts of a declared name (`ω_c`, `\\omega_{c}`), and *loose* if it has
     them only once the separators are dropped (`ωc`, `sigmaz`). A firm reading beats every other.
+
+    A definition is read when it is first used, in the modes of this vocabulary. `evaluated` then holds its value, and
+    `arithmetic` keeps one account of the work for all of them.
 
     >>> omega_c = sympy.Symbol("omega_c", real=True)
     >>> Vocabulary([], [omega_c]).parameter("ωc")
     omega_c
     """
 
-    def __init__(self, modes: Sequence[Mode], parameters: Sequence[sympy.Symbol]) -> None:
-        self.modes, self.parameters = tuple(modes), tuple(parameters)
-        self._declared: dict[str, sympy.Symbol | Mode] = {item.name: item for item in (*modes, *parameters)}
+    def __init__(
+        self, modes: Sequence[Mode], parameters: Sequence[sympy.Symbol], definitions: Definitions = NO_DEFINITIONS
+    ) -> None:
+        self.modes, self.parameters, self.definitions = tuple(modes), tuple(parameters), definitions
+        self.evaluated: dict[str, Evaluated] = {}
+        self.arithmetic = Arithmetic(modes)
+        targets = (*modes, *parameters, *map(Defined, definitions.texts))
+        self._declared: dict[str, Target] = {item.name: item for item in targets}
         self._firm: dict[Key, set[Meaning]] = defaultdict(set)
         self._loose: dict[str, set[tuple[str, Meaning]]] = defaultdict(set)
         for name, target in self._declared.items():
@@ -78,6 +92,16 @@ class Vocabulary:
                     self._loose[key.joined].add((key.parts[0], meaning))
                     if is_firm:
                         self._firm[key].add(meaning)
+                    with_signs = key._replace(parts=(key.parts[0], *(LONG_FORMS.get(x, x) for x in key.parts[1:])))
+                    self._loose[with_signs.joined].add((key.parts[0], meaning))
+
+    @cached_property
+    def as_defined(self) -> "Vocabulary":
+        """The names in which the definitions were written, before any parameter was replaced or added."""
+        written = Definitions(self.definitions.texts, self.definitions.parameters or self.parameters)
+        if not self.definitions.replacements and written.parameters == self.parameters:
+            return self
+        return Vocabulary(self.modes, written.parameters, written)
 
     def parameter(self, spelling: str) -> sympy.Symbol:
         """Return the parameter with this name, in any spelling."""
@@ -100,6 +124,12 @@ class Vocabulary:
                 raise ParseError(f"{printable(text)} could be {' or '.join(sorted(map(str, found)))}.")
             if found:
                 return found.pop().target
+        for meaning in self.meanings(spelling, is_firm=True) if spelling else ():
+            if isinstance(meaning.target, Defined):
+                definition = printable(" + ".join(self.definitions.texts[meaning.target.name]))
+                raise ParseError(
+                    f"{printable(text)} is no {noun}, but is defined as {definition}; name a {noun} in its place."
+                )
         names = [item.name for item in among]
         raise ParseError(
             f"{printable(text) or 'an empty name'} is not a {noun} of the model "
@@ -127,6 +157,7 @@ class Vocabulary:
         for adjoints in range(1, min(spelling.primes, 2) + 1):
             unprimed = self._look_up(spelling._replace(primes=spelling.primes - adjoints), is_firm)
             found |= {item.flipped(adjoints) for item in unprimed if isinstance(item.target, Mode)}
+            found = found or {item.flipped(adjoints) for item in unprimed if isinstance(item.target, Defined)}
         return {meaning.flipped(spelling.daggers) for meaning in found}
 
     def _look_up(self, spelling: Spelling, is_firm: bool) -> set[Meaning]:
@@ -141,14 +172,19 @@ class Vocabulary:
         return found
 
 
-def _spellings(key: Key, target: sympy.Symbol | Mode) -> Iterator[tuple[Key, Meaning, bool]]:
+def _spellings(key: Key, target: Target) -> Iterator[tuple[Key, Meaning, bool]]:
     """Yield the keys of a name and of its operators, each with its meaning and whether it is firm."""
     yield key, Meaning(target), True
     suffixes: list[tuple[str, Meaning, bool]] = []
     if isinstance(target, Atom):
         pairs = product(target.levels, repeat=2) if target.size <= _MOST_LEVELS_AS_SUBSCRIPTS else ()
-        suffixes += [("".join(pair), Meaning(target, pair), False) for pair in pairs]
-    elif isinstance(target, Mode):
+        keys = {level: level_key(level) for level in target.levels}
+        are_distinct = len(set(keys.values())) == target.size
+        for pair in pairs:
+            suffixes.append(("".join(pair), Meaning(target, pair), False))
+            if are_distinct:
+                suffixes.append((keys[pair[0]] + keys[pair[1]], Meaning(target, pair), False))
+    elif isinstance(target, (Mode, Defined)):
         suffixes += [(word, Meaning(target, adjoint=True), False) for word in ("dag", "dagger")]
     if isinstance(target, SPINS):
         suffixes += [(word, Meaning(target, (word,)), True) for word in _COMPONENTS]
@@ -164,7 +200,7 @@ def nearest(text: str, names: Sequence[str]) -> str:
 
     def outline(name: str) -> str:
         spelling = whole_name(name[:60])
-        return re.sub(r"\s", "", "_".join(sum(spelling.key(), ())) if spelling else name[:60]).casefold()
+        return re.sub(r"\s", "", spelling.key().identifier if spelling else name[:60]).casefold()
 
     outlines = {outline(name): name for name in reversed(names)}
     close = get_close_matches(outline(text), outlines, 1)

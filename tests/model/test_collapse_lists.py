@@ -5,7 +5,8 @@ import sympy
 
 from symlind import D, LimitError, Model, ParseError, boson, load
 from symlind.algebra.superoperators import Dissipator
-from symlind.parsing.parser import parse_dissipator, parse_operator
+from symlind.parsing.dissipators import parse_dissipator
+from symlind.parsing.parser import parse_operator
 from tests.model.setting import VOCABULARY, a, b, declare, g, gamma, kappa, sigma
 from tests.running import model_file, symlind
 

@@ -15,12 +15,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symlind.algebra.operators import as_operator, modes_of, operator_sum
-from symlind.algebra.superoperators import D, Dissipator
+from symlind.algebra.superoperators import D, Dissipator, scommutator
 from symlind.errors import SymlindError
 from symlind.model import toml_tables
 from symlind.model.model_files import bundled_names, bundled_text, model_from_text
+from symlind.model.new_files import new_model_file
 from symlind.model.requests import read_operator
-from symlind.parsing.parser import parse_dissipator, parse_operator
+from symlind.parsing.dissipators import parse_dissipator, parse_master_equation
+from symlind.parsing.lindblad_form import lindblad_form
+from symlind.parsing.parser import parse_operator
 from tests.model.setting import (
     LOWERING,
     PARAMETERS,
@@ -66,6 +69,7 @@ sentences = st.recursive(
 LATEX = r"""
     \gamma \omega \delta \phi \sigma _+ _{-} ^z ^{(1)} ^{+2} ^* ^{\dagger \bar \tilde \sqrt \sqrt[3] \mathcal{D} \rho
     \ket{g} \bra{e} \ketbra \begin{align} \\ & \, \cdot \otimes \mathbb{1} \phantom \text{ \n \t H= c_ops= 2j (t) n
+    \hbar \vec \mathbf{ \underbrace{ \comm \uparrow \perp \Delta \dot \partial_t c_1= ]_+ commutator( ρ
 """
 latex_soups = st.lists(st.sampled_from([*LATEX.split(), *PIECES.split(), " "]), max_size=10).map("".join)
 # Long chains and deep nests, which must meet a limit before they exhaust the stack.
@@ -115,10 +119,23 @@ odd_entries = st.one_of(
     st.tuples(st.just("modes"), odd_names, kinds),
     st.tuples(st.just("modes"), st.just("x"), odd_kinds | wrong_types),
     st.tuples(st.just("parameters"), odd_names, values),
+    st.tuples(st.just("definitions"), odd_names, operator_texts | coefficient_texts | wrong_types | soups),
     st.tuples(st.just("parameters"), st.just("g"), wrong_types | soups),
     st.tuples(
         st.none(),
-        st.sampled_from(["name", "description", "hamiltonian", "dissipator", "charge", "format", "modes"]),
+        st.sampled_from(
+            [
+                "name",
+                "description",
+                "hamiltonian",
+                "dissipator",
+                "charge",
+                "format",
+                "modes",
+                "master_equation",
+                "definitions",
+            ]
+        ),
         wrong_types | latex_soups | hamiltonians,
     ),
 )
@@ -183,7 +200,7 @@ def test_a_long_chain_is_read_or_refused(text):
 def test_any_tables_are_a_model_or_a_refusal(tables, odd_entry, observable):
     if odd_entry:
         table, key, value = odd_entry
-        (tables[table] if table else tables)[key] = value
+        (tables.setdefault(table, {}) if table else tables)[key] = value
     text = "\n".join(f"{key} = {as_toml(value)}" for key, value in tables.items())
     with suppress(SymlindError):
         model = model_from_text(text)
@@ -212,8 +229,7 @@ def test_any_bytes_are_tables_or_a_refusal(data):
 @given(operators)
 def test_printing_then_parsing_is_the_identity(operator):
     assert parse_operator(repr(operator), VOCABULARY) == operator
-    if r"\boldsymbol" not in operator.latex():
-        assert parse_operator(operator.latex(), VOCABULARY) == operator
+    assert parse_operator(operator.latex(), VOCABULARY) == operator
 
 
 @seeded(40)
@@ -223,3 +239,30 @@ def test_a_printed_dissipator_reads_back(channels):
     assert parse_dissipator(repr(dissipator), VOCABULARY).channels == dissipator.channels
     if r"\boldsymbol" not in dissipator.latex():
         assert parse_dissipator(dissipator.latex(), VOCABULARY).channels == dissipator.channels
+
+
+plain_terms = st.builds(
+    lambda factor, letters: reduce(mul, letters, as_operator(factor)),
+    st.sampled_from([1, -2, g, eta, sympy.I, sympy.sqrt(s), sympy.exp(sympy.I * phi), 1 / m]),
+    st.lists(st.sampled_from(LETTERS), max_size=2),
+)
+plain_operators = st.lists(plain_terms, min_size=1, max_size=2).map(operator_sum)
+
+
+@seeded(30)
+@given(plain_operators, st.lists(plain_operators, max_size=2))
+def test_a_liouvillian_that_is_multiplied_out_reads_back(half, jumps):
+    liouvillian = -sympy.I * scommutator(half + half.dag()) + sum((D(jump) for jump in jumps), Dissipator())
+    hamiltonian, dissipator = lindblad_form(parse_master_equation(repr(liouvillian), VOCABULARY, "", print, print))
+    assert hamiltonian == hamiltonian.dag()
+    assert -sympy.I * scommutator(hamiltonian) + dissipator == liouvillian
+
+
+@seeded(200)
+@given(soups | latex_soups | hamiltonians, st.just("") | latex_soups | dissipators)
+def test_any_text_gives_a_new_file_that_loads_or_a_refusal(first, second):
+    try:
+        text, equation = new_model_file(first, second)
+    except SymlindError:
+        return
+    assert model_from_text(text).liouvillian == equation.liouvillian

@@ -82,6 +82,7 @@ def test_it_is_refused_with_the_repair(text, repair):
     ("text", "meant"),
     [
         (r"g {\mathcal D}[a^{+2}] + {\mathcal{D}}[a]\rho(t)", "g D[a†^2] + D[a]"),
+        (r"\frac{g}{2}(2 a\rho a^\dagger - a^\dagger a\rho - \rho a^\dagger a)", "g D[a]"),
         ("D[J^2] + D[a - I g]", "D[J_-^2] + D[a - i g]"),
     ],
 )
@@ -93,10 +94,9 @@ def test_a_dissipator_is_read_as_meant(text, meant):
     ("text", "repair"),
     [
         ("D[a^2 - g^2 I]", "write 1 for the identity"),
-        (r"\dot\rho = -i[H,\rho] + g D[a]\rho", "is 2κ D[a]"),
-        (r"\frac{d\rho}{dt} = g D[a]\rho", "is 2κ D[a]"),
-        (r"-i[\hat H, \hat\rho] + g D[a]", "is 2κ D[a]"),
-        (r"\frac{g}{2}(2 a\rho a^\dagger - a^\dagger a\rho - \rho a^\dagger a)", "is 2κ D[a]"),
+        (r"\dot\rho = -i[H,\rho] + g D[a]\rho", 'as master_equation = "…"'),
+        (r"\frac{d\rho}{dt} = g D[a]\rho", 'as master_equation = "…"'),
+        (r"-i[\hat H, \hat\rho] + g D[a]", "In master_equation"),
     ],
 )
 def test_a_dissipator_is_refused_with_the_repair(text, repair):

@@ -10,7 +10,8 @@ from symlind.algebra.ladders import boson, levels, parameters, qubit
 from symlind.algebra.scalars import scalar
 from symlind.algebra.superoperators import D, Dissipator
 from symlind.errors import ParseError
-from symlind.parsing.parser import parse_dissipator, parse_operator, parse_scalar
+from symlind.parsing.dissipators import parse_dissipator
+from symlind.parsing.parser import parse_operator, parse_scalar
 from tests.model.setting import (
     VOCABULARY,
     Delta_1,

@@ -5,7 +5,8 @@ import pytest
 from symlind import limits
 from symlind.algebra.ladders import boson, levels, parameters, spin
 from symlind.errors import LimitError, ParseError, SymlindError
-from symlind.parsing.parser import parse_dissipator, parse_operator, parse_scalar
+from symlind.parsing.dissipators import parse_dissipator
+from symlind.parsing.parser import parse_operator, parse_scalar
 from tests.model.setting import VOCABULARY, a, b, declare, g, sigma
 
 AMBIGUOUS = [
@@ -23,7 +24,6 @@ WRONG = {
     "g'": "g' is not declared",
     "g2": "g2 is not declared",
     "g† a": "takes no dagger",
-    r"\hbar g": "ħ = 1",
     "e a": "e is not declared",
     "a†2": "power, a subscript or a factor",
     "1 000": "two numbers",
@@ -57,7 +57,7 @@ WRONG = {
     "|g><x|": "no such atom",
     "D[a]": "belongs in the dissipator",
     r"\sum_k a": r"\sum is not understood",
-    r"\boldsymbol{K}^{2}": "not understood",
+    r"\boldsymbol{K}^{3}": "is a vector",
     "a = b": "right side",
     "a\x00": "U+0000",
     "__import__('os')": "no meaning",

@@ -5,7 +5,8 @@ import re
 import pytest
 
 from symlind import Model, ParseError, SymlindError, load, mixture, qubit, superposition
-from symlind.parsing.parser import parse_dissipator, parse_operator
+from symlind.parsing.dissipators import parse_dissipator
+from symlind.parsing.parser import parse_operator
 from tests.model.setting import VOCABULARY, a, declare
 
 QUBITS = declare(qubit("sigma1"), qubit("sigma2"), qubit("sigma_A"))
