@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperOption
 
-from symlind.cli import curves, eigenvalues, equations, exceptional, steady, sweeps
+from symlind.cli import curves, eigenvalues, equations, exceptional, new, steady, sweeps
 from symlind.errors import ParseError, SymlindError
 from symlind.version import __version__
 
@@ -52,6 +52,8 @@ for command in (
     sweeps.sweep,
 ):
     app.command(cls=_Command)(command)
+# An equation may begin with a minus, as -i[H, rho] does.
+app.command(cls=_Command, context_settings={"ignore_unknown_options": True})(new.new)
 
 
 def _version(wanted: bool) -> None:
