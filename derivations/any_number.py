@@ -110,7 +110,9 @@ def derive() -> Chapter:
             "eq:qq-coupling:any",
             "The exchange among any number of qubits.",
             [
-                Identity(r"\textstyle\sum_{i \neq j} \sigma_i^+ \sigma_j^- - J_+ J_-", exchange() - lower.dag() * lower),
+                Identity(
+                    r"\textstyle\sum_{i \neq j} \sigma_i^+ \sigma_j^- - J_+ J_-", exchange() - lower.dag() * lower
+                ),
                 Identity(
                     r"\textstyle\sum_{i \neq j} \sigma_i^+ \sigma_j^- - \mathbf{J}^2 + J_z^2",
                     exchange() - squared(lower) + z_of(lower) ** 2,

@@ -31,6 +31,10 @@ class DependsOnTheStart(ModelError):
     """A steady result was asked for without a start, and is not known to be the same from all of them."""
 
 
+class NotHermitian(ModelError):
+    """H, or the matrix of rates, differs from its adjoint."""
+
+
 class NeedsMembers(UnsolvableError):
     """A question that has no answer for a symbolic N, but may have one when the family is written out."""
 

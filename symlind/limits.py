@@ -27,6 +27,8 @@ class Limit(NamedTuple):
 POWER = Limit("an exponent", 200)
 MODES = Limit("the number of modes", 200)
 SUMMED_MEMBERS = Limit("the number of members of a family in one term", 24)
+WRITTEN_OUT = Limit("the number of alike members that are written out unasked", 12)
+SUM_TERMS = Limit("the number of terms of a sum", 10_000)
 LEVELS = Limit("the number of levels of an atom", 40)
 SPIN = Limit("2J, or the number of qubits in an ensemble,", 10**9)
 TERM_PRODUCTS = Limit("the number of pairs of terms in one product of operators", 20_000)

@@ -14,13 +14,14 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from itertools import permutations
 from itertools import product as combinations_of
+from math import comb, perm
 from typing import NamedTuple
 
 import sympy
 
 from symlind import limits
 from symlind.algebra.modes import Letter, Member, Mode, Role
-from symlind.algebra.operators import Operator, from_word, operator_sum, words_of
+from symlind.algebra.operators import Operator, from_word, modes_of, operator_sum, words_of
 from symlind.algebra.scalars import ONE, Scalar, product, scalar
 from symlind.algebra.words import Word
 from symlind.errors import ModelError
@@ -122,6 +123,9 @@ class Alike:
 
     def _times(self, left: Moment, right: Moment) -> Terms:
         """A summed member of one factor is either a member that the other factor acts on, or a further one."""
+        meetings = range(len(right.summed) + 1)
+        ways = sum(comb(len(right.summed), k) * perm(len(left.singled) + len(left.summed), k) for k in meetings)
+        limits.TERM_PRODUCTS.check(ways, "Use lower powers of the sums.")
         singled = list(dict.fromkeys(mode for mode, _ in (*left.singled, *right.singled)))
         on_left, on_right = ([dict(side.singled).get(mode) for mode in singled] for side in (left, right))
         for lefts in self._spread(on_left, left.summed):
@@ -227,6 +231,11 @@ class Alike:
                 terms.append(from_word(tuple(sorted([*moment.shared, *own], key=lambda x: x[0].order))) * coefficient)
                 limits.TERMS.check(len(terms))
         return operator_sum(terms)
+
+
+def names_a_member(operators: Iterable[Operator]) -> bool:
+    """Say whether a member occurs by its number."""
+    return any(mode.member and mode.member.role is Role.NAMED for x in operators for mode in modes_of(x))
 
 
 @cache

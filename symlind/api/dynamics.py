@@ -1,8 +1,9 @@
 """The methods of a Model that give what is measured."""
 
-from symlind.algebra.operators import Operator, OperatorLike
+from symlind.algebra.operators import OperatorLike
 from symlind.api.curves import Curve
 from symlind.dynamics import curve_problems
+from symlind.dynamics.questions import asked
 from symlind.dynamics.steady_states import SteadyStates, state_reached, steady_states
 from symlind.dynamics.steady_values import covariance, steady_value
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
@@ -10,10 +11,12 @@ from symlind.export.motion import EquationsOfMotion, equations_of_motion
 from symlind.formulas.closed_form import ClosedForm
 from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
-from symlind.methods.start import InitialState, initial_state
+from symlind.methods.start import InitialState
+from symlind.methods.stated_start import initial_state
 from symlind.model.equation import MasterEquation
 from symlind.model.initial_states import Initial
 from symlind.model.requests import read_observable
+from symlind.model.sizes import at_any_size, written_out
 
 
 class Dynamics:
@@ -21,15 +24,12 @@ class Dynamics:
 
     _equation: MasterEquation
 
-    def _own(self, text: OperatorLike | str) -> Operator:
-        return read_observable(self._equation, text)
-
-    def _start(self, initial: Initial | None) -> InitialState | None:
-        return None if initial is None else initial_state(self._equation, initial)
-
     def _fresh_solver(self) -> BlockSpectrum:
         """Each result names its intermediates anew, so that it reads the same whatever was asked before."""
-        return BlockSpectrum(self._equation)
+        return BlockSpectrum(written_out(self._equation))
+
+    def _start(self, initial: Initial | None) -> InitialState | None:
+        return None if initial is None else initial_state(written_out(self._equation), initial)
 
     def equations(self, observable: OperatorLike) -> EquationsOfMotion:
         """Return d⟨O⟩/dt = ⟨L†O⟩, for any model; with the equations that it needs, if a few close the set.
@@ -38,7 +38,7 @@ class Dynamics:
         >>> Model("0", "kappa D[a]", modes={"a": "boson"}, parameters={"kappa": 1}).equations("a† a")
         d⟨a† a⟩/dt = -κ ⟨a† a⟩
         """
-        return equations_of_motion(self._equation, self._own(observable))
+        return equations_of_motion(self._equation, read_observable(self._equation, observable))
 
     def evolve(self, observable: OperatorLike, initial: Initial) -> Curve:
         """Return ⟨O⟩(t) = Tr[O e^{Lt} ρ(0)].
@@ -48,8 +48,7 @@ class Dynamics:
         >>> cavity.evolve("a† a", "a=3").formula
         ⟨a† a⟩(t) = 3 exp(-κ t)
         """
-        observable, start = self._own(observable), initial_state(self._equation, initial)
-        return Curve(curve_problems.evolution(self._fresh_solver(), observable, start))
+        return Curve(asked(self._equation, curve_problems.evolution, [observable], initial))
 
     def steady(self, observable: OperatorLike, initial: Initial | None = None) -> ClosedForm:
         """Return ⟨O⟩ as t → ∞. `initial` is needed only where the answer depends on it.
@@ -60,7 +59,7 @@ class Dynamics:
         ⟨s₊ s₋⟩_ss = w/(γ + w)
         for γ + w > 0
         """
-        return steady_value(self._fresh_solver(), self._own(observable), self._start(initial)).form
+        return asked(self._equation, steady_value, [observable], initial).form
 
     def steady_state(self, initial: Initial | None = None) -> ClosedForm:
         """Return the ρ with Lρ = 0 that a start reaches, or the only one, in a triangular or finite model.
@@ -91,7 +90,7 @@ class Dynamics:
         >>> Model("a† a", "D[a]", modes={"a": "boson"}).gap()
         0.5
         """
-        return block_method(self._fresh_solver()).gap(up_to).rate
+        return at_any_size(self._equation, lambda equation: block_method(BlockSpectrum(equation)).gap(up_to).rate)
 
     def correlation(self, later: OperatorLike, earlier: OperatorLike, initial: Initial | None = None) -> Curve:
         """Return ⟨A(t + τ) B(t)⟩ = Tr[A e^{Lτ} B ρ(t)] as a curve in t and τ; without `initial`, the steady one in τ.
@@ -100,8 +99,7 @@ class Dynamics:
         >>> Model("0", "2 D[a] + D[a†]", modes={"a": "boson"}).correlation("a†", "a").formula
         G(τ) = exp(-τ/2)
         """
-        operators = self._own(later), self._own(earlier)
-        return Curve(curve_problems.correlation(self._fresh_solver(), *operators, self._start(initial)))
+        return Curve(asked(self._equation, curve_problems.correlation, [later, earlier], initial))
 
     def emission(self, operator: OperatorLike, initial: Initial | None = None) -> Curve:
         """Return S(ω) = Re ∫₀^∞ e^{−iωτ} ⟨A†(τ) A⟩ dτ/π in the steady state, apart from its coherent peak.
@@ -112,7 +110,7 @@ class Dynamics:
         >>> Model("0", "D[s_-]", modes={"s": "qubit"}).emission("s_-", "s=e").formula
         S(ω) = 2/(π (4 ω² + 1))
         """
-        return Curve(curve_problems.emission(self._fresh_solver(), self._own(operator), self._start(initial)))
+        return Curve(asked(self._equation, curve_problems.emission, [operator], initial))
 
     def transmission(self, operator: OperatorLike) -> Curve:
         """Return T(ω) = |(κ/2) ∫₀^∞ e^{iωτ} ⟨[A(τ), A†]⟩ dτ|² of a weak probe: 1 at the peak of an empty cavity.
@@ -121,7 +119,7 @@ class Dynamics:
         >>> Model("3 a† a", "2 D[a]", modes={"a": "boson"}).transmission("a")([3, 4]).round(12).tolist()
         [1.0, 0.5]
         """
-        return Curve(curve_problems.transmission(self._fresh_solver(), self._own(operator)))
+        return Curve(asked(self._equation, curve_problems.transmission, [operator]))
 
     def quadratic_eigenvalues(self) -> ClosedForm:
         """Return λ = Σ nₖμₖ + Σ mₖμₖ* of a quadratic bosonic model. Its conditions are those of stability.

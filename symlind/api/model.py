@@ -1,13 +1,14 @@
 """The Model class, through which every result is asked for."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
 import sympy
 
+from symlind import limits
 from symlind.algebra.branch_cuts import BranchCuts
 from symlind.algebra.identities import common_angles
 from symlind.algebra.operators import Operator, OperatorLike, as_operator
@@ -15,21 +16,24 @@ from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar, scalar
 from symlind.algebra.superoperators import D, Dissipator, Superoperator
 from symlind.algebra.tidy import as_sum
 from symlind.api.dynamics import Dynamics
-from symlind.api.views import Block, QuadraticBlock, Sector, same_model
+from symlind.api.views import AlikeBlock, Block, QuadraticBlock, Sector, same_model
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.representation import Basis
 from symlind.eigenvalues.spectrum import Eigenvalue
-from symlind.errors import ModelError, warn_of_reading
+from symlind.errors import ModelError, NeedsMembers, warn_of_reading
 from symlind.export import document, report
 from symlind.export.derived import derive, package_files
 from symlind.export.qutip_export import QutipModel
 from symlind.export.safe_writing import write_files
 from symlind.formulas.closed_form import ClosedForm
+from symlind.methods.alike_moments import AlikeMoments
 from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.model.equation import MasterEquation
 from symlind.model.model_files import model_from_mapping, read_model
-from symlind.model.requests import read_operator, read_values, special_case
+from symlind.model.requests import read_operator, read_values, special_case, with_defaults
+from symlind.model.sizes import Answer, at_any_size, written_out
+from symlind.sectors.grades import Grade, Grading
 from symlind.sectors.structure import excitation_count
 from symlind.verification.check import Check, check
 
@@ -107,6 +111,16 @@ class Model(Dynamics):
     def _solver(self) -> BlockSpectrum:
         return BlockSpectrum(self._equation)
 
+    @cached_property
+    def _with_states(self) -> "Model":
+        """The model in which every member of a family is a mode, as a list of states needs."""
+        return self._of(written_out(self._equation)) if self._equation.family else self
+
+    def _at_any_size(self, question: Callable[[BlockSpectrum], Answer]) -> Answer:
+        return at_any_size(
+            self._equation, lambda x: question((self if x is self._equation else self._with_states)._solver)
+        )
+
     @property
     def name(self) -> str:
         """The name, which also names the generated files."""
@@ -168,9 +182,7 @@ class Model(Dynamics):
         >>> load("jaynes_cummings").with_values(g=0.25).values["g"]
         1/4
         """
-        return self._of(
-            self._equation.with_values(read_values(self._equation, {**(values or {}), **named}, "the value of"))
-        )
+        return self._of(with_defaults(self._equation, {**(values or {}), **named}))
 
     def where(self, replacements: Mapping[Any, Any] | None = None, /, **named: Any) -> "Model":
         """Return an exact special case, such as `where(omega_q="omega_c")`, which is then derived afresh.
@@ -191,7 +203,7 @@ class Model(Dynamics):
         >>> hopping.change_modes({a: (c + d) / sqrt(2), b: (c - d) / sqrt(2)}).hamiltonian
         c† c - d† d
         """
-        return self._of(self._equation.change_modes(images))
+        return self._of(self._with_states._equation.change_modes(images))
 
     @property
     def is_triangular(self) -> bool:
@@ -201,27 +213,36 @@ class Model(Dynamics):
     @property
     def obstruction(self) -> str:
         """The term that breaks the triangular form, or the empty string."""
-        return self._solver.obstruction
+        if self._equation.family is None:
+            return self._solver.obstruction
+        try:
+            Grading(self._equation)
+        except NeedsMembers as reason:
+            return str(reason)
+        return ""
 
     @property
     def charge(self) -> Operator:
         """The excitation number, whose lowest value is 0."""
-        return self._solver.structure.charge.operator()
+        return self._at_any_size(
+            lambda x: (Grading(x.equation) if x.equation.family else x.structure).charge.operator()
+        )
 
     @property
     def charges(self) -> tuple[Operator, ...]:
         """The excitation number, then the further charges that label finer blocks."""
-        return (self.charge, *(charge.operator() for charge in self._solver.structure.finer_charges))
+        structure = self._with_states._solver.structure
+        return tuple(charge.operator() for charge in (structure.charge, *structure.finer_charges))
 
     @property
     def direction(self) -> str:
         """What the jumps do to the excitation number: "lowering", "raising" or "conserving"."""
-        return self._solver.structure.direction_name
+        return self._with_states._solver.structure.direction_name
 
     @property
     def supersymmetry(self) -> sympy.Expr | None:
         """The rate γ if Σ rate·c†c = γ·charge + constant, a dynamical supersymmetry; otherwise None."""
-        rate = self._solver.structure.supersymmetry()
+        rate = self._with_states._solver.structure.supersymmetry()
         return None if rate is None else rate.expression()
 
     def _count(self, number: Any) -> Scalar:
@@ -250,6 +271,8 @@ class Model(Dynamics):
         >>> model.sector(model.n)
         sector n: |n-1,e⟩ |n,g⟩
         """
+        if self._equation.family:
+            return self._with_states.sector(number, fixed, label=label, remainder=remainder)
         if label is not None and not all(char.isascii() and (char.isalnum() or char in "+-") for char in label):
             raise ModelError(f"a sector's label is made of letters, digits, + and -, unlike {label!r}.")
         further = [(self.operator(operator), value) for operator, value in (fixed or {}).items()]
@@ -267,6 +290,12 @@ class Model(Dynamics):
         block (2, 0), 2×2
         """
         method = block_method(self._solver)
+        if isinstance(method, AlikeMoments):
+            counts = [None if isinstance(side, Sector) else self._count(side).rational() for side in (ket, bra)]
+            if counts[0] is None or counts[1] is None or self.obstruction:
+                return self._with_states.block(ket, bra)
+            limits.SUMMED_MEMBERS.check(int(counts[0] + counts[1]))
+            return AlikeBlock(method.blocks, Grade(int(counts[0]), int(counts[1])))
         if isinstance(method, QuadraticBosons):
             return QuadraticBlock(method, (self._count(ket), self._count(bra)))
         return Block(
@@ -280,7 +309,7 @@ class Model(Dynamics):
         >>> [item.value for item in Model("a† a", "D[a]", modes={"a": "boson"}).spectrum(up_to=1)]
         [0j, (-0.5+1j), (-0.5-1j), (-1+0j)]
         """
-        return block_method(self._solver).spectrum(up_to, digits)
+        return self._at_any_size(lambda solver: block_method(solver).spectrum(up_to, digits))
 
     def check(self, seed: int = 0) -> Check:
         """Compare the closed forms and their evaluation with brute force, at random parameters.
@@ -289,7 +318,7 @@ class Model(Dynamics):
         >>> Model("a† a", "D[a]", modes={"a": "boson"}).check().passed
         True
         """
-        return check(self._solver, seed)
+        return self._at_any_size(lambda solver: check(solver, seed))
 
     def to_qutip(self, cutoff: int | Mapping[str, int] | None = None) -> QutipModel:
         """Return H, the collapse operators and L for QuTiP, with `cutoff` Fock states (by name, if they differ).
@@ -300,7 +329,7 @@ class Model(Dynamics):
         >>> load("jaynes_cummings").to_qutip(cutoff=5).hamiltonian.shape
         (10, 10)
         """
-        return QutipModel(self._equation, cutoff, self.operator)
+        return QutipModel(self._with_states._equation, cutoff, self._with_states.operator)
 
     def report(self, up_to: int | None = None, basis: Basis = "bare") -> str:
         """Return what `symlind derive` prints.
@@ -309,7 +338,7 @@ class Model(Dynamics):
         >>> "Block (n, m)" in load("jaynes_cummings").report()
         True
         """
-        return derive(self._solver, up_to, basis).result().text()
+        return self._at_any_size(lambda solver: derive(solver, up_to, basis)).result().text()
 
     def write(
         self,
@@ -329,7 +358,7 @@ class Model(Dynamics):
         ['jaynes_cummings.py', 'jaynes_cummings_mp.py', 'jaynes_cummings_jax.py', 'jaynes_cummings.tex']
         """
         _check_functions(functions)
-        files = derive(self._solver, up_to).files(functions, backend)
+        files = self._at_any_size(lambda solver: derive(solver, up_to)).files(functions, backend)
         return write_files({Path(folder) / name: text for name, text in files.items()})
 
     def __repr__(self) -> str:
@@ -421,5 +450,7 @@ def write_package(
     """
     for functions in models.values():
         _check_functions(functions)
-    files = package_files([(derive(model._solver), functions) for model, functions in models.items()], about, backend)
+    files = package_files(
+        [(model._at_any_size(derive), functions) for model, functions in models.items()], about, backend
+    )
     return write_files({Path(folder) / name: text for name, text in files.items()})

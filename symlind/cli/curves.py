@@ -20,13 +20,11 @@ from symlind.cli.options import (
 )
 from symlind.cli.results import STATE, Files, Observed, Out, Plot, finish, in_folder, plotted
 from symlind.dynamics import curve_problems
-from symlind.eigenvalues.block_spectrum import BlockSpectrum
+from symlind.dynamics.questions import asked
 from symlind.errors import LimitError, ParseError
 from symlind.export import tables
 from symlind.export.curves import CurveResult
 from symlind.export.results import Result
-from symlind.methods.start import initial_state
-from symlind.model.requests import read_observable
 
 
 def _answer(
@@ -85,8 +83,7 @@ def evolve(
     Example: symlind evolve jaynes_cummings --where omega_q=omega_c --initial sigma=e --observe 'sigma_+ sigma_-'
     """
     with opened(source, settings, cases) as equation:
-        observable, start = read_observable(equation, observe), initial_state(equation, initial)
-        curve = CurveResult(curve_problems.evolution(BlockSpectrum(equation), observable, start))
+        curve = CurveResult(asked(equation, curve_problems.evolution, [observe], initial))
         result, columns, files = _answer(curve, "--times", times, out, plot, backend)
         finish(result, _table(columns, as_json), as_json, files)
 
@@ -117,12 +114,10 @@ def emission(
     if transmission and initial is not None:
         raise typer.BadParameter("the transmission is that of the ground state; leave out --initial.")
     with opened(source, settings, cases) as equation:
-        solver, emitter = BlockSpectrum(equation), read_observable(equation, operator)
         if transmission:
-            curve = CurveResult(curve_problems.transmission(solver, emitter))
+            curve = CurveResult(asked(equation, curve_problems.transmission, [operator]))
         else:
-            start = None if initial is None else initial_state(equation, initial)
-            curve = CurveResult(curve_problems.emission(solver, emitter, start))
+            curve = CurveResult(asked(equation, curve_problems.emission, [operator], initial))
         result, columns, files = _answer(curve, "--frequencies", frequencies, out, plot, backend)
         remarks, data, lines = curve.table_of_lines()
         result = replace(result, items=[*result.items, *remarks], data=result.data | data)

@@ -27,6 +27,7 @@ from symlind.export.results import Result
 from symlind.export.safe_writing import write_files
 from symlind.methods.choice import block_method
 from symlind.model.model_files import bundled_names, bundled_text
+from symlind.model.sizes import at_any_size
 from symlind.verification import check as verification
 
 
@@ -76,7 +77,7 @@ def derive(
     """
     with opened(source, settings, cases) as equation:
         check_backend(backend, out)
-        found = derived.derive(BlockSpectrum(equation), up_to, basis, progress)
+        found = at_any_size(equation, lambda own: derived.derive(BlockSpectrum(own), up_to, basis, progress))
         result = Result(equation, equation.identifier, [], found.data()) if as_json else found.result()
         finish(result, "", as_json, {} if out is None else in_folder(out, found.files({}, backend)))
 
@@ -102,7 +103,9 @@ def spectrum(
         raise typer.BadParameter("choose one of --json and --csv.")
     with opened(source, settings, cases) as equation:
         tables.check_suffixes(out, plot)
-        eigenvalues = block_method(BlockSpectrum(equation)).spectrum(up_to, digits, progress)
+        equation, eigenvalues = at_any_size(
+            equation, lambda own: (own, block_method(BlockSpectrum(own)).spectrum(up_to, digits, progress))
+        )
         rows = list(json_output.spectrum_rows(eigenvalues, digits))
         files: dict[Path, str | bytes] = {} if out is None else {out: tables.as_csv(rows)}
         if plot is not None:
@@ -133,7 +136,7 @@ def check(
     Example: symlind check my_model.toml
     """
     with opened(source, settings, cases) as equation:
-        result = verification.check(BlockSpectrum(equation), seed, progress)
+        result = at_any_size(equation, lambda own: verification.check(BlockSpectrum(own), seed, progress))
     if as_json:
         print_json({**result._asdict(), "largest_error": min(result.largest_error, sys.float_info.max)})
     else:

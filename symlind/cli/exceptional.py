@@ -24,6 +24,7 @@ from symlind.export import tables
 from symlind.export.exceptional import exceptional_result
 from symlind.methods.choice import block_method
 from symlind.model.requests import vocabulary_of
+from symlind.model.sizes import written_out
 
 
 def exceptional(
@@ -48,6 +49,7 @@ def exceptional(
     with opened(source, settings, cases) as equation:
         tables.check_suffixes(None, plot)
         check_backend(backend, out)
+        equation = written_out(equation)
         solver = BlockSpectrum(equation)
         general, sides = {"n": solver.n, "m": solver.m}, block_numbers(solver, block)
         if not all(side.isdigit() or side in general for side in sides):

@@ -21,7 +21,7 @@ from symlind.errors import DoubtfulReading, ParseError, SymlindError, Undeclared
 from symlind.formulas.python_library import Backend
 from symlind.model.equation import MasterEquation
 from symlind.model.model_files import read_model
-from symlind.model.requests import read_values, special_case, vocabulary_of
+from symlind.model.requests import named_parameter, special_case, with_defaults
 from symlind.parsing.parser import parse_scalar
 from symlind.parsing.vocabulary import Vocabulary
 
@@ -85,7 +85,7 @@ def _specialised(equation: MasterEquation, cases: Mapping[str, str], values: Map
     unknown = {}
     for name in filter(str.isidentifier, values):
         try:
-            vocabulary_of(equation).parameter(name)
+            named_parameter(equation, name)
         except ParseError as error:
             unknown[sympy.Symbol(name, real=True)] = error
     try:
@@ -126,11 +126,13 @@ def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | N
     try:
         with _doubts_in_one_line(source):
             values = assignments("--set", settings)
+            if sizes := {name: values.pop(name) for name in equation.definitions.sizes if name in values}:
+                equation = with_defaults(equation, sizes)  # The size decides which other parameters there are.
             if cases:
                 equation = _specialised(equation, assignments("--where", cases), values)
             for warning in equation.warnings:
                 _warn(source, warning)
-            yield equation.with_values(read_values(equation, values, "the value of")) if values else equation
+            yield with_defaults(equation, values) if values else equation
     except SymlindError as error:
         raise type(error)(f"{source}: {error}") from error
 

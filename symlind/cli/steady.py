@@ -17,14 +17,13 @@ from symlind.cli.options import (
 )
 from symlind.cli.results import STATE, Files, Out, finish, in_folder, plotted
 from symlind.dynamics.curve_problems import evolution
+from symlind.dynamics.questions import asked
 from symlind.dynamics.spectral_lines import settling_time
-from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import ParseError
 from symlind.export import tables
 from symlind.export.curves import CurveResult
 from symlind.export.steady import steady_states_result, steady_value_result
-from symlind.methods.start import initial_state, lowest_state
-from symlind.model.requests import read_observable
+from symlind.model.sizes import written_out
 
 
 def steady(
@@ -45,17 +44,15 @@ def steady(
     with opened(source, settings, cases) as equation:
         tables.check_suffixes(None, plot)
         check_backend(backend, out)
-        solver, start = BlockSpectrum(equation), None if initial is None else initial_state(equation, initial)
         files: Files = {}
         if observe is None:
             if plot is not None:
                 raise ParseError("the plot shows how an expectation value settles; add --observe OP.")
-            result = steady_states_result(solver, start)
+            result = asked(written_out(equation), steady_states_result, [], initial)
         else:
-            observable = read_observable(equation, observe)
-            result = steady_value_result(solver, observable, start)
+            result = asked(equation, steady_value_result, [observe], initial)
             if plot is not None:
-                approach = evolution(solver, observable, start or lowest_state(equation))
+                approach = asked(equation, evolution, [observe], initial or "")
                 axis = np.linspace(0, settling_time(approach), 400)
                 files |= plotted(
                     plot, equation.name, ("time", approach.title), axis, CurveResult(approach).numbers(axis)

@@ -28,6 +28,7 @@ from symlind.export.grids import write_sweep
 from symlind.export.safe_writing import write_files
 from symlind.methods import choice
 from symlind.model.requests import vocabulary_of
+from symlind.model.sizes import at_any_size
 
 
 def sweep(
@@ -63,7 +64,7 @@ def sweep(
         axes = {vocabulary_of(equation).parameter(name): grid("--over", text) for name, text in texts.items()}
         if len(axes) < len(texts):
             raise ParseError("--over names one parameter twice; keep one.")
-        job = choice.sweep(equation, (int(ket), int(bra)), axes)
+        job = at_any_size(equation, lambda own: choice.sweep(own, (int(ket), int(bra)), axes))
         chunks: Iterable[Any] = map(job.chunk, job.starts) if scheduler is None else on_cluster(job, scheduler)
         images = {}
         if plot is not None:

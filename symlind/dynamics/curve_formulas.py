@@ -18,7 +18,7 @@ from symlind.dynamics.compiled_curve import CompiledCurve
 from symlind.dynamics.curve_problems import CurveProblem, FirstStage, Output
 from symlind.dynamics.in_time import in_time, polynomial_in_time
 from symlind.dynamics.laplace import Inverter
-from symlind.dynamics.long_time import Solution, general_or_at_defaults, require_settling, validity
+from symlind.dynamics.long_time import Solution, fitting, general_or_at_defaults, require_settling, validity
 from symlind.dynamics.quantities import expectation_label, function_label
 from symlind.dynamics.spectrum_formulas import spectrum_formula
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
@@ -151,7 +151,7 @@ def formula(problem: CurveProblem) -> CurveFormula:
     compiled, conditions, notes = problem.compiled, list[sympy.Basic](), list[str]()
     if solution is not None:
         compiled, conditions, notes = validity(problem.method, compiled, solution)
-    conditions += [*(problem.initial.conditions if problem.initial else ()), *solver.assumptions]
+    conditions += [*fitting(solver, problem.initial, problem.systems), *solver.assumptions]
     form = solver.definitions.form([equation], conditions, [*problem.notes, *notes], is_real=problem.is_real)
     powers = (power for part in parts for power in part.atoms(sympy.Pow))
     divides = any(x.exp.is_negative and x.free_symbols and not x.has(sympy.factorial) for x in powers)

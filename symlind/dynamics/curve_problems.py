@@ -25,7 +25,8 @@ from symlind.methods.factorised import FIRST_READOUT
 from symlind.methods.linear_system import LinearSystem, Regression
 from symlind.methods.method import Method
 from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
-from symlind.methods.start import InitialState, NeedsANumber, lowest_state
+from symlind.methods.start import InitialState, NeedsANumber
+from symlind.methods.stated_start import lowest_state
 from symlind.methods.wick import steady_correlation
 
 _NEEDS_ONE = (
@@ -106,7 +107,10 @@ class CurveProblem:
     def compiled(self) -> CompiledCurve:
         """The problem as numbers, for which no formula is needed."""
         variables, y = self.variables(BlockSpectrum(self.solver.equation)), self.polynomial.expression()
-        stages, conditions = [(self.first, self.first_stage.value)], requirements(self.solver, self.initial)
+        stages, conditions = (
+            [(self.first, self.first_stage.value)],
+            requirements(self.solver, self.initial, self.systems),
+        )
         if self.output is Output.IN_TIME:
             conditions |= {f"the time {t} is at least 0": sympy.Ge(t, 0, evaluate=False) for t in variables}
             reading, value = Reading.EVOLUTION, y
@@ -119,8 +123,10 @@ class CurveProblem:
         return CompiledCurve(equation, tuple(stages), variables, (value,), (), self.is_real, requirements=conditions)
 
 
-def evolution(solver: BlockSpectrum, observable: Operator, initial: InitialState) -> CurveProblem:
+def evolution(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> CurveProblem:
     """Ask for ⟨O⟩(t) = Tr[O e^{Lt} ρ(0)]."""
+    if initial is None:
+        raise TypeError('an initial state is text such as "a=1", a superposition or a mixture, not None')
     found, polynomial = factorised(solver, observable, initial), FIRST_READOUT
     if found and (found[0].is_sum_of_moduli or found[0].is_large):
         (system, polynomial, _), method = found

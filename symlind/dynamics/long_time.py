@@ -15,6 +15,7 @@ import sympy
 from symlind import limits
 from symlind.algebra.elimination import Span, Vector
 from symlind.algebra.matrices import Values
+from symlind.algebra.operators import modes_of
 from symlind.algebra.scalars import ZERO, scalar
 from symlind.chains.solving import Steps
 from symlind.dynamics.compiled_curve import CompiledCurve, Reading, require_limit
@@ -209,10 +210,23 @@ def at_defaults(
     return Solution(values, False, only_at_defaults(equation, symbols), notes)
 
 
-def requirements(solver: BlockSpectrum, initial: InitialState | None) -> dict[str, sympy.Basic]:
+def fitting(solver: BlockSpectrum, initial: InitialState | None, systems: Iterable[LinearSystem]) -> list[sympy.Basic]:
+    """Return that each spin and family is large enough to have the start, and the members that the systems name."""
+    conditions = [*(initial.conditions if initial else ())]
+    if family := solver.equation.family:
+        conditions += family.having(mode for system in systems for key in system.keys for mode in modes_of(key))
+    return conditions
+
+
+def requirements(
+    solver: BlockSpectrum, initial: InitialState | None, systems: Iterable[LinearSystem]
+) -> dict[str, sympy.Basic]:
     """Return what the systems themselves need of the parameters, by the messages that refuse it."""
-    fits = {f"the initial state needs {fit}": fit for fit in (initial.conditions if initial else ())}
-    return fits | model_conditions(solver)
+    own = initial.conditions if initial else ()
+    needs = {
+        f"the {'initial state' if x in own else 'operator'} needs {x}": x for x in fitting(solver, initial, systems)
+    }
+    return needs | model_conditions(solver)
 
 
 class Validity(NamedTuple):

@@ -15,7 +15,7 @@ from symlind.dynamics.laplace import transforms
 from symlind.dynamics.long_time import SHORT_WORK, Solution
 from symlind.errors import LimitError
 from symlind.formulas.definitions import Definitions
-from symlind.methods.amplitudes import into_the_lowest, wave_functions
+from symlind.methods.choice import emitted_amplitudes
 from symlind.methods.linear_system import LinearSystem
 
 _MOST_TERMS = 60
@@ -33,12 +33,10 @@ def _multiplied_out(problem: CurveProblem, system: LinearSystem, omega: sympy.Sy
 def _from_amplitudes(problem: CurveProblem, definitions: Definitions, omega: sympy.Symbol) -> sympy.Expr | None:
     """Return S(ω) = |⟨0|A (ω − H̃)⁻¹|ψ⟩|²/2π, the emission of a single excitation."""
     solver = problem.solver
-    if problem.initial is None or problem.observable is None or solver.obstruction:
+    if problem.initial is None or problem.observable is None:
         return None
     record, weights, steps = Record(solver.equation), [], []
-    for weight, wave in wave_functions(solver, problem.initial):
-        if (system := into_the_lowest(solver, wave, problem.observable)) is None:
-            return None
+    for weight, system in emitted_amplitudes(solver, problem.initial, problem.observable):
         start = solving.given(record, system.start)
         steps.append(solving.response(record, system.generator.map(I.__mul__), system.readout, start, omega))
         weights.append(tidy(weight / 2))

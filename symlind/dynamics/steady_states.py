@@ -23,7 +23,8 @@ from symlind.methods.choice import refuse_unsteady
 from symlind.methods.dark_states import states_up_to_the_darkest
 from symlind.methods.excitation_blocks import ExcitationBlocks
 from symlind.methods.linear_system import LinearSystem
-from symlind.methods.start import InitialState, lowest_state
+from symlind.methods.start import InitialState
+from symlind.methods.stated_start import lowest_state
 from symlind.model.random_points import reference_point
 from symlind.sectors.sectors import State, state_name, state_order
 

@@ -26,6 +26,7 @@ from symlind.dynamics.long_time import (
     Solution,
     at_defaults,
     difference_of_starts,
+    fitting,
     general_or_at_defaults,
     oscillates_in_general,
     require_independence,
@@ -44,7 +45,8 @@ from symlind.methods.factorised import FIRST_READOUT, readout
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import Method
 from symlind.methods.quadratic_bosons import QuadraticBosons
-from symlind.methods.start import InitialState, lowest_state
+from symlind.methods.start import InitialState
+from symlind.methods.stated_start import lowest_state
 
 SAY_WHERE = "Say where it starts, with --initial STATE."
 _FEW_MODES = 8
@@ -97,7 +99,7 @@ class SteadySystems(NamedTuple):
             refusal=SEVERAL
             if not shape
             else "the state is another, or depends on the start; derive this case with where",
-            requirements=requirements(solver, initial),
+            requirements=requirements(solver, initial, [self.one]),
         )
 
 
@@ -202,7 +204,7 @@ def _written(
         value = _formula(solver, solution, polynomial, count)
     compiled = systems.compiled(solver, initial, range(count), (), is_real)
     curve, conditions, notes = validity(method, replace(compiled, outputs=(polynomial.expression(),)), solution)
-    conditions += [*(initial.conditions if initial else ()), *solver.assumptions]
+    conditions += [*fitting(solver, initial, [systems.one]), *solver.assumptions]
     notes = [*(initial.notes(method.works_in_fock_states) if initial else ()), *notes]
     equation = Equation(solver.definitions.namer.symbol(expectation_label(Label("O", "ss"), observable)), value)
     form = with_limit(solver.definitions.form([equation], conditions, notes, is_real=is_real), curve)

@@ -163,7 +163,7 @@ class AlikeSpectrum:
             listed("return _Blocks(", [kinds, listed("[", sectors, "]"), listed("{", dephased, "}")], ")")
         )
         private.append(body.function("_blocks_of", sizes))
-        table = f"_MODEL = _blocks_of({', '.join('0' for _ in sizes)})"
+        table = f"_MODEL = _blocks_of({', '.join(['None', *('0' for _ in sizes)])})"
         return Source(
             ("eigenvalues", "multiplicities"), self._public(backend, about), tuple(dict.fromkeys(private)), (table,)
         )
@@ -178,7 +178,8 @@ class AlikeSpectrum:
         call = ["_block_eigenvalues", "_MODEL", f"[{n}, {m}]", listed("[", signature.keywords, "]")]
         eigenvalues = signature.function("eigenvalues", backend, summary, listed("return _over_sectors(", call, ")"))
         own = Signature(numbers, tuple(x for x in keywords if x.symbol in self.family.count.free_symbols))
-        counting = f"return _multiplicities_at(_blocks_of({', '.join(f'int({x})' for x in own.keywords)}), {n}, {m})"
+        sizes = ", ".join(["None", *(f"int({name})" for name in own.keywords)])
+        counting = f"return _multiplicities_at(_blocks_of({sizes}), {n}, {m})"
         return eigenvalues, own.function(
             "multiplicities", backend, "Return how often each eigenvalue occurs.", counting
         )

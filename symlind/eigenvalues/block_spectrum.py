@@ -21,6 +21,7 @@ from symlind.formulas.definitions import Definitions
 from symlind.formulas.display import Equation, Parameter
 from symlind.formulas.names import Label
 from symlind.model.equation import MasterEquation
+from symlind.model.sizes import size_remark
 from symlind.model.validation import radicands
 from symlind.sectors.charges import WITHOUT_BLOCKS, Charge
 from symlind.sectors.elements import Block, block_matrix, unnormalised
@@ -87,7 +88,8 @@ class BlockSpectrum:
         for symbol in equation.parameters:
             signed = tuple(item for item in equation.not_negative if symbol in item.free_symbols)
             keywords.append(Parameter(symbol, defaults.get(symbol), symbol in equation.occurring, signed))
-        self.definitions = Definitions(equation.names, keywords)
+        remarks = [size_remark(equation)] if equation.source and equation.source.on_demand else []
+        self.definitions = Definitions(equation.names, keywords, remarks)
         self.n, self.m = self.definitions.indices
         self._spectra: dict[object, Spectrum | LimitError] = {}
         self._results: dict[Block, Eigenvalues] = {}

@@ -14,7 +14,7 @@ For qubits and m = 0 this is the decomposition by the total spin J = N/2 − k.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import prod
 from typing import NamedTuple
 
@@ -136,7 +136,7 @@ class SymmetricBlocks:
             moment = Moment.of(image)
             if len(moment.singled) == len(members) and self._grading.of(image) == block:
                 new = [dict(moment.singled)[member] for member in members]
-                rows = tuple(_row(new[start:end]) for start, end in zip(ends, ends[1:], strict=False))
+                rows = tuple(_row(new[start:end]) for start, end in pairwise(ends))
                 yield Filling(moment.shared, rows, _row(moment.summed)), coefficient
 
     def _representation(self, shape: Shape, block: Grade, fillings: Sequence[Filling]) -> Representation:

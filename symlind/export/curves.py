@@ -61,7 +61,7 @@ class CurveResult:
     def items(self) -> list[Item]:
         """Return the report of the formula."""
         if isinstance(self.formula, LimitError):
-            return [*self.heading(), str(self.formula), *self.problem.notes]
+            return [*self.heading(), str(self.formula), *self.problem.notes, *self.problem.solver.definitions.remarks]
         return [*self.heading(), self.formula.form]
 
     def source(self, backend: Backend) -> Source:

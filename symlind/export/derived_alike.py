@@ -3,8 +3,9 @@
 from functools import cached_property
 from typing import Any
 
+import sympy
+
 from symlind import limits
-from symlind.algebra.tidy import tidy
 from symlind.eigenvalues.alike_spectrum import AlikeEigenvalues
 from symlind.eigenvalues.spectrum import Progress
 from symlind.errors import LimitError, ModelError
@@ -66,7 +67,10 @@ class DerivedAlike(Derived):
     def _block_data(self, block: Grade) -> dict[str, Any]:
         write, counts, found = self._write, self._spectrum.counts(block), self._formulas(block)
         data = {"ket": block.ket, "bra": block.bra, "size": len(counts), "basis": None, "matrix": None}
-        data |= {"multiplicities": [write(tidy(x.multiplicity)) for x in counts], "least": [x.least for x in counts]}
+        data |= {
+            "multiplicities": [str(sympy.factor(x.multiplicity.expression())) for x in counts],
+            "least": [x.least for x in counts],
+        }
         if isinstance(found, str):
             conditions = list(map(write, self._spectrum.condition(counts)))
             return data | {"definitions": [], "eigenvalues": None, "conditions": conditions, "notes": [found]}

@@ -16,11 +16,14 @@ from symlind.export.derivation import Derivation, DerivedBlock
 from symlind.export.document import Assumed, Heading, Item, Names, Statement, Typeset
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.display import Equation, condition_latex, condition_text, state_latex
+from symlind.formulas.latex import Latex
 from symlind.formulas.names import Label, label_of
 from symlind.formulas.prose import breakable
 from symlind.formulas.text import Text
 from symlind.model.equation import MasterEquation
+from symlind.model.indexed_declarations import modes_of_family
 from symlind.model.requests import defined_values
+from symlind.model.sizes import size_remark
 from symlind.sectors.sectors import Sector
 
 _DIRECTIONS = {
@@ -36,10 +39,8 @@ def model_as_read(equation: MasterEquation) -> Iterator[Item]:
     if equation.description:
         yield Typeset.verbatim(equation.description.rstrip(".") + ".")
     yield Names(equation.modes, tuple(symbol.name for symbol in equation.parameters))
-    yield Typeset(
-        "Modes: " + ", ".join(f"{mode.name} ({mode.kind})" for mode in equation.modes) + ".",
-        "Modes: " + ", ".join(map(_mode_latex, equation.modes)) + ".",
-    )
+    listed = list(_declared_modes(equation))
+    yield Typeset(*("Modes: " + ", ".join(entries) + "." for entries in zip(*listed, strict=True)))
     write = Text(taken=equation.names)
     described = (
         write(symbol) + (f" = {_number(tidy(equation.values[symbol]), write)}" if symbol in equation.values else "")
@@ -51,6 +52,7 @@ def model_as_read(equation: MasterEquation) -> Iterator[Item]:
     yield Statement(Label("H"), equation.as_read.hamiltonian)
     if equation.dissipator.channels:
         yield Statement(Label("dissipator"), equation.as_read.dissipator)
+    yield from filter(None, [size_remark(equation)])
     yield from (convention.value for convention in equation.conventions)
     yield from (f"Warning: {warning}" for warning in equation.warnings)
 
@@ -70,10 +72,23 @@ def _definitions(equation: MasterEquation) -> Iterator[Item]:
     yield "With these written out:"
 
 
-def _mode_latex(mode: Mode) -> str:
+def _declared_modes(equation: MasterEquation) -> Iterator[tuple[str, str]]:
+    """Yield the text and the LaTeX of each mode, and of each family as a whole."""
+    families = equation.definitions.families
+    members = {mode for family in families for mode in modes_of_family(family)}
+    for mode in (mode for mode in equation.modes if mode not in members):
+        yield f"{mode.name} ({mode.kind})", _mode_latex(mode)
+    for family in families:
+        last = family.first - 1 + (family.alike.count if family.alike else sympy.S(family.size))
+        ring = ", periodic" if family.is_periodic else ""
+        text = f"{family.name}[{family.first}..{last}] ({family.prototype.kind}{ring})"
+        yield text, _mode_latex(family.prototype, rf"[{family.first}, \ldots, {Latex()(last)}]") + ring
+
+
+def _mode_latex(mode: Mode, numbers: str = "") -> str:
     is_symbolic = isinstance(mode, Spin) and mode.size is None
     kind = f"spin ${label_of(mode.kind.removeprefix('spin ')).latex()}$" if is_symbolic else breakable(mode.kind)
-    return f"${label_of(mode.name).latex()}$ ({kind})"
+    return f"${label_of(mode.name).latex()}{numbers}$ ({kind})"
 
 
 def _number(value: sympy.Expr, write: Text) -> str:

@@ -13,9 +13,13 @@ from symlind.formulas.names import Label, Namer, python_name
 
 
 class Definitions:
-    """Names that are new to a model, their definitions, and the conditions that come with them."""
+    """Names that are new to a model, their definitions, and the conditions that come with them.
 
-    def __init__(self, taken: Sequence[str], keywords: Sequence[Parameter] = ()) -> None:
+    The `remarks` go with every result.
+    """
+
+    def __init__(self, taken: Sequence[str], keywords: Sequence[Parameter] = (), remarks: Sequence[str] = ()) -> None:
+        self.remarks = remarks
         self.namer = Namer(taken)
         self._taken = frozenset(map(python_name, taken))
         self.keywords = tuple(keywords)
@@ -95,7 +99,9 @@ class Definitions:
             tuple(equations),
             tuple(Equation(*item) for item in used.items()),
             tuple(condition for condition in dict.fromkeys(required) if condition is not sympy.true),
-            tuple(dict.fromkeys([*notes, *(self._notes[name] for name in names if name in self._notes)])),
+            tuple(
+                dict.fromkeys([*notes, *(self._notes[name] for name in names if name in self._notes), *self.remarks])
+            ),
             Style(
                 self.namer.labels,
                 families,

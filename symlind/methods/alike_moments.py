@@ -35,11 +35,12 @@ class AlikeMoments(ClosedMoments, BlockMethod):
 
     def __init__(self, solver: BlockSpectrum, family: Alike, generator: Superoperator | None = None) -> None:
         super().__init__(solver, generator)
-        self.family, self.is_finite = family, False
+        self.family = family
         self._most: Grade | None = None
 
     @cached_property
-    def _grading(self) -> Grading | NeedsMembers:
+    def grading(self) -> Grading | NeedsMembers:
+        """The grades of the words, or why there are none."""
         try:
             return Grading(self.solver.equation)
         except NeedsMembers as reason:
@@ -48,25 +49,28 @@ class AlikeMoments(ClosedMoments, BlockMethod):
     def is_empty(self, word: Word) -> bool:
         """Say whether a word takes away more excitations than there are."""
         return (
-            self._most is not None
-            and isinstance(self._grading, Grading)
-            and not self._most.holds(self._grading.of(word))
+            self._most is not None and isinstance(self.grading, Grading) and not self._most.holds(self.grading.of(word))
         )
 
     def degree_of(self, word: Word) -> int:
-        """Count the bosons and the summed members. Few excitations keep both finite."""
-        return 0 if self._most is not None else super().degree_of(word) + sum(mode.is_summed for mode, _ in word)
+        """Few excitations keep every power finite."""
+        return 0 if self._most is not None else super().degree_of(word)
+
+    def up_to(self, most: Grade | None, generator: Superoperator | None = None) -> "AlikeMoments":
+        """Return the method for a ρ with at most so many excitations in its ket and in its bra."""
+        method = AlikeMoments(self.solver, self.family, generator)
+        method.grading, method._most = self.grading, most
+        return method
 
     def _from(self, state: InitialState, link: Superoperator | None, later: Superoperator | None) -> "AlikeMoments":
         """Return the method for all that follows from a start, after the link has acted on it."""
-        method = AlikeMoments(self.solver, self.family, later)
-        method._grading = grading = self._grading
-        if isinstance(grading, Grading) and (most := state.most_excitations(grading.excitations)) is not None:
-            pairs = [] if link is None else link.pairs()
-            ket = max((grading.charge.change(word) for left, _ in pairs for word in words_of(left)), default=0)
-            bra = max((-grading.charge.change(word) for _, right in pairs for word in words_of(right)), default=0)
-            method._most = Grade(most + ket, most + bra)
-        return method
+        grading = self.grading
+        if not isinstance(grading, Grading) or (most := state.most_excitations(grading.excitations)) is None:
+            return self.up_to(None, later)
+        pairs = [] if link is None else link.pairs()
+        ket = max((grading.charge.change(word) for left, _ in pairs for word in words_of(left)), default=0)
+        bra = max((-grading.charge.change(word) for _, right in pairs for word in words_of(right)), default=0)
+        return self.up_to(Grade(most + ket, most + bra), later)
 
     def system(self, state: InitialState, observable: Operator) -> LinearSystem:
         """Return the system for ⟨observable⟩(t)."""
@@ -83,9 +87,9 @@ class AlikeMoments(ClosedMoments, BlockMethod):
         try:
             return super().every_start(observables)
         except OpenSet:
-            if not isinstance(self._grading, Grading):
+            if not isinstance(self.grading, Grading):
                 raise
-        rates = self._own_losses(self._grading)
+        rates = self._own_losses(self.grading)
         if rates is None:
             raise DependsOnTheStart("Dark states may hold excitations, so the answer may depend on the initial state.")
         # Beside ⟨1⟩ stands one component for each loss, which is seen wherever it does not decay.
@@ -103,9 +107,9 @@ class AlikeMoments(ClosedMoments, BlockMethod):
     @cached_property
     def blocks(self) -> AlikeSpectrum:
         """The eigenvalues of the low blocks."""
-        if isinstance(self._grading, NeedsMembers):
-            raise self._grading
-        return AlikeSpectrum(self.solver, self.family, self._grading)
+        if isinstance(self.grading, NeedsMembers):
+            raise self.grading
+        return AlikeSpectrum(self.solver, self.family, self.grading)
 
     def spectrum(self, up_to: int | None, digits: int | None, progress: Progress = silently) -> list[Eigenvalue]:
         """Return the eigenvalues of all blocks with at most `up_to` excitations, at the default values."""

@@ -1,24 +1,23 @@
 """A start of N alike members: all in one state, but for a few that are named."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from symlind.algebra.members import Alike, Moment, falling, placements
 from symlind.algebra.modes import Mode
-from symlind.algebra.scalars import ONE, ZERO, Scalar, product, scalar, total
+from symlind.algebra.scalars import ZERO, Scalar, product, scalar, total
 from symlind.algebra.words import Word
 from symlind.methods.start import InitialState
-from symlind.model.initial_states import Local, Mixture
+from symlind.model.initial_states import Ket, Local, Mixture
 
 
 class AlikeState(InitialState):
     """The mixture is that of the other modes and the named members. Every further member is in the state `typical`."""
 
-    def __init__(
-        self, mixture: Mixture, modes: Sequence[Mode], text: str, family: Alike, typical: Mixture | None = None
-    ) -> None:
+    def __init__(self, mixture: Mixture, modes: Sequence[Mode], text: str, family: Alike, typical: Mixture) -> None:
         super().__init__(mixture, modes, text)
         self._family, self._named = family, [mode for mode in modes if mode.member]
-        self._typical = InitialState(typical or [(ONE, [(ONE, (Local(ZERO),))])], [family.prototype])
+        self._typical = InitialState(typical, [family.prototype])
         self.thermal_means += self._typical.thermal_means
         self.conditions += family.having(self._named)
 
@@ -39,6 +38,17 @@ class AlikeState(InitialState):
                 rest = self._family.word(Moment(moment.shared, (*own, *placed), ()))
                 terms.append(ways * means * super().expectation(rest))
         return total(terms)
+
+    def amplitudes(self) -> Iterator[tuple[Scalar, Callable[[Word], Scalar]]]:
+        """Yield the weight of each pure part ψ with its ⟨0|word|ψ⟩, for words of one letter and idle typical members."""
+        lowest = (Local(ZERO),) * len(self._modes)
+
+        def amplitude(ket: Ket, word: Word) -> Scalar:
+            ((mode, letter),) = word
+            places = self._named if mode.is_summed else [mode] if mode in self._modes else []
+            return total(x * self._element(lowest, ((place, letter),), state) for place in places for x, state in ket)
+
+        yield from ((weight, partial(amplitude, ket)) for weight, ket in self._parts)
 
     def most_excitations(self, charge: Callable[[Mode, int], int]) -> int | None:
         """If the typical member is excited, the charge grows with N."""

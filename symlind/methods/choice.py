@@ -9,14 +9,17 @@ import sympy
 from symlind.algebra.ladders import lowering
 from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator
+from symlind.algebra.scalars import Scalar
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Axis, Sweep
 from symlind.errors import NeedsMembers, SymlindError, UnsolvableError
+from symlind.methods.alike_amplitudes import amplitudes, from_alike_amplitudes
 from symlind.methods.alike_moments import AlikeMoments
-from symlind.methods.amplitudes import from_amplitudes
+from symlind.methods.amplitudes import from_amplitudes, into_the_lowest, wave_functions
 from symlind.methods.closed_moments import ClosedMoments, OpenSet, SetTooLarge
 from symlind.methods.excitation_blocks import ExcitationBlocks
 from symlind.methods.factorised import Factorised
+from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import BlockMethod, Method, Outgrown
 from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
 from symlind.methods.start import InitialState
@@ -109,11 +112,24 @@ def smallest_system(
 
 def factorised(solver: BlockSpectrum, observable: Operator, start: InitialState) -> tuple[Factorised, Method] | None:
     """Return ⟨O⟩ as a polynomial in amplitudes or cumulants, with the method of which that is a reduction."""
+    if family := solver.equation.family:
+        found = from_alike_amplitudes(alike := AlikeMoments(solver, family), start, observable)
+        return None if found is None else (found, alike)
     if not solver.obstruction and (found := from_amplitudes(solver, start, observable)):
         return found, ExcitationBlocks(solver)
     if is_quadratic(solver.equation) and (found := by_wick(method := QuadraticBosons(solver), start, observable)):
         return found, method
     return None
+
+
+def emitted_amplitudes(
+    solver: BlockSpectrum, start: InitialState, operator: Operator
+) -> list[tuple[Scalar, LinearSystem]]:
+    """Return each part of a start with one excitation as a system that reads ⟨0|A|ψ⟩; nothing if there is none."""
+    if family := solver.equation.family:
+        return amplitudes(AlikeMoments(solver, family), start, [operator])
+    waves = [] if solver.obstruction else wave_functions(solver, start)
+    return [(weight, system) for weight, wave in waves if (system := into_the_lowest(solver, wave, operator))]
 
 
 def refuse_unsteady(solver: BlockSpectrum) -> None:

@@ -38,7 +38,7 @@ class ClosedMoments(Method):
         self._backwards = heisenberg(generator or solver.equation.liouvillian)
         self._constant = [as_operator(1)] if generator is None else []
         self._derived = cache(lambda word: self._words(self._backwards(from_word(word))))
-        self.is_finite = all(mode.size is not None for mode in solver.equation.modes)
+        self.is_finite = all(mode.size is not None and not mode.member for mode in solver.equation.modes)
 
     def is_empty(self, word: Word) -> bool:
         """Say whether a word's expectation value is known to stay 0."""
@@ -49,7 +49,9 @@ class ClosedMoments(Method):
 
     def degree_of(self, word: Word) -> int:
         """Count the operators that can rise to any power. High powers of a large spin close, but cancel in numbers."""
-        return word_degree(word, lambda mode: (mode.size or 0) > 2 if self.is_finite else mode.size is None)
+        if self.is_finite:
+            return word_degree(word, lambda mode: (mode.size or 0) > 2)
+        return word_degree(word, lambda mode: mode.size is None) + sum(mode.is_summed for mode, _ in word)
 
     def derivative(self, operator: Operator) -> Operator:
         """Return L†O."""

@@ -18,10 +18,8 @@ from symlind.algebra.scalars import ONE, ZERO, Scalar, product, scalar, total
 from symlind.algebra.tidy import positive_root
 from symlind.algebra.words import Word
 from symlind.errors import ModelError
-from symlind.model.equation import MasterEquation
-from symlind.model.initial_states import Initial, Ket, Local, Mixture, Product, prepared
-from symlind.model.validation import number_of, violated_conditions
-from symlind.parsing.vocabulary import Vocabulary
+from symlind.model.initial_states import Ket, Local, Mixture, Product
+from symlind.model.validation import number_of
 from symlind.sectors.elements import act
 from symlind.sectors.sectors import Rung, State
 
@@ -220,27 +218,6 @@ class InitialState:
         if share < _LEAST_SURVIVING:
             raise ModelError("the amplitudes of a superposition of coherent states all but cancel; use Fock states.")
         return share
-
-
-def lowest_state(equation: MasterEquation) -> InitialState:
-    """Return the state with every mode at its bottom."""
-    return InitialState([(ONE, [(ONE, (Local(ZERO),) * len(equation.modes))])], equation.modes)
-
-
-def initial_state(equation: MasterEquation, initial: Initial) -> InitialState:
-    """Return a start as the user has stated it, if the model has such a state."""
-    parts = prepared(initial, equation.modes, Vocabulary(equation.modes, equation.parameters))
-    weights, amplitudes = [weight for weight, _ in parts], [x for _, ket in parts for x, _ in ket]
-    if foreign := {symbol for x in (*weights, *amplitudes) for symbol in x.symbols()} - {*equation.parameters}:
-        raise ModelError(
-            f"the initial state has {', '.join(sorted(map(str, foreign)))}, which the model does not. "
-            "Declare it as a parameter, and take its symbol from model.parameters."
-        )
-    state = InitialState(parts, equation.modes, str(initial))
-    signs = (sympy.Ge(value.expression(), 0) for value in (*weights, *state.thermal_means))
-    if failed := violated_conditions([*state.conditions, *signs], equation.values):
-        raise ModelError(f"the initial state needs {failed[0]}, which the default value breaks.")
-    return state
 
 
 def _occupations(mode: Mode, mean: Scalar, allowed: float, spare: int) -> list[Scalar]:

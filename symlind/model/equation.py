@@ -13,15 +13,17 @@ import sympy
 from symlind import limits
 from symlind.algebra.identities import common_angles, split_roots
 from symlind.algebra.ladders import checked_name
+from symlind.algebra.members import Alike, names_a_member
 from symlind.algebra.mode_changes import ModeChange
 from symlind.algebra.modes import Mode, Spin
 from symlind.algebra.operators import Operator, modes_of, terms_of, with_coefficients
 from symlind.algebra.scalars import HALF, I, Scalar, ScalarLike, scalar
-from symlind.algebra.superoperators import Channel, Dissipator, Superoperator, damping, scommutator
+from symlind.algebra.superoperators import Channel, Dissipator, Superoperator, damping, has_index, scommutator
 from symlind.algebra.tidy import tidy
 from symlind.errors import ModelError
 from symlind.formulas.names import python_name
 from symlind.model import validation
+from symlind.model.sources import Source
 from symlind.parsing.definitions import NO_DEFINITIONS, Definitions
 from symlind.parsing.parser import Convention
 from symlind.parsing.time_dependence import FROZEN, looks_timed
@@ -40,7 +42,8 @@ class MasterEquation:
 
     `values` holds the default values, which are exact numbers. `charge` is the excitation number if the
     user has chosen one. `written` is the model that this one is the `unified` form of. `doubts` are the warnings
-    about the text from which it was read, and `conventions` say how that was understood.
+    about the text from which it was read, and `conventions` say how that was understood. A model with families keeps
+    its `source`, to be read again at another size. Of a family of symbolic size, `modes` has one representative.
     """
 
     hamiltonian: Operator
@@ -55,9 +58,10 @@ class MasterEquation:
     doubts: tuple[str, ...] = ()
     definitions: Definitions = NO_DEFINITIONS
     conventions: tuple[Convention, ...] = ()
+    source: Source | None = None
 
     def __post_init__(self) -> None:
-        acting = {mode for operator in self.operators for mode in modes_of(operator)} - set(self.modes)
+        acting = {mode.representative for operator in self.operators for mode in modes_of(operator)} - set(self.modes)
         modes = (*self.modes, *sorted(acting, key=lambda mode: mode.order))
         object.__setattr__(self, "modes", modes)
         parameters = (*self.parameters, *sorted(self.occurring - set(self.parameters), key=str))
@@ -73,6 +77,13 @@ class MasterEquation:
                 raise ModelError(f"{name} names two different things; rename one, or give both one assumption.")
         validation.check_hermitian(self.hamiltonian, self.dissipator)
         validation.check_values(self.coefficients, self.dissipator, modes, self.values)
+        if self.family and (has_index(self.hamiltonian) or names_a_member(self.operators)):
+            raise ModelError("H and the jumps treat all N members alike; to name one, give the model as text.")
+
+    @property
+    def family(self) -> Alike | None:
+        """The family of symbolic size, if there is one."""
+        return next((mode.member.family for mode in self.modes if mode.member), None)
 
     @property
     def operators(self) -> list[Operator]:
@@ -137,6 +148,7 @@ class MasterEquation:
         """The parameters on which the model depends."""
         symbols = {symbol for operator in self.operators for symbol in operator.free_symbols}
         symbols.update(symbol for channel in self.dissipator.channels for symbol in channel.rate.symbols())
+        symbols.update(self.family.count.free_symbols if self.family else ())
         return symbols.union(*(j.free_symbols for j in self.spins))
 
     @property
@@ -199,6 +211,7 @@ class MasterEquation:
             doubts=self.doubts,
             definitions=self.definitions.where(exact),
             conventions=self.conventions,
+            source=self.source,
         )
 
     def values_of(self, symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, Scalar]:
@@ -225,4 +238,5 @@ class MasterEquation:
             modes=tuple(sorted([*kept, *brought], key=lambda mode: mode.order)),
             charge=None,
             definitions=self.definitions.without_operators(),
+            source=None,
         )

@@ -112,18 +112,46 @@ def prepared(initial: Initial, modes: Sequence[Mode], vocabulary: Vocabulary) ->
     ]
 
 
-def _product(text: str, modes: Sequence[Mode], vocabulary: Vocabulary) -> Ket:
+def assignments(text: str) -> list[tuple[str, str]]:
+    """Return the names and the states in the text of a product state."""
     limits.FILE_SIZE.check(len(text))
-    given: dict[Mode, list[tuple[Scalar, Local]]] = {}
+    found = []
     for piece in filter(None, map(str.strip, text.split(","))):
         name, equals, value = map(str.strip, piece.partition("="))
         if not (name and equals and value):
             raise ParseError(
                 f"the state {piece!r}: write a mode, = and its state, as in a=2, sigma=e or a=coherent(3)."
             )
-        mode = vocabulary.mode(name)
-        if mode in given:
-            raise ParseError(f"the state gives {mode.name} twice; keep one.")
+        found.append((name, value))
+    return found
+
+
+def product_texts(initial: Initial) -> list[str]:
+    """Return the product states of which a state is made."""
+    if isinstance(initial, Preparation):
+        return [text for state, _ in initial.parts for text in product_texts(state)]
+    return [initial] if isinstance(initial, str) else []
+
+
+def _stated(text: str, modes: Sequence[Mode], vocabulary: Vocabulary) -> dict[Mode, str]:
+    """Return the state of each mode that has one. A family's state is that of each member without its own."""
+    own, shared, seen = dict[Mode, str](), dict[Mode, str](), set[str]()
+    for name, value in assignments(text):
+        target = vocabulary.family(name) or vocabulary.mode(name)
+        if target.name in seen:
+            raise ParseError(f"the state gives {target.name} twice; keep one.")
+        seen.add(target.name)
+        if isinstance(target, Mode):
+            own[target] = value
+        else:
+            members = [x for x in modes if x.member] if target.alike else map(target.member, target.numbers)
+            shared |= dict.fromkeys(members, value)
+    return shared | own
+
+
+def _product(text: str, modes: Sequence[Mode], vocabulary: Vocabulary) -> Ket:
+    given: dict[Mode, list[tuple[Scalar, Local]]] = {}
+    for mode, value in _stated(text, modes, vocabulary).items():
         if isinstance(mode, Qubit) and (ratio := _EQUATOR.get(value.replace("−", "-").replace(" ", ""))):
             half = positive_root(HALF)
             given[mode] = [(half, Local(ZERO)), (half * ratio, Local(ONE))]

@@ -10,10 +10,10 @@ from symlind.errors import ParseError
 from symlind.model import declarations, toml_tables
 from symlind.model.declarations import heading
 from symlind.model.equation import MasterEquation
-from symlind.model.statements import Statements
+from symlind.model.sources import Source
+from symlind.model.tables import read_source
 from symlind.parsing.excerpts import printable
-from symlind.parsing.parser import Convention
-from symlind.parsing.vocabulary import Vocabulary, nearest
+from symlind.parsing.vocabulary import nearest
 
 _BUNDLED = Path(__file__).parent / "bundled"
 _EXPRESSIONS = ("hamiltonian", "dissipator", "master_equation", "charge")
@@ -89,43 +89,7 @@ def model_from_mapping(
 ) -> MasterEquation:
     """Return the model that a mapping with the keys of a model file states."""
     with heading(origin):
-        fields = _fields(mapping)
-        kinds = declarations.named_entries(fields.get("modes", {}), "modes", 'a = "boson"')
-        entries = declarations.named_entries(fields.get("parameters", {}), "parameters", "g = 0.1")
-        if not kinds:
-            raise ParseError('the model has no mode. Add [modes], and under it a line such as a = "boson".')
-        doubts = declarations.check_distinct([*kinds, *entries])
-        written, modes = {}, []
-        for name, entry in entries.items():
-            with heading(f"parameter {name}"):
-                symbol, value = declarations.read_parameter(name, entry)
-            written[symbol] = value
-        scalars = Vocabulary([], list(written))
-        for name, kind in kinds.items():
-            with heading(f"mode {name}"):
-                modes.append(declarations.read_mode(name, kind, scalars))
-        statements = Statements(fields, modes, list(written))
-        constants = Vocabulary([], list(written), statements.vocabulary.definitions)
-        values = {
-            symbol: declarations.read_value(value, constants, f"parameter {symbol}", statements.conventions.append)
-            for symbol, value in written.items()
-            if value is not None
-        }
-        hamiltonian, dissipator = statements.generator()
-        charge, definitions = statements.charge(), statements.definitions()
-        return MasterEquation(
-            hamiltonian,
-            dissipator,
-            fields.get("name", "").strip() or default_name,
-            tuple(modes),
-            tuple(written),
-            values,
-            charge,
-            fields.get("description", "").strip(),
-            doubts=(*doubts, *statements.doubts),
-            definitions=definitions,
-            conventions=tuple(item for item in Convention if item in statements.conventions),
-        )
+        return read_source(Source(_fields(mapping), default_name))
 
 
 def _fields(mapping: Mapping[str, Any]) -> dict[str, Any]:

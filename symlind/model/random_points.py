@@ -24,6 +24,8 @@ def random_values(equation: MasterEquation, generator: random.Random, least_spin
         for symbol in equation.parameters:
             if symbol in spins:
                 values[symbol] = scalar(Fraction(least_spin + generator.randint(0, 3), 2))
+            elif equation.family and symbol in equation.family.count.free_symbols:
+                values[symbol] = scalar(generator.randint(101, 999))
             elif attempt >= 200 and symbol in equation.values:
                 values[symbol] = equation.values[symbol] * draw(950, 1050)
             else:

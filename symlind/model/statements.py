@@ -38,20 +38,27 @@ def texts_of(fields: Mapping[str, Any], key: str) -> list[tuple[str, str]]:
 
 
 class Statements:
-    """The expressions of one model. `doubts` and `conventions` gather how they were read."""
+    """The expressions of one model. `doubts` and `conventions` gather how they were read.
 
-    def __init__(self, fields: Mapping[str, Any], modes: Sequence[Mode], parameters: Sequence[sympy.Symbol]) -> None:
+    `given` has the names with indices, and the sizes.
+    """
+
+    def __init__(
+        self, fields: Mapping[str, Any], modes: Sequence[Mode], parameters: Sequence[sympy.Symbol], given: Definitions
+    ) -> None:
         self._fields = fields
         self.doubts: list[str] = []
         self.conventions: list[Convention] = []
-        declared = Vocabulary(modes, parameters)
-        texts = _definition_texts(fields, declared)
+        declared = Vocabulary(modes, parameters, given)
+        texts = {**given.texts, **_definition_texts(fields, declared)}
         self._names_of_hamiltonian = _names_of_hamiltonian(fields)
         for name, terms in self._names_of_hamiltonian.items():
             if name in texts or declared.declares(name):
                 raise ParseError(f"in master_equation, {name} stands for the key hamiltonian; rename the other {name}.")
             texts[name] = terms
-        self.vocabulary = Vocabulary(modes, parameters, Definitions(texts, tuple(parameters))) if texts else declared
+        self.vocabulary = declared
+        if texts or given.indexed:
+            self.vocabulary = Vocabulary(modes, parameters, replace(given, texts=texts, parameters=tuple(parameters)))
 
     def definitions(self) -> Definitions:
         """Return the definitions, after reading each of them, used or not."""

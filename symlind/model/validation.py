@@ -12,7 +12,7 @@ from symlind.algebra.scalars import HALF, ONE, ZERO, Scalar
 from symlind.algebra.superoperators import Dissipator
 from symlind.algebra.tidy import tidy
 from symlind.algebra.words import Word, word_order
-from symlind.errors import ModelError
+from symlind.errors import ModelError, NotHermitian
 from symlind.formulas.points import rounded_number
 from symlind.formulas.text import Text
 
@@ -33,7 +33,7 @@ def rate_matrix(dissipator: Dissipator) -> dict[tuple[Word, Word], Scalar]:
 def check_hermitian(hamiltonian: Operator, dissipator: Dissipator) -> None:
     """Refuse a Hamiltonian or a rate matrix that differs from its adjoint."""
     if odd := (hamiltonian - hamiltonian.dag()) * HALF:
-        raise ModelError(
+        raise NotHermitian(
             f"the Hamiltonian is not Hermitian. Its odd part (H − H†)/2 is\n  {_clipped(odd)}\n"
             + _repair(odd.free_symbols, "Add the adjoint terms, or `+ h.c.`; losses belong in the dissipator.")
         )
@@ -46,7 +46,7 @@ def check_hermitian(hamiltonian: Operator, dissipator: Dissipator) -> None:
             else:
                 problem = f"the rate matrix is not Hermitian at D[{jump}, {partner}]"
                 advice = f"Give D[{partner}, {jump}] the conjugate rate."
-            raise ModelError(f"{problem}. {_repair(rate.symbols(), advice)}")
+            raise NotHermitian(f"{problem}. {_repair(rate.symbols(), advice)}")
 
 
 def _clipped(operator: Operator) -> str:
@@ -81,6 +81,12 @@ def check_assumption(symbol: sympy.Symbol, value: Scalar) -> None:
         raise ModelError(f"{symbol} is assumed not to be negative and cannot be {_shown(value)}.")
 
 
+def check_size(name: str, count: sympy.Expr) -> None:
+    """Refuse a number of members that is none."""
+    if not (count.is_Integer and count > 0):
+        raise ModelError(f"{name} counts members, so it is a whole number from 1, not {count}.")
+
+
 def check_values(
     coefficients: Sequence[Scalar],
     dissipator: Dissipator,
@@ -93,7 +99,8 @@ def check_values(
             raise ModelError(f"the value of {symbol} must be a number, not {_shown(value)}; see --where.")
         check_assumption(symbol, value)
     for mode in modes:
-        mode.substitute(dict(values))
+        if (member := mode.substitute(dict(values)).member) and member.family.count.is_number:
+            check_size(str(mode.member and mode.member.family.count), member.family.count)
     for radicand in radicands(coefficients):
         if radicand.xreplace({key: value.expression() for key, value in values.items()}).is_negative:
             raise ModelError(f"{Text()(radicand)} stands under a root, and must not be negative.")

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from symlind.algebra.modes import Mode, Qubit
-from symlind.algebra.operators import modes_of
+from symlind.algebra.operators import Operator, modes_of
 from symlind.parsing.excerpts import Excerpt
 from symlind.parsing.grammar import Step
 from symlind.parsing.tokens import Role, Token
@@ -67,6 +67,8 @@ class _Walk:
     def leaf(self, token: Token) -> _Node:
         if token.kind in ("STATE", "VECTOR"):
             return _Node(token, True)
+        if token.kind == "VALUE":
+            return _Node(token, isinstance(token.value, Operator))
         if token.kind != "OPERATOR":
             is_plus = token.kind == "SIGN" and token.value == "+"
             return _Node(token, identity=token if token.role is Role.CAPITAL_I else None, has_plus=is_plus)

@@ -23,8 +23,17 @@ from symlind.parsing.vocabulary import Vocabulary
 _PLACEHOLDER = "\ufffc"
 _LABEL = r"(?:\s*+_\s*+(?:\{([^{}]{1,30})\}|([^\W_])))?"
 _KET_BRA = rf"\|\s*+([^\W_]++){_LABEL}\s*+[⟩>]{_LABEL}\s*+[⟨<]\s*+([^\W_]++){_LABEL}\s*+\|{_LABEL}"
-_NEXT = re.compile(rf"(?P<ket>{_KET_BRA})|(?P<sum>{SUM.pattern})|(?P<skip>\\[A-Za-z]++|[hHc]\.\s?[cC]\b|\d++(?:\.\d*+)?(?:[eE][-+]?\d++|j|im)?|\[\s*+\w++\s*+,\s*+\w++\s*+\](?!\s*+\[))|(?P<name>{STEM.pattern})")
-_OPENS_A_PHASE = re.compile(rf"(?:[e{EULER}]\s*+\^\s*+\{{|exp\s*+[(\[{{])\s*+[-+]?\s*+\d*+\s*+\*?\s*+(?:(?:π|pi)\s*+\*?\s*+)?\Z")
+_NEXT = re.compile(
+    rf"""(?P<ket>{_KET_BRA}) | (?P<sum>{SUM.pattern})
+    | (?P<skip>\\[A-Za-z]++ | [hHc]\.\s?[cC]\b | \d++(?:\.\d*+)?(?:[eE][-+]?\d++|j|im)?
+             | \[\s*+[^\W_]++\s*+,\s*+[^\W_]++\s*+\])
+    | (?P<name>{STEM.pattern})""",
+    re.VERBOSE,
+)
+_WORDS = ("pi", "Re", "Im", "re", "im")
+_OPENS_A_PHASE = re.compile(
+    rf"(?:[e{EULER}]\s*+\^\s*+\{{|exp\s*+[(\[{{])\s*+[-+]?\s*+\d*+\s*+\*?\s*+(?:(?:π|pi)\s*+\*?\s*+)?\Z"
+)
 
 
 class Scope(NamedTuple):
@@ -50,12 +59,18 @@ class Expander:
     """Expands one piece of a text."""
 
     def __init__(
-        self, excerpt: Excerpt, vocabulary: Vocabulary, scope: Scope, arithmetic: Arithmetic, evaluate: Evaluate, define: Define
+        self,
+        excerpt: Excerpt,
+        vocabulary: Vocabulary,
+        scope: Scope,
+        arithmetic: Arithmetic,
+        evaluate: Evaluate,
+        define: Define,
     ) -> None:
         self._excerpt, self._vocabulary, self._scope, self._arithmetic = excerpt, vocabulary, scope, arithmetic
         self._evaluate, self._define = evaluate, define
         self._known: Known = {**vocabulary.definitions.sizes, **scope.bound}
-        self._families = [item for item in vocabulary.definitions.indexed if isinstance(item, Family)]
+        self._families = vocabulary.definitions.families
         self._characters, self._origins, self._values = list[str](), list[int](), dict[int, Value]()
 
     def expanded(self, plain: Plain) -> Expanded:
@@ -99,9 +114,10 @@ class Expander:
             return self._ket_bra(match)
         if match["skip"]:
             return self._copy(*match.span())
-        if match["sum"] and not (match["call"] and self._is_declared(match["call"][:3])):
-            if not (match["sigma"] and self._is_declared(match.string[match.start() :][:100])):
-                return self._sum(match)
+        # A declared name beats the built-in one.
+        is_name = match["call"] or match["sigma"]
+        if match["sum"] and not (is_name and self._is_declared(match.string[match.start() :][:100])):
+            return self._sum(match)
         return self._name(match.start())
 
     def _sum(self, match: re.Match[str]) -> int:
@@ -145,7 +161,11 @@ class Expander:
         ket, *labels = match.groups()[1:11]
         bra = labels.pop(4)
         forms = {Linear.read(label.strip("() ")) for label in labels if label}
-        owners = [x for x in self._families if {ket, bra} <= set(getattr(x.prototype, "levels", "ge" * (x.prototype.kind == "qubit")))]
+        owners = [
+            x
+            for x in self._families
+            if {ket, bra} <= set(getattr(x.prototype, "levels", "ge" * (x.prototype.kind == "qubit")))
+        ]
         form = forms.pop() if len(forms) == 1 else None
         if form is None or not set(form.names) <= self._known.keys() or not (form.names or owners):
             return self._copy(*match.span())
@@ -162,25 +182,32 @@ class Expander:
         limits.NAME_LENGTH.check(len(stem[0]))
         entities = stems.with_stem(stem[0])
         name = take_apart(text, start, self._known, any(isinstance(x, Family) for x in entities), bool(entities))
-        is_running = any(x in self._scope.bound for form in name.indices for x in form.names)
-        is_plain = self._is_declared(text[start : name.end]) and text[stem.end() : name.end].count("[") == 0
+        written = text[start : name.end]
+        is_running = self._has_labels(start, name) or any(x in self._scope.bound for y in name.indices for x in y.names)
+        is_plain = "[" not in written and self._is_declared(written)
         if (meant := stems.meant(name)) and (is_running or not is_plain):
-            if is_plain and self._is_declared(re.sub(r"\^.*", "", text[start : name.end])) and "^" not in text[start : name.end]:
-                raise ParseError(f"this could be an entry of {meant[0].name}, or the name as it is declared; rename the index.")
+            if is_plain and "^" not in written:
+                raise ParseError(
+                    f"this could be an entry of {meant[0].name}, or the name as it is declared; rename the index."
+                )
             return self._entry(*meant, start)
-        is_short = len(stem[0]) <= (2 if stem[0].isascii() else 3) and len(stem[0]) > 1 and stem[0].isalpha()
-        if is_short and not is_plain and (stems.with_stem(stem[0][-1]) or not self._scope.bound.keys().isdisjoint(stem[0])):
-            # Touching names, as in gσ_k and ik, are taken one by one.
-            if not self._is_declared(stem[0]) and stem[0] not in ("pi", "Re", "Im", "re", "im"):
-                self._letter(stem[0][0], start)
-                self._write(" ", start)
-                return start + 1
+        if not is_plain and self._are_touching(stem[0]):
+            self._letter(stem[0][0], start)
+            self._write(" ", start)
+            return start + 1
         if stem[0] in self._scope.bound and not (name.indices or name.pieces):
             self._letter(stem[0], start)
             return stem.end()
-        if is_plain or not (is_running or self._has_labels(start, name)):
+        if not is_running or (is_plain and "^" not in written):
             return self._copy(start, name.end)
         return self._numbered(name, start)
+
+    def _are_touching(self, run: str) -> bool:
+        """Say whether a few letters are several names, of which one has or is an index, as in gσ_k and ik."""
+        if not (run.isalpha() and 1 < len(run) <= (2 if run.isascii() else 3)) or run in _WORDS:
+            return False
+        has_index = self._vocabulary.stems.with_stem(run[-1]) or not self._scope.bound.keys().isdisjoint(run)
+        return bool(has_index) and run not in self._scope.bound and not self._is_declared(run)
 
     def _has_labels(self, start: int, name: Name) -> bool:
         scripts = self._plain.text[start + len(name.stem) : name.end]
@@ -203,7 +230,9 @@ class Expander:
         if letter not in self._scope.bound or is_phase:
             return self._write(letter, start)
         if letter in ("i", "I"):
-            raise ParseError(f"it is ambiguous whether this {letter} is the index or √−1; rename the index, or write 1j.")
+            raise ParseError(
+                f"it is ambiguous whether this {letter} is the index or √−1; rename the index, or write 1j."
+            )
         if self._vocabulary.meanings(Spelling(letter), is_firm=True):
             raise ParseError(f"{letter} is both declared and the index of this sum; rename the index.")
         return self._insert(scalar(Linear(0, ((letter, 1),)).value(self._known)), start)
@@ -214,9 +243,12 @@ class Expander:
         forms = self._digits_apart(name.indices, count)
         if len(forms) != count or (name.pieces and not isinstance(entity, Family)):
             for form in name.unbound:
-                Linear(0, tuple((x, 1) for x in (form.names[0][:1],))).value(self._known)
-            example = f"{entity.name}[{', '.join('12345'[:count])}]"
-            raise ParseError(f"{printable(entity.name)} takes {count} {'index' if count == 1 else 'indices'}, as in {example}; for all, write sum(…).")
+                Linear(0, ((form.names[0][0], 1),)).value(self._known)
+            wanted = "1 index" if count == 1 else f"{count} indices"
+            example = f"{entity.name}[{', '.join('1234'[:count])}]"
+            raise ParseError(
+                f"{printable(entity.name)} takes {wanted}, as in {example}; for all of them, write sum(…)."
+            )
         indices = list(map(self._index, forms))
         if isinstance(entity, Family):
             member = entity.member(indices[0]).name
@@ -243,7 +275,11 @@ class Expander:
     def _digits_apart(forms: Sequence[Linear], count: int) -> Sequence[Linear]:
         """Read J_{12} as J[1,2]."""
         digits = str(forms[0].constant) if len(forms) == 1 and not forms[0].names else ""
-        return [Linear(int(digit)) for digit in digits] if count > 1 and len(digits) == count and digits.isdigit() else forms
+        return (
+            [Linear(int(digit)) for digit in digits]
+            if count > 1 and len(digits) == count and digits.isdigit()
+            else forms
+        )
 
     def _parameter(self, entity: IndexedParameter, indices: Sequence[int | Mode]) -> Scalar:
         numbers = tuple(index for index in indices if isinstance(index, int))

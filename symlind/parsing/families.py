@@ -28,6 +28,11 @@ Index = int | str | Mode
 class Unlike(NeedsMembers):
     """The text tells members apart, so that their number cannot stay a symbol."""
 
+    @property
+    def reason(self) -> str:
+        """What does so, without the place in the text."""
+        return str(self).partition("\n")[0].rpartition(": ")[2]
+
 
 class Linear(NamedTuple):
     """An index or a bound, such as 2k − 1 or N/2: a constant, and the factor of each name."""
@@ -128,7 +133,11 @@ class Family:
     def spelled(self) -> list[Mode]:
         """The members of a family of symbolic size that a text may mean."""
         alike, depths = self.alike, range(1, MOST_INDICES + 1)
-        return [] if alike is None else [*map(alike.index, depths), *(alike.named(self.first + k) for k in range(MOST_NAMED))]
+        return (
+            []
+            if alike is None
+            else [*map(alike.index, depths), *(alike.named(self.first + k) for k in range(MOST_NAMED))]
+        )
 
 
 @dataclass(frozen=True)

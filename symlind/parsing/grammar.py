@@ -23,14 +23,14 @@ _GRAMMAR = """
          | SIGN exponent -> signed
          | primary RAISED -> power
          | primary _POWER exponent -> power
-?primary: NUMBER | CONSTANT | EULER | PARAMETER | OPERATOR | VECTOR | STATE | group
+?primary: NUMBER | CONSTANT | EULER | PARAMETER | OPERATOR | VECTOR | STATE | VALUE | group
         | FUNCTION primary -> function
         | ROOT primary -> root
         | FRACTION group group -> fraction
         | DISSIPATOR OPEN sum (COMMA sum)? _CLOSE -> dissipator
 group: OPEN sum (COMMA sum)? _CLOSE
 
-%declare NUMBER CONSTANT EULER PARAMETER OPERATOR VECTOR STATE FUNCTION ROOT FRACTION DISSIPATOR HC
+%declare NUMBER CONSTANT EULER PARAMETER OPERATOR VECTOR STATE VALUE FUNCTION ROOT FRACTION DISSIPATOR HC
 %declare SIGN TIMES OVER DAGGER STAR RAISED _POWER OPEN _CLOSE COMMA
 """
 _DROPPED = {"POWER": "_POWER", "CLOSE": "_CLOSE"}

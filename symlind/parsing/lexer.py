@@ -10,7 +10,7 @@ from symlind.errors import ParseError, SymlindError
 from symlind.parsing.arguments import doubtful_brackets
 from symlind.parsing.braces import check_braces
 from symlind.parsing.definitions import Defined, FaultyDefinition
-from symlind.parsing.excerpts import Excerpt, printable
+from symlind.parsing.excerpts import printable
 from symlind.parsing.left_sides import Motion, hamiltonian_side, list_side, motion_side, named_side
 from symlind.parsing.meanings import Evaluate, Meanings
 from symlind.parsing.name_lexer import NameLexer
@@ -21,7 +21,19 @@ from symlind.parsing.tokens import Place, Role, Stream, Token
 from symlind.parsing.typography import IDENTITY, RAISED
 from symlind.parsing.vocabulary import Meaning, Vocabulary
 
-_OPERAND_ENDS = ("NUMBER", "CONSTANT", "PARAMETER", "OPERATOR", "VECTOR", "STATE", "CLOSE", "DAGGER", "STAR", "RAISED")
+_OPERAND_ENDS = (
+    "NUMBER",
+    "CONSTANT",
+    "PARAMETER",
+    "OPERATOR",
+    "VECTOR",
+    "STATE",
+    "VALUE",
+    "CLOSE",
+    "DAGGER",
+    "STAR",
+    "RAISED",
+)
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 # A group in capitals is a token as it stands; any other is handled by the method `_on_<group>`.
 _TOKEN = re.compile(
@@ -75,20 +87,20 @@ class Lexer:
     """
 
     def __init__(
-        self, excerpt: Excerpt, vocabulary: Vocabulary, place: Place, evaluate: Evaluate, own_name: str = ""
+        self, stream: Stream, vocabulary: Vocabulary, place: Place, evaluate: Evaluate, own_name: str = ""
     ) -> None:
-        self._stream, self._vocabulary, self._place, self._own_name = Stream(excerpt), vocabulary, place, own_name
+        self._stream, self._vocabulary, self._place, self._own_name = stream, vocabulary, place, own_name
         self._meanings = Meanings(vocabulary, evaluate)
         self._names = NameLexer(self._stream, vocabulary, place, self._meanings)
         self._open: list[int] = []
         self._halved: set[int] = set()
         self.motion, self.is_named = Motion(), False
 
-    def tokens(self) -> list[Token]:
-        """Return the tokens, with every bracket matched."""
+    def tokens(self, is_whole: bool = True) -> list[Token]:
+        """Return the tokens, with every bracket matched. Only a whole text may have a left side."""
         stream = self._stream
         try:
-            end = self._left_side()
+            end = self._left_side() if is_whole else 0
         except SymlindError as error:
             raise self._refusal(error) from None
         while stream.advance(end):
@@ -163,6 +175,9 @@ class Lexer:
     def _next(self) -> int:
         """Emit what stands at the cursor, and return its end."""
         stream = self._stream
+        if stream.start in stream.values:
+            stream.emit("VALUE", stream.values[stream.start])
+            return stream.start + 1
         begins_item = self._place is Place.DISSIPATOR and self._open == [0] and stream.follows("OPEN", "COMMA")
         if begins_item and stream.tokens[0].value == "[" and (end := self._jump_name(stream.start)) > stream.start:
             return end

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from symlind import limits
 from symlind.algebra.operators import Operator, as_operator, from_word, operator_sum, scalar_value, words_of
 from symlind.algebra.scalars import HALF, ZERO, I, Scalar
-from symlind.algebra.superoperators import Channel, Dissipator, Pair, Superoperator, scommutator
-from symlind.errors import ModelError
+from symlind.algebra.superoperators import Channel, Dissipator, Pair, Superoperator, has_index, scommutator
+from symlind.errors import ModelError, NotHermitian
 from symlind.parsing.rate_matrices import channels_of, is_plainly_negative, rates_of, without_new_poles
 from symlind.parsing.values import Sandwiches, is_sandwich
 
@@ -27,6 +27,9 @@ def lindblad_form(terms: Sandwiches) -> tuple[Operator, Dissipator]:
     """
     if not terms.pairs:
         return as_operator(0), Dissipator(terms.channels)
+    if local := tuple(channel for channel in terms.channels if has_index(channel.jump, channel.partner)):
+        hamiltonian, rest = lindblad_form(Sandwiches(terms.pairs, tuple(x for x in terms.channels if x not in local)))
+        return hamiltonian, Dissipator([*rest.channels, *local])
     with limits.bounded_work():
         _check_physical(terms.pairs)
         dissipator = _dissipator(terms)
@@ -52,7 +55,7 @@ def _check_physical(pairs: Sequence[Pair]) -> None:
             "Add the missing adjoint terms, or + h.c. A commutator needs the factor i and a Hermitian H."
         )
     if faults:
-        raise ModelError("\nAlso, ".join(faults))
+        raise (NotHermitian if odd else ModelError)("\nAlso, ".join(faults))
 
 
 def _clipped(value: Operator | Superoperator) -> str:

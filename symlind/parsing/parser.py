@@ -12,10 +12,14 @@ from symlind.parsing.ambiguities import check_double_meanings
 from symlind.parsing.arithmetic import Arithmetic
 from symlind.parsing.definitions import Evaluated, FaultyDefinition
 from symlind.parsing.excerpts import Excerpt
+from symlind.parsing.expansion import Expander, Scope
+from symlind.parsing.families import IndexedDefinition
 from symlind.parsing.grammar import postfix
 from symlind.parsing.grammar_actions import Evaluation
 from symlind.parsing.lexer import Lexer
-from symlind.parsing.tokens import Place, Role, Token
+from symlind.parsing.tokens import Place, Role, Stream, Token
+from symlind.parsing.typography import Plain, plain
+from symlind.parsing.values import Value
 from symlind.parsing.vocabulary import Vocabulary
 
 Warn = Callable[[str], None]
@@ -28,6 +32,7 @@ class Convention(Enum):
     PLANCK = "ħ is not declared, so it is 1."
     MASTER_EQUATION = "H and the dissipator were found from the master equation, which they reproduce exactly."
     SANDWICHES = "The dissipator was found from its terms A ρ B, which it reproduces exactly."
+    HERMITIAN = "A matrix of parameters is taken to be Hermitian, since the model is valid only then."
     SHIFT = "Those terms also hold a commutator with ρ, which was added to H."
 
 
@@ -50,13 +55,53 @@ class Reader(NamedTuple):
     def lexed(self, excerpt: Excerpt, place: Place) -> tuple[Lexer, list[Token]]:
         if len(excerpt.text) > limits.FILE_SIZE.value:
             raise excerpt.refusal(0, str(limits.FILE_SIZE.error()), LimitError)
-        lexer = Lexer(excerpt, self.vocabulary, place, self.definition, self.chain[-1] if self.chain else "")
-        tokens = lexer.tokens()
+        return self._lexed(excerpt, plain(excerpt.text), place, Scope(), Arithmetic(self.vocabulary.modes))
+
+    def _lexed(
+        self, excerpt: Excerpt, text: Plain, place: Place, scope: Scope, arithmetic: Arithmetic
+    ) -> tuple[Lexer, list[Token]]:
+        """Return the tokens of a text or of a term in it, after its sums have been added up."""
+
+        def term(piece: Plain, inner: Scope) -> Value:
+            return self._term(excerpt, piece, place, inner, arithmetic)
+
+        def defined(definition: IndexedDefinition, inner: Scope) -> Value:
+            return self._indexed_definition(definition, inner, arithmetic)
+
+        expanded = Expander(excerpt, self.vocabulary, scope, arithmetic, term, defined).expanded(text)
+        own_name = self.chain[-1] if self.chain else ""
+        lexer = Lexer(Stream(excerpt, expanded), self.vocabulary, place, self.definition, own_name)
+        tokens = lexer.tokens(is_whole=not scope.depth)
         for doubt in lexer.doubts():
             self.warn(doubt)
         if any(token.role is Role.PLANCK for token in tokens):
             self.note(Convention.PLANCK)
         return lexer, tokens
+
+    def _term(self, excerpt: Excerpt, text: Plain, place: Place, scope: Scope, arithmetic: Arithmetic) -> Value:
+        """Return the value of a piece of a text, at values of its indices."""
+        program = postfix(self._lexed(excerpt, text, place, scope, arithmetic)[1], excerpt)
+        check_double_meanings(program, excerpt, place.has_jumps)
+        return Evaluation(excerpt, arithmetic).run(program)
+
+    def _indexed_definition(self, definition: IndexedDefinition, scope: Scope, arithmetic: Arithmetic) -> Value:
+        excerpt = Excerpt(definition.text, f"the definition of {definition.name}")
+        reader = self._entering(definition.name)._replace(vocabulary=self.vocabulary.as_defined)
+        value = reader._term(excerpt, plain(definition.text), Place.OPERATOR, scope, arithmetic)
+        assert isinstance(value, (Scalar, Operator))
+        return self._in_this_case(value)
+
+    def _in_this_case(self, value: Scalar | Operator) -> Scalar | Operator:
+        replacements = self.vocabulary.definitions.replacements
+        return value.substitute(replacements) if isinstance(value, Scalar) else value.subs(replacements)
+
+    def _entering(self, name: str) -> "Reader":
+        """Return the reader for the text of a definition."""
+        if name in self.chain:
+            circle = " → ".join([*self.chain[self.chain.index(name) :], name])
+            raise FaultyDefinition(f"the definitions run in a circle: {circle}. Write one of them out.")
+        limits.DEFINITION_NESTING.check(len(self.chain) + 1)
+        return self._replace(chain=(*self.chain, name))
 
     def number(self, excerpt: Excerpt, place: Place, may_vanish: bool = True) -> Evaluated:
         """Return the value of a text that is no dissipator."""
@@ -80,17 +125,11 @@ class Reader(NamedTuple):
             vocabulary.evaluated[name] = self._from_texts(name)
         else:
             found = Reader(vocabulary.as_defined, ignore, ignore).definition(name)
-            value, replacements = found.value, vocabulary.definitions.replacements
-            value = value.substitute(replacements) if isinstance(value, Scalar) else value.subs(replacements)
-            vocabulary.evaluated[name] = found._replace(value=value)
+            vocabulary.evaluated[name] = found._replace(value=self._in_this_case(found.value))
         return vocabulary.evaluated[name]
 
     def _from_texts(self, name: str) -> Evaluated:
-        if name in self.chain:
-            circle = " → ".join([*self.chain[self.chain.index(name) :], name])
-            raise FaultyDefinition(f"the definitions run in a circle: {circle}. Write one of them out.")
-        limits.DEFINITION_NESTING.check(len(self.chain) + 1)
-        reader, parts = self._replace(chain=(*self.chain, name)), []
+        reader, parts = self._entering(name), []
         for text in self.vocabulary.definitions.texts[name]:
             try:
                 parts.append(reader.number(Excerpt(text, f"the definition of {name}"), Place.OPERATOR, False))

@@ -5,8 +5,8 @@ from itertools import permutations
 from math import factorial
 
 from symlind import limits
-from symlind.algebra.members import Alike
-from symlind.algebra.modes import Mode, Role
+from symlind.algebra.members import Alike, names_a_member
+from symlind.algebra.modes import Mode
 from symlind.algebra.operators import Operator, as_operator, modes_of, operator_sum
 from symlind.algebra.scalars import HALF, ZERO, I, Scalar, scalar
 from symlind.algebra.superoperators import Channel, Dissipator, has_index
@@ -53,7 +53,9 @@ def _choices(found: Sum, families: Sequence[Family | None], known: Known, weight
     choices: list[dict[str, Index]] = [{}]
     for item, family in zip(found.ranges, families, strict=True):
         ranges = [_values_of(item, family, {**known, **choice}) for choice in choices]
-        limits.SUM_TERMS.check(weight * sum(max(x.stop - x.start, 0) if isinstance(x, range) else len(x) for x in ranges), _ADVICE)
+        limits.SUM_TERMS.check(
+            weight * sum(max(x.stop - x.start, 0) if isinstance(x, range) else len(x) for x in ranges), _ADVICE
+        )
         choices = [choice | {item.name: x} for choice, own in zip(choices, ranges, strict=True) for x in own]
     for left, relation, right in found.conditions:
         holds = RELATIONS[relation]
@@ -88,7 +90,9 @@ def is_over_all(found: Sum, families: Sequence[Family | None], family: Family) -
     )
 
 
-def _coincidences(names: Sequence[str], taken: Sequence[Mode], alike: Alike) -> Iterator[tuple[dict[str, Mode], list[Mode]]]:
+def _coincidences(
+    names: Sequence[str], taken: Sequence[Mode], alike: Alike
+) -> Iterator[tuple[dict[str, Mode], list[Mode]]]:
     """Yield the ways in which each index is a member that is taken already or a further one, with the further ones."""
     if not names:
         yield {}, []
@@ -146,7 +150,7 @@ def _closed(value: Value, alike: Alike, index: Mode, others: Sequence[Mode]) -> 
     """Return the sum over one member, which differs from the `others`."""
 
     def summed(operator: Operator) -> Operator:
-        if any(mode.member and mode.member.role is Role.NAMED for mode in modes_of(operator)):
+        if names_a_member([operator]):
             raise Unlike("a sum names one of the members")
         return alike.summed(operator, index, others)
 
@@ -158,13 +162,17 @@ def _closed(value: Value, alike: Alike, index: Mode, others: Sequence[Mode]) -> 
         raise Unlike("its jumps are summed over pairs of members; for collective decay write D[sum(…)]")
     if isinstance(value, Dissipator):
         return Dissipator(_local(channel, alike, index) for channel in value.channels)
-    # What keeps these terms from keeping the trace may stand in another sum.
-    half, one = operator_sum(right * left for left, right in value.pairs) * HALF, as_operator(1)
+    # The anticommutators that go with the sandwiches may stand in another sum.
+    sandwiches, one = list(filter(values.is_sandwich, value.pairs)), as_operator(1)
+    half = operator_sum(right * left for left, right in sandwiches) * HALF
     try:
-        hamiltonian, dissipator = lindblad_form(Sandwiches((*value.pairs, (-half, one), (one, -half)), value.channels))
+        hamiltonian, dissipator = lindblad_form(Sandwiches((*sandwiches, (-half, one), (one, -half)), value.channels))
     except ModelError:
-        raise Unlike("the terms of a sum are no master equation by themselves") from None
-    pairs = (summed(half - hamiltonian * I), one), (one, summed(half + hamiltonian * I))
+        raise Unlike("the sandwiches of a sum are no dissipator by themselves") from None
+    before, after = [half - hamiltonian * I], [half + hamiltonian * I]
+    for left, right in (pair for pair in value.pairs if not values.is_sandwich(pair)):
+        (after if modes_of(right) else before).append(left * right)
+    pairs = (summed(operator_sum(before)), one), (one, summed(operator_sum(after)))
     channels = tuple(_local(channel, alike, index) for channel in dissipator.channels)
     return Sandwiches(tuple(pair for pair in pairs if all(pair)), channels)
 

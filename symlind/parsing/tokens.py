@@ -1,11 +1,12 @@
 """The terminals of the grammar, and the list into which an expression is cut."""
 
 import re
+from collections.abc import Mapping
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from symlind.parsing.excerpts import Excerpt
-from symlind.parsing.typography import plain
+from symlind.parsing.typography import Plain
 
 _SPACE = re.compile(r"\s*+")
 
@@ -52,15 +53,22 @@ class Token(NamedTuple):
     defined: str = ""
 
 
+class Expanded(NamedTuple):
+    """A text in the plain notation. Where a sum or an indexed name stood, `values` has its value, by position."""
+
+    plain: Plain
+    values: Mapping[int, Any]
+
+
 class Stream:
     """An expression in the plain notation, the tokens found so far, and the `start` of the next one.
 
     `doubts` holds the position and the text of each warning. `bracket_role` is that of the bracket which opens next.
     """
 
-    def __init__(self, excerpt: Excerpt) -> None:
+    def __init__(self, excerpt: Excerpt, expanded: Expanded) -> None:
         self.excerpt = excerpt
-        self.text, self._origins = plain(excerpt.text)
+        (self.text, self._origins), self.values = expanded
         self.tokens: list[Token] = []
         self.doubts: list[tuple[int, str]] = []
         self.start, self.gap = 0, ""

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
 from itertools import product
@@ -18,11 +19,14 @@ from symlind.formulas.names import label_of
 from symlind.parsing.arithmetic import Arithmetic
 from symlind.parsing.definitions import NO_DEFINITIONS, Defined, Definitions, Evaluated
 from symlind.parsing.excerpts import printable
+from symlind.parsing.families import Family, Linear
+from symlind.parsing.indexed_names import Stems
 from symlind.parsing.spelling import LONG_FORMS, Key, Spelling, level_key, whole_name
 
 SPINS = (Qubit, Spin, Ensemble)
 _COMPONENTS = ("plus", "minus", "x", "y", "z")
 _MOST_LEVELS_AS_SUBSCRIPTS = 10
+_ENTRY = re.compile(r"([^\[\]]++)\[([^\[\]]++)\]")
 
 Target: TypeAlias = sympy.Symbol | Mode | Defined
 
@@ -79,6 +83,8 @@ class Vocabulary:
     def __init__(
         self, modes: Sequence[Mode], parameters: Sequence[sympy.Symbol], definitions: Definitions = NO_DEFINITIONS
     ) -> None:
+        spelled = [mode for family in definitions.families for mode in family.spelled]
+        modes = [*(mode for mode in modes if not mode.member), *spelled]
         self.modes, self.parameters, self.definitions = tuple(modes), tuple(parameters), definitions
         self.evaluated: dict[str, Evaluated] = {}
         self.arithmetic = Arithmetic(modes)
@@ -98,17 +104,35 @@ class Vocabulary:
     @cached_property
     def as_defined(self) -> "Vocabulary":
         """The names in which the definitions were written, before any parameter was replaced or added."""
-        written = Definitions(self.definitions.texts, self.definitions.parameters or self.parameters)
+        written = replace(self.definitions, parameters=self.definitions.parameters or self.parameters, replacements={})
         if not self.definitions.replacements and written.parameters == self.parameters:
             return self
         return Vocabulary(self.modes, written.parameters, written)
 
+    @cached_property
+    def stems(self) -> Stems:
+        """The names that take indices."""
+        return Stems(self.definitions.indexed)
+
+    def family(self, spelling: str) -> Family | None:
+        """Return the family with this name, if there is one."""
+        name = whole_name(spelling)
+        own = (
+            x for x in self.definitions.families if name and (other := whole_name(x.name)) and other.key() == name.key()
+        )
+        return next(own, None)
+
     def parameter(self, spelling: str) -> sympy.Symbol:
         """Return the parameter with this name, in any spelling."""
+        if entry := _ENTRY.fullmatch(spelling):
+            spelling = "_".join([entry[1], *map(str.strip, entry[2].split(","))])
         return self._named(spelling, self.parameters, "parameter")
 
     def mode(self, spelling: str) -> Mode:
         """Return the mode with this name, in any spelling."""
+        entry = _ENTRY.fullmatch(spelling)
+        if entry and (family := self.family(entry[1])) and (index := Linear.read(entry[2])):
+            return family.member(index.value(self.definitions.sizes))
         mode: Mode = self._named(spelling, self.modes, "mode")
         return mode
 

@@ -13,20 +13,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symlind.algebra.operators import operator_sum
+from symlind.algebra.scalars import scalar
 from symlind.eigenvalues.block_source import block_source
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.catalogue import SectorFamily, catalogue
 from symlind.eigenvalues.formula_size import Budget
 from symlind.eigenvalues.spectrum import Progress, silently
-from symlind.errors import LimitError
+from symlind.errors import LimitError, NeedsMembers
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.names import python_name
 from symlind.formulas.points import Point
 from symlind.formulas.python_module import run
+from symlind.methods.alike_moments import AlikeMoments
 from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.model.random_points import generic_point, random_values
+from symlind.model.sizes import changed
 from symlind.numerics.blocks import drift_sides
+from symlind.sectors.grades import Grade
 from symlind.verification.brute_force import Array, BruteForce
 
 TOLERANCE = 1e-9
@@ -34,6 +38,7 @@ _RANK_TOLERANCE = 1e-12
 _TRIALS = 2
 _LARGEST_BLOCK = 400
 _MOST_BLOCKS = 36
+_FEW_MEMBERS = 4
 
 _Forms = Mapping[tuple[SectorFamily, SectorFamily], ClosedForm | None]
 
@@ -99,6 +104,8 @@ def mismatch(claimed: ArrayLike, found: ArrayLike, matrix: Array | None = None) 
 def check(solver: BlockSpectrum, seed: int = 0, progress: Progress = silently) -> Check:
     """Compare the closed forms, and the text that a module would hold, with brute force."""
     method = block_method(solver)
+    if isinstance(method, AlikeMoments):
+        return _check_alike(method, seed)
     if isinstance(method, QuadraticBosons):
         return _check_drift(method, seed)
     families = [family for family in catalogue(solver).families if family.ket.size**2 <= _LARGEST_BLOCK]
@@ -180,6 +187,35 @@ def _trial(
                     mismatch(numbers(formula, **{solver.n.name: n, solver.m.name: m}), found, block),
                     f"closed-form eigenvalues of block ({n}, {m})",
                 )
+
+
+def _check_alike(method: AlikeMoments, seed: int) -> Check:
+    """Compare the low blocks for a symbolic size with brute force on four members, read again from the text."""
+    spectrum, equation = method.blocks, method.solver.equation.as_read
+    sizes = dict.fromkeys(method.family.count.free_symbols, scalar(_FEW_MEMBERS))
+    if not sizes or equation.source is None or scalar(method.family.count).substitute(sizes) != _FEW_MEMBERS:
+        raise NeedsMembers("brute force needs the members one by one.")
+    point = generic_point(equation, seed) | sizes
+    few = changed(equation, sizes, is_special_case=True)
+    members = [mode for mode in few.modes if mode not in equation.modes]
+    charge = method.family.written_out(spectrum.grading.charge.operator(), members)
+    brute = BruteForce(few.where({symbol: point[symbol] for symbol in few.parameters}), charge)
+    exact = {python_name(symbol.name): value.expression() for symbol, value in point.items()}
+    numbers = range(2 if spectrum.grading.is_dephased else 3)
+    blocks = [Grade(n, m) for n in numbers for m in numbers]
+    blocks = [x for x in blocks if 0 < len(brute.states(x.ket)) * len(brute.states(x.bra)) <= _LARGEST_BLOCK]
+    module, errors = run(spectrum.source(blocks, "numpy")), []
+    for block in blocks:
+        counts = [int(count.multiplicity.substitute(sizes).expression()) for count in spectrum.counts(block)]
+        claims = {"numerical": module.eigenvalues(*block, **{name: complex(x) for name, x in exact.items()})}
+        with suppress(LimitError):
+            claims["closed-form"] = spectrum.eigenvalues(block).form.evaluate(**exact)
+        matrix = brute.block(*block)
+        for kind, values in claims.items():
+            error = mismatch(np.repeat(values, counts), np.linalg.eigvals(matrix), matrix)
+            errors.append((error, f"{kind} eigenvalues of block {tuple(block)}, for {_FEW_MEMBERS} members"))
+    error, worst = max(errors)
+    return Check(error <= TOLERANCE, error, worst, len(errors))
 
 
 def _check_drift(method: QuadraticBosons, seed: int) -> Check:

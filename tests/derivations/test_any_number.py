@@ -20,7 +20,9 @@ def test_the_multiplicities_are_those_of_the_eigenvalues_of_j_squared():
     squares = np.rint((lower.dag() * lower + z * z - z).eigenenergies())
     for k, j in enumerate((3, 2, 1, 0)):
         count = any_number.multiplicity(k)
-        assert np.count_nonzero(squares == j * (j + 1)) == (2 * j + 1) * count.subs(dict.fromkeys(count.free_symbols, 6))
+        assert np.count_nonzero(squares == j * (j + 1)) == (2 * j + 1) * count.subs(
+            dict.fromkeys(count.free_symbols, 6)
+        )
 
 
 def test_the_fermions_have_the_spectrum_of_the_spin():
@@ -37,6 +39,8 @@ def test_the_coupling_absorbs_three_photons_and_no_function_of_the_generators_do
     a, *qubits = embed(qutip.destroy(4), qutip.destroy(2), qutip.destroy(2))
     modes = [a, *with_strings(*qubits)]
     rng = np.random.default_rng(0)
-    anything = qutip.Qobj(sum(rng.normal() * x.dag() * y for x in modes for y in modes)).expm().full().reshape(4, 4, 4, 4)
+    anything = (
+        qutip.Qobj(sum(rng.normal() * x.dag() * y for x in modes for y in modes)).expm().full().reshape(4, 4, 4, 4)
+    )
     assert abs(anything[1, :, 3]).max() > 1e-3
     assert abs(anything[0, :, 3]).max() < 1e-12

@@ -52,7 +52,9 @@ def test_atoms_with_three_levels():
 def test_the_formulas_and_their_multiplicities(name, block):
     found = MODELS[name].block(*block)
     counts = [int(count.subs(MODELS[name].parameters["N"], 4)) for count in found.multiplicities]
-    assert distance(repeated(found.eigenvalues().evaluate(N=4), counts), explicit(name, 4)[0].eigenvalues(*block)) < 1e-10
+    assert (
+        distance(repeated(found.eigenvalues().evaluate(N=4), counts), explicit(name, 4)[0].eigenvalues(*block)) < 1e-10
+    )
 
 
 def test_the_known_levels():
@@ -60,7 +62,11 @@ def test_the_known_levels():
     n, c, q, g, kappa, gamma = (model.parameters[name] for name in ("N", "c", "q", "g", "kappa", "gamma"))
     c, q = c - sympy.I * kappa / 2, q - sympy.I * gamma / 2
     bright, partner, dark = (sympy.I * value for value in model.block(1, 0).eigenvalues().expanded())
-    assert (reduced(bright + partner - c - q), reduced(bright * partner - c * q + n * g**2), reduced(dark - q)) == (0, 0, 0)
+    assert (reduced(bright + partner - c - q), reduced(bright * partner - c * q + n * g**2), reduced(dark - q)) == (
+        0,
+        0,
+        0,
+    )
     assert model.block(1, 0).multiplicities == (1, 1, n - 1)
     assert model.block(2, 0).multiplicities == (1, 1, 1, n - 1, n - 1, n * (n - 3) / 2)
     assert model.block(2, 0).eigenvalues().conditions[0] == (n >= 4)
@@ -92,11 +98,29 @@ def test_a_million_members():
 
 def test_the_commands(tmp_path):
     block = symlind("derive", "tavis_cummings", "--json").data["blocks"][3]
-    assert (block["ket"], block["bra"], block["multiplicities"], block["least"]) == (1, 0, ["1", "1", "N - 1"], [1, 1, 2])
+    assert (block["ket"], block["bra"], block["multiplicities"], block["least"]) == (
+        1,
+        0,
+        ["1", "1", "N - 1"],
+        [1, 1, 2],
+    )
     assert symlind("check", "tavis_cummings", "--json").data["passed"]
-    grid = symlind("sweep", "tavis_cummings", "--block", "1,0", "--over", "g=0:1:5", "--out", tmp_path / "g.npy", "--json")
+    grid = symlind(
+        "sweep", "tavis_cummings", "--block", "1,0", "--over", "g=0:1:5", "--out", tmp_path / "g.npy", "--json"
+    )
     assert grid.data["shape"] == [5, 3]
-    few = symlind("exceptional", "tavis_cummings", "--block", "1,0", "--solve-for", "g", "--set", "N=2", "--where", "omega_q=omega_c")
+    few = symlind(
+        "exceptional",
+        "tavis_cummings",
+        "--block",
+        "1,0",
+        "--solve-for",
+        "g",
+        "--set",
+        "N=2",
+        "--where",
+        "omega_q=omega_c",
+    )
     assert "N = 2" in few.out
     assert f"g = {0.175 / 2**0.5:.6f}" in few.out
 

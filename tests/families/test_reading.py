@@ -43,7 +43,10 @@ def hopping(j, k):
         (r"\sum_{k=2}^N \sigma_k^z + \sigma_1^x + \sigma_N^y", s[2].z + s[3].z + s[1].x + s[3].y),
         (r"\sum_{k=1,3} \sigma_k^z", s[1].z + s[3].z),
         (r"\sum_{\alpha=x,y} \sigma_1^\alpha \sigma_2^\alpha", s[1].x * s[2].x + s[1].y * s[2].y),
-        (r"\sum_{\langle i,j \rangle} \vec\sigma_i \cdot \vec\sigma_j", sum(s[j].x * s[j + 1].x + s[j].y * s[j + 1].y + s[j].z * s[j + 1].z for j in (1, 2))),
+        (
+            r"\sum_{\langle i,j \rangle} \vec\sigma_i \cdot \vec\sigma_j",
+            sum(s[j].x * s[j + 1].x + s[j].y * s[j + 1].y + s[j].z * s[j + 1].z for j in (1, 2)),
+        ),
         (r"\sum_k (e^{ik\pi} \sigma_k^+ + h.c.)", -s[1].x + s[2].x - s[3].x),
     ],
 )
@@ -70,7 +73,8 @@ def test_chains_and_rings(text, kind, expected):
 
 def test_fermions_with_spin_and_atoms_with_levels():
     hubbard = Model(
-        r"\sum_{k=0}^{0} \sum_{\sigma=\uparrow,\downarrow} (c_{k\sigma}^\dagger c_{k+1,\sigma} + h.c.) + U \sum_k n_{k\uparrow} n_{k\downarrow}",
+        r"\sum_{k=0}^{0} \sum_{\sigma=\uparrow,\downarrow} (c_{k\sigma}^\dagger c_{k+1,\sigma} + h.c.)"
+        r" + U \sum_k n_{k\uparrow} n_{k\downarrow}",
         modes={"c_up[0..1]": "fermion", "c_down[0..1]": "fermion"},
         parameters={"U": 1},
         definitions={"n_up[k]": "c_up[k]† c_up[k]", "n_down[k]": "c_down[k]† c_down[k]"},
@@ -84,7 +88,9 @@ def test_fermions_with_spin_and_atoms_with_levels():
 
 
 def test_modes_that_are_declared_one_by_one():
-    model = Model(r"\sum_{k=1}^2 g_k \sigma_k^x", modes={"sigma_1": "qubit", "sigma_2": "qubit"}, parameters={"g1": 1, "g2": 2})
+    model = Model(
+        r"\sum_{k=1}^2 g_k \sigma_k^x", modes={"sigma_1": "qubit", "sigma_2": "qubit"}, parameters={"g1": 1, "g2": 2}
+    )
     assert model.hamiltonian == parameters("g1") * s[1].x + parameters("g2") * s[2].x
 
 
@@ -111,8 +117,11 @@ def test_indexed_parameters():
     "text",
     [
         r"-i[H, \rho] + g \sum_k \mathcal{D}[\sigma_k^-]\rho + w \mathcal{D}[S] \rho",
-        r"-i \sum_k [\sigma_k^z, \rho] + \frac{g}{2} \sum_k (2 \sigma_k^- \rho \sigma_k^+ - \{\sigma_k^+ \sigma_k^-, \rho\}) + w (S \rho S^\dagger - \{S^\dagger S, \rho\}/2)",
-        r"-i[H, \rho] + g \sum_k \sigma_k^- \rho \sigma_k^+ - \frac{g}{2} \sum_k \{\sigma_k^+ \sigma_k^-, \rho\} + w D[S]",
+        r"-i \sum_k [\sigma_k^z, \rho]"
+        r" + \frac{g}{2} \sum_k (2 \sigma_k^- \rho \sigma_k^+ - \{\sigma_k^+ \sigma_k^-, \rho\})"
+        r" + w (S \rho S^\dagger - \{S^\dagger S, \rho\}/2)",
+        r"-i[H, \rho] + g \sum_k \sigma_k^- \rho \sigma_k^+"
+        r" - \frac{g}{2} \sum_k \{\sigma_k^+ \sigma_k^-, \rho\} + w D[S]",
     ],
 )
 def test_sums_in_a_master_equation(text):

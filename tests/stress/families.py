@@ -194,10 +194,14 @@ def alike_emitters(rng):
     hamiltonian += some(rng, 0.5, Term("omega_a", "a† a"), Term("omega_s", "s#_z"))
     hamiltonian += some(rng, 0.15, Term("g_s", "s#_+ s@_-"), Term("chi", "s#_z s@_z"))
     jumps = [jump("kappa", "a"), *some(rng, 0.7, jump("gamma", "s#_-")), *some(rng, 0.3, jump("gamma_phi", "s#_z"))]
-    return summed({"a": "boson"}, "qubit", rng.choice([1, 2, 2, 3]), hamiltonian, jumps, some(rng, 0.2, jump("gamma_c", "s#_-")))
+    return summed(
+        {"a": "boson"}, "qubit", rng.choice([1, 2, 2, 3]), hamiltonian, jumps, some(rng, 0.2, jump("gamma_c", "s#_-"))
+    )
 
 
 def alike_and_driven(rng):
-    hamiltonian = some(rng, 0.5, Term("Delta", "s#_z"), Term("Omega", "s#_x")) + some(rng, 0.3, Term("chi", "s#_z s@_z"))
+    hamiltonian = some(rng, 0.5, Term("Delta", "s#_z"), Term("Omega", "s#_x")) + some(
+        rng, 0.3, Term("chi", "s#_z s@_z")
+    )
     jumps = [jump("gamma", "s#_-"), *some(rng, 0.3, jump("gamma_up", "s#_+"), jump("gamma_phi", "s#_z"))]
     return summed({}, "qubit", 2, hamiltonian, jumps, some(rng, 0.15, jump("gamma_c", "s#_-")))
