@@ -253,7 +253,8 @@ plain_operators = st.lists(plain_terms, min_size=1, max_size=2).map(operator_sum
 @given(plain_operators, st.lists(plain_operators, max_size=2))
 def test_a_liouvillian_that_is_multiplied_out_reads_back(half, jumps):
     liouvillian = -sympy.I * scommutator(half + half.dag()) + sum((D(jump) for jump in jumps), Dissipator())
-    hamiltonian, dissipator = lindblad_form(parse_master_equation(repr(liouvillian), VOCABULARY, "", print, print))
+    text = " + ".join(f"({left}) * ρ * ({right})" for left, right in liouvillian.pairs()) or "0"
+    hamiltonian, dissipator = lindblad_form(parse_master_equation(text, VOCABULARY, "", print, print))
     assert hamiltonian == hamiltonian.dag()
     assert -sympy.I * scommutator(hamiltonian) + dissipator == liouvillian
 
