@@ -40,7 +40,7 @@ class AlikeState(InitialState):
         return total(terms)
 
     def amplitudes(self) -> Iterator[tuple[Scalar, Callable[[Word], Scalar]]]:
-        """Yield the weight of each pure part ψ with its ⟨0|word|ψ⟩, for words of one letter and idle typical members."""
+        """Yield the weight of each pure part ψ with its ⟨0|word|ψ⟩, for one letter and idle typical members."""
         lowest = (Local(ZERO),) * len(self._modes)
 
         def amplitude(ket: Ket, word: Word) -> Scalar:

@@ -122,7 +122,7 @@ def test_the_commands(tmp_path):
         "omega_q=omega_c",
     )
     assert "N = 2" in few.out
-    assert f"g = {0.175 / 2**0.5:.6f}" in few.out
+    assert f"g = {0.175 / 2**0.5:.9f}"[:-1] in few.out
 
 
 @needs_tex
