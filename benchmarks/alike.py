@@ -14,7 +14,8 @@ from benchmarks.measure import Row, peak_megabytes, seconds
 from symlind import Model
 
 TIMES = np.linspace(0, 20, 200)
-POINT = {"Delta": 0.3, "kappa": 0.2, "gamma": 0.1, "phi": 0.05}
+POINT = {"Delta": 0.3, "kappa": 0.2, "gamma": 0.125, "phi": 0.0625}
+"""PIQS holds its coefficients in single precision, so the rates are exact in binary."""
 
 
 def _model(count: int) -> Model:

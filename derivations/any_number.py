@@ -1,8 +1,10 @@
 """The paper's statements about N qubits, for a symbolic N, and its remark on u(1|2): sections VII, IX and X."""
 
-from functools import cache
+from functools import cache, reduce
+from itertools import product
+from operator import add
 
-from sympy import Matrix, Rational
+from sympy import Expr, Matrix, Rational
 
 from derivations.algebras import bilinears, brackets
 from derivations.chapter import Chapter, Identity, Result
@@ -29,7 +31,7 @@ def exchange() -> Operator:
     return emitters().operator("sum(sigma[j]_+ sigma[k]_-, j=1..N, k=1..N, j != k)")
 
 
-def multiplicity(k: int) -> object:
+def multiplicity(k: int) -> Expr:
     """Return how often J = N/2 − k occurs: k excitations reach it last, and only its lowest state."""
     free = Model("sum(s[k]_z)", modes={"s[1..N]": "qubit"}, parameters={"N": "real"})
     return free.block(k, 0).multiplicities[-1]
@@ -43,8 +45,8 @@ def quartet_in_fermions() -> Model:
     steps = [alone.sector(k + 1).matrix(lower).value[0] for k in range(3)]
     empty = f * f.dag() * h * h.dag()
     kets = [empty, f.dag() * empty, h.dag() * empty, f.dag() * h.dag() * empty]
-    image = sum(step * kets[k] * kets[k + 1].dag() for k, step in enumerate(steps))
-    return dicke(lower).change_modes({lower: image})
+    image = reduce(add, (step * kets[k] * kets[k + 1].dag() for k, step in enumerate(steps)))
+    return dicke(lower).change_modes({lower.minus: image})
 
 
 def _superalgebra() -> list[Result]:
@@ -52,7 +54,7 @@ def _superalgebra() -> list[Result]:
     a, quartet = boson("a_1"), quartet_in_fermions()
     hamiltonian, number = quartet.hamiltonian, quartet.operator("a† a + f_1† f_1 + f_2† f_2")
     absorbing = [generator for generator in odd.values() if commutator(generator, a.dag() * a) == generator]
-    cubes = sum((x * y * z) * (x * y * z).dag() for x in absorbing for y in absorbing for z in absorbing)
+    cubes = reduce(add, ((x * y * z) * (x * y * z).dag() for x, y, z in product(absorbing, repeat=3)))
     spin_three_halves = dicke(spin("J", Rational(3, 2)))
     linear = Model(number)
     sizes = [[model.sector(n).size for n in range(5)] for model in (spin_three_halves, linear)]

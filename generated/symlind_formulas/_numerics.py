@@ -613,6 +613,8 @@ def _over_sectors(assemble: Callable[..., Any], model: _Blocks, numbers: Any, va
         for side, n in zip(sides, own, strict=True):
             _require(side.conditions or (lambda *point: {}), n, *parameters)
         size = math.prod(len(side.multiplicities) for side in sides)
+        if model.dephased and len(sides) == 2:
+            size = len(_block_multiplicities(model, *sides))
         found = _over_points(partial(assemble, solve, model, sides), [*own, *parameters], size**rank)
         if result is not None:  # An array of sector numbers may need several formulas.
             found = np.where(np.expand_dims(math.prod(map(_Sectors.covers, sides, numbers)), -1), found, result)

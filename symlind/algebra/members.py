@@ -128,11 +128,12 @@ class Alike:
         limits.TERM_PRODUCTS.check(ways, "Use lower powers of the sums.")
         singled = list(dict.fromkeys(mode for mode, _ in (*left.singled, *right.singled)))
         on_left, on_right = ([dict(side.singled).get(mode) for mode in singled] for side in (left, right))
+        on_shared = list(_word_product(left.shared, right.shared))
         for lefts in self._spread(on_left, left.summed):
             for rights in self._spread([*on_right, *[None] * (len(lefts) - len(singled))], right.summed):
                 padded = [*lefts, *[None] * (len(rights) - len(lefts))]
                 on_each = [self._on_one_member(x, y) for x, y in zip(padded, rights, strict=True)]
-                for (shared, factor), *choice in combinations_of(_word_product(left.shared, right.shared), *on_each):
+                for (shared, factor), choice in combinations_of(on_shared, combinations_of(*on_each)):
                     letters, weight = [x for x, _ in choice], factor * product(y for _, y in choice)
                     limits.spend(len(letters))
                     yield from ((moment, weight * x) for moment, x in self._gathered(shared, singled, letters))

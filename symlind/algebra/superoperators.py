@@ -155,7 +155,7 @@ class Superoperator:
         return layout.signed_sum(
             layout.term(
                 tidy(coefficient * (normal_order(first)[0] * normal_order(second)[0])),
-                [*write_word(first, layout), rho, *write_word(second, layout)],
+                [*write_word(normal_order(first)[1], layout), rho, *write_word(normal_order(second)[1], layout)],
             )
             for second, left in self._canonical.items()
             for first, coefficient in words_of(left).items()

@@ -49,7 +49,7 @@ class Part(NamedTuple):
     """A matrix whose eigenvalues are those of iL, and how often each occurs."""
 
     matrix: Matrix
-    count: Count
+    each: Count
 
 
 class AlikeEigenvalues(NamedTuple):
@@ -82,7 +82,7 @@ class AlikeSpectrum:
     def counts(self, block: Grade) -> list[Count]:
         """Return the count of each eigenvalue, in the order of the formulas and of the generated function."""
         if self.is_whole(block) or not block.bra:
-            return [part.count for part in self.parts(block) for _ in range(part.matrix.rows)]
+            return [part.each for part in self.parts(block) for _ in range(part.matrix.rows)]
         kets, bras = (self.counts(Grade(number, 0)) for number in block)
         return [ket.paired(bra) for ket in kets for bra in bras]
 

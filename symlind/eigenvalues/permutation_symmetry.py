@@ -79,7 +79,8 @@ class SymmetricBlocks:
         """Return the representations that occur in a block."""
         shapes = (tuple(reversed(x)) for boxes in range(sum(block) + 1) for x in ordered_partitions(boxes))
         most_rows = len(self._grading.letters(self._family.index(), block))
-        fillings, count = {}, 0
+        fillings: dict[Shape, list[Filling]] = {}
+        count = 0
         for shape in sorted((x for x in shapes if len(x) <= most_rows), key=lambda x: (sum(x), len(x))):
             fillings[shape] = []
             for filling in self._fillings(shape, block):

@@ -66,7 +66,7 @@ class DerivedAlike(Derived):
 
     def _block_data(self, block: Grade) -> dict[str, Any]:
         write, counts, found = self._write, self._spectrum.counts(block), self._formulas(block)
-        data = {"ket": block.ket, "bra": block.bra, "size": len(counts), "basis": None, "matrix": None}
+        data: dict[str, Any] = {"ket": block.ket, "bra": block.bra, "size": len(counts), "basis": None, "matrix": None}
         data |= {
             "multiplicities": [str(sympy.factor(x.multiplicity.expression())) for x in counts],
             "least": [x.least for x in counts],

@@ -92,7 +92,7 @@ def as_alike(families: Sequence[Family], parameters: Iterable[sympy.Symbol], fix
         isinstance(family.prototype, Spin) and not family.prototype.size
     ):
         raise Unlike(f"its members are of the kind {family.prototype.kind}")
-    symbols = {symbol.name: symbol for symbol in parameters} | fixed
+    symbols = {symbol.name: symbol for symbol in parameters} | dict(fixed)
     last = sum((scalar(symbols[name]) * factor for name, factor in family.last.factors), scalar(family.last.constant))
     return replace(family, alike=Alike(family.prototype, (last - family.first + 1).expression(), family.first))
 
@@ -127,7 +127,7 @@ def entries_of(parameter: IndexedParameter, used: Collection[sympy.Symbol]) -> d
 def value_of(
     parameter: IndexedParameter, written: object, numbers: Sequence[int], first: int, sizes: Mapping[str, int | None]
 ) -> Scalar:
-    """Return one entry's default value: from lists that begin at the index `first`, or from a formula in the indices."""
+    """Return one entry's default value: from lists that begin at the index `first`, or from a formula."""
     place = f"{parameter.name}[{','.join(map(str, numbers))}]"
     written = written.tolist() if hasattr(written, "tolist") else written
     for number in numbers if isinstance(written, (list, tuple)) else ():

@@ -8,6 +8,7 @@ from itertools import combinations
 import sympy
 
 from symlind.algebra.members import names_a_member
+from symlind.algebra.operators import Operator
 from symlind.algebra.scalars import Scalar, scalar
 from symlind.errors import NotHermitian, ParseError
 from symlind.model import declarations, indexed_declarations
@@ -18,7 +19,7 @@ from symlind.model.sources import Source
 from symlind.model.statements import Statements
 from symlind.model.validation import check_size
 from symlind.parsing.definitions import Definitions
-from symlind.parsing.families import Family, Unlike
+from symlind.parsing.families import Family, IndexedParameter, Unlike
 from symlind.parsing.parser import Convention, defined_value, ignore
 from symlind.parsing.vocabulary import Vocabulary
 
@@ -109,25 +110,17 @@ class _Tables:
         if names_a_member([hamiltonian, *jumps]):
             raise Unlike("a term names one of the members")
 
-        used, symbols = set[sympy.Symbol](), list(written)
-        for part in (hamiltonian, *jumps, *(x.rate for x in dissipator.channels)) if parameters else ():
-            used |= part.symbols() if isinstance(part, Scalar) else part.free_symbols
-        for name in definitions.texts if parameters else ():
-            part = defined_value(name, statements.vocabulary)
-            used |= part.symbols() if isinstance(part, Scalar) else part.free_symbols
-        first = min((family.first for family in families), default=1)
-        for parameter, entries in parameters.items():
-            for numbers, symbol in entries_of(parameter, used - written.keys()).items():
-                symbols.append(symbol)
-                if entries is not None:
-                    values[symbol] = value_of(parameter, entries, numbers, first, self.sizes)
-                    mirrored = (
-                        value_of(parameter, entries, numbers[::-1], first, self.sizes)
-                        if parameter.is_hermitian
-                        else None
-                    )
-                    if mirrored is not None and mirrored != values[symbol].conjugate():
-                        raise NotHermitian(f"the values of {parameter.name} are not Hermitian.")
+        symbols = list(written)
+        if parameters:
+            rates = [channel.rate for channel in dissipator.channels]
+            defined = [defined_value(name, statements.vocabulary) for name in definitions.texts]
+            used = _symbols([hamiltonian, *jumps, *rates, *defined]) - written.keys()
+            first = min((family.first for family in families), default=1)
+            for parameter, entries in parameters.items():
+                for numbers, symbol in entries_of(parameter, used).items():
+                    symbols.append(symbol)
+                    if entries is not None:
+                        values[symbol] = self._default(parameter, entries, numbers, first)
         conventions = [*statements.conventions, *([Convention.HERMITIAN] if hermitian else [])]
         return MasterEquation(
             hamiltonian,
@@ -143,6 +136,19 @@ class _Tables:
             conventions=tuple(item for item in Convention if item in conventions),
             source=replace(source, fields=deepcopy(source.fields)) if self.sizes else None,
         )
+
+    def _default(self, parameter: IndexedParameter, entries: object, numbers: Sequence[int], first: int) -> Scalar:
+        """Return the default value of one entry of an indexed parameter."""
+        value = value_of(parameter, entries, numbers, first, self.sizes)
+        if parameter.is_hermitian:
+            mirrored = value_of(parameter, entries, numbers[::-1], first, self.sizes)
+            if mirrored != value.conjugate():
+                raise NotHermitian(f"the values of {parameter.name} are not Hermitian.")
+        return value
+
+
+def _symbols(parts: Sequence[Scalar | Operator]) -> set[sympy.Symbol]:
+    return {x for part in parts for x in (part.symbols() if isinstance(part, Scalar) else part.free_symbols)}
 
 
 def read_source(source: Source) -> MasterEquation:

@@ -184,9 +184,8 @@ def _end_of_term(text: str, start: int) -> int:
     """Return where the term ends that begins at `start`."""
     for position, char in _outermost(text, start):
         before = text[max(start, position - 40) : position].rstrip()
-        is_inside = not before or before[-1] in "_^*·/" or re.search(r"(?<!\w)[\d.]++[eE]\Z", before)
-        if before.endswith("^*"):
-            is_inside = False
+        is_in_number = bool(re.search(r"(?<!\w)[\d.]++[eE]\Z", before))
+        is_inside = not before or is_in_number or (before[-1] in "_^*·/" and not before.endswith("^*"))
         if char in ",)]}" or (char in "+-" and not is_inside):
             return position
     return len(text)

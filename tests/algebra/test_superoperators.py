@@ -6,6 +6,7 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
+from symlind import fermion
 from symlind.algebra.ladders import spin
 from symlind.algebra.superoperators import D, Dissipator, Superoperator, scommutator, spost, spre
 from tests.algebra.matrices import SPACES, a, b, j, seeded, sigma, x, y, z
@@ -74,3 +75,9 @@ def test_collective_decay_of_any_spin():
     liouvillian = -sympy.I * scommutator(y * s.z**2) + x * D(s)
     assert liouvillian.adjoint()(s.z) == -x * (j * (j + 1) - s.z**2 + s.z)
     assert liouvillian.adjoint()(1) == 0
+
+
+def test_two_fermions_are_written_with_the_sign_of_their_order():
+    f, h = fermion("f"), fermion("h")
+    assert f * h == -h * f
+    assert (repr(spre(f * h)), repr(spost(f * h))) == ("-h f ρ", "-ρ h f")
