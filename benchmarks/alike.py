@@ -14,8 +14,7 @@ from benchmarks.measure import Row, peak_megabytes, seconds
 from symlind import Model
 
 TIMES = np.linspace(0, 20, 200)
-POINT = {"Delta": 0.3, "kappa": 0.2, "gamma": 0.125, "phi": 0.0625}
-"""PIQS holds its coefficients in single precision, so the rates are exact in binary."""
+POINT = {"Delta": 0.3, "kappa": 0.2, "gamma": 0.1, "phi": 0.05}
 
 
 def _model(count: int) -> Model:
@@ -56,6 +55,13 @@ def _by_piqs(count: int) -> Callable[[], Any]:
     return lambda: qutip.mesolve(generator, start, TIMES, e_ops=[a.dag() * a], options=options).expect[0]
 
 
+def _leak(count: int) -> float:
+    """Return the rate at which PIQS changes the trace of ρ, since it holds its coefficients in single precision."""
+    atoms = piqs.Dicke(count, emission=POINT["gamma"], dephasing=POINT["phi"]).liouvillian()
+    trace = qutip.operator_to_vector(qutip.qeye(piqs.num_dicke_states(count)).to("csr")).dag()
+    return float(np.abs((trace @ atoms).full()).max())
+
+
 def rows() -> Iterator[Row]:
     """Yield the rows of time and memory for each work, reading included, and those against PIQS."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver"), max_tasks_per_child=1) as pool:
@@ -66,7 +72,7 @@ def rows() -> Iterator[Row]:
     found, peer = [], _by_piqs(30)
     theirs = seconds(lambda: found.append(peer()), 1)
     whole = seconds(lambda: found.append(_model(30).evolve("a† a", "a=1")(TIMES)), 1)
-    if np.abs(found[0] - found[1]).max() > 1e-7:
+    if np.abs(found[0] - found[1]).max() > _leak(30) * TIMES[-1]:
         raise AssertionError("PIQS and symlind differ")
     yield Row("⟨a†a⟩(t) from one photon, N = 30, reading and deriving included", "PIQS, `mesolve`", whole, theirs, None)
     function = _model(30).evolve("a† a", "a=1").lambdify()
