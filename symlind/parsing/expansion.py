@@ -13,10 +13,10 @@ from symlind.parsing.arithmetic import Arithmetic
 from symlind.parsing.excerpts import Excerpt, printable
 from symlind.parsing.families import Family, Index, IndexedDefinition, IndexedParameter, Linear, Unlike
 from symlind.parsing.indexed_names import STEM, Known, Name, take_apart
-from symlind.parsing.spelling import Spelling, scan
-from symlind.parsing.sums import SUM, Sum, read_sum
+from symlind.parsing.spelling import Spelling, level_key, scan, whole_name
+from symlind.parsing.sums import SUM, Range, Sum, read_sum
 from symlind.parsing.tokens import Expanded
-from symlind.parsing.typography import ARROW, BOLD, EULER, Plain
+from symlind.parsing.typography import ARROW, BOLD, EULER, INDEX_LETTERS, Plain
 from symlind.parsing.values import Value
 from symlind.parsing.vocabulary import Vocabulary
 
@@ -30,6 +30,7 @@ _NEXT = re.compile(
     | (?P<name>{STEM.pattern})""",
     re.VERBOSE,
 )
+_SPIN_INDICES = {Range("σ"), Range("σ'"), Range("sigma")}
 _WORDS = ("pi", "Re", "Im", "re", "im")
 _OPENS_A_PHASE = re.compile(
     rf"(?:[e{EULER}]\s*+\^\s*+\{{|exp\s*+[(\[{{])\s*+[-+]?\s*+\d*+\s*+\*?\s*+(?:(?:π|pi)\s*+\*?\s*+)?\Z"
@@ -121,9 +122,9 @@ class Expander:
         return self._name(match.start())
 
     def _sum(self, match: re.Match[str]) -> int:
-        found = read_sum(match, self._known)
+        found = self._with_spins(read_sum(match, self._known))
         limits.NESTING.check(10 * self._scope.depth + 10)
-        body = Plain(self._plain.text[found.start : found.stop], self._plain.origins[found.start : found.stop + 1])
+        body = self._plain.piece(found.start, found.stop)
 
         def term(choice: Mapping[str, Index], weight: int) -> Value:
             try:
@@ -139,6 +140,16 @@ class Expander:
             terms = summation.term_by_term(found, families, self._known, self._scope.weight, term)
         self._insert(summation.total(terms, self._arithmetic), match.start())
         return found.end
+
+    def _with_spins(self, found: Sum) -> Sum:
+        """Let a σ without bounds run over ↑ and ↓, if the model has modes such as c_↑ and c_↓."""
+        if _SPIN_INDICES.isdisjoint(found.ranges):
+            return found
+        names = map(whole_name, [x.name for x in self._families] + [x.name for x in self._vocabulary.modes])
+        if not {"uparrow", "downarrow"} <= {level_key(part) for x in names if x for part in x.key().parts[1:]}:
+            return found
+        spins = INDEX_LETTERS["uparrow"], INDEX_LETTERS["downarrow"]
+        return found._replace(ranges=tuple(x._replace(labels=spins) if x in _SPIN_INDICES else x for x in found.ranges))
 
     def _family_of(self, index: str, found: Sum, body: str) -> Family | None:
         """Return a family that the index runs over, if all that it may mean have the same members."""
@@ -180,8 +191,7 @@ class Expander:
         stem = STEM.match(text, start)
         assert stem is not None
         limits.NAME_LENGTH.check(len(stem[0]))
-        entities = stems.with_stem(stem[0])
-        name = take_apart(text, start, self._known, any(isinstance(x, Family) for x in entities), bool(entities))
+        name = self._taken_apart(stem[0], start)
         written = text[start : name.end]
         is_running = self._has_labels(start, name) or any(x in self._scope.bound for y in name.indices for x in y.names)
         is_plain = "[" not in written and self._is_declared(written)
@@ -201,6 +211,21 @@ class Expander:
         if not is_running or (is_plain and "^" not in written):
             return self._copy(start, name.end)
         return self._numbered(name, start)
+
+    def _taken_apart(self, stem: str, start: int) -> Name:
+        """Return the name at `start`, with those of its superscripts that cannot be exponents."""
+        text, stems = self._plain.text, self._vocabulary.stems
+        entities = stems.with_stem(stem)
+        families = [x for x in entities if isinstance(x, Family)]
+        levels = list({level for x in families for level in getattr(x.prototype, "levels", ())})
+        labels = {x for x in stems.labels(stem) if not self._is_parameter(x)}
+        name = take_apart(text, start, self._known, bool(families), bool(entities), labels, levels)
+        if entities and not name.indices and not self._is_declared(text[start : name.end]):
+            return take_apart(text, start, self._known, True, True, labels, levels)  # Γ_L^k
+        return name
+
+    def _is_parameter(self, name: str) -> bool:
+        return any(not isinstance(x.target, Mode) for x in self._vocabulary.meanings(Spelling(name), is_firm=True))
 
     def _are_touching(self, run: str) -> bool:
         """Say whether a few letters are several names, of which one has or is an index, as in gσ_k and ik."""

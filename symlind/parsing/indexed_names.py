@@ -1,11 +1,11 @@
 """Finds the indices of a name, wherever they stand: s[k]_-, σ_k^-, σ_-^{(k)}, b_{k+1}†, c_{k↑}, J_{jk}."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from symlind.parsing.families import Family, Index, Indexed, Linear
-from symlind.parsing.spelling import Key, Spelling, level_key, whole_name
+from symlind.parsing.families import Family, Index, Indexed, IndexedParameter, Linear
+from symlind.parsing.spelling import Key, Spelling, level_key, two_levels, whole_name
 from symlind.parsing.typography import MARKS
 
 Known = Mapping[str, Index | None]
@@ -16,6 +16,7 @@ _DECORATION = re.compile(
     r"""\s*+_\s*+(?:\{(?P<below>[^{}]{1,60})\}|(?P<short>[-+]|[^\W_]++))
     | \s*+\^\s*+(?:\{\s*+)\((?P<label>[^(){}]{1,30})\)\s*+\} | \s*+\^\s*+\((?P<round>[^\W\d_])\)
     | \s*+\^\s*+(?:\{\s*+(?P<above>[^\W\d_]|[-+])\s*+\}|(?P<bare>[^\W\d_]|[-+](?![\d.])))
+    | \s*+\^\s*+\{\s*+(?P<word>[\w\s,]{2,30})\}
     | (?P<mark>\s*+†|'|\^\*)
     | \[(?P<square>[^\[\]]{1,60})\]""",
     re.VERBOSE,
@@ -68,8 +69,25 @@ def _cut(piece: str, known: Known, is_word: bool = True) -> list[Linear | str] |
     return [piece] if is_word else None
 
 
-def take_apart(text: str, start: int, known: Known, is_member: bool, takes_brackets: bool) -> Name:
-    """Return the name at `start`. A superscript such as that of σ_z^k is an index only if the name `is_member`."""
+def _has_raised_index(text: str, start: int, known: Known) -> bool:
+    part = _DECORATION.match(text, start)
+    content = part and (part["label"] or part["round"] or part["above"] or part["bare"])
+    return bool(content and _as_index(content, known))
+
+
+def take_apart(
+    text: str,
+    start: int,
+    known: Known,
+    is_member: bool,
+    takes_brackets: bool,
+    labels: Container[str] = (),
+    levels: Sequence[str] = (),
+) -> Name:
+    """Return the name at `start`. A superscript such as that of σ_z^k is an index only if the name `is_member`.
+
+    It is a piece of the name if it is one of the `labels`, as in h_k^x, and a transition if it holds two `levels`.
+    """
     stem = STEM.match(text, start)
     assert stem is not None
     indices, pieces, unbound, rest, end = list[Linear](), list[str](), list[Linear](), "", stem.end()
@@ -83,6 +101,14 @@ def take_apart(text: str, start: int, known: Known, is_member: bool, takes_brack
                 rest += part[0]  # A[g,e][k]
             else:
                 indices += filter(None, forms)
+        elif kind in ("above", "bare", "word") and content not in known and level_key(content) in labels:
+            pieces.append(content.strip())
+        elif kind == "word":
+            if not two_levels(content, levels):
+                break
+            rest += f"^{{{content}}}"
+        elif content.isdigit() and two_levels(content, levels) and _has_raised_index(text, part.end(), known):
+            rest += f"^{{{content}}}"  # σ_{12}^{(k)}
         elif kind in ("above", "bare", "round"):
             label = known.get(content)
             if is_member and not indices and (index := _as_index(content, known)):
@@ -122,6 +148,15 @@ class Stems:
     def with_stem(self, stem: str) -> Sequence[Indexed]:
         """Return those that may be spelled with this stem."""
         return [entity for _, entity in self._entities.get(Spelling(stem).key().parts[0], ())]
+
+    def labels(self, stem: str) -> set[str]:
+        """Return the subscripts in the declared names with this stem, such as the x of h_x[k].
+
+        A sign is left out where it could be an adjoint.
+        """
+        entries = self._entities.get(Spelling(stem).key().parts[0], ())
+        labels = {level_key(part) for key, _ in entries for part in key.parts[1:] if not part.isdigit()}
+        return labels if all(isinstance(x, IndexedParameter) for _, x in entries) else labels - {"plus", "minus"}
 
     def meant(self, name: Name) -> tuple[Indexed, Name] | None:
         """Return what a name is an entry of, and the name without the pieces that belong to that one's own name."""

@@ -4,11 +4,12 @@ All of these work on the plain notation.
 """
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from symlind.errors import ParseError
 from symlind.parsing.spelling import Spelling, scan
-from symlind.parsing.typography import MARKS
+from symlind.parsing.typography import MARKS, Plain
 
 _LONGEST = 200
 _H = rf"""(?:cal)?H[^\W_]*+[{MARKS}]*+(?>(?:\s*+(?:'|[_^]\s*+(?:\w++|\{{[^{{}}]*+\}})))*)"""
@@ -70,6 +71,18 @@ def hamiltonian_side(text: str) -> LeftSide | None:
             spellings = scan(name, 0) if len(name) < _LONGEST // 2 else []
             return LeftSide(match.end(), next((item for item, end in spellings if end == len(name)), None))
     return None
+
+
+def equal_forms(text: Plain) -> list[Plain]:
+    """Cut `H = A = B` into `H = A` and `B`. Any other text stays whole."""
+    cuts, depth = list[int](), 0
+    for sign in re.finditer(r"[=()\[\]{}]", text.text):
+        depth += (sign[0] in "([{") - (sign[0] in ")]}")
+        if sign[0] == "=" and not depth:
+            cuts.append(sign.start())
+    if len(cuts) < 2 or not any(pattern.match(text.text) for pattern in _HAMILTONIAN):
+        return [text]
+    return [text.piece(start + 1, end) for start, end in pairwise([-1, *cuts[1:], len(text.text)])]
 
 
 def named_side(text: str, start: int = 0) -> LeftSide | None:

@@ -14,6 +14,7 @@ _LABEL = r"(?:\s*+_\s*+(?:\{((?>(?:[^{}]|\{[^{}]*+\})*))\}|([^\W_])))?"
 _LEVEL = r"""\s*+["']?([-+]?\w++(?:(?<=_)\{[\w\s]++\})?|[-+])["']?\s*+"""
 KET_BRA = re.compile(rf"\|{_LEVEL}[⟩>]{_LABEL}\s*+[⟨<]{_LEVEL}\|{_LABEL}")
 TRANSITION = re.compile(rf"\s*+\[{_LEVEL},{_LEVEL}\]")
+RAISED_LEVELS = re.compile(r"\s*+\^\s*+\{([\w\s,]{2,30})\}")
 _QUBIT_LEVELS = {"g": "g", "e": "e", "downarrow": "g", "uparrow": "e"}
 
 

@@ -12,10 +12,10 @@ from symlind.algebra.modes import Atom, Mode
 from symlind.algebra.scalars import ONE, I, Scalar, scalar
 from symlind.errors import ParseError, UndeclaredName
 from symlind.parsing.definitions import Defined
-from symlind.parsing.levels import KET_BRA, TRANSITION, ket_bra, levels_of
+from symlind.parsing.levels import KET_BRA, RAISED_LEVELS, TRANSITION, ket_bra, levels_of
 from symlind.parsing.meanings import Meanings
 from symlind.parsing.name_resolution import FUNCTIONS, Reading, undeclared
-from symlind.parsing.spelling import Spelling, scan
+from symlind.parsing.spelling import Spelling, scan, two_levels
 from symlind.parsing.states import StateLexer
 from symlind.parsing.time_dependence import NO_TIME, TIME
 from symlind.parsing.tokens import Place, Role, Stream
@@ -32,6 +32,7 @@ _ARGUMENT = re.compile(
     r"(?P<gap>\s*+)(?:\{\s*+)?[(\[]\s*+[-+]?\s*+(?P<number>\d*+)\s*+(?P<name>[^()\[\]]{0,60}?)\s*+[)\]]"
 )
 _ADJOINTS = re.compile(r"[hHc]\.")
+_SUPERSCRIPT = re.compile(r"\s*+\^\s*+(?:\{\s*+(?P<braced>[^\W\d_][^\W_]*+)\s*+\}|(?P<bare>[^\W\d_]++))")
 _PREFIXES = (Spelling("Δ"), Spelling("δ"), Spelling("ħ"))
 
 
@@ -68,7 +69,8 @@ class NameLexer:
             stream.emit("VECTOR", vector)
             return end
         usual = self._with_underscore(spelling) or candidates
-        for candidate, stop in chain(self._two_letters(spelling, end), usual, self._before_state(end)):
+        special = chain(self._two_letters(spelling, end), self._labelled(spelling, end))
+        for candidate, stop in chain(special, usual, self._before_state(end)):
             if reading := self._meanings.read(candidate):
                 if reading == ("i",) and stream.is_typed(_IDENTITY, stream.start):
                     stream.emit("CONSTANT", ONE)
@@ -107,6 +109,35 @@ class NameLexer:
             factors = self._meanings.read(second)
             if not (factors and (self._meanings.read(first) or self._meanings.is_operator(factors[0]))):
                 yield whole, stop
+
+    def _labelled(self, spelling: Spelling, end: int) -> Iterator[tuple[Spelling, int]]:
+        """Yield J_z^A as a name with the label A, unless it could be a power because both J_z and A mean something."""
+        text = self._stream.text
+        if not (match := _SUPERSCRIPT.match(text, end)):
+            return
+        if any(
+            isinstance(x, Meaning) and self._takes_levels(x, match["braced"]) for x in self._meanings.read(spelling)
+        ):
+            return
+        labels = [(match["braced"] or match["bare"], match.end())]
+        if match["bare"]:  # Without braces, LaTeX raises one letter.
+            labels.append((match["bare"][0], match.start("bare") + 1))
+        for label, stop in labels:
+            # What follows the label, as in σ^A_z†, is read as if the label had been a subscript.
+            head = f"{text[self._stream.start : end]}_{{{label}}}"
+            for labelled, length in scan(head + text[stop : stop + 40], 0):
+                is_declared = any(self._vocabulary.meanings(labelled, is_firm) for is_firm in (True, False))
+                if is_declared and not (self._meanings.read(spelling) and self._may_be_exponent(label)):
+                    yield labelled, stop + length - len(head)
+
+    @staticmethod
+    def _takes_levels(meaning: Meaning, script: str | None) -> bool:
+        target = meaning.target
+        return isinstance(target, Atom) and not meaning.part and bool(two_levels(script or "", target.levels))
+
+    def _may_be_exponent(self, label: str) -> bool:
+        reading = self._meanings.read(Spelling(label))
+        return bool(reading) and not any(isinstance(x, Meaning) and self._meanings.is_operator(x) for x in reading)
 
     def _before_state(self, end: int) -> Iterator[tuple[Spelling, int]]:
         """Yield the name that touches a ρ, such as the σ_z of σ_zρσ_z."""
@@ -212,6 +243,10 @@ class NameLexer:
         if isinstance(target, Atom) and not meaning.part and (match := TRANSITION.match(text, end)):
             if not (levels := levels_of(target, (match[1], match[2]))):
                 raise ParseError(f"{target.name} has the levels {' '.join(target.levels)}; name two of them.")
+            return meaning._replace(part=levels), match.end()
+        if isinstance(target, Atom) and not meaning.part and (match := RAISED_LEVELS.match(text, end)):
+            if not (levels := two_levels(match[1], target.levels)):
+                raise ParseError(f"name two of the levels {' '.join(target.levels)}, with a comma between them.")
             return meaning._replace(part=levels), match.end()
         if of_time := _OF_TIME.match(text, end):
             if isinstance(target, Defined) and not self._vocabulary.declares(TIME):

@@ -16,6 +16,7 @@ from symlind.parsing.expansion import Expander, Scope
 from symlind.parsing.families import IndexedDefinition
 from symlind.parsing.grammar import postfix
 from symlind.parsing.grammar_actions import Evaluation
+from symlind.parsing.left_sides import equal_forms
 from symlind.parsing.lexer import Lexer
 from symlind.parsing.tokens import Place, Role, Stream, Token
 from symlind.parsing.typography import Plain, plain
@@ -44,6 +45,12 @@ def ignore(remark: object) -> None:
     """Take a note or a warning that nobody has asked for."""
 
 
+def _plain(excerpt: Excerpt) -> Plain:
+    if len(excerpt.text) > limits.FILE_SIZE.value:
+        raise excerpt.refusal(0, str(limits.FILE_SIZE.error()), LimitError)
+    return plain(excerpt.text)
+
+
 class Reader(NamedTuple):
     """Reads texts in one vocabulary. `chain` lists the definitions that are being read, each for the one before."""
 
@@ -53,9 +60,7 @@ class Reader(NamedTuple):
     chain: tuple[str, ...] = ()
 
     def lexed(self, excerpt: Excerpt, place: Place) -> tuple[Lexer, list[Token]]:
-        if len(excerpt.text) > limits.FILE_SIZE.value:
-            raise excerpt.refusal(0, str(limits.FILE_SIZE.error()), LimitError)
-        return self._lexed(excerpt, plain(excerpt.text), place, Scope(), Arithmetic(self.vocabulary.modes))
+        return self._lexed(excerpt, _plain(excerpt), place, Scope(), Arithmetic(self.vocabulary.modes))
 
     def _lexed(
         self, excerpt: Excerpt, text: Plain, place: Place, scope: Scope, arithmetic: Arithmetic
@@ -104,8 +109,17 @@ class Reader(NamedTuple):
         return self._replace(chain=(*self.chain, name))
 
     def number(self, excerpt: Excerpt, place: Place, may_vanish: bool = True) -> Evaluated:
-        """Return the value of a text that is no dissipator."""
-        lexer, tokens = self.lexed(excerpt, place)
+        """Return the value of a text that is no dissipator. In `H = A = B`, both forms must have the same."""
+        first, *others = equal_forms(_plain(excerpt))
+        limits.NESTING.check(len(others))
+        found = self._form(excerpt, first, place, may_vanish)
+        for other in others:
+            if as_operator(self._form(excerpt, other, place, may_vanish).value) != as_operator(found.value):
+                raise excerpt.refusal(other.origins[0], "this form differs from the one before it; keep one of them.")
+        return found
+
+    def _form(self, excerpt: Excerpt, text: Plain, place: Place, may_vanish: bool) -> Evaluated:
+        lexer, tokens = self._lexed(excerpt, text, place, Scope(), Arithmetic(self.vocabulary.modes))
         program = postfix(tokens, excerpt)
         is_bare_spin = check_double_meanings(program, excerpt, has_jumps=False)
         arithmetic = self.vocabulary.arithmetic if self.chain else Arithmetic(self.vocabulary.modes)

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 from symlind import limits
@@ -110,6 +112,23 @@ def level_key(name: str) -> str:
     """
     key = Spelling("x", (re.sub(r"[\s{}]", "", name),)).key().joined[1:]
     return LONG_FORMS.get(key, key)
+
+
+def two_levels(written: str, levels: Sequence[str]) -> tuple[str, ...]:
+    """Return the two levels in a script such as `eg` or `1,2`, or none unless it can be cut in exactly one way.
+
+    >>> two_levels("e g_1", ["g1", "g2", "e"]), two_levels("111", ["1", "11"])
+    (('e', 'g1'), ())
+    """
+    named: dict[str, list[str]] = {}
+    for level in levels:
+        named.setdefault(level_key(level), []).append(level)
+    cuts = [[written[:k], written[k:]] for k in range(1, len(written))]
+    if "," in written or len(written.split()) == 2:
+        cuts = [written.split(",") if "," in written else written.split()]
+    halves = ([named.get(level_key(half), []) for half in cut] for cut in cuts if len(cut) == 2)
+    found = {pair for half in halves for pair in product(*half)}
+    return found.pop() if len(found) == 1 else ()
 
 
 def whole_name(text: str) -> Spelling | None:

@@ -50,8 +50,8 @@ def _values_of(item: Range, family: Family | None, known: Known) -> Sequence[Ind
 
 def _choices(found: Sum, families: Sequence[Family | None], known: Known, weight: int) -> list[dict[str, Index]]:
     """Return the values of the indices. A bound may depend on an earlier index."""
-    choices: list[dict[str, Index]] = [{}]
-    for item, family in zip(found.ranges, families, strict=True):
+    choices = _bonds(found, families[0]) if found.is_over_bonds else [{}]
+    for item, family in list(zip(found.ranges, families, strict=True))[2 * found.is_over_bonds :]:
         ranges = [_values_of(item, family, {**known, **choice}) for choice in choices]
         limits.SUM_TERMS.check(
             weight * sum(max(x.stop - x.start, 0) if isinstance(x, range) else len(x) for x in ranges), _ADVICE
@@ -64,18 +64,24 @@ def _choices(found: Sum, families: Sequence[Family | None], known: Known, weight
 
 
 def _bonds(found: Sum, family: Family | None) -> list[dict[str, Index]]:
-    """Return each pair of neighbours once."""
-    if family is None or any(item.first or item.last for item in found.ranges):
+    """Return each pair of neighbours once, or in both orders if a condition such as j < k is to choose between them."""
+    if family is None or len(found.ranges) < 2 or any(x.first or x.last or x.labels for x in found.ranges[:2]):
         raise ParseError("a sum over neighbours runs over one whole family, and takes no bounds.")
-    left, right = (item.name for item in found.ranges)
+    left, right = (item.name for item in found.ranges[:2])
     numbers = family.numbers
     starts = numbers if family.is_periodic and len(numbers) > 2 else numbers[:-1]
-    return [{left: k, right: family.wrapped(k + 1)} for k in starts]
+    pairs = [(k, family.wrapped(k + 1)) for k in starts]
+    relations = {x.relation for x in found.conditions if {x.left.lone_name, x.right.lone_name} == {left, right}}
+    if "≠" in relations:
+        raise ParseError(f"it is ambiguous whether each pair of neighbours counts twice; write {left} < {right}.")
+    if relations:
+        pairs += [(k, j) for j, k in pairs]
+    return [{left: j, right: k} for j, k in pairs]
 
 
 def term_by_term(found: Sum, families: Sequence[Family | None], known: Known, weight: int, term: Term) -> list[Value]:
     """Return the terms of a sum. `families` has the family that each index runs over, if one tells."""
-    choices = _bonds(found, families[0]) if found.is_over_bonds else _choices(found, families, known, weight)
+    choices = _choices(found, families, known, weight)
     return [term(choice, weight * len(choices)) for choice in choices]
 
 

@@ -202,9 +202,10 @@ def _sign(text: str, position: int, outer: Container[str]) -> Sum:
             scripts[limit["place"]] = text[limit.start("first") : position]
         below = scripts.get("_", "")
         if bond := re.search(r"[⟨<]\s*+([^\W\d_])\s*+,?\s*+([^\W\d_])\s*+[⟩>]", below):
-            if limits.ranges or below.replace(bond[0], "").strip("{} "):
-                raise ParseError("give a sum over neighbours a sign of its own, ahead of any other.")
-            below, is_over_bonds = f"{bond[1]}, {bond[2]}", True
+            if limits.ranges or below[: bond.start()].replace(r"\substack", "").strip("{ "):
+                raise ParseError("put the pair of neighbours ahead of any other index.")
+            limits.read(f"{bond[1]}, {bond[2]}", None, is_call=False)
+            below, is_over_bonds = below[bond.end() :], True
         limits.read(below, _linear(scripts["^"]) if "^" in scripts else None, is_call=False)
         following = SUM.match(text, len(text) - len(text[position:].lstrip()))
         if is_over_bonds or following is None or following.lastgroup:

@@ -47,6 +47,7 @@ _SIGNS = {
     "rvert": "|",
     "lbrace": "{",
     "rbrace": "}",
+    **dict.fromkeys(("approx", "simeq", "equiv", "coloneqq"), "="),
     "openone": f" {IDENTITY} ",
     **dict.fromkeys(("dfrac", "tfrac", "nicefrac"), r"\frac"),
     **dict.fromkeys(("quad", "qquad", "nonumber", "notag", "displaystyle", "textstyle", "rm", "it"), " "),
@@ -66,6 +67,7 @@ _LOOKALIKES = {
     **dict.fromkeys("×⋅∙•⊗∗", "·"),
     **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad" + _HAT, ""),
+    **dict.fromkeys("≈≃≡≔", "="),
     "″": "''",
     "∆": "Δ",
     "✝": "†",
@@ -93,6 +95,10 @@ class Plain(NamedTuple):
     text: str
     origins: Sequence[int]
 
+    def piece(self, start: int, end: int) -> "Plain":
+        """Return a part of the text."""
+        return Plain(self.text[start:end], self.origins[start : end + 1])
+
     def replaced(self, pattern: str | re.Pattern[str], replacement: str | Callable[[re.Match[str]], str]) -> "Plain":
         """Return the text after `re.sub`."""
         pieces, origins, done = [], list[int](), 0
@@ -117,6 +123,7 @@ def plain(text: str) -> Plain:
     if not text.isascii():
         result = _from_unicode(result)
     result = result.replaced(r"#.*|[$&~]", " ")
+    result = result.replaced(r"\{H\}(?=\s*+=)", " H")
     # The inner braces of s_{e u_{1}} and \ket{u_{1}} group nothing.
     nested = r"(?:_|\\ket|\\bra)\{(?:[\w\s,\\]{1,30}+(?<=_)\{[\w\s]{1,20}+\}){1,4}+[\w\s,\\]{0,30}+\}"
     result = result.replaced(nested, _without_inner_braces)

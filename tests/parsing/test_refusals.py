@@ -56,7 +56,7 @@ WRONG = {
     "atom[g,x]": "has the levels g e r",
     "|g><x|": "no such atom",
     "D[a]": "belongs in the dissipator",
-    r"\sum_k a": r"\sum is not understood",
+    r"\sum_k a": "say how far k runs",
     r"\boldsymbol{K}^{3}": "is a vector",
     "a = b": "right side",
     "a\x00": "U+0000",

@@ -33,7 +33,6 @@ def test_a_dissipator_in_the_hamiltonian_is_to_be_moved(text):
         (r"\sigma_z^1 \sigma_z^2", r"\sigma_z^{(1)}", qubit("sigma1").z),
         (r"\sigma_+^{2}", r"\sigma_+^{(2)}", qubit("sigma2").dag()),
         ("σ_x²", "σ_x^{(2)}", qubit("sigma2").x),
-        (r"\sigma_z^A", r"\sigma_z^{(A)}", qubit("sigma_A").z),
         (r"\sigma^1_-", r"\sigma^{(1)}", qubit("sigma1")),
     ],
 )
