@@ -7,6 +7,7 @@ with _collector_paused():
     from symlind.algebra.operators import Operator, anticommutator, commutator
     from symlind.algebra.superoperators import D, Superoperator, scommutator, spost, spre
     from symlind.algebra.sympy_quantum import from_sympy, to_sympy
+    from symlind.algebra.time import TIME
     from symlind.api.curves import Curve
     from symlind.api.model import Model, load, reduced, write_package
     from symlind.api.views import Block, Sector
@@ -16,6 +17,7 @@ with _collector_paused():
     from symlind.version import __version__
 
 __all__ = [
+    "TIME",
     "Block",
     "ClosedForm",
     "Curve",

@@ -123,6 +123,9 @@ def _function(value: sympy.Expr) -> Scalar:
     if isinstance(value, sympy.Abs):
         inside = scalar(value.args[0])
         return _root(value, inside * inside.conjugate())
+    if isinstance(value, sympy.Heaviside):
+        step = sympy.Heaviside(scalar(value.args[0]).expression(), 1)
+        return variable_for(step) if isinstance(step, sympy.Heaviside) else scalar(step)
     raise ModelError(f"a coefficient may use sqrt, exp, trigonometric and hyperbolic functions, but not {value}.")
 
 

@@ -223,6 +223,8 @@ class Layout(ABC):
         if isinstance(factor, sympy.Sum):
             signs = (self.summation(*map(self, limits)) for limits in factor.limits)
             return f"{' '.join(signs)} {self.brackets(self.marked(factor.function))}"
+        if isinstance(factor, sympy.Heaviside):
+            return self.function("step", factor.args[:1])
         return self.function(factor.func.__name__, factor.args)
 
     @abstractmethod

@@ -19,7 +19,7 @@ from symlind.formulas.names import python_name
 
 WIDTH = 116
 _CALLED = (sympy.exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.acos)
-_OTHERS = (sympy.Abs, sympy.conjugate, sympy.re, sympy.im, sympy.arg, sympy.atan2, sympy.Mod)
+_OTHERS = (sympy.Abs, sympy.conjugate, sympy.re, sympy.im, sympy.arg, sympy.atan2, sympy.Mod, sympy.Heaviside)
 _ARITHMETIC = (sympy.Symbol, sympy.Rational, sympy.Float, sympy.Add, sympy.Mul, sympy.Pow)
 _LARGEST_EXACT = 2**53
 
@@ -195,6 +195,9 @@ class FunctionBody(StrPrinter):  # type: ignore[misc]
             raise UnsolvableError("a sum over n has no fixed length, so it cannot be written for JAX.")
         inside = FunctionBody(self._taken)
         return f"_exponential_series(_xp, {self(x)}, lambda {identifier(n)}: {inside(term)})"
+
+    def _print_Heaviside(self, step: sympy.Expr) -> str:
+        return f"_step(_xp, {self._print(step.args[0])})"
 
     def _print_Function(self, call: sympy.Expr) -> str:
         if call.func in _CALLED:

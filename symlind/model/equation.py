@@ -20,13 +20,16 @@ from symlind.algebra.operators import Operator, modes_of, terms_of, with_coeffic
 from symlind.algebra.scalars import HALF, I, Scalar, ScalarLike, scalar
 from symlind.algebra.superoperators import Channel, Dissipator, Superoperator, damping, has_index, scommutator
 from symlind.algebra.tidy import tidy
+from symlind.algebra.time import TIME, steps_in
 from symlind.errors import ModelError
+from symlind.formulas.approximation import Approximation
 from symlind.formulas.names import python_name
 from symlind.model import validation
+from symlind.model.provenance import Dropped, Frame, rotating_wave_label
 from symlind.model.sources import Source
 from symlind.parsing.definitions import NO_DEFINITIONS, Definitions
 from symlind.parsing.parser import Convention
-from symlind.parsing.time_dependence import FROZEN, looks_timed
+from symlind.parsing.time_dependence import BARE_FACTOR, FROZEN, looks_constant, looks_timed
 
 # A generated module with one of these names would be imported in the place of a library that it needs.
 _LIBRARIES = {"cmath", "collections", "contextlib", "decimal", "fractions", "functools", "itertools", "math", "numbers"}
@@ -44,6 +47,9 @@ class MasterEquation:
     user has chosen one. `written` is the model that this one is the `unified` form of. `doubts` are the warnings
     about the text from which it was read, and `conventions` say how that was understood. A model with families keeps
     its `source`, to be read again at another size. Of a family of symbolic size, `modes` has one representative.
+
+    A model that the engine has taken into a `frame`, or past its last pulse, keeps the one that was `stated`.
+    `dropped` lists what the rotating-wave approximation has left out, and is None where that was not asked for.
     """
 
     hamiltonian: Operator
@@ -59,6 +65,9 @@ class MasterEquation:
     definitions: Definitions = NO_DEFINITIONS
     conventions: tuple[Convention, ...] = ()
     source: Source | None = None
+    stated: "MasterEquation | None" = None
+    frame: Frame | None = None
+    dropped: tuple[Dropped, ...] | None = None
 
     def __post_init__(self) -> None:
         acting = {mode.representative for operator in self.operators for mode in modes_of(operator)} - set(self.modes)
@@ -72,9 +81,11 @@ class MasterEquation:
         for item in (*modes, *parameters):
             if item.name in self.definitions.texts:
                 raise ModelError(f"{item.name} is a definition, and cannot also be a mode or a parameter.")
-        for name, count in Counter(python_name(checked_name(name)) for name in self.names).items():
+        names = [*self.names, *([TIME.name] if self.is_timed else [])]
+        for name, count in Counter(python_name(checked_name(name)) for name in names).items():
             if count > 1:
                 raise ModelError(f"{name} names two different things; rename one, or give both one assumption.")
+        validation.check_steps(self.coefficients)
         validation.check_hermitian(self.hamiltonian, self.dissipator)
         validation.check_values(self.coefficients, self.dissipator, modes, self.values)
         if self.family and (has_index(self.hamiltonian) or names_a_member(self.operators)):
@@ -96,10 +107,26 @@ class MasterEquation:
         inside = (value for operator in self.operators for value in terms_of(operator).values())
         return [*inside, *(channel.rate for channel in self.dissipator.channels)]
 
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether H or the dissipator depends on time."""
+        return any(TIME in value.symbols() for value in self.coefficients)
+
+    @property
+    def is_pulsed(self) -> bool:
+        """Whether something is switched on or off."""
+        return any(map(steps_in, self.coefficients))
+
+    @property
+    def approximation(self) -> Approximation | None:
+        """The label of every result, if the model is not the exact one."""
+        return None if self.dropped is None else rotating_wave_label(self.dropped, self.values)
+
     @property
     def rates(self) -> list[Scalar]:
-        """The rates of the terms D[A], which unlike those of D[A, B] cannot be negative."""
-        return [rate for rate, jump, partner in self.dissipator.channels if jump == partner]
+        """The constant rates of the terms D[A], which unlike those of D[A, B] cannot be negative."""
+        channels = self.dissipator.channels
+        return [rate for rate, jump, partner in channels if jump == partner and TIME not in rate.symbols()]
 
     @cached_property
     def not_negative(self) -> list[sympy.Expr]:
@@ -121,6 +148,8 @@ class MasterEquation:
         found = list(self.doubts)
         if any(map(looks_timed, self.as_read.coefficients)):
             found.append(FROZEN)
+        if any(map(looks_constant, self.coefficients)):
+            found.append(BARE_FACTOR)
         if has_units and Convention.MASTER_EQUATION not in self.conventions:
             found.append(_UNITS)
         return found
@@ -128,7 +157,9 @@ class MasterEquation:
     @cached_property
     def unified(self) -> "MasterEquation":
         """The same model with one form for each angle and each root, so that its polynomials factor."""
-        images = {} if self.written else split_roots(self.coefficients, self.rates) | common_angles(self.coefficients)
+        if self.written or self.is_timed:
+            return self
+        images = split_roots(self.coefficients, self.rates) | common_angles(self.coefficients)
         if not images:
             return self
 
@@ -148,8 +179,9 @@ class MasterEquation:
         """The parameters on which the model depends."""
         symbols = {symbol for operator in self.operators for symbol in operator.free_symbols}
         symbols.update(symbol for channel in self.dissipator.channels for symbol in channel.rate.symbols())
+        symbols.update(self.stated.occurring if self.stated else ())
         symbols.update(self.family.count.free_symbols if self.family else ())
-        return symbols.union(*(j.free_symbols for j in self.spins))
+        return symbols.union(*(j.free_symbols for j in self.spins)) - {TIME}
 
     @property
     def has_values(self) -> bool:
@@ -212,6 +244,7 @@ class MasterEquation:
             definitions=self.definitions.where(exact),
             conventions=self.conventions,
             source=self.source,
+            dropped=None if self.dropped is None else tuple(item.where(exact) for item in self.dropped),
         )
 
     def values_of(self, symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, Scalar]:

@@ -11,7 +11,7 @@ from symlind.model.inference import Guess, Guesses
 from symlind.model.model_files import model_from_text
 from symlind.parsing.left_sides import motion_side
 from symlind.parsing.mentions import Mention, holds_state, mentions
-from symlind.parsing.time_dependence import NO_TIME, looks_timed
+from symlind.parsing.time_dependence import looks_timed
 from symlind.parsing.typography import plain
 
 _HEADING = "# Each line marked as a guess was inferred from the way a name is written. Check them all."
@@ -108,7 +108,7 @@ def _verify(file: str, texts: Mapping[str, str], equation: MasterEquation) -> No
     if {key: value for key, value in tables.items() if not isinstance(value, dict)} != texts:
         raise ParseError("this text cannot stand in a TOML string as it is; remove the quotes in it.")
     if any(map(looks_timed, equation.coefficients)):
-        raise ParseError(NO_TIME)
+        raise ParseError('time')
     words = words_of(equation.hamiltonian)
     acting = {symbol for word, value in words.items() if word for symbol in value.symbols()}
     if idle := sorted(symbol.name for symbol in (words[()].symbols() if () in words else set()) - acting):

@@ -10,6 +10,7 @@ import sympy
 from symlind.algebra.members import Alike
 from symlind.algebra.operators import Operator, OperatorLike, as_operator, family_of, modes_of
 from symlind.algebra.scalars import Scalar, scalar
+from symlind.algebra.time import TIME
 from symlind.errors import ModelError, SymlindError, warn_of_reading
 from symlind.model.equation import MasterEquation
 from symlind.model.sizes import changed
@@ -67,7 +68,7 @@ def read_observable(equation: MasterEquation, text: OperatorLike | str) -> Opera
     """Return an operator, if all its modes and parameters are the model's."""
     operator = read_operator(equation, text)
     foreign = [mode.name for mode in modes_of(operator) if mode.representative not in equation.modes]
-    foreign += sorted(symbol.name for symbol in operator.free_symbols - set(equation.parameters))
+    foreign += sorted(symbol.name for symbol in operator.free_symbols - {*equation.parameters, TIME})
     if foreign:
         raise ModelError(f"{operator} has {', '.join(foreign)}, which the model does not.")
     if equation.family and (failed := violated_conditions(equation.family.having(modes_of(operator)), equation.values)):

@@ -11,6 +11,7 @@ from symlind.algebra.operators import Operator, normal_product, words_of
 from symlind.algebra.scalars import HALF, ONE, ZERO, Scalar
 from symlind.algebra.superoperators import Dissipator
 from symlind.algebra.tidy import tidy
+from symlind.algebra.time import TIME
 from symlind.algebra.words import Word, word_order
 from symlind.errors import ModelError, NotHermitian
 from symlind.formulas.points import rounded_number
@@ -47,6 +48,15 @@ def check_hermitian(hamiltonian: Operator, dissipator: Dissipator) -> None:
                 problem = f"the rate matrix is not Hermitian at D[{jump}, {partner}]"
                 advice = f"Give D[{partner}, {jump}] the conjugate rate."
             raise NotHermitian(f"{problem}. {_repair(rate.symbols(), advice)}")
+
+
+def check_steps(coefficients: Iterable[Scalar]) -> None:
+    """Refuse a step that does not switch at one time."""
+    atoms = {item.atom for coefficient in coefficients for item in coefficient.generators()}
+    for step in (step for atom in atoms for step in atom.atoms(sympy.Heaviside)):
+        slope = step.args[0].diff(TIME)
+        if slope.is_zero or slope.has(TIME):
+            raise ModelError(f"the argument of {Text()(step)} must be linear in the time t, as in step(T - t).")
 
 
 def _clipped(operator: Operator) -> str:

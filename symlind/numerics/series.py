@@ -14,3 +14,8 @@ def exponential_series(xp: Any, x: Any, term: Callable[[Any], Any]) -> Any:
     for n in range(int(norm + (2 * bits * norm) ** 0.5 + bits / 2)):
         total, weight = total + weight * term(x * 0 + n), weight * x / (n + 1)
     return total
+
+
+def step(xp: Any, x: Any) -> Any:
+    """Return 1 for x ≥ 0, and else 0. A pulsed curve is continuous, so the rounding of x does not matter."""
+    return xp.exp(0.0) * (1.0 * (getattr(x, "value", x).real >= 0))

@@ -12,7 +12,7 @@ from symlind.algebra.modes import Boson, Mode
 from symlind.algebra.operators import Operator, Shift, as_operator, modes_of, operator_sum, terms_of
 from symlind.algebra.scalars import ONE, Scalar, scalar
 from symlind.algebra.superoperators import Channel, Dissipator
-from symlind.errors import ModelError
+from symlind.errors import ModelError, ParseError
 
 Number = Scalar | Operator
 """What can be multiplied by its own kind."""
@@ -24,6 +24,7 @@ _ADVICE = "Use lower powers or fewer terms."
 _FUNCTIONS = {
     **{name: getattr(sympy, name) for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
     "abs": sympy.Abs,
+    "step": lambda x: sympy.Heaviside(x, 1),
 }
 
 
@@ -174,7 +175,9 @@ class Arithmetic:
         """Return the value of an elementary function."""
         if name in ("re", "im"):
             return argument.real_imag()[name == "im"]
-        if name == "abs":
+        if name == "step" and argument != argument.conjugate():
+            raise ParseError("the argument of step is real, as in step(T - t).")
+        if name in ("abs", "step"):
             self._charge(self._weight(argument) ** 2)
         else:
             self._check_magnitude(argument)

@@ -10,6 +10,7 @@ import sympy
 
 from symlind.algebra.modes import Atom, Mode
 from symlind.algebra.scalars import ONE, I, Scalar, scalar
+from symlind.algebra.time import TIME
 from symlind.errors import ParseError, UndeclaredName
 from symlind.parsing.definitions import Defined
 from symlind.parsing.levels import KET_BRA, RAISED_LEVELS, TRANSITION, ket_bra, levels_of
@@ -17,7 +18,7 @@ from symlind.parsing.meanings import Meanings
 from symlind.parsing.name_resolution import FUNCTIONS, Reading, undeclared
 from symlind.parsing.spelling import Spelling, scan, two_levels
 from symlind.parsing.states import StateLexer
-from symlind.parsing.time_dependence import NO_TIME, TIME
+from symlind.parsing.time_dependence import WRITE_IT_OUT
 from symlind.parsing.tokens import Place, Role, Stream
 from symlind.parsing.typography import RAISED
 from symlind.parsing.vocabulary import SPINS, Meaning, Vocabulary
@@ -219,6 +220,8 @@ class NameLexer:
             if not self._has_jumps:
                 raise ParseError('D[…] belongs in the dissipator. Move this term to dissipator = "…".')
             stream.emit("DISSIPATOR")
+        elif name == "t":
+            stream.emit("PARAMETER", scalar(TIME))
         elif name == "hbar":
             stream.emit("CONSTANT", ONE, Role.PLANCK)
         elif name in ("commutator", "anticommutator"):
@@ -249,9 +252,9 @@ class NameLexer:
                 raise ParseError(f"name two of the levels {' '.join(target.levels)}, with a comma between them.")
             return meaning._replace(part=levels), match.end()
         if of_time := _OF_TIME.match(text, end):
-            if isinstance(target, Defined) and not self._vocabulary.declares(TIME):
+            if isinstance(target, Defined) and not self._vocabulary.declares(TIME.name):
                 return meaning, of_time.end()  # The H(t) of a master equation is whatever its definition says.
-            raise ParseError(f"this reads as a function of time. {NO_TIME} For a product, leave out the brackets.")
+            raise ParseError(f"this reads as a function of time. {WRITE_IT_OUT}")
         if meaning.part and text.startswith("()", end):
             return meaning, end + 2
         if self._meanings.is_operator(meaning):

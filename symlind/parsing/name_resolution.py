@@ -9,12 +9,12 @@ from symlind.formulas.names import GREEK
 from symlind.parsing.excerpts import printable
 from symlind.parsing.spelling import LONG_FORMS, Spelling, whole_name
 from symlind.parsing.states import WHOLE_EQUATION
-from symlind.parsing.time_dependence import NO_TIME, TIME
 from symlind.parsing.typography import BAR, DISSIPATOR, EULER, RAISED, TILDE, UNIT
 from symlind.parsing.vocabulary import SPINS, Meaning, Vocabulary, nearest
 
 FUNCTIONS = {
     **{name: name for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt", "conj", "abs")},
+    **dict.fromkeys(("step", "Heaviside", "heaviside"), "step"),
     "conjugate": "conj",
     "Abs": "abs",
     "Re": "re",
@@ -33,6 +33,7 @@ BUILT_IN = {
     **dict.fromkeys(("hc", "Hc", "HC"), "h.c."),
 }
 LAST_RESORT = {
+    "t": "t",
     **dict.fromkeys(("hbar", "ħ"), "hbar"),
     **dict.fromkeys(("commutator", "comm"), "commutator"),
     **dict.fromkeys(("anticommutator", "acomm"), "anticommutator"),
@@ -54,7 +55,7 @@ OTHER_DISSIPATOR = (
 )
 _RAISED_LABEL = re.compile(rf"\s*+[\^{RAISED}]\s*+(?:\{{\s*+([^\W_]++)\s*+\}}|(\d++|[^\W_]))")
 _ADVICE = {
-    TIME: f"{NO_TIME} If t is a constant, such as a hopping, declare it under [parameters].",
+    "t": "The time can stand only in H, in the dissipator and in observables.",
     "j": "Write √−1 as 1j or i, or declare j under [parameters].",
     "rho": WHOLE_EQUATION,
 }
@@ -75,7 +76,9 @@ def read(spelling: Spelling, vocabulary: Vocabulary) -> Reading | None:
             found |= _products(spelling, vocabulary, ("π", "D"))
             if not found and "ħ" in spelling.run:
                 found = _products(spelling, vocabulary, ("π", "D", "ħ"))
-    if not found and spelling.is_bare and spelling.run in LAST_RESORT:
+            if not found and spelling.run.endswith("t") and vocabulary.modes:
+                found = _products(spelling, vocabulary, ("π", "t"))
+    if not found and spelling.is_bare and spelling.run in LAST_RESORT and (spelling.run != "t" or vocabulary.modes):
         return _built_in(spelling)
     if len(found) > 1:
         first, second, *_ = sorted(" times ".join(map(str, reading)) for reading in found)
@@ -140,10 +143,9 @@ def _particular_advice(written: str, spelling: Spelling, following: str, vocabul
             f'Add a line {spelling.key().identifier} = "…" under [definitions]. '
             "In master_equation, and only there, H may also stand for the key hamiltonian."
         )
-    if spelling.is_bare and spelling.run[1:].endswith(TIME) and not vocabulary.declares(TIME):
-        factor = spelling.run[:-1]
-        if not factor.endswith("_") and _is_known(Spelling(factor), vocabulary):
-            return f"Is it {printable(factor)} times t? {_ADVICE[TIME]}"
+    factor = spelling.run.removesuffix("t")
+    if spelling.is_bare and factor not in ("", spelling.run) and not factor.endswith("_"):
+        return f"If it is a product, write {printable(factor)} t." if _is_known(Spelling(factor), vocabulary) else None
     return None
 
 

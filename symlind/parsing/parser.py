@@ -7,6 +7,7 @@ from typing import NamedTuple
 from symlind import limits
 from symlind.algebra.operators import Operator, as_operator
 from symlind.algebra.scalars import Scalar
+from symlind.algebra.time import TIME
 from symlind.errors import LimitError, ParseError, warn_of_reading
 from symlind.parsing.ambiguities import check_double_meanings
 from symlind.parsing.arithmetic import Arithmetic
@@ -195,4 +196,6 @@ def parse_scalar(text: str, vocabulary: Vocabulary, source: str = "", note: Note
     value = Reader(vocabulary, warn_of_reading, note).number(excerpt, Place.COEFFICIENT).value
     if not isinstance(value, Scalar):
         raise excerpt.refusal(0, "a number or an expression in parameters is needed here, not an operator.")
+    if TIME in value.symbols():
+        raise excerpt.refusal(0, "t is not declared, and the time cannot stand here.")
     return value

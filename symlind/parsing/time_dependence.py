@@ -1,24 +1,27 @@
-"""No model depends on time. What is said to somebody who writes one as if it did."""
+"""An undeclared t is the time, and a declared one a constant. What is said where the other may have been meant."""
 
 import sympy
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from symlind.algebra.scalars import Scalar
+from symlind.algebra.time import TIME
 
-TIME = "t"
-NO_TIME = (
-    "H and the rates cannot depend on time. Write a drive in its rotating frame, where Ω cos(ωt) σ_x becomes "
-    "Ω σ_x/2 in the rotating-wave approximation, and ω_q becomes the detuning ω_q − ω."
-)
+WRITE_IT_OUT = 'Write the function out, as in Omega cos(omega t), or add a line Omega = "…" under [definitions].'
 FROZEN = (
     "t is a constant parameter here, and not time: H and the rates do not change as the state evolves. "
-    "Write a drive in its rotating frame."
+    "For a drive in time, do not declare t."
 )
+BARE_FACTOR = "t is not declared, so it is the time. If it is a constant, such as a hopping, declare it as a parameter."
 
 
 def looks_timed(coefficient: Scalar) -> bool:
     """Say whether a parameter t stands where time would, as in cos(ωt) or exp(−iωt), unlike a hopping."""
-    functions = (sympy.exp, TrigonometricFunction, HyperbolicFunction)
+    functions = (sympy.exp, sympy.Heaviside, TrigonometricFunction, HyperbolicFunction)
     calls = (call for item in coefficient.generators() for call in item.atom.atoms(*functions))
-    return any(symbol.name == TIME for call in calls for symbol in call.free_symbols)
+    return any(symbol.name == TIME.name and symbol != TIME for call in calls for symbol in call.free_symbols)
+
+
+def looks_constant(coefficient: Scalar) -> bool:
+    """Say whether the time stands as a bare factor, as a hopping would."""
+    return coefficient.degree(TIME) > 0
