@@ -1,7 +1,8 @@
 """Superoperators: sums of maps ρ ↦ AρB, and the dissipators among them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import sympy
@@ -43,6 +44,20 @@ def _sandwiched(left: Operator, operator: Operator, right: Operator) -> Operator
     return left * operator * right
 
 
+def _summed_where_possible(left: Operator, right: Operator) -> Iterator[Pair]:
+    """Yield the terms of Σₖ AₖρBₖ. Only those with the index on both sides of ρ keep it."""
+    if not (family := has_index(left, right) and family_of(left, right)):
+        yield left, right
+        return
+    for (first, x), (second, y) in product(words_of(left).items(), words_of(right).items()):
+        before, after = from_word(first) * x, from_word(second) * y
+        if not has_index(after):
+            before = family.summed(before, family.index())
+        elif not has_index(before):
+            after = family.summed(after, family.index())
+        yield before, after
+
+
 class Superoperator:
     """A linear map on operators, ρ ↦ Σ AρB. It adds, scales, composes with `*`, and acts when called.
 
@@ -64,9 +79,7 @@ class Superoperator:
     def _canonical(self) -> dict[Word, Operator]:
         """The left factor that goes with each word on the right."""
         lefts: dict[Word, list[Operator]] = {}
-        for left, right in self._pairs:
-            if has_index(left, right):
-                raise ModelError("a sum over N members is no finite list of terms AρB; fix N with where(…).")
+        for left, right in (term for pair in self._pairs for term in _summed_where_possible(*pair)):
             for word, coefficient in words_of(right).items():
                 lefts.setdefault(word, []).append(left * coefficient)
         sums = ((word, operator_sum(lefts[word])) for word in sorted(lefts, key=word_order))
@@ -83,7 +96,10 @@ class Superoperator:
 
     @cached_property
     def _independent(self) -> list[Pair]:
-        return [(left, from_word(word)) for word, left in self._canonical.items()]
+        pairs = [(left, from_word(word)) for word, left in self._canonical.items()]
+        if any(has_index(*pair) for pair in pairs):
+            raise ModelError("a sum over N members is no finite list of terms AρB; fix N with where(…).")
+        return pairs
 
     def __call__(self, operator: OperatorLike) -> Operator:
         return operator_sum(_sandwiched(left, as_operator(operator), right) for left, right in self._pairs)
@@ -126,7 +142,7 @@ class Superoperator:
         return hash(frozenset(self._canonical.items()))
 
     def __bool__(self) -> bool:
-        return any(has_index(*pair) for pair in self._pairs) or bool(self._canonical)
+        return bool(self._canonical)
 
     def adjoint(self) -> "Superoperator":
         """Return the adjoint under ⟨X, Y⟩ = Tr X†Y, which moves observables: X ↦ Σ A†XB†.
@@ -152,11 +168,16 @@ class Superoperator:
 
     def _write(self, layout: Layout) -> str:
         rho = r"\rho" if isinstance(layout, Latex) else "ρ"
+
+        def term(first: Word, second: Word, coefficient: Scalar) -> tuple[str, str]:
+            (sign, before), (other_sign, after) = normal_order(first), normal_order(second)
+            family = family_of(from_word(second)) if has_index(from_word(second)) else None
+            signs = [sum_sign([family.index()], layout)] if family else []
+            factors = [*signs, *write_word(before, layout), rho, *write_word(after, layout)]
+            return layout.term(tidy(coefficient * (sign * other_sign)), factors)
+
         return layout.signed_sum(
-            layout.term(
-                tidy(coefficient * (normal_order(first)[0] * normal_order(second)[0])),
-                [*write_word(normal_order(first)[1], layout), rho, *write_word(normal_order(second)[1], layout)],
-            )
+            term(first, second, coefficient)
             for second, left in self._canonical.items()
             for first, coefficient in words_of(left).items()
         )

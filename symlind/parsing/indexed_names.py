@@ -11,7 +11,7 @@ from symlind.parsing.typography import MARKS
 Known = Mapping[str, Index | None]
 """The running indices, and the sizes; a size that is a symbol has None."""
 
-STEM = re.compile(rf"[^\W\d_](?:[^\W_]|[{MARKS}])*+")
+STEM = re.compile(rf"[^\W\d_](?>(?:[^\W_]|[{MARKS}])*)")
 _DECORATION = re.compile(
     r"""\s*+_\s*+(?:\{(?P<below>[^{}]{1,60})\}|(?P<short>[-+]|[^\W_]++))
     | \s*+\^\s*+(?:\{\s*+)\((?P<label>[^(){}]{1,30})\)\s*+\} | \s*+\^\s*+\((?P<round>[^\W\d_])\)

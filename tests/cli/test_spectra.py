@@ -20,7 +20,9 @@ JC = "omega a† a + omega sigma_z / 3 + (g sigma_+ a + h.c.)"
 
 
 def test_models():
-    assert [entry["name"] for entry in symlind("models", "--json").data["models"]] == sorted(SOLVED)
+    assert [entry["name"] for entry in symlind("models", "--json").data["models"]] == sorted(
+        [*SOLVED, "tavis_cummings"]
+    )
     assert "jaynes_cummings" in symlind("models").out
 
 

@@ -16,7 +16,7 @@ from tests.solved_models import SOLVED, reference_of, repeated
 
 def test_every_bundled_model_has_a_module_and_its_twin():
     modules = {module.name for module in pkgutil.iter_modules(symlind_formulas.__path__) if not module.ispkg}
-    assert modules == {name + suffix for name in (*SOLVED, "_numerics") for suffix in ("", "_mp")}
+    assert modules == {name + suffix for name in (*SOLVED, "tavis_cummings", "_numerics") for suffix in ("", "_mp")}
 
 
 @pytest.mark.parametrize("name", SOLVED)

@@ -74,3 +74,11 @@ def test_such_a_model_is_pickled():
     assert copy.hamiltonian == model.hamiltonian
     assert copy.steady("sum(s[k]_+ s[k]_-)").evaluate() == pytest.approx([50 * sympy.Rational(4, 9)])
     assert copy.where(N=2).hamiltonian == model.where(N=2).hamiltonian
+
+
+def test_a_liouvillian_with_a_sum_is_printed_and_compared():
+    modes, size = {"s[1..N]": "qubit"}, {"N": 5}
+    decay = Model("0", "sum(D[s[k]_-])", modes=modes, parameters=size).liouvillian
+    assert "∑_k s_k⁻ ρ s_k⁺" in repr(decay)
+    assert decay == Model("0", "sum(D[s[k]_-]) / 2 + sum(D[-s[k]_-]) / 2", modes=modes, parameters=size).liouvillian
+    assert decay != Model("0", "D[sum(s[k]_-)]", modes=modes, parameters=size).liouvillian

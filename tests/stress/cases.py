@@ -64,6 +64,11 @@ class Case:
     def is_finite(self):
         return "boson" not in self.modes.values()
 
+    @property
+    def with_size(self):
+        """The point, with the N of a family."""
+        return self.point | ({"N": self.with_sums[-1]} if self.with_sums else {})
+
     def source(self):
         """Return the Python that makes the model in symlind."""
         if self.with_sums:

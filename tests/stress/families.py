@@ -180,6 +180,7 @@ def summed(shared_modes, kind, count, hamiltonian, jumps, collective=()):
         limits = "k=1..N, l=1..N, k != l" if "[l]" in text else "k=1..N"
         return f"sum({text}, {limits})" if "[k]" in text else text
 
+    hamiltonian = [term for term in hamiltonian if each(term.word)]  # One member makes no pair.
     terms = [term._replace(word=word) for term in hamiltonian for word in each(term.word)]
     local = [jump(rate, word) for rate, (term,) in jumps for word in each(term.word)]
     together = [Jump(rate, tuple(Term("1", word) for word in each(term.word))) for rate, (term,) in collective]

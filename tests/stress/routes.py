@@ -62,7 +62,7 @@ def form_routes(rng, case, **variables):
     positions = "".join(f"{value}, " for value in variables.values())
     by_name = "".join(f"{name}={value}, " for name, value in variables.items())
     routes = {
-        "formula": f"printed(claimed(result), {by_name}{keywords(case.point)})",
+        "formula": f"printed(claimed(result), {by_name}{keywords(case.with_size)})",
         "evaluate": f"result.evaluate({by_name}{changed(case)})",
         "module": f"result.lambdify()({positions}{changed(case)})",
     }
@@ -79,7 +79,7 @@ def curve_routes(rng, case, **variables):
     by_name = ", ".join(f"{name}={name}" for name in variables)
     routes = {
         "numbers": f"result({lists}, {changed(case)})",
-        "formula": f"[printed(claimed(result.formula), {by_name}, {keywords(case.point)}) {each}]",
+        "formula": f"[printed(claimed(result.formula), {by_name}, {keywords(case.with_size)}) {each}]",
         "module": f"result.lambdify()({lists}, {changed(case)})",
     }
     if rng.random() < 0.15:
