@@ -20,6 +20,7 @@ LAYERS = [
     "algebra",
     "parsing",
     "model",
+    "approximations",
     "sectors",
     "eigenvalues",
     "methods",

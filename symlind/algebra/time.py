@@ -76,7 +76,10 @@ def harmonics(value: Scalar) -> dict[Scalar, Scalar]:
     frequencies = {plain.ring.position[item.atom]: own for item in timed if (own := _frequency(item.atom)) is not None}
     above, below = (_by_frequency(plain.ring, side, frequencies) for side in (plain.numerator, plain.denominator))
     if len(frequencies) < len(timed) or len(below) > 1:
-        raise NotHarmonic(f"{Text()(tidy(value))} is not made of steps, sines and cosines of the time.")
+        raise NotHarmonic(
+            f"{Text()(tidy(value))} is not made of steps, sines and cosines of the time, so there is no exact "
+            "solution. --cutoff K gives numbers from QuTiP."
+        )
     ((offset, divisor),) = below.items()
     return {frequency - offset: part / divisor for frequency, part in above.items()}
 

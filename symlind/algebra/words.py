@@ -27,6 +27,21 @@ def word_order(word: Word) -> tuple[object, ...]:
     return not word, moves, len(word), [mode.order for mode, _ in word], letters
 
 
+Slot = tuple[Mode, int]
+"""What is counted: an atom with one of its levels but the first, or any other mode with 1."""
+
+
+def shift_of(word: Word) -> dict[Slot, int]:
+    """Return the vector s by which a word changes the occupations. The members of a family count together."""
+    shift: dict[Slot, int] = {}
+    for member, letter in word:
+        mode = member.representative
+        steps = ((letter.up, 1), (letter.down, -1)) if isinstance(mode, Atom) else ((1, letter.up - letter.down),)
+        for level, step in steps:
+            shift[mode, level] = shift.get((mode, level), 0) + step
+    return {(mode, level): step for (mode, level), step in shift.items() if level and step}
+
+
 def word_degree(word: Word, counts: Callable[[Mode], bool] = lambda mode: True) -> int:
     """Return the number of ladder operators in a word, or in those of its modes that count."""
     return sum(sum(letter) for mode, letter in word if counts(mode))

@@ -12,6 +12,7 @@ from symlind.algebra.operators import Operator
 from symlind.algebra.scalars import ONE, I, Scalar
 from symlind.algebra.superoperators import damping
 from symlind.algebra.tidy import as_sum, size
+from symlind.approximations.frames import frame_remark, in_its_frame
 from symlind.eigenvalues.characteristic import Factor, centred, factors_of
 from symlind.eigenvalues.frequencies import Frequencies, real_and_imaginary
 from symlind.eigenvalues.radicals import Root, RootWriter
@@ -79,9 +80,10 @@ def superscript(tag: str, is_numbered: bool = False) -> str:
 
 
 class BlockSpectrum:
-    """Derives the closed forms of one model, with one set of names."""
+    """Derives the closed forms of one model, with one set of names, in the frame that removes the time if there is one."""
 
     def __init__(self, equation: MasterEquation, charge: Charge | None = None) -> None:
+        equation = in_its_frame(equation)
         self.equation, self._charge = equation.unified, charge
         defaults = {symbol: value.expression() for symbol, value in equation.values.items()}
         keywords = []
@@ -89,7 +91,8 @@ class BlockSpectrum:
             signed = tuple(item for item in equation.not_negative if symbol in item.free_symbols)
             keywords.append(Parameter(symbol, defaults.get(symbol), symbol in equation.occurring, signed))
         remarks = [size_remark(equation)] if equation.source and equation.source.on_demand else []
-        self.definitions = Definitions(equation.names, keywords, remarks)
+        remarks += filter(None, [frame_remark(equation)])
+        self.definitions = Definitions(equation.names, keywords, remarks, equation.approximation)
         self.n, self.m = self.definitions.indices
         self._spectra: dict[object, Spectrum | LimitError] = {}
         self._results: dict[Block, Eigenvalues] = {}

@@ -8,6 +8,7 @@ import sympy
 
 from symlind.errors import DependsOnTheStart, ModelError, UnsolvableError
 from symlind.formulas import display, manuscript
+from symlind.formulas.approximation import Approximation
 from symlind.formulas.display import Equation, Parameter
 from symlind.formulas.expectations import warn_if_unphysical
 from symlind.formulas.latex import PAGE
@@ -87,6 +88,11 @@ class ClosedForm:
         if len(self.equations) != 1:
             raise ModelError(f"this result has {len(self.equations)} values; use .values.")
         return self.equations[0].value
+
+    @property
+    def approximation(self) -> Approximation | None:
+        """What was approximated, with its `kind`, `order` and `error`; None for an exact result."""
+        return self._style.approximation
 
     @property
     def basis(self) -> tuple[str, ...]:

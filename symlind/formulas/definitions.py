@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 
+from symlind.formulas.approximation import Approximation
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.display import Equation, Parameter, Style
 from symlind.formulas.names import Label, Namer, python_name
@@ -15,11 +16,18 @@ from symlind.formulas.names import Label, Namer, python_name
 class Definitions:
     """Names that are new to a model, their definitions, and the conditions that come with them.
 
-    The `remarks` go with every result.
+    The `remarks` go with every result, and so does the label of an approximation.
     """
 
-    def __init__(self, taken: Sequence[str], keywords: Sequence[Parameter] = (), remarks: Sequence[str] = ()) -> None:
-        self.remarks = remarks
+    def __init__(
+        self,
+        taken: Sequence[str],
+        keywords: Sequence[Parameter] = (),
+        remarks: Sequence[str] = (),
+        approximation: Approximation | None = None,
+    ) -> None:
+        self.remarks = [*remarks, *([str(approximation)] if approximation else [])]
+        self._approximation = approximation
         self.namer = Namer(taken)
         self._taken = frozenset(map(python_name, taken))
         self.keywords = tuple(keywords)
@@ -111,6 +119,7 @@ class Definitions:
                 is_real,
                 {equations[0].name: axes} if axes else {},
                 indices=self.indices,
+                approximation=self._approximation,
             ),
         )
 

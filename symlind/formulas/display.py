@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 import sympy
 
+from symlind.formulas.approximation import Approximation
 from symlind.formulas.conditions import without_implied
 from symlind.formulas.folding import fold
 from symlind.formulas.latex import Latex, ems
@@ -58,6 +59,7 @@ class Style:
     axes: Mapping[sympy.Symbol, tuple[Sequence[str], Sequence[str]]] = field(default_factory=dict)
     variables: tuple[sympy.Symbol, ...] = ()
     indices: tuple[sympy.Symbol, ...] = ()
+    approximation: Approximation | None = None
 
     def labelled(self, labels: Mapping[sympy.Symbol, Label]) -> "Style":
         """Return the style with more labels."""
@@ -76,6 +78,7 @@ class Style:
             {**self.axes, **other.axes},
             tuple(dict.fromkeys(self.variables + other.variables)),
             self.indices or other.indices,
+            self.approximation or other.approximation,
         )
 
 
@@ -253,7 +256,9 @@ def text(form: Form, seen: set[Equation] | None = None) -> str:
             ),
         ]
 
-    lines = [line for item in sheet.equations for line in rows(item)]
+    lines = []
+    for first, *rest in map(rows, sheet.equations):
+        lines += [first.replace(" =", " ≈", 1) if form._style.approximation else first, *rest]
     for remark in axes_remarks(form, layout, " ".join):
         lines += textwrap.wrap(remark, LINE, subsequent_indent="  ", break_on_hyphens=False)
     if sheet.definitions:

@@ -51,7 +51,7 @@ def is_quadratic(equation: MasterEquation) -> bool:
     """Say whether all modes are bosons, H is at most quadratic in them and each jump at most linear."""
     hamiltonian, *jumps = (max(map(word_degree, words_of(x)), default=0) for x in equation.operators)
     are_bosons = all(isinstance(mode, Boson) and not mode.member for mode in equation.modes)
-    return are_bosons and hamiltonian <= 2 and max(jumps, default=0) <= 1
+    return are_bosons and not equation.is_timed and hamiltonian <= 2 and max(jumps, default=0) <= 1
 
 
 def _at_least(least: int, *numbers: Scalar) -> list[sympy.Basic]:

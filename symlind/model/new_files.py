@@ -108,7 +108,7 @@ def _verify(file: str, texts: Mapping[str, str], equation: MasterEquation) -> No
     if {key: value for key, value in tables.items() if not isinstance(value, dict)} != texts:
         raise ParseError("this text cannot stand in a TOML string as it is; remove the quotes in it.")
     if any(map(looks_timed, equation.coefficients)):
-        raise ParseError('time')
+        raise ParseError("time")
     words = words_of(equation.hamiltonian)
     acting = {symbol for word, value in words.items() if word for symbol in value.symbols()}
     if idle := sorted(symbol.name for symbol in (words[()].symbols() if () in words else set()) - acting):

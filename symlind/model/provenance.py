@@ -5,33 +5,19 @@ from typing import NamedTuple
 
 import sympy
 
-from symlind.algebra.modes import Atom, Mode
 from symlind.algebra.operators import Operator, from_word, operator_sum, words_of
 from symlind.algebra.scalars import ZERO, Scalar, total
 from symlind.algebra.superoperators import Dissipator
 from symlind.algebra.time import harmonics
-from symlind.algebra.words import Word
+from symlind.algebra.words import Slot, shift_of
 from symlind.formulas.approximation import Approximation
 
-Counter = tuple[Mode, int]
-"""What a frame gives a frequency to: an atom with one of its levels, or any other mode with 1."""
-
-Frequencies = Mapping[Counter, Scalar]
+Frequencies = Mapping[Slot, Scalar]
 
 
-def shift_of(word: Word) -> dict[Counter, int]:
-    """Return the vector s by which a word changes the occupations."""
-    shift: dict[Counter, int] = {}
-    for mode, letter in word:
-        is_atom = isinstance(mode, Atom)
-        for level, change in ((letter.up, 1), (letter.down, -1)) if is_atom else ((1, letter.up - letter.down),):
-            shift[mode.representative, level] = shift.get((mode.representative, level), 0) + change
-    return {counter: change for counter, change in shift.items() if change}
-
-
-def frequency_of(shift: Mapping[Counter, int], frequencies: Frequencies) -> Scalar:
+def frequency_of(shift: Mapping[Slot, int], frequencies: Frequencies) -> Scalar:
     """Return s·f."""
-    return total(frequencies.get(counter, ZERO) * change for counter, change in shift.items())
+    return total(frequencies.get(slot, ZERO) * change for slot, change in shift.items())
 
 
 def by_frequency(operator: Operator, frequencies: Frequencies) -> dict[Scalar, Operator]:

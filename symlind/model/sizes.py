@@ -17,8 +17,12 @@ from symlind.model.validation import check_size
 Answer = TypeVar("Answer")
 
 
-def _applied(equation: MasterEquation, change: Change) -> MasterEquation:
-    changed = equation.where(change.values) if change.is_special_case else equation.with_values(change.values)
+def applied(equation: MasterEquation, change: Change | Callable[[MasterEquation], MasterEquation]) -> MasterEquation:
+    """Return the changed model, which remembers the change for when it is read again."""
+    if not isinstance(change, Change):
+        changed = change(equation)
+    else:
+        changed = equation.where(change.values) if change.is_special_case else equation.with_values(change.values)
     if equation.source is None:
         return changed
     return replace(changed, source=replace(equation.source, changes=(*equation.source.changes, change)))
@@ -27,7 +31,11 @@ def _applied(equation: MasterEquation, change: Change) -> MasterEquation:
 def _read_again(source: Source) -> MasterEquation:
     """Read a model, and repeat those changes that concern parameters which it still has."""
     equation = read_source(replace(source, changes=()))
-    for values, is_special_case in source.changes:
+    for change in source.changes:
+        if not isinstance(change, Change):
+            equation = applied(equation, change)
+            continue
+        values, is_special_case = change
         sizes = {name: size for name, size in equation.definitions.sizes.items() if size}
         sizes |= {name: source.sizes[name] for name in source.fixed}
         own = {
@@ -35,7 +43,7 @@ def _read_again(source: Source) -> MasterEquation:
             for symbol, value in values.items()
             if symbol in equation.parameters
         }
-        equation = _applied(equation, Change(own, is_special_case))
+        equation = applied(equation, Change(own, is_special_case))
     assert equation.source is not None
     return replace(equation, source=replace(equation.source, changes=source.changes))
 
@@ -44,7 +52,7 @@ def changed(equation: MasterEquation, values: Mapping[sympy.Symbol, Scalar], is_
     """Return the model with other default values, or a special case of it. Sizes may be among the parameters."""
     others = {symbol: value for symbol, value in values.items() if symbol.name not in equation.definitions.sizes}
     if (source := equation.source) is None or len(others) == len(values):
-        return _applied(equation, Change(values, is_special_case))
+        return applied(equation, Change(values, is_special_case))
     sizes = {}
     for symbol in values.keys() - others.keys():
         check_size(symbol.name, values[symbol].expression())
@@ -53,7 +61,7 @@ def changed(equation: MasterEquation, values: Mapping[sympy.Symbol, Scalar], is_
     source = replace(source, sizes={**source.sizes, **sizes}, fixed=fixed, reason="", on_demand=False)
     if fixed and max(source.sizes.values()) <= limits.WRITTEN_OUT.value:
         source = replace(source, reason="it was fixed")
-    return _applied(_read_again(source), Change(others, is_special_case))
+    return applied(_read_again(source), Change(others, is_special_case))
 
 
 def written_out(equation: MasterEquation) -> MasterEquation:

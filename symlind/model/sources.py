@@ -1,6 +1,6 @@
 """What a model with families was read from, and what has been done to it since."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -21,7 +21,8 @@ class Source:
     """The tables of a model file.
 
     `sizes` are values that replace those of the file. A size that is `fixed` is no symbol any more. `reason` says why
-    the members are written out one by one; if they are so `on_demand`, only one question needed that.
+    the members are written out one by one; if they are so `on_demand`, only one question needed that. A function among
+    the `changes` maps one master equation to another.
     """
 
     fields: Mapping[str, Any]
@@ -30,4 +31,4 @@ class Source:
     fixed: frozenset[str] = frozenset()
     reason: str = ""
     on_demand: bool = False
-    changes: tuple[Change, ...] = ()
+    changes: tuple[Change | Callable[[Any], Any], ...] = ()

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import prod
 
 import mpmath
+import numpy as np
 import sympy
 
 from symlind.algebra.modes import Mode
@@ -11,7 +12,7 @@ from symlind.algebra.operators import Operator, normal_product, words_of
 from symlind.algebra.scalars import HALF, ONE, ZERO, Scalar
 from symlind.algebra.superoperators import Dissipator
 from symlind.algebra.tidy import tidy
-from symlind.algebra.time import TIME
+from symlind.algebra.time import TIME, NotHarmonic, harmonics, steps_in
 from symlind.algebra.words import Word, word_order
 from symlind.errors import ModelError, NotHermitian
 from symlind.formulas.points import rounded_number
@@ -126,8 +127,23 @@ def check_values(
                 f"the rate {_shown(channel.rate)} of D[{channel.jump}] is negative ({_shown(rate)}). "
                 "Rates are ≥ 0; for gain, use the adjoint jump."
             )
+        if channel.jump == channel.partner and rate.symbols() == {TIME} and _turns_negative(rate):
+            raise ModelError(f"the rate {_shown(channel.rate)} of D[{channel.jump}] turns negative at some times.")
     if any(channel.jump != channel.partner for channel in dissipator.channels):
         _check_positive({key: rate.substitute(values) for key, rate in rate_matrix(dissipator).items()})
+
+
+def _turns_negative(rate: Scalar) -> bool:
+    """Sample a sum of harmonics over its slowest and its fastest periods. Pulses are checked when they are solved."""
+    try:
+        parts = {} if steps_in(rate) else harmonics(rate)
+    except NotHarmonic:
+        return False
+    frequencies, amplitudes = (np.array([complex(x.expression()) for x in side]) for side in (parts, parts.values()))
+    periods = 2 * np.pi / abs(frequencies[frequencies != 0])
+    times = np.outer(periods, np.linspace(0, 20, 4001)).ravel()
+    values = np.exp(1j * np.outer(times, frequencies)) @ amplitudes
+    return bool((values.real < -1e-12 * abs(amplitudes).sum()).any())
 
 
 def violated_conditions(conditions: Iterable[sympy.Basic], values: Mapping[sympy.Symbol, Scalar]) -> list[sympy.Basic]:

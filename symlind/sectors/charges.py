@@ -1,6 +1,6 @@
 """Conserved charges, and the excitation number that makes the Liouvillian block triangular."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import gcd
 
@@ -17,18 +17,16 @@ from symlind.algebra.operators import (
     words_of,
 )
 from symlind.algebra.scalars import scalar
-from symlind.algebra.words import Word, word_degree, word_order
+from symlind.algebra.words import Slot, Word, shift_of, word_degree, word_order
+from symlind.approximations.frames import why_no_frame
 from symlind.errors import ModelError, UnsolvableError
 from symlind.model.equation import MasterEquation
 from symlind.model.validation import rate_matrix
 from symlind.sectors.weights import Demand, Problem, Weights, dot
 
-Slot = tuple[Mode, int]
-"""What carries a weight: a ladder (mode, 1), or level k ≥ 1 of an atom, relative to its first."""
-
 WAYS_OUT = (
-    "`symlind equations MODEL --observe OP` gives the equations of motion, and model.to_qutip(cutoff) exports "
-    "the model for a numerical solution."
+    "--cutoff K gives numbers from QuTiP, and --rwa drops counter-rotating terms. "
+    "`symlind equations MODEL --observe OP` gives the equations of motion, and model.to_qutip(cutoff) exports the model."
 )
 WITHOUT_BLOCKS = f"`evolve` and `steady` need no blocks, and answer where the equations of motion close. {WAYS_OUT}"
 
@@ -50,7 +48,7 @@ class Charge:
 
     def change(self, word: Word) -> int:
         """Return by how much a word changes the charge."""
-        return sum(self.weight(*slot) * step for slot, step in _steps(word))
+        return sum(self.weight(*slot) * step for slot, step in shift_of(word).items())
 
     def operator(self) -> Operator:
         """Return the charge as an operator whose lowest eigenvalue is 0."""
@@ -75,15 +73,6 @@ def top_of(mode: Mode) -> Operator:
     return as_operator(2 * mode.j if isinstance(mode, Spin) else (mode.size or 0) - 1)
 
 
-def _steps(word: Word) -> Iterator[tuple[Slot, int]]:
-    for member, letter in word:
-        mode = member.representative
-        if isinstance(mode, Atom):
-            yield from (((mode, level), step) for level, step in ((letter.up, 1), (letter.down, -1)) if level)
-        else:
-            yield (mode, 1), letter.up - letter.down
-
-
 def as_charge(operator: Operator) -> Charge:
     """Read the weights off an operator such as a†a + 2σ₊σ₋."""
     weights = {}
@@ -104,6 +93,8 @@ class ChargeSearch:
     """The linear conditions that a model puts on the weights, and their best solution."""
 
     def __init__(self, equation: MasterEquation) -> None:
+        if equation.is_timed:
+            raise UnsolvableError(why_no_frame(equation))
         self._equation = equation
         self._slots = [
             (mode, level) for mode in equation.modes for level in range(1, mode.size if isinstance(mode, Atom) else 2)
@@ -123,7 +114,7 @@ class ChargeSearch:
     def _vector(self, word: Word, minus: Word = ()) -> Weights:
         vector = [0] * len(self._slots)
         for sign, source in ((1, word), (-1, minus)):
-            for slot, step in _steps(source):
+            for slot, step in shift_of(source).items():
                 vector[self._place[slot]] += sign * step
         return tuple(vector)
 
@@ -220,9 +211,9 @@ class ChargeSearch:
 
     def _is_counter_rotating(self, word: Word, charge: Charge) -> bool:
         """Say whether H also has an exchange among the same modes, as a σ₊ beside a† σ₊. A squeezer has none."""
-        moved = {mode for (mode, _), step in _steps(word) if step}
+        moved = {mode for (mode, _), step in shift_of(word).items() if step}
         exchanges = (other for other in words_of(self._equation.hamiltonian) if not charge.change(other))
-        return any(moved == {mode for (mode, _), step in _steps(other) if step} for other in exchanges)
+        return any(moved == {mode for (mode, _), step in shift_of(other).items() if step} for other in exchanges)
 
     def direction(self, charge: Charge) -> int:
         """Return −1 if jumps lower the charge, +1 if they raise it, and 0 if they all keep it."""

@@ -37,8 +37,8 @@ class Grading:
     """The grades of a model with one lowest state, in which no jump raises the charge. Any other is refused."""
 
     def __init__(self, equation: MasterEquation) -> None:
-        search = ChargeSearch(equation)
         try:
+            search = ChargeSearch(equation)
             self.charge = search.excitation_number()
         except UnsolvableError as error:
             raise NeedsMembers(str(error).removesuffix(WITHOUT_BLOCKS).rstrip()) from None

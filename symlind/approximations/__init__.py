@@ -1,0 +1,1 @@
+"""Transformations of a master equation: into a rotating frame, and to its rotating waves."""
