@@ -14,6 +14,7 @@ from symlind.errors import LimitError, ModelError
 from symlind.export.curves import CurveResult
 from symlind.export.document import terminal
 from symlind.export.safe_writing import write_files
+from symlind.formulas.approximation import Approximation
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.latex import PAGE
 from symlind.formulas.python_library import checked_backend
@@ -35,6 +36,11 @@ class Curve:
     def method(self) -> str:
         """The method that the engine picked."""
         return self._problem.method.name
+
+    @property
+    def approximation(self) -> Approximation | None:
+        """What was approximated, with its `kind`, `order` and `error`; None for an exact result."""
+        return self._result.equation.approximation
 
     @property
     def variables(self) -> tuple[sympy.Symbol, ...]:

@@ -2,7 +2,13 @@
 
 from symlind.algebra.operators import OperatorLike
 from symlind.api.curves import Curve
-from symlind.dynamics import curve_problems
+from symlind.dynamics import correlations, statistics
+from symlind.algebra.operators import Operator
+from symlind.api.truncated import Truncated
+from symlind.dynamics.evolution import evolution
+from symlind.dynamics.late_times import late_value
+from symlind.dynamics.statistics import Counting
+from symlind.model.jumps import Jumps, listed
 from symlind.dynamics.questions import asked
 from symlind.dynamics.steady_states import SteadyStates, state_reached, steady_states
 from symlind.dynamics.steady_values import covariance, steady_value
@@ -48,10 +54,12 @@ class Dynamics:
         >>> cavity.evolve("a† a", "a=3").formula
         ⟨a† a⟩(t) = 3 exp(-κ t)
         """
-        return Curve(asked(self._equation, curve_problems.evolution, [observable], initial))
+        return Curve(asked(self._equation, evolution, [observable], initial))
 
     def steady(self, observable: OperatorLike, initial: Initial | None = None) -> ClosedForm:
         """Return ⟨O⟩ as t → ∞. `initial` is needed only where the answer depends on it.
+
+        Where a drive keeps it oscillating, the result is Σ c_ν e^{iνt}, a function of t.
 
         >>> from symlind import Model
         >>> pumped = Model("0", "gamma D[s_-] + w D[s_+]", modes={"s": "qubit"}, parameters={"gamma": 1, "w": 2})
@@ -59,7 +67,7 @@ class Dynamics:
         ⟨s₊ s₋⟩_ss = w/(γ + w)
         for γ + w > 0
         """
-        return asked(self._equation, steady_value, [observable], initial).form
+        return asked(self._equation, late_value, [observable], initial).form
 
     def steady_state(self, initial: Initial | None = None) -> ClosedForm:
         """Return the ρ with Lρ = 0 that a start reaches, or the only one, in a triangular or finite model.
@@ -92,14 +100,16 @@ class Dynamics:
         """
         return at_any_size(self._equation, lambda equation: block_method(BlockSpectrum(equation)).gap(up_to).rate)
 
-    def correlation(self, later: OperatorLike, earlier: OperatorLike, initial: Initial | None = None) -> Curve:
+    def correlation(self, later: OperatorLike, earlier: OperatorLike, initial: Initial | None = None, *, left: OperatorLike = 1) -> Curve:
         """Return ⟨A(t + τ) B(t)⟩ = Tr[A e^{Lτ} B ρ(t)] as a curve in t and τ; without `initial`, the steady one in τ.
+
+        With an operator C on the `left` it is ⟨C(t) A(t + τ) B(t)⟩ = Tr[A e^{Lτ} B ρ(t) C].
 
         >>> from symlind import Model
         >>> Model("0", "2 D[a] + D[a†]", modes={"a": "boson"}).correlation("a†", "a").formula
         G(τ) = exp(-τ/2)
         """
-        return Curve(asked(self._equation, curve_problems.correlation, [later, earlier], initial))
+        return Curve(asked(self._equation, correlations.correlation, [later, earlier, left], initial))
 
     def emission(self, operator: OperatorLike, initial: Initial | None = None) -> Curve:
         """Return S(ω) = Re ∫₀^∞ e^{−iωτ} ⟨A†(τ) A⟩ dτ/π in the steady state, apart from its coherent peak.
@@ -110,7 +120,7 @@ class Dynamics:
         >>> Model("0", "D[s_-]", modes={"s": "qubit"}).emission("s_-", "s=e").formula
         S(ω) = 2/(π (4 ω² + 1))
         """
-        return Curve(asked(self._equation, curve_problems.emission, [operator], initial))
+        return Curve(asked(self._equation, correlations.emission, [operator], initial))
 
     def transmission(self, operator: OperatorLike) -> Curve:
         """Return T(ω) = |(κ/2) ∫₀^∞ e^{iωτ} ⟨[A(τ), A†]⟩ dτ|² of a weak probe: 1 at the peak of an empty cavity.
@@ -119,7 +129,52 @@ class Dynamics:
         >>> Model("3 a† a", "2 D[a]", modes={"a": "boson"}).transmission("a")([3, 4]).round(12).tolist()
         [1.0, 0.5]
         """
-        return Curve(asked(self._equation, curve_problems.transmission, [operator]))
+        return Curve(asked(self._equation, correlations.transmission, [operator]))
+
+    def g2(self, operator: OperatorLike, other: OperatorLike | None = None) -> ClosedForm:
+        """Return the steady g²(0) = ⟨A†B†BA⟩/(⟨A†A⟩⟨B†B⟩), where B is the `other` operator, or else A.
+
+        >>> from symlind import Model
+        >>> Model("0", "2 D[a] + D[a†]", modes={"a": "boson"}).g2("a")
+        g⁽²⁾(0) = 2
+        """
+        operators = [operator, operator if other is None else other]
+        return asked(self._equation, statistics.second_order_at_once, operators).form
+
+    def g2_delayed(self, operator: OperatorLike, other: OperatorLike | None = None) -> Curve:
+        """Return the steady g²(τ) = ⟨A†(0) B†(τ) B(τ) A(0)⟩/(⟨A†A⟩⟨B†B⟩), where B is the `other` operator, or else A.
+
+        >>> from symlind import Model
+        >>> Model("0", "2 D[a] + D[a†]", modes={"a": "boson"}).g2_delayed("a").formula
+        g⁽²⁾(τ) = exp(-τ) + 1
+        """
+        return Curve(asked(self._equation, statistics.second_order, [operator, operator if other is None else other]))
+
+    def counting(self, jump: Jumps, against: Jumps = ()) -> Counting:
+        """Return the steady `current` I = rate·⟨J†J⟩ of a jump, and its `fano` factor F = lim Var(n)/|⟨n⟩|.
+
+        Each argument is a jump of the dissipator, or a list of them. Those that count `against` lower n by 1.
+
+        >>> from symlind import Model
+        >>> Model("0", "D[c] + D[c†]", modes={"c": "fermion"}).counting("c").fano
+        F = 1/2
+        """
+        count = len(listed(jump))
+
+        def counted(solver: BlockSpectrum, *jumps: Operator) -> Counting:
+            return statistics.counting(solver, jumps[:count], jumps[count:]).counting
+
+        return asked(self._equation, counted, [*listed(jump), *listed(against)])
+
+    def truncated(self, cutoff: int) -> Truncated:
+        """Return the model with `cutoff` Fock states for each boson, for which QuTiP gives numbers.
+
+        >>> from symlind import Model
+        >>> kerr = Model("a†² a² + (a + a†)/2", "D[a]", modes={"a": "boson"})
+        >>> print(kerr.truncated(12).steady("a† a").approximation.kind)
+        cutoff
+        """
+        return Truncated(self._equation, cutoff)
 
     def quadratic_eigenvalues(self) -> ClosedForm:
         """Return λ = Σ nₖμₖ + Σ mₖμₖ* of a quadratic bosonic model. Its conditions are those of stability.

@@ -17,6 +17,9 @@ from symlind.algebra.superoperators import D, Dissipator, Superoperator
 from symlind.algebra.tidy import as_sum
 from symlind.api.dynamics import Dynamics
 from symlind.api.views import AlikeBlock, Block, QuadraticBlock, Sector, same_model
+from symlind.approximations.frames import as_if_stated_in_its_frame, frame_of
+from symlind.approximations.rotating_waves import rotating_waves
+from symlind.formulas.approximation import Approximation
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.representation import Basis
 from symlind.eigenvalues.spectrum import Eigenvalue
@@ -32,7 +35,7 @@ from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.model.equation import MasterEquation
 from symlind.model.model_files import model_from_mapping, read_model
 from symlind.model.requests import read_operator, read_values, special_case, with_defaults
-from symlind.model.sizes import Answer, at_any_size, written_out
+from symlind.model.sizes import Answer, applied, at_any_size, written_out
 from symlind.sectors.grades import Grade, Grading
 from symlind.sectors.structure import excitation_count
 from symlind.verification.check import Check, check
@@ -192,6 +195,35 @@ class Model(Dynamics):
         E_1^± = ω_c/2 ± g
         """
         return self._of(special_case(self._equation, {**(replacements or {}), **named}))
+
+    def rwa(self) -> "Model":
+        """Return the model in the rotating-wave approximation. Every result of it is labelled with what was dropped.
+
+        >>> from symlind import Model
+        >>> Model("a† a + s_z/2 + (a + a†) s_x/10", modes={"a": "boson", "s": "qubit"}).rwa().hamiltonian
+        a† a + s_z/2 + a s₊/10 + a† s₋/10
+        """
+        return self._of(applied(self._equation, rotating_waves))
+
+    @property
+    def approximation(self) -> Approximation | None:
+        """What was approximated, with its `kind`, `order` and `error`; None for the model as it was stated."""
+        return self._equation.approximation
+
+    @property
+    def frame(self) -> Operator:
+        """The F for which e^{iFt} ρ e^{−iFt} obeys an equation without oscillations; 0 if the model has none."""
+        frame = frame_of(self._equation).frame
+        return frame.generator if frame else as_operator(0)
+
+    def in_frame(self) -> "Model":
+        """Return the model with H′ = H(0) − F, for F = `frame`. Its results are in that frame, unlike this one's.
+
+        >>> from symlind import Model
+        >>> Model("5 a† a + (a exp(4 i t) + h.c.)", modes={"a": "boson"}).in_frame().hamiltonian
+        a† a + a + a†
+        """
+        return self._of(applied(self._equation, as_if_stated_in_its_frame))
 
     def change_modes(self, images: Mapping[Operator, Operator]) -> "Model":
         """Return the model in other modes: `{a: (b + d) / sqrt(2), …}`. The commutation rules are verified.

@@ -91,7 +91,7 @@ def _occupation(slot: Slot) -> Operator:
 
 @lru_cache(maxsize=8)
 def in_its_frame(equation: MasterEquation) -> MasterEquation:
-    """Return the model in a frame that removes its oscillations, or the model itself if it has none or there is none."""
+    """Return the model in a frame that removes its oscillations; the model itself if it needs none, or has none."""
     if equation.frame or not equation.is_timed:
         return equation
     try:
@@ -159,3 +159,16 @@ def one_harmonic(equation: MasterEquation, operator: Operator) -> tuple[Scalar, 
         listed = " and ".join(map(repr, parts.values()))
         raise UnsolvableError(f"{listed} turn at different frequencies; ask for each of these parts of {operator}.")
     return next(iter(parts.items()))
+
+
+def frame_of(equation: MasterEquation) -> MasterEquation:
+    """Return the model in its frame, or refuse if it oscillates in every frame. Steps stay."""
+    framed = in_its_frame(equation)
+    if any(frequency for value in framed.coefficients for frequency in harmonics(value)):
+        raise UnsolvableError(why_no_frame(equation))
+    return framed
+
+
+def as_if_stated_in_its_frame(equation: MasterEquation) -> MasterEquation:
+    """Return H′ and its dissipator as a model of their own, whose results stay in the frame."""
+    return replace(frame_of(equation), stated=None, frame=None)

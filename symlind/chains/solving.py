@@ -120,7 +120,7 @@ def integral(record: Record, system: LinearSystem, start: Steps) -> Steps:
     return _stationary(record, system, difference(record, start, limit(record, system, start)), {})
 
 
-def response(record: Record, hamiltonian: Matrix, readout: Matrix, start: Steps, omega: sympy.Symbol) -> Step:
+def response(record: Record, hamiltonian: Matrix, readout: Matrix, start: Steps, omega: sympy.Expr) -> Step:
     """Return the first readout of (ω − H̃)⁻¹·start."""
     equations = []
     for k, row in enumerate(hamiltonian.row_vectors()):

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperOption
 
-from symlind.cli import curves, eigenvalues, equations, exceptional, new, steady, sweeps
+from symlind.cli import curves, eigenvalues, equations, exceptional, frames, new, statistics, steady, sweeps
 from symlind.errors import ParseError, SymlindError
 from symlind.version import __version__
 
@@ -47,6 +47,9 @@ for command in (
     curves.evolve,
     steady.steady,
     curves.emission,
+    statistics.g2,
+    statistics.counting,
+    frames.frame,
     exceptional.exceptional,
     equations.equations,
     sweeps.sweep,

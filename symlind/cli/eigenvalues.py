@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from symlind.approximations.frames import in_its_frame
 from symlind.cli.options import (
     AsJson,
     Cases,
@@ -78,7 +79,7 @@ def derive(
     with opened(source, settings, cases) as equation:
         check_backend(backend, out)
         found = at_any_size(equation, lambda own: derived.derive(BlockSpectrum(own), up_to, basis, progress))
-        result = Result(equation, equation.identifier, [], found.data()) if as_json else found.result()
+        result = Result(in_its_frame(equation), equation.identifier, [], found.data()) if as_json else found.result()
         finish(result, "", as_json, {} if out is None else in_folder(out, found.files({}, backend)))
 
 
@@ -104,7 +105,7 @@ def spectrum(
     with opened(source, settings, cases) as equation:
         tables.check_suffixes(out, plot)
         equation, eigenvalues = at_any_size(
-            equation, lambda own: (own, block_method(BlockSpectrum(own)).spectrum(up_to, digits, progress))
+            equation, lambda own: (in_its_frame(own), block_method(BlockSpectrum(own)).spectrum(up_to, digits, progress))
         )
         rows = list(json_output.spectrum_rows(eigenvalues, digits))
         files: dict[Path, str | bytes] = {} if out is None else {out: tables.as_csv(rows)}
@@ -114,7 +115,7 @@ def spectrum(
             files[plot] = plots.rendered(plots.spectrum(eigenvalues, equation.name), plot)
         write_files(files)
     if as_json:
-        print_json({"eigenvalues": rows})
+        print_json({"eigenvalues": rows, **json_output.labels_data(equation)})
     elif as_csv:
         sys.stdout.write(tables.as_csv(rows))
     else:
@@ -138,7 +139,8 @@ def check(
     with opened(source, settings, cases) as equation:
         result = at_any_size(equation, lambda own: verification.check(BlockSpectrum(own), seed, progress))
     if as_json:
-        print_json({**result._asdict(), "largest_error": min(result.largest_error, sys.float_info.max)})
+        error = {"largest_error": min(result.largest_error, sys.float_info.max)}
+        print_json(result._asdict() | error | json_output.labels_data(in_its_frame(equation)))
     else:
         print(
             f"{equation.name}: {'passed' if result else 'FAILED'}. The largest relative error in {result.comparisons} "

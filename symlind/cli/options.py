@@ -22,6 +22,8 @@ from symlind.formulas.python_library import Backend
 from symlind.model.equation import MasterEquation
 from symlind.model.model_files import read_model
 from symlind.model.requests import named_parameter, special_case, with_defaults
+from symlind.approximations.rotating_waves import rotating_waves
+from symlind.model.sizes import applied
 from symlind.parsing.parser import parse_scalar
 from symlind.parsing.vocabulary import Vocabulary
 
@@ -34,6 +36,8 @@ Cases = Annotated[
     typer.Option("--where", metavar="NAME=EXPRESSION", help="Specialise exactly, before deriving. Repeatable."),
 ]
 Further = Annotated[Backend | None, typer.Option("--backend", help="With --out, also write a module for this: jax.")]
+Rwa = Annotated[bool, typer.Option("--rwa", help="Drop the counter-rotating terms, and list them.")]
+Cutoff = Annotated[int | None, typer.Option(metavar="K", help="Give numbers from QuTiP, with K Fock states each.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
@@ -120,7 +124,7 @@ def _doubts_in_one_line(source: str) -> Iterator[None]:
 
 
 @contextmanager
-def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | None) -> Iterator[MasterEquation]:
+def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | None, rwa: bool = False) -> Iterator[MasterEquation]:
     """Yield the model with the options applied, after any warning about it. A refusal from within names the file."""
     equation = read_model(source)
     try:
@@ -132,7 +136,8 @@ def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | N
                 equation = _specialised(equation, assignments("--where", cases), values)
             for warning in equation.warnings:
                 _warn(source, warning)
-            yield with_defaults(equation, values) if values else equation
+            equation = with_defaults(equation, values) if values else equation
+            yield applied(equation, rotating_waves) if rwa else equation
     except SymlindError as error:
         raise type(error)(f"{source}: {error}") from error
 

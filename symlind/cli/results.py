@@ -7,8 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from symlind.cli.options import print_json
+from symlind.export.json_output import labels_data
 from symlind.export.results import Result
 from symlind.export.safe_writing import write_files
+from symlind.model.equation import MasterEquation
 
 Observed = Annotated[str, typer.Option("--observe", metavar="OP", help="An operator, such as 'a† a'.")]
 STATE = typer.Option("--initial", metavar="STATE", help="A product state, such as 'a=2, sigma=e' or 'a=coherent(3)'.")
@@ -21,7 +23,7 @@ def finish(result: Result, table: str, as_json: bool, files: Mapping[Path, str |
     """Write the files, then print the JSON, or else the report and the table."""
     written = list(map(str, write_files(files)))
     if as_json:
-        print_json({**result.data, "files": written})
+        print_json({**labels_data(result.equation), **result.data, "files": written})
         return
     print(result.text(), end="")
     if table:
@@ -35,8 +37,10 @@ def in_folder(folder: Path, files: Mapping[str, str]) -> Files:
     return {folder / name: text for name, text in files.items()}
 
 
-def plotted(path: Path, title: str, labels: tuple[str, str], axis: Any, values: Any) -> Files:
-    """Return the image of a curve with its path."""
+def plotted(path: Path, equation: MasterEquation, labels: tuple[str, str], axis: Any, values: Any, kind: str = "") -> Files:
+    """Return the image of a curve with its path. Its title names any approximation: the model's, or a further `kind`."""
     from symlind.export import plots
 
+    kinds = ", ".join(filter(None, [equation.approximation and equation.approximation.kind, kind]))
+    title = f"{equation.name} (approximation: {kinds})" if kinds else equation.name
     return {path: plots.rendered(plots.curve(axis, values, title, *labels), path)}

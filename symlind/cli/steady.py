@@ -16,7 +16,9 @@ from symlind.cli.options import (
     opened,
 )
 from symlind.cli.results import STATE, Files, Out, finish, in_folder, plotted
-from symlind.dynamics.curve_problems import evolution
+from symlind.dynamics.evolution import evolution
+from symlind.cli import numbers
+from symlind.cli.options import Cutoff, Rwa
 from symlind.dynamics.questions import asked
 from symlind.dynamics.spectral_lines import settling_time
 from symlind.errors import ParseError
@@ -30,6 +32,8 @@ def steady(
     source: Source,
     observe: Annotated[str | None, typer.Option(metavar="OP", help="An operator; without one, the states.")] = None,
     initial: Annotated[str | None, STATE] = None,
+    rwa: Rwa = False,
+    cutoff: Cutoff = None,
     out: Out = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the approach: .png, .pdf or .svg.")] = None,
     settings: Settings = None,
@@ -41,7 +45,9 @@ def steady(
 
     Example: symlind steady dicke_two_qubits --observe J_z --initial J=2
     """
-    with opened(source, settings, cases) as equation:
+    with opened(source, settings, cases, rwa) as equation:
+        if cutoff is not None:
+            return numbers.Request(equation, cutoff, out, plot, backend, as_json).steady(observe, initial)
         tables.check_suffixes(None, plot)
         check_backend(backend, out)
         files: Files = {}
@@ -55,8 +61,8 @@ def steady(
                 approach = asked(equation, evolution, [observe], initial or "")
                 axis = np.linspace(0, settling_time(approach), 400)
                 files |= plotted(
-                    plot, equation.name, ("time", approach.title), axis, CurveResult(approach).numbers(axis)
+                    plot, equation, ("time", approach.title), axis, CurveResult(approach).numbers(axis)
                 )
         if out is not None:
             files |= in_folder(out, result.files(backend))
-        finish(result, "", as_json, files)
+        return finish(result, "", as_json, files)

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from symlind import limits
+from symlind.approximations.frames import frame_remark, in_its_frame
+from symlind.export.json_output import labels_data
 from symlind.cli.options import (
     AsJson,
     Cases,
@@ -80,8 +82,11 @@ def sweep(
         else:
             write_sweep(out, job, zip(progress(job.starts, "sweeping"), chunks, strict=True), images)
     written = [str(path) for path in (out, plot) if path is not None]
+    framed = in_its_frame(equation)
     if as_json:
-        print_json({"files": written, "axes": list(job.swept), "shape": list(job.shape)})
+        print_json({"files": written, "axes": list(job.swept), "shape": list(job.shape), **labels_data(framed)})
     else:
         shape = " × ".join(map(str, job.shape))
         print(f"Wrote {' and '.join(written)}: {shape} values, over {', '.join(job.swept)} and the block.")
+        if framed.frame:
+            print(frame_remark(framed))

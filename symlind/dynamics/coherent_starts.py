@@ -9,6 +9,7 @@ from symlind.algebra.operators import Operator, from_word, words_of
 from symlind.algebra.scalars import ZERO, Scalar, product, scalar
 from symlind.algebra.tidy import positive_root, tidy
 from symlind.algebra.words import Word, word_degree
+from symlind.approximations.frames import harmonics_of
 from symlind.dynamics.in_time import in_time
 from symlind.dynamics.laplace import Inverter
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
@@ -126,6 +127,8 @@ def from_a_coherent_state(
     solver: BlockSpectrum, observable: Operator, initial: InitialState, t: sympy.Symbol
 ) -> sympy.Expr | None:
     """Return ⟨O⟩(t) where one boson starts in a coherent state, or None if neither way sums its ladder."""
+    if solver.equation.is_timed or harmonics_of(solver.equation, observable) != {ZERO: observable}:
+        return None
     if (start := initial.around_a_coherent_state()) is None:
         return None
     value = _by_moments(solver, observable, initial, start, t)

@@ -67,7 +67,7 @@ def _conserved(system: LinearSystem) -> list[Vector]:
 
 
 def _system_source(
-    name: str, system: LinearSystem, entries: EntryWriter, conserved: Sequence[Vector], in_floats: bool
+    name: str, system: LinearSystem, entries: EntryWriter, conserved: Sequence[Vector], in_floats: bool, carrier: Scalar
 ) -> str:
     """Return the function that gives M, x(0) and C. Each set of linked components loses a common frequency."""
     body, parts, generator = entries.body, [], dict(system.generator.entries)
@@ -98,6 +98,8 @@ def _system_source(
     fields += [table("conserved", rows) if rows else "{}", listed("[", parts, "]"), f"outputs={system.readout.rows}"]
     if in_floats and (cancellation := entries.cancellation()) != "1":
         fields.append(f"cancellation={cancellation}")
+    if carrier:
+        fields.append(f"carrier={body(entries.real(carrier, is_frequency=True))}")
     body.statements.append(listed("return _System(", fields, ")"))
     return body.function(name, entries.arguments, "dx/dt = Mx from x(0) = start, read as y = Cx.")
 
@@ -120,6 +122,7 @@ class CompiledCurve:
     Where one of the latter is not 0, `refusal` is raised.
     `requirements` are conditions on the arguments, by their messages. `damping` says where the transients decay, if
     that is short. A formula is run only if it `is_general`, and not merely the value at the defaults.
+    A spectrum is read at ω + `carrier`. With `edges`, the systems are the segments that begin at those times.
     """
 
     equation: MasterEquation
@@ -133,12 +136,14 @@ class CompiledCurve:
     requirements: Mapping[str, sympy.Basic] = field(default_factory=dict)
     damping: Damping | None = None
     is_general: bool = True
+    carrier: Scalar = ZERO
+    edges: tuple[Scalar, ...] = ()
 
     @cached_property
     def symbols(self) -> set[sympy.Symbol]:
         """The variables and parameters on which the result depends."""
         conditions = [*self.requirements.values(), *(self.damping.rates() if self.damping else ())]
-        inside = (system.symbols() for system, _ in self.stages)
+        inside = (x.symbols() for x in (*(system for system, _ in self.stages), self.carrier, *self.edges))
         outside = (x.free_symbols.intersection(self.equation.parameters) for x in self.outputs)
         return set(self.variables).union(*inside, *outside, *(condition.free_symbols for condition in conditions))
 
@@ -177,10 +182,12 @@ class CompiledCurve:
         is_quick = all(system.size <= _LARGEST_QUICK for system, _ in self.stages)
         in_floats = backend == "jax" or (backend == "numpy" and not (formula and is_quick))
         private, stages = [*formula, *conditions], []
-        for place, (system, reading) in zip(("first", "second"), self.stages, strict=False):
+        places = [f"segment_{k}" for k in range(1, len(self.edges) + 1)] or ["first", "second"]
+        for place, (system, reading) in zip(places, self.stages, strict=False):
             entries = EntryWriter(self.equation, parameters, trusts_rates=True)
             conserved = [] if reading is Reading.EVOLUTION else _conserved(system)
-            private.append(_system_source(f"_{name}_{place}", system, entries, conserved, in_floats))
+            carrier = self.carrier if place == "second" else ZERO
+            private.append(_system_source(f"_{name}_{place}", system, entries, conserved, in_floats, carrier))
             precisely = "None" if backend == "jax" else reading.value[1]
             stages.append(as_tuple([f"_{name}_{place}", precisely, *([reading.value[0]] if in_floats else [])]))
         private.append(self._output_source(f"_{name}_output", arguments[len(self.variables) :]))
@@ -195,12 +202,20 @@ class CompiledCurve:
             fields.append(f"decays=lambda *point: _all_positive(_{name}_damping, *point)")
         elif count and formula:
             fields.append("decays=_transients_decay")
+        if self.edges:
+            private.append(self._edges_source(f"_{name}_edges", arguments[len(self.variables) :]))
+            fields.append(f"edges=_{name}_edges")
         if self.vanishing:
             fields.append(f"refusal={self.refusal!r}")
         names = f"_{name}_values" if formula else "None", f"_{name}_conditions" if conditions else "None"
         table = formula_table(kind_table(symbols, keywords), names[0], self.shape, self.is_real, names[1])
         table = f"_{name.upper()}_FORMULA = {table}"
         return Source((), (), tuple(private), (table, listed(f"_{name.upper()}_CURVE = _Curve(", fields, ")")))
+
+    def _edges_source(self, name: str, parameters: Sequence[str]) -> str:
+        body = FunctionBody(parameters)
+        body.statements.append(listed("return [", [body(edge.expression()) for edge in self.edges], "]"))
+        return body.function(name, parameters, "The times at which the segments begin.")
 
     def _output_source(self, name: str, parameters: Sequence[str]) -> str:
         body = FunctionBody(parameters)

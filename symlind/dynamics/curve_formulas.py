@@ -1,6 +1,8 @@
 """The closed form of a curve: the inverse Laplace transform in time, and the resolvent for a spectrum."""
 
 from dataclasses import replace
+from functools import reduce
+from operator import mul
 from typing import NamedTuple
 
 import flint
@@ -8,7 +10,7 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.matrices import Values
-from symlind.algebra.scalars import ZERO, Scalar, scalar
+from symlind.algebra.scalars import ZERO, Scalar, product, scalar
 from symlind.algebra.tidy import size
 from symlind.chains import solving
 from symlind.chains.steps import BITS, Record
@@ -19,6 +21,7 @@ from symlind.dynamics.curve_problems import CurveProblem, FirstStage, Output
 from symlind.dynamics.in_time import in_time, polynomial_in_time
 from symlind.dynamics.laplace import Inverter
 from symlind.dynamics.long_time import Solution, fitting, general_or_at_defaults, require_settling, validity
+from symlind.dynamics.pulse_formulas import through_segments
 from symlind.dynamics.quantities import expectation_label, function_label
 from symlind.dynamics.spectrum_formulas import spectrum_formula
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
@@ -27,6 +30,7 @@ from symlind.formulas.closed_form import ClosedForm, styled, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
 from symlind.formulas.notes import SoftwareRemark
+from symlind.methods.factorised import FIRST_READOUT
 from symlind.methods.linear_system import LinearSystem, combined
 
 _ENDLESS = "the emission does not die out, so its total is infinite; leave out --initial."
@@ -54,6 +58,9 @@ def regression_start(problem: CurveProblem, values: Values) -> RegressionStart:
         if start:
             raise UnsolvableError(_ENDLESS)
         start = first.readout.apply(first.integral())
+    if problem.divisors:
+        norm = product(start.get(k, ZERO) for k in problem.divisors)
+        start = {k: value / norm for k, value in start.items() if k not in problem.divisors}
     second = second.starting(start)
     if problem.output is not Output.SPECTRUM:
         return RegressionStart(second, ZERO)
@@ -71,6 +78,8 @@ def _without_a_cut(problem: CurveProblem, solver: BlockSpectrum, t: sympy.Symbol
 def _from_a_start(problem: CurveProblem, solver: BlockSpectrum, times: tuple[sympy.Symbol, ...]) -> sympy.Expr:
     """Return ⟨O⟩(t), or a correlation in t and τ, in which x₁, x₂, … are what the first system hands over at t."""
     inverter, first = Inverter(solver), problem.first
+    if problem.schedule is not None:
+        return through_segments(problem.systems, problem.schedule.edges, solver, times[0])
     if problem.second is None:
         return polynomial_in_time(first, problem.polynomial, inverter, times[0])
     names = {}
@@ -89,6 +98,9 @@ def _stepwise_start(problem: CurveProblem, record: Record) -> solving.Steps:
         if start:
             raise UnsolvableError(_ENDLESS)
         start = solving.applied(record, first.readout, solving.integral(record, first, initial))
+    if problem.divisors:
+        norm = reduce(mul, (start[k] for k in problem.divisors))
+        return {k: step / norm for k, step in start.items() if k not in problem.divisors}
     if problem.output is not Output.SPECTRUM:
         return start
     return solving.difference(record, start, solving.limit(record, second, start))
@@ -109,13 +121,15 @@ def _after_all_time(
     )
     second = problem.systems[1] if solution.is_general else problem.systems[1].at(equation.values)
     if problem.output is not Output.IN_TIME:
-        return spectrum_formula(problem, second, solution, definitions, variable), solution
+        shifted = variable + problem.carrier.expression()
+        return spectrum_formula(problem, second, solution, definitions, shifted), solution
     start, steps = solution.values, solution.steps or {}
     if start is None and steps:
         chain = Chain(list(steps.values()), definitions)
         named = zip(steps, chain.named(sympy.Tuple(*chain.expressions)), strict=True)
         start = {k: scalar(definitions.define(Label("c", str(k + 1)), value)) for k, value in named}
-    return polynomial_in_time(second.starting(start or {}), problem.polynomial, Inverter(solver), variable), solution
+    polynomial = FIRST_READOUT if problem.divisors else problem.polynomial
+    return polynomial_in_time(second.starting(start or {}), polynomial, Inverter(solver), variable), solution
 
 
 class CurveFormula(NamedTuple):
@@ -139,7 +153,7 @@ def formula(problem: CurveProblem) -> CurveFormula:
                 value = _from_a_start(problem, solver, variables)
             else:
                 value, solution = _after_all_time(problem, solver, variables[0])
-        label = Label(problem.name)
+        label = problem.name if isinstance(problem.name, Label) else Label(problem.name)
         if problem.second is None and problem.observable is not None:
             label = expectation_label(label, problem.observable)
         equation = Equation(solver.definitions.namer.symbol(function_label(label, variables)), value)
@@ -152,6 +166,7 @@ def formula(problem: CurveProblem) -> CurveFormula:
     if solution is not None:
         compiled, conditions, notes = validity(problem.method, compiled, solution)
     conditions += [*fitting(solver, problem.initial, problem.systems), *solver.assumptions]
+    conditions += [x for x in (problem.schedule.conditions if problem.schedule else ()) if not x.lhs.is_nonnegative]
     form = solver.definitions.form([equation], conditions, [*problem.notes, *notes], is_real=problem.is_real)
     powers = (power for part in parts for power in part.atoms(sympy.Pow))
     divides = any(x.exp.is_negative and x.free_symbols and not x.has(sympy.factorial) for x in powers)

@@ -14,7 +14,7 @@ from symlind.algebra.tidy import scaled, size, tidy
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.characteristic import centred, factors_of
 from symlind.eigenvalues.frequencies import Frequencies, real_and_imaginary
-from symlind.eigenvalues.radicals import RootWriter
+from symlind.eigenvalues.radicals import Root, RootWriter
 from symlind.formulas.names import Label
 from symlind.methods.linear_system import LinearSystem, combined
 
@@ -158,6 +158,7 @@ class Inverter:
         self._solver, self._definitions = solver, solver.definitions
         self._frequencies: dict[Scalar, sympy.Expr] = {}
         self._factors = 0
+        self._roots: dict[Scalar, tuple[str, list[Root], list[sympy.Symbol]]] = {}
 
     def poles(self, transform: Transform, factor: Scalar) -> list[Pole]:
         """Return the partial fractions at each root of one factor."""
@@ -190,9 +191,11 @@ class Inverter:
     def _named(self, origin: Scalar, factor: Scalar, unknown: sympy.Symbol, weights: list[sympy.Expr]) -> list[Pole]:
         self._factors += 1
         sub, index = str(self._factors), self._definitions.index("j", "l", "nu").name
-        roots = RootWriter(self._definitions, Frequencies(), sub).roots([[centred(factor.coefficients(X))]])
-        names = [name for name, _ in self._solver.named(Label("z", sub), roots)]
-        running = self._definitions.namer.symbol(Label("z", sub, index))
+        if factor not in self._roots:
+            roots = RootWriter(self._definitions, Frequencies(), sub).roots([[centred(factor.coefficients(X))]])
+            self._roots[factor] = sub, roots, [name for name, _ in self._solver.named(Label("z", sub), roots)]
+        first_use, roots, names = self._roots[factor]
+        running = self._definitions.namer.symbol(Label("z", first_use, index))
         columns = []
         for order, weight in enumerate(weights):
             label = Label("w", sub + f",{order}" * (len(weights) > 1))

@@ -74,7 +74,8 @@ def lines(problem: CurveProblem) -> list[Line]:
     inverter, found = Inverter(solver), []
     limits.FORMULA_ORDER.check(problem.systems[1].size, "That is too many lines for a table.")
     with limits.bounded_work():
-        for transform in transforms(_at_defaults(problem).system):
+        system, carrier = _at_defaults(problem).system, problem.carrier.substitute(solver.equation.values)
+        for transform in transforms(system.turning(-carrier)):
             for value, weights in (pole for factor in transform.factors for pole in inverter.poles(transform, factor)):
                 numbers = [Equation(sympy.Dummy(), part) for part in (value, *weights)]
                 pole, *amounts = solver.definitions.form(numbers).evaluate()

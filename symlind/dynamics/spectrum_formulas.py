@@ -22,7 +22,7 @@ _MOST_TERMS = 60
 """A start with more terms than this is written as a chain of its own."""
 
 
-def _multiplied_out(problem: CurveProblem, system: LinearSystem, omega: sympy.Symbol) -> Scalar:
+def _multiplied_out(problem: CurveProblem, system: LinearSystem, omega: sympy.Expr) -> Scalar:
     """Return Re F/π or |F|², where F(ω) = ∫₀^∞ e^{−iωτ} y(τ) dτ."""
     value = total(transform.at(I * omega) for transform in transforms(system))
     if problem.output is Output.SPECTRUM:
@@ -30,7 +30,7 @@ def _multiplied_out(problem: CurveProblem, system: LinearSystem, omega: sympy.Sy
     return value * value.conjugate()
 
 
-def _from_amplitudes(problem: CurveProblem, definitions: Definitions, omega: sympy.Symbol) -> sympy.Expr | None:
+def _from_amplitudes(problem: CurveProblem, definitions: Definitions, omega: sympy.Expr) -> sympy.Expr | None:
     """Return S(ω) = |⟨0|A (ω − H̃)⁻¹|ψ⟩|²/2π, the emission of a single excitation."""
     solver = problem.solver
     if problem.initial is None or problem.observable is None:
@@ -48,7 +48,7 @@ def _from_amplitudes(problem: CurveProblem, definitions: Definitions, omega: sym
 
 
 def _from_green_function(
-    problem: CurveProblem, system: LinearSystem, solution: Solution, definitions: Definitions, omega: sympy.Symbol
+    problem: CurveProblem, system: LinearSystem, solution: Solution, definitions: Definitions, omega: sympy.Expr
 ) -> sympy.Expr:
     """Return −Im G/π or |G|² for G = C*(ω − iM*)⁻¹x(0)* = −iF*. An emitter's ω̃ stands in G, and ω̃* in F."""
     if solution.steps and (solution.values is None or sum(map(len, solution.values.values())) > _MOST_TERMS):
@@ -68,7 +68,7 @@ def _from_green_function(
 
 
 def spectrum_formula(
-    problem: CurveProblem, system: LinearSystem, solution: Solution, definitions: Definitions, omega: sympy.Symbol
+    problem: CurveProblem, system: LinearSystem, solution: Solution, definitions: Definitions, omega: sympy.Expr
 ) -> sympy.Expr:
     """Return the shortest formula for the spectrum of a system in τ, whose start is the `solution`."""
     chain, plain = None, ZERO if solution.steps == {} else None

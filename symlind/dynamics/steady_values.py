@@ -53,10 +53,19 @@ _FEW_MODES = 8
 
 
 class SteadyValue(NamedTuple):
-    """⟨O⟩ as t → ∞: the formula, and the method's name."""
+    """⟨O⟩ as t → ∞: the formula, and the method's name. If it oscillates, `harmonics` has each c_ν of Σ c_ν e^{iνt}."""
 
     form: ClosedForm
     method: str
+    harmonics: tuple[tuple[Scalar, ClosedForm], ...] = ()
+
+
+class Quantity(NamedTuple):
+    """A named function of a system's readouts."""
+
+    label: Label
+    function: Scalar
+    is_real: bool = True
 
 
 class SteadySystems(NamedTuple):
@@ -104,7 +113,10 @@ class SteadySystems(NamedTuple):
 
 
 def steady_value(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> SteadyValue:
-    """Return the limit of ⟨observable⟩(t). If the formula is too large, the form holds the number, and says so."""
+    """Return the limit of ⟨observable⟩(t) in the solver's frame; under a drive that no frame removes, its mean.
+
+    If the formula is too large, the form holds the number, and says so.
+    """
     refuse_unsteady(solver)
     if found := _factorised_systems(solver, observable, initial):
         with suppress(Oscillates):  # A cumulant may drift unseen, which the observable's own system can leave out.
@@ -138,7 +150,8 @@ def _factorised_systems(
 def _steady_value(
     solver: BlockSpectrum, observable: Operator, initial: InitialState | None, stated: InitialState | None
 ) -> SteadyValue:
-    def build(method: Method) -> SteadySystems:
+    def build(chosen: Method) -> SteadySystems:
+        method = chosen.on_average()
         one = method.system(initial or lowest_state(solver.equation), observable).pruned()
         try:
             return SteadySystems(one, None if initial else method.every_start([observable]))
@@ -176,7 +189,7 @@ def _solution(solver: BlockSpectrum, systems: SteadySystems, is_general: bool) -
         return at_defaults(equation, set().union(*(x.symbols() for x in involved)), solve(equation.values))
 
 
-def _formula(solver: BlockSpectrum, solution: Solution, polynomial: Scalar, count: int) -> sympy.Expr:
+def formula_of(solver: BlockSpectrum, solution: Solution, polynomial: Scalar, count: int) -> sympy.Expr:
     """Return the shortest formula for a polynomial in `count` readouts."""
     chained = plain = None
     if solution.steps:
@@ -198,16 +211,29 @@ def _written(
     method: Method,
     is_general: bool = True,
 ) -> SteadyValue:
-    count, is_real = systems.one.readout.rows, observable == observable.dag()
+    quantity = Quantity(expectation_label(Label("O", "ss"), observable), polynomial, observable == observable.dag())
+    return limit_of(solver, quantity, initial, systems, method, is_general)
+
+
+def limit_of(
+    solver: BlockSpectrum,
+    quantity: Quantity,
+    initial: InitialState | None,
+    systems: SteadySystems,
+    method: Method,
+    is_general: bool = True,
+) -> SteadyValue:
+    """Return a function of the readouts as t → ∞."""
+    count = systems.one.readout.rows
     with flint.ctx.workprec(BITS):
         solution = _solution(solver, systems, is_general)
-        value = _formula(solver, solution, polynomial, count)
-    compiled = systems.compiled(solver, initial, range(count), (), is_real)
-    curve, conditions, notes = validity(method, replace(compiled, outputs=(polynomial.expression(),)), solution)
+        value = formula_of(solver, solution, quantity.function, count)
+    compiled = systems.compiled(solver, initial, range(count), (), quantity.is_real)
+    curve, conditions, notes = validity(method, replace(compiled, outputs=(quantity.function.expression(),)), solution)
     conditions += [*fitting(solver, initial, [systems.one]), *solver.assumptions]
     notes = [*(initial.notes(method.works_in_fock_states) if initial else ()), *notes]
-    equation = Equation(solver.definitions.namer.symbol(expectation_label(Label("O", "ss"), observable)), value)
-    form = with_limit(solver.definitions.form([equation], conditions, notes, is_real=is_real), curve)
+    equation = Equation(solver.definitions.namer.symbol(quantity.label), value)
+    form = with_limit(solver.definitions.form([equation], conditions, notes, is_real=quantity.is_real), curve)
     return SteadyValue(form, method.name)
 
 

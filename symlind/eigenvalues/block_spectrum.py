@@ -80,7 +80,7 @@ def superscript(tag: str, is_numbered: bool = False) -> str:
 
 
 class BlockSpectrum:
-    """Derives the closed forms of one model, with one set of names, in the frame that removes the time if there is one."""
+    """Derives the closed forms of one model, with one set of names, and in the frame that removes the time."""
 
     def __init__(self, equation: MasterEquation, charge: Charge | None = None) -> None:
         equation = in_its_frame(equation)

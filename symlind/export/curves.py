@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from symlind.algebra.tidy import tidy
 from symlind.dynamics import curve_formulas
 from symlind.dynamics.compiled_curve import as_refusals
 from symlind.dynamics.curve_formulas import CurveFormula
@@ -70,8 +71,8 @@ class CurveResult:
         form, compiled = (None, problem.compiled) if isinstance(self.formula, LimitError) else self.formula
         if form is not None and problem.is_formula_alone:
             return function_source(problem.kind, form, problem.solver.definitions.keywords, backend)
-        names = self.equation.names
-        shown = if_short(terminal(self.items()[1:], names)) or terminal([*self.heading()[1:], *problem.notes], names)
+        names, remarks = self.equation.names, [*problem.notes, *problem.solver.definitions.remarks]
+        shown = if_short(terminal(self.items()[1:], names)) or terminal([*self.heading()[1:], *remarks], names)
         used = Signature.of(compiled.symbols, problem.solver.definitions.keywords)
         signature = Signature(compiled.variables, used.parameters)
         return compiled.source(problem.kind, signature, backend, form, f"Return {problem.title}.\n\n{shown}{_METHOD}")
@@ -99,7 +100,8 @@ class CurveResult:
         try:
             if self.problem.has_coherent_peak:
                 data["coherent"] = coherent_weight(self.problem)
-                items.append(f"The coherent peak has the weight {data['coherent']:.12g}.")
+                place = f", at the frequency {tidy(-self.problem.carrier)}," if self.problem.carrier else ""
+                items.append(f"The coherent peak{place} has the weight {data['coherent']:.12g}.")
             found = lines(self.problem)
         except (LimitError, ModelError) as error:
             return [*items, f"No table of lines: {error}"], data, ""

@@ -10,6 +10,7 @@ from sympy.printing.str import StrPrinter
 from symlind.eigenvalues.catalogue import SectorFamily
 from symlind.eigenvalues.spectrum import Eigenvalue
 from symlind.export.derivation import Derivation, DerivedBlock
+from symlind.formulas.approximation import approximation_data
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.names import python_name
 from symlind.model.equation import MasterEquation
@@ -45,6 +46,12 @@ class FormulaPrinter(StrPrinter):  # type: ignore[misc]
         """Return the ordered [name, formula] pairs of the forms, each once."""
         pairs = dict.fromkeys(item for form in forms for item in form.definitions)
         return [[self(name), self(value)] for name, value in pairs]
+
+
+def labels_data(equation: MasterEquation) -> dict[str, Any]:
+    """Return what every result says of how it was got: the approximation, and the frame if there is one."""
+    frame = {"frame": repr(equation.frame.generator)} if equation.frame else {}
+    return approximation_data(equation.approximation) | frame
 
 
 def formula_data(equation: MasterEquation, form: ClosedForm) -> dict[str, Any]:

@@ -49,17 +49,29 @@ def model_as_read(equation: MasterEquation) -> Iterator[Item]:
     if equation.parameters:
         yield "Parameters: " + ", ".join(described) + "."
     yield from _definitions(equation)
-    yield Statement(Label("H"), equation.as_read.hamiltonian)
-    if equation.dissipator.channels:
-        yield Statement(Label("dissipator"), equation.as_read.dissipator)
+    stated = equation.stated or equation.as_read
+    yield from _terms(stated, primes=0)
+    if equation.stated:
+        late = "After the last pulse" if stated.is_pulsed and not equation.is_pulsed else ""
+        turning = f"in the frame that rotates with F = {equation.frame.generator}" if equation.frame else ""
+        heading = ", ".join(filter(None, [late, turning]))
+        yield Typeset.verbatim(f"{heading[0].upper()}{heading[1:]}:")
+        yield from _terms(equation.as_read, primes=1)
+    yield from map(str, filter(None, [equation.approximation]))
     yield from filter(None, [size_remark(equation)])
     yield from (convention.value for convention in equation.conventions)
-    yield from (f"Warning: {warning}" for warning in equation.warnings)
+    yield from (f"Warning: {warning}" for warning in stated.warnings)
+
+
+def _terms(equation: MasterEquation, primes: int) -> Iterator[Item]:
+    yield Statement(Label("H", primes=primes), equation.hamiltonian)
+    if equation.dissipator.channels:
+        yield Statement(Label("dissipator", primes=primes), equation.dissipator)
 
 
 def _definitions(equation: MasterEquation) -> Iterator[Item]:
     defined = defined_values(equation)
-    if "H" in defined and equation.as_read.hamiltonian == defined["H"]:
+    if "H" in defined and (equation.stated or equation.as_read).hamiltonian == defined["H"]:
         del defined["H"]
     if not defined:
         return

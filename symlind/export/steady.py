@@ -6,7 +6,12 @@ from typing import Any
 
 from symlind.algebra.operators import Operator
 from symlind.dynamics.steady_states import state_reached, steady_states
-from symlind.dynamics.steady_values import covariance, steady_value
+from symlind.dynamics.steady_values import covariance
+from symlind.dynamics.late_times import late_value
+from symlind.algebra.scalars import ZERO
+from symlind.algebra.tidy import tidy
+from symlind.formulas.text import Text
+from symlind.formulas.closed_form import ClosedForm
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import ModelError, SymlindError
 from symlind.export.document import Heading, Item
@@ -28,20 +33,40 @@ def _result(
     )
 
 
-def _written(number: complex) -> str:
+def written_number(number: complex) -> str:
     imaginary = f" {'-' if number.imag < 0 else '+'} {abs(number.imag):.12g} i" if number.imag else ""
     return f"{number.real:.12g}{imaginary}"
 
 
+def at_the_defaults(form: ClosedForm) -> complex | None:
+    """Return a form's only value, or None if some parameter has no default."""
+    with suppress(ModelError):
+        number: complex = form.evaluate()[0]
+        return number
+    return None
+
+
+def _parts(number: complex | None) -> dict[str, float | None]:
+    return {"re": None, "im": None} if number is None else {"re": number.real, "im": number.imag}
+
+
 def steady_value_result(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> Result:
-    """Return ⟨O⟩ as t → ∞, as a formula and at the default values."""
-    form, method = steady_value(solver, observable, initial)
+    """Return ⟨O⟩ as t → ∞, as a formula and at the default values. Of an oscillation, `re` and `im` are the mean."""
+    form, method, harmonics = late_value(solver, observable, initial)
     items: list[Item] = [Heading(f"⟨{observable}⟩ as t → ∞"), f"Method: {method}.", form]
-    data = formula_data(solver.equation, form) | {"method": method, "re": None, "im": None}
-    with suppress(ModelError):  # Some parameter has no default.
-        (number,) = form.evaluate()
-        items.append(f"At the default values it is {_written(number)}.")
-        data |= {"re": number.real, "im": number.imag}
+    data = formula_data(solver.equation, form) | {"method": method}
+    if not harmonics:
+        number = at_the_defaults(form)
+        items += [] if number is None else [f"At the default values it is {written_number(number)}."]
+        return _result(solver, initial, items, data | _parts(number), {"steady": form})
+    write, listed = FormulaPrinter(solver.equation.names), []
+    numbers = {frequency: at_the_defaults(part) for frequency, part in harmonics}
+    for frequency, part in harmonics:
+        listed.append({"frequency": write(tidy(frequency)), "value": write(part.value), **_parts(numbers[frequency])})
+        if (number := numbers[frequency]) is not None:
+            which = f"the amplitude at the frequency {Text()(tidy(frequency))}" if frequency else "the mean"
+            items.append(f"At the default values {which} is {written_number(number)}.")
+    data |= {"harmonics": listed, **_parts(numbers.get(ZERO, 0j))}
     return _result(solver, initial, items, data, {"steady": form})
 
 

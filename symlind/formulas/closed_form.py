@@ -338,6 +338,11 @@ def with_limit(form: ClosedForm, limit: LongTimeLimit, gives_values: bool = True
     return replace(form, _limits=(limit,), _is_one_limit=gives_values)
 
 
+def guarded_by(form: ClosedForm, parts: Iterable[ClosedForm]) -> ClosedForm:
+    """Return a form that refuses wherever the transients of one of its parts do not decay."""
+    return replace(form, _limits=tuple(limit for part in parts for limit in part._limits), _is_one_limit=False)
+
+
 def function_source(name: str, form: ClosedForm, keywords: Sequence[Parameter], backend: Backend) -> Source:
     """Return a closed form as a function of its variables and of the `keywords`."""
     check_name(name)

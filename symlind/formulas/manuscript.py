@@ -107,6 +107,11 @@ class Fitted:
                 lines += layout.equation(left, right, indent)
         return lines
 
+    def results(self, form: Form) -> list[str]:
+        """Return the lines of the equations, with ≈ if they are approximate."""
+        lines = self.lines(self.equations)
+        return [line.replace("&=", r"&\approx", 1) for line in lines] if form._style.approximation else lines
+
     def _right(self, right: Any) -> str:
         if isinstance(right, list):
             matrix = self.layout.matrix(right, self._matrix_room)
@@ -179,7 +184,7 @@ def latex(
         return "\n".join(notes) + "\n"
     page = fitted(form, sheet, line, seen)
     layout = page.layout
-    pieces = [environment(page.lines(page.equations), True, label)]
+    pieces = [environment(page.results(form), True, label)]
     remarks = display.axes_remarks(form, lambda name: f"${layout(name)}$", _states)
     remarks += [f"with ${name.latex()} = {_breakable(quantity)}$" for name, quantity in page.renamed]
     if remarks:
@@ -215,7 +220,7 @@ def notebook(form: Form) -> str:
     """Write a closed form as one piece of display mathematics, which Jupyter renders."""
     sheet = Sheet(form)
     page = fitted(form, sheet, _NOTEBOOK)
-    rows = page.lines([*page.equations, *page.definitions])
+    rows = [*page.results(form), *page.lines(page.definitions)]
     rows += [f"{name.latex()} &= {quantity}" for name, quantity in page.renamed]
     if likewise := sheet.likewise(page.layout, "$"):
         rows.append(rf"&\quad \text{{{likewise}}}")

@@ -20,7 +20,7 @@ from symlind.errors import DependsOnTheStart, ModelError, NeedsMembers, Unsolvab
 from symlind.formulas.python_module import module_text
 from symlind.methods.closed_moments import ClosedMoments, OpenSet
 from symlind.methods.linear_system import LinearSystem, Regression
-from symlind.methods.method import BlockMethod, Gap
+from symlind.methods.method import BlockMethod, Gap, TwoTimes
 from symlind.methods.start import InitialState
 from symlind.model.validation import violated_conditions
 from symlind.sectors.grades import Grade, Grading
@@ -76,11 +76,9 @@ class AlikeMoments(ClosedMoments, BlockMethod):
         """Return the system for ⟨observable⟩(t)."""
         return self._from(state, None, None).started(state, [observable])
 
-    def regression(
-        self, state: InitialState, link: Superoperator, observable: Operator, later: Superoperator | None
-    ) -> Regression:
-        """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]; `later`, if given, stands for that L."""
-        return self._from(state, None, None).handing_over(state, link, self._from(state, link, later), observable)
+    def regression(self, state: InitialState, question: TwoTimes) -> Regression:
+        """Return the systems for Tr[O e^{Lτ} link ρ(t)]."""
+        return self._from(state, None, None).handing_over(state, question, self._from(state, question.link, question.later))
 
     def every_start(self, observables: Sequence[Operator]) -> LinearSystem:
         """Without a closed set, the start is known not to matter only where each excitation has a loss of its own."""

@@ -10,6 +10,7 @@ from symlind.algebra.ladders import lowering
 from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator
 from symlind.algebra.scalars import Scalar
+from symlind.approximations.frames import why_no_frame
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Axis, Sweep
 from symlind.errors import NeedsMembers, SymlindError, UnsolvableError
@@ -19,6 +20,7 @@ from symlind.methods.amplitudes import from_amplitudes, into_the_lowest, wave_fu
 from symlind.methods.closed_moments import ClosedMoments, OpenSet, SetTooLarge
 from symlind.methods.excitation_blocks import ExcitationBlocks
 from symlind.methods.factorised import Factorised
+from symlind.methods.harmonic_moments import HarmonicMoments
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import BlockMethod, Method, Outgrown
 from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
@@ -45,6 +47,8 @@ def only_gains(solver: BlockSpectrum) -> bool:
 
 def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet) -> UnsolvableError:
     """Return the refusal for a model that is neither triangular, with jumps that lower, nor closed."""
+    if solver.equation.is_timed and not solver.equation.is_pulsed:
+        return UnsolvableError(f"{why_no_frame(solver.equation)}\nThe equations of {observable} do not close: {error}.")
     if family := solver.equation.family:
         return NeedsMembers(
             f"for {family.count} members, the equations of motion of {observable} do not close: {error}."
@@ -63,6 +67,10 @@ def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet)
 
 def _methods(solver: BlockSpectrum) -> list[Method]:
     """Return the methods that may serve for a model's dynamics. Of two systems of one size, the earlier one wins."""
+    if solver.equation.is_pulsed:
+        raise UnsolvableError(f"{why_no_frame(solver.equation)} --cutoff K gives numbers from QuTiP.")
+    if solver.equation.is_timed:
+        return [HarmonicMoments(solver)]
     if family := solver.equation.family:
         return [AlikeMoments(solver, family)]
     moments = QuadraticBosons(solver) if is_quadratic(solver.equation) else ClosedMoments(solver)
@@ -112,6 +120,8 @@ def smallest_system(
 
 def factorised(solver: BlockSpectrum, observable: Operator, start: InitialState) -> tuple[Factorised, Method] | None:
     """Return ⟨O⟩ as a polynomial in amplitudes or cumulants, with the method of which that is a reduction."""
+    if solver.equation.is_timed:
+        return None
     if family := solver.equation.family:
         found = from_alike_amplitudes(alike := AlikeMoments(solver, family), start, observable)
         return None if found is None else (found, alike)
@@ -142,6 +152,8 @@ def refuse_unsteady(solver: BlockSpectrum) -> None:
 
 def block_method(solver: BlockSpectrum) -> BlockMethod:
     """Return the method that gives a model's eigenvalues, or refuse it."""
+    if solver.equation.is_timed:
+        raise UnsolvableError(why_no_frame(solver.equation))
     if family := solver.equation.family:
         return AlikeMoments(solver, family)
     if not (reason := solver.obstruction):

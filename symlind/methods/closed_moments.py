@@ -9,11 +9,12 @@ from symlind.algebra.matrices import Matrix
 from symlind.algebra.operators import Operator, as_operator, from_word, normal_product, operator_sum, words_of
 from symlind.algebra.scalars import Scalar, total
 from symlind.algebra.superoperators import Superoperator, heisenberg
+from symlind.algebra.time import TIME, without_phases_in_time
 from symlind.algebra.words import Word, word_degree
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import LimitError, UnsolvableError
 from symlind.methods.linear_system import LinearSystem, Regression, matrix_of, reach
-from symlind.methods.method import Method
+from symlind.methods.method import Method, TwoTimes
 from symlind.methods.start import InitialState
 
 _EXTRA_DEGREE = 4
@@ -123,7 +124,8 @@ class ClosedMoments(Method):
     def started(self, state: InitialState, operators: Sequence[Operator]) -> LinearSystem:
         """Return the system that reads the operators, from a start."""
         system = self.closed(operators)
-        values = (total(x * state.expectation(word) for word, x in words_of(key).items()) for key in system.keys)
+        at_first = (without_phases_in_time(key) if TIME in key.free_symbols else key for key in system.keys)
+        values = (total(x * state.expectation(word) for word, x in words_of(key).items()) for key in at_first)
         return system.starting({index: value for index, value in enumerate(values) if value})
 
     def system(self, state: InitialState, observable: Operator) -> LinearSystem:
@@ -134,17 +136,14 @@ class ClosedMoments(Method):
         """The same equations hold from every start."""
         return self.closed([as_operator(1), *observables])
 
-    def regression(
-        self, state: InitialState, link: Superoperator, observable: Operator, later: Superoperator | None
-    ) -> Regression:
-        """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]; `later`, if given, stands for that L."""
-        onward = self if later is None else ClosedMoments(self.solver, later)
+    def regression(self, state: InitialState, question: TwoTimes) -> Regression:
+        """Return the systems for Tr[O e^{Lτ} link ρ(t)]."""
+        onward = self if question.later is None else ClosedMoments(self.solver, question.later)
         onward.most = self.most
-        return self.handing_over(state, link, onward, observable)
+        return self.handing_over(state, question, onward)
 
-    def handing_over(
-        self, state: InitialState, link: Superoperator, onward: "ClosedMoments", observable: Operator
-    ) -> Regression:
+    def handing_over(self, state: InitialState, question: TwoTimes, onward: "ClosedMoments") -> Regression:
         """Return the system in τ that `onward` makes, and the one in t that starts it."""
-        second = onward.closed([observable])
-        return Regression(self.started(state, list(map(heisenberg(link), second.keys))), second)
+        second = onward.closed([question.observable])
+        first = self.started(state, [*map(heisenberg(question.link), second.keys), *question.means])
+        return Regression.holding(first, second, question.means)

@@ -21,7 +21,7 @@ from symlind.errors import DependsOnTheStart, ModelError, UnsolvableError
 from symlind.formulas.python_module import module_text
 from symlind.methods.dark_states import states_up_to_the_darkest
 from symlind.methods.linear_system import LinearSystem, Regression, combined, matrix_of, reach
-from symlind.methods.method import BlockMethod, Gap
+from symlind.methods.method import BlockMethod, Gap, TwoTimes
 from symlind.methods.start import InitialState
 from symlind.sectors.elements import act
 from symlind.sectors.sectors import State, count_of
@@ -145,19 +145,19 @@ class ExcitationBlocks(BlockMethod):
             states = [state for n in range(int(top) + 1) for state in self.structure.sector(n).states]
         return self.between(states, [as_operator(1), *observables])
 
-    def regression(
-        self, state: InitialState, link: Superoperator, observable: Operator, later: Superoperator | None
-    ) -> Regression:
-        """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]; `later`, if given, stands for that L."""
+    def regression(self, state: InitialState, question: TwoTimes) -> Regression:
+        """Return the systems for Tr[O e^{Lτ} link ρ(t)]."""
+        link, observable, later, means = question
         read = self._changes(observable)
         offsets = {x + y + z for a, b in link.pairs() for x in self._changes(a) for y in self._changes(b) for z in read}
-        start = self._start(state, offsets, observable, *(x for pair in link.pairs() for x in pair))
-        first, linked = self.evolution(start, []), self._image(link)
+        offsets.update(*map(self._changes, means))
+        start = self._start(state, offsets, observable, *means, *(x for pair in link.pairs() for x in pair))
+        first, linked = self.evolution(start, means), self._image(link)
         onward = self if later is None else ExcitationBlocks(self.solver, later)
         onward.most = self.most
         second = onward.evolution({}, [observable], (element for key in first.keys for element in linked(key)))
         readout: Matrix = matrix_of([linked(key) for key in first.keys], second.keys).transpose()
-        return Regression(LinearSystem(first.generator, first.start, readout, first.keys), second)
+        return Regression.holding(first.reading([*readout.row_vectors(), *first.readout.row_vectors()]), second, means)
 
     def spectrum(self, up_to: int | None, digits: int | None, progress: Progress = silently) -> list[Eigenvalue]:
         """Return the eigenvalues of all blocks with at most `up_to` excitations, at the default values."""

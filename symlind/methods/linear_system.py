@@ -9,7 +9,7 @@ import sympy
 
 from symlind.algebra.elimination import Span, Vector, kernel
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import ONE, Scalar
+from symlind.algebra.scalars import ONE, I, Scalar
 from symlind.errors import Oscillates
 
 Key = TypeVar("Key", bound=Hashable)
@@ -104,6 +104,18 @@ class LinearSystem:
         generator, readout = joined(self.generator, other.generator), joined(self.readout, other.readout)
         return LinearSystem(generator, start, readout, [*self.keys, *other.keys])
 
+    def turning(self, frequency: Scalar) -> "LinearSystem":
+        """Return the system of e^{iνt} x(t)."""
+        generator = self.generator.shifted(-I * frequency) if frequency else self.generator
+        return LinearSystem(generator, self.start, self.readout, self.keys)
+
+    def plus(self, other: "LinearSystem") -> "LinearSystem":
+        """Return both systems as one, whose first readout is the sum of their first. Their others follow."""
+        both = self.beside(other)
+        rows = both.readout.row_vectors()
+        added = rows.pop(self.readout.rows)
+        return both.reading([rows[0] | added, *rows[1:]])
+
     @cached_property
     def conserved(self) -> list[Vector]:
         """A basis of the quantities that stay constant."""
@@ -151,6 +163,13 @@ class Regression:
     def size(self) -> int:
         """The number of components of both."""
         return self.first.size + self.second.size
+
+    @staticmethod
+    def holding(first: LinearSystem, second: LinearSystem, means: Sequence[Any]) -> "Regression":
+        """Keep the last readouts of `first`, which are the `means`, as constant further readouts of `second`."""
+        count = len(means)
+        held = LinearSystem(Matrix.of(count, count, ()), {}, Matrix.diagonal([ONE] * count), means)
+        return Regression(first, second.beside(held) if means else second)
 
     def pruned(self) -> "Regression":
         """Return both systems without what cannot matter."""

@@ -23,6 +23,15 @@ class Outgrown(Exception):
     """A system has more components than the choice of a method allows it for now."""
 
 
+class TwoTimes(NamedTuple):
+    """Asks for Tr[observable·e^{Lτ} link ρ(t)], and beside it for the `means` at t. `later` may stand for that L."""
+
+    link: Superoperator
+    observable: Operator
+    later: Superoperator | None = None
+    means: tuple[Operator, ...] = ()
+
+
 class Method(ABC):
     """Turns a question into linear systems. A new method implements these, and joins the list in `choice.py`."""
 
@@ -49,14 +58,16 @@ class Method(ABC):
         """Return the system for ⟨observable⟩(t)."""
 
     @abstractmethod
-    def regression(
-        self, state: InitialState, link: Superoperator, observable: Operator, later: Superoperator | None
-    ) -> Regression:
-        """Return the systems for Tr[observable·e^{Lτ} link ρ(t)]; `later`, if given, stands for that L."""
+    def regression(self, state: InitialState, question: TwoTimes) -> Regression:
+        """Return the systems for Tr[O e^{Lτ} link ρ(t)]."""
 
     @abstractmethod
     def every_start(self, observables: Sequence[Operator]) -> LinearSystem:
         """Return a system without a start that serves for any. It reads ⟨1⟩, and then the observables."""
+
+    def on_average(self) -> "Method":
+        """Return the method for the mean over late times, which leaves out what a drive keeps oscillating."""
+        return self
 
     def require_steady(self) -> None:  # noqa: B027
         """Refuse a model that this method knows to have no steady state at all."""

@@ -62,6 +62,8 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
     """d⟨ξ⟩/dt = A⟨ξ⟩ + constant for ξ = (a₁, …, a₁†, …). Each eigenvalue of L is a sum of the eigenvalues μ of A."""
 
     def __init__(self, solver: BlockSpectrum) -> None:
+        if solver.equation.is_timed:
+            raise UnsolvableError(solver.obstruction)
         if not is_quadratic(solver.equation):
             raise UnsolvableError("this needs bosons alone, with a quadratic Hamiltonian and linear jumps.")
         super().__init__(solver)

@@ -83,7 +83,9 @@ def precise_transient_spectrum(mp: Any, runs: Sequence[Modes], system: System) -
     if runs[0] and runs[0][0][0].real > 0 and not is_rounding(runs[0][0][0].real, runs[1][0][0].real):
         raise Grows("there is no spectrum: the model is unstable")
     count = lasting_modes(mp, runs, system.outputs)
-    return lambda omega: [summed(mp, run[count:], system.outputs, lambda z: 1 / (1j * omega - z)) for run in runs]
+    return lambda omega: [
+        summed(mp, run[count:], system.outputs, lambda z: 1 / (1j * (omega + system.carrier) - z)) for run in runs
+    ]
 
 
 def precise_whole_spectrum(mp: Any, runs: Sequence[Modes], system: System) -> Callable[[Any], Any]:
@@ -108,6 +110,19 @@ def last_stage(mp: Any, curve: Curve, earlier: Any, points: tuple[Any, ...], bit
     return readouts  # type: ignore[no-any-return]
 
 
+def in_a_segment(mp: Any, curve: Curve, t: Any, point: Sequence[Any], bits: int) -> list[Any]:
+    """Return the first readout of the segment in which t lies. At the end of each, its others start the next."""
+    edges, start = [*(edge.real for edge in curve.edges(mp, *point)), mp.inf], None
+    for k, (function, stage, *_) in enumerate(curve.stages):
+        system = function(mp, *point)
+        modes = modes_of(mp, system, start or system.start, mp.ldexp(1, -bits))
+        first, *others = stage(mp, [modes], system)(min(t, edges[k + 1]) - edges[k])[0]
+        if t <= edges[k + 1]:
+            break
+        start = dict(enumerate(others))
+    return [first]
+
+
 def nudged(mp: Any, point: Sequence[Any], bits: int) -> list[Any]:
     """Return the parameters, each moved by some 50 units of its rounding. A function of no arguments is exact."""
     moved = []
@@ -129,6 +144,8 @@ def precise_curve(mp: Any, curve: Curve, *point: Any) -> list[Any]:
             runs = [tuple(numbers_of(mp, parameters))]
             if curve.limits:  # needs limits=
                 runs.append(tuple(nudged(mp, parameters, wanted)))
+            if curve.edges:  # needs edges=
+                return [*curve.output(mp, *runs[0], *in_a_segment(mp, curve, last, runs[0], bits))[0], 0]
             readouts = last_stage(mp, curve, earlier, tuple(runs), bits)(last)[0]
             values, vanishing = curve.output(mp, *runs[0], *readouts)
             return [*values, mp.fsum(vanishing, absolute=True)]

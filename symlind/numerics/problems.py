@@ -24,7 +24,7 @@ class Formula(NamedTuple):
 class System(NamedTuple):
     """dx/dt = (M − iν)x from x(0) = start, read as y = Cx, with a frequency ν for each of the linked `parts`.
 
-    The rows of `conserved` are the quantities that stay constant at all parameters.
+    The rows of `conserved` are the quantities that stay constant at all parameters. Spectra are read at ω + `carrier`.
     """
 
     M: dict[tuple[int, int], Any]
@@ -34,6 +34,7 @@ class System(NamedTuple):
     parts: Sequence[tuple[Any, Sequence[int]]]
     outputs: int
     cancellation: Any = 1
+    carrier: Any = 0
 
 
 class Curve(NamedTuple):
@@ -42,7 +43,7 @@ class Curve(NamedTuple):
     A stage is (system, how it is read precisely, how in floats). `output` makes the values of the parameters and the
     last readouts, and gives what must vanish, or else `refusal` is raised. `attempts` are the ways to the numbers that
     come before the precise one. The first `limits` stages take t → ∞, and `decays(curve, parameters)` says where the
-    formula holds.
+    formula holds. With `edges`, which gives the times at which they begin, the stages are the segments of a sequence.
     """
 
     axes: int
@@ -52,6 +53,7 @@ class Curve(NamedTuple):
     limits: int = 0
     decays: Any = None
     refusal: str = ""
+    edges: Any = None
 
 
 def block_of(entries: dict[tuple[int, int], Any], rows: Sequence[int], columns: Sequence[int]) -> list[list[Any]]:

@@ -120,7 +120,7 @@ def transient_spectrum(system: System, start: Any, error: Any, frequencies: Any)
     rounding = 4 * EPSILON * system.cancellation
     for frequency, matrix, x, doubt, readout, conserved in pieces(system, start, error):
         damped, limit, more = stationary(matrix, x, doubt, conserved, rounding)
-        states, rows, size = responses(damped, x - limit, readout, frequencies + frequency)
+        states, rows, size = responses(damped, x - limit, readout, frequencies + system.carrier + frequency)
         values = values + states @ readout.T
         errors = errors + (abs(rows) @ (doubt + more + rounding * size)[..., None])[..., 0]
     return values, errors
@@ -133,18 +133,43 @@ def whole_spectrum(system: System, start: Any, error: Any, frequencies: Any) -> 
     return values, errors + np.where(abs(limit) <= 4 * doubt, 0, np.inf)
 
 
-def from_systems(curve: Curve, axes: Sequence[Any], parameters: Sequence[Any]) -> tuple[Any, Any]:
-    """Return a curve's values and their errors at one point of the parameters, one row for each of the last axis."""
-    points = [np.zeros(1)] * (len(curve.stages) - len(axes)) + [np.ravel(axis) for axis in axes]
-    readouts = None
+def start_of(system: System) -> tuple[Any, Any]:
+    """Return x(0) and its error."""
+    start = np.array([system.start.get(k, 0) for k in range(sum(len(x) for _, x in system.parts))], complex)
+    return start, 2 * EPSILON * system.cancellation * abs(start)
+
+
+def through_stages(curve: Curve, axes: Sequence[Any], parameters: Sequence[Any]) -> tuple[Any, Any]:
+    """Return the last readouts and their errors, where each system starts from the readouts of the one before."""
+    points, state = [np.zeros(1)] * (len(curve.stages) - len(axes)) + [np.ravel(axis) for axis in axes], None
     for (function, _, stage), at in zip(curve.stages, points, strict=True):
         system = function(np, *parameters)
-        if readouts is None:
-            start = np.array([system.start.get(k, 0) for k in range(sum(len(x) for _, x in system.parts))], complex)
-            readouts = start[None], 2 * EPSILON * system.cancellation * abs(start)[None]
-        readouts = stage(system, readouts[0][0], readouts[1][0], at)
-    assert readouts is not None
-    y, errors = readouts
+        y, errors = stage(system, *(state or start_of(system)), at)
+        state = y[0], errors[0]
+    return y, errors
+
+
+def through_segments(curve: Curve, axes: Sequence[Any], parameters: Sequence[Any]) -> tuple[Any, Any]:
+    """Return the first readout of the segment in which each time lies. Its others, at its end, start the next."""
+    times, edges, state = np.ravel(axes[0]), np.array(curve.edges(np, *parameters)).real, None
+    values = errors = np.zeros((len(times), 1))
+    for k, (function, _, stage) in enumerate(curve.stages):
+        system = function(np, *parameters)
+        state = state or start_of(system)
+        length, has_begun = edges[k + 1 : k + 2] - edges[k], (times >= edges[k])[:, None]
+        y, doubt = stage(system, *state, np.clip(times - edges[k], 0, length[0] if len(length) else None))
+        values, errors = np.where(has_begun, y[:, :1], values), np.where(has_begun, doubt[:, :1], errors)
+        if len(length):
+            state = tuple(x[0, 1:] for x in stage(system, *state, length))
+    return values, errors
+
+
+def from_systems(curve: Curve, axes: Sequence[Any], parameters: Sequence[Any]) -> tuple[Any, Any]:
+    """Return a curve's values and their errors at one point of the parameters, one row for each of the last axis."""
+    through = through_stages
+    if curve.edges:  # needs edges=
+        through = through_segments
+    y, errors = through(curve, axes, parameters)
     blurred = [Rounded(x, (1 + 1j) * error) for x, error in zip(y.T, errors.T, strict=True)]
     values, vanishing = curve.output(Rounded, *map(Rounded, parameters), *blurred)
     doubt = Rounded(np.zeros(len(y)), 0 * errors.sum(axis=1) + 0j)  # NaN where a mode does not decay

@@ -26,7 +26,8 @@ from symlind.sectors.weights import Demand, Problem, Weights, dot
 
 WAYS_OUT = (
     "--cutoff K gives numbers from QuTiP, and --rwa drops counter-rotating terms. "
-    "`symlind equations MODEL --observe OP` gives the equations of motion, and model.to_qutip(cutoff) exports the model."
+    "`symlind equations MODEL --observe OP` gives the equations of motion, and model.to_qutip(cutoff) exports "
+    "the model."
 )
 WITHOUT_BLOCKS = f"`evolve` and `steady` need no blocks, and answer where the equations of motion close. {WAYS_OUT}"
 

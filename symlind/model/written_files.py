@@ -1,0 +1,49 @@
+"""Writes a master equation as a model file, in its own parameters and with their defaults."""
+
+import json
+
+import sympy
+
+from symlind.algebra.tidy import tidy
+from symlind.errors import ModelError, SymlindError
+from symlind.formulas.text import Text
+from symlind.model.equation import MasterEquation
+from symlind.model.model_files import model_from_text
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
+
+
+def _parameter(equation: MasterEquation, symbol: sympy.Symbol) -> str:
+    kinds = {"positive": symbol.is_positive, "nonnegative": symbol.is_nonnegative, "real": symbol.is_real}
+    assumed = next((kind for kind, holds in kinds.items() if holds), "complex")
+    if symbol not in equation.values:
+        return _quoted(assumed)
+    value = _quoted(Text()(tidy(equation.values[symbol])))
+    return value if assumed == "real" else f"{{ value = {value}, assume = {_quoted(assumed)} }}"
+
+
+def _modes(equation: MasterEquation) -> dict[str, str]:
+    modes = {mode.name: mode.kind for mode in equation.modes if not mode.member}
+    if family := equation.family:
+        last = family.count + family.first - 1
+        modes[f"{family.prototype.name}[{family.first}..{last}]"] = family.prototype.kind
+    return modes
+
+
+def model_file(equation: MasterEquation, description: str) -> str:
+    """Return the text of a model file, after checking that it reads back as the same model."""
+    keys = {"name": equation.name, "description": description, "hamiltonian": repr(equation.hamiltonian)}
+    keys |= {"dissipator": repr(equation.dissipator)} if equation.dissipator.channels else {}
+    lines = [f"{key} = {_quoted(text)}" for key, text in keys.items()]
+    lines += ["", "[modes]", *(f"{_quoted(name)} = {_quoted(kind)}" for name, kind in _modes(equation).items())]
+    lines += ["", "[parameters]", *(f"{_quoted(x.name)} = {_parameter(equation, x)}" for x in equation.parameters)]
+    text = "\n".join(lines) + "\n"
+    try:
+        again = model_from_text(text)
+    except SymlindError as error:
+        raise ModelError(f"this model cannot be written as a file that reads back: {error}") from None
+    if (again.hamiltonian, again.dissipator) != (equation.hamiltonian, equation.dissipator):
+        raise ModelError("this model cannot be written as a file that reads back; rename what prints alike.")
+    return text
