@@ -1,17 +1,15 @@
 """The methods of a Model that give what is measured."""
 
-from symlind.algebra.operators import OperatorLike
+from symlind.algebra.operators import Operator, OperatorLike
 from symlind.api.curves import Curve
-from symlind.dynamics import correlations, statistics
-from symlind.algebra.operators import Operator
 from symlind.api.truncated import Truncated
+from symlind.dynamics import correlations, statistics
 from symlind.dynamics.evolution import evolution
 from symlind.dynamics.late_times import late_value
-from symlind.dynamics.statistics import Counting
-from symlind.model.jumps import Jumps, listed
 from symlind.dynamics.questions import asked
+from symlind.dynamics.statistics import Counting
 from symlind.dynamics.steady_states import SteadyStates, state_reached, steady_states
-from symlind.dynamics.steady_values import covariance, steady_value
+from symlind.dynamics.steady_values import covariance
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.export.motion import EquationsOfMotion, equations_of_motion
 from symlind.formulas.closed_form import ClosedForm
@@ -21,6 +19,7 @@ from symlind.methods.start import InitialState
 from symlind.methods.stated_start import initial_state
 from symlind.model.equation import MasterEquation
 from symlind.model.initial_states import Initial
+from symlind.model.jumps import Jumps, listed
 from symlind.model.requests import read_observable
 from symlind.model.sizes import at_any_size, written_out
 
@@ -100,7 +99,9 @@ class Dynamics:
         """
         return at_any_size(self._equation, lambda equation: block_method(BlockSpectrum(equation)).gap(up_to).rate)
 
-    def correlation(self, later: OperatorLike, earlier: OperatorLike, initial: Initial | None = None, *, left: OperatorLike = 1) -> Curve:
+    def correlation(
+        self, later: OperatorLike, earlier: OperatorLike, initial: Initial | None = None, *, left: OperatorLike = 1
+    ) -> Curve:
         """Return ⟨A(t + τ) B(t)⟩ = Tr[A e^{Lτ} B ρ(t)] as a curve in t and τ; without `initial`, the steady one in τ.
 
         With an operator C on the `left` it is ⟨C(t) A(t + τ) B(t)⟩ = Tr[A e^{Lτ} B ρ(t) C].

@@ -19,7 +19,6 @@ from symlind.api.dynamics import Dynamics
 from symlind.api.views import AlikeBlock, Block, QuadraticBlock, Sector, same_model
 from symlind.approximations.frames import as_if_stated_in_its_frame, frame_of
 from symlind.approximations.rotating_waves import rotating_waves
-from symlind.formulas.approximation import Approximation
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.representation import Basis
 from symlind.eigenvalues.spectrum import Eigenvalue
@@ -28,6 +27,7 @@ from symlind.export import document, report
 from symlind.export.derived import derive, package_files
 from symlind.export.qutip_export import QutipModel
 from symlind.export.safe_writing import write_files
+from symlind.formulas.approximation import Approximation
 from symlind.formulas.closed_form import ClosedForm
 from symlind.methods.alike_moments import AlikeMoments
 from symlind.methods.choice import block_method

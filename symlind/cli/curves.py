@@ -2,28 +2,26 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import numpy as np
 import typer
 
-from symlind import limits
+from symlind.cli import numbers
+from symlind.cli.grids import Columns, Sampled, axis_of, is_table, table
 from symlind.cli.options import (
     AsJson,
     Cases,
+    Cutoff,
     Further,
+    Rwa,
     Settings,
     Source,
     check_backend,
-    grid,
     opened,
 )
-from symlind.cli.results import STATE, Files, Observed, Out, Plot, finish, in_folder, plotted
+from symlind.cli.results import STATE, Files, Observed, Out, Plot, finish, in_folder
 from symlind.dynamics import correlations
 from symlind.dynamics.evolution import evolution
-from symlind.cli.grids import Columns, Sampled, axis_of, is_table, table
-from symlind.cli import numbers
-from symlind.cli.options import Cutoff, Rwa
 from symlind.dynamics.questions import asked
 from symlind.errors import LimitError, ParseError
 from symlind.export import tables

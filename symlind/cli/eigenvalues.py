@@ -105,7 +105,8 @@ def spectrum(
     with opened(source, settings, cases) as equation:
         tables.check_suffixes(out, plot)
         equation, eigenvalues = at_any_size(
-            equation, lambda own: (in_its_frame(own), block_method(BlockSpectrum(own)).spectrum(up_to, digits, progress))
+            equation,
+            lambda own: (in_its_frame(own), block_method(BlockSpectrum(own)).spectrum(up_to, digits, progress)),
         )
         rows = list(json_output.spectrum_rows(eigenvalues, digits))
         files: dict[Path, str | bytes] = {} if out is None else {out: tables.as_csv(rows)}

@@ -15,6 +15,7 @@ import sympy
 import typer
 
 from symlind import limits
+from symlind.approximations.rotating_waves import rotating_waves
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Axis
 from symlind.errors import DoubtfulReading, ParseError, SymlindError, UndeclaredName
@@ -22,7 +23,6 @@ from symlind.formulas.python_library import Backend
 from symlind.model.equation import MasterEquation
 from symlind.model.model_files import read_model
 from symlind.model.requests import named_parameter, special_case, with_defaults
-from symlind.approximations.rotating_waves import rotating_waves
 from symlind.model.sizes import applied
 from symlind.parsing.parser import parse_scalar
 from symlind.parsing.vocabulary import Vocabulary
@@ -124,7 +124,9 @@ def _doubts_in_one_line(source: str) -> Iterator[None]:
 
 
 @contextmanager
-def opened(source: str, settings: Sequence[str] | None, cases: Sequence[str] | None, rwa: bool = False) -> Iterator[MasterEquation]:
+def opened(
+    source: str, settings: Sequence[str] | None, cases: Sequence[str] | None, rwa: bool = False
+) -> Iterator[MasterEquation]:
     """Yield the model with the options applied, after any warning about it. A refusal from within names the file."""
     equation = read_model(source)
     try:

@@ -37,8 +37,10 @@ def in_folder(folder: Path, files: Mapping[str, str]) -> Files:
     return {folder / name: text for name, text in files.items()}
 
 
-def plotted(path: Path, equation: MasterEquation, labels: tuple[str, str], axis: Any, values: Any, kind: str = "") -> Files:
-    """Return the image of a curve with its path. Its title names any approximation: the model's, or a further `kind`."""
+def plotted(
+    path: Path, equation: MasterEquation, labels: tuple[str, str], axis: Any, values: Any, kind: str = ""
+) -> Files:
+    """Return the image of a curve with its path. Its title names the model's approximation, and a further `kind`."""
     from symlind.export import plots
 
     kinds = ", ".join(filter(None, [equation.approximation and equation.approximation.kind, kind]))

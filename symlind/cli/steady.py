@@ -6,10 +6,13 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from symlind.cli import numbers
 from symlind.cli.options import (
     AsJson,
     Cases,
+    Cutoff,
     Further,
+    Rwa,
     Settings,
     Source,
     check_backend,
@@ -17,8 +20,6 @@ from symlind.cli.options import (
 )
 from symlind.cli.results import STATE, Files, Out, finish, in_folder, plotted
 from symlind.dynamics.evolution import evolution
-from symlind.cli import numbers
-from symlind.cli.options import Cutoff, Rwa
 from symlind.dynamics.questions import asked
 from symlind.dynamics.spectral_lines import settling_time
 from symlind.errors import ParseError
@@ -60,9 +61,7 @@ def steady(
             if plot is not None:
                 approach = asked(equation, evolution, [observe], initial or "")
                 axis = np.linspace(0, settling_time(approach), 400)
-                files |= plotted(
-                    plot, equation, ("time", approach.title), axis, CurveResult(approach).numbers(axis)
-                )
+                files |= plotted(plot, equation, ("time", approach.title), axis, CurveResult(approach).numbers(axis))
         if out is not None:
             files |= in_folder(out, result.files(backend))
         return finish(result, "", as_json, files)

@@ -9,7 +9,6 @@ import typer
 
 from symlind import limits
 from symlind.approximations.frames import frame_remark, in_its_frame
-from symlind.export.json_output import labels_data
 from symlind.cli.options import (
     AsJson,
     Cases,
@@ -27,6 +26,7 @@ from symlind.eigenvalues.sweep import on_cluster
 from symlind.errors import ParseError
 from symlind.export import tables
 from symlind.export.grids import write_sweep
+from symlind.export.json_output import labels_data
 from symlind.export.safe_writing import write_files
 from symlind.methods import choice
 from symlind.model.requests import vocabulary_of

@@ -1,7 +1,6 @@
 """⟨O⟩ at late times in the frame in which H was written. Under a drive that is Σ c_ν e^{iνt}."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import sympy
 

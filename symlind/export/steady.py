@@ -5,19 +5,18 @@ from math import inf
 from typing import Any
 
 from symlind.algebra.operators import Operator
-from symlind.dynamics.steady_states import state_reached, steady_states
-from symlind.dynamics.steady_values import covariance
-from symlind.dynamics.late_times import late_value
 from symlind.algebra.scalars import ZERO
 from symlind.algebra.tidy import tidy
-from symlind.formulas.text import Text
-from symlind.formulas.closed_form import ClosedForm
+from symlind.dynamics.late_times import late_value
+from symlind.dynamics.steady_states import state_reached, steady_states
+from symlind.dynamics.steady_values import covariance
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import ModelError, SymlindError
 from symlind.export.document import Heading, Item
 from symlind.export.json_output import FormulaPrinter, formula_data
 from symlind.export.results import Functions, Result, further_functions
-from symlind.formulas.closed_form import rows_of
+from symlind.formulas.closed_form import ClosedForm, rows_of
+from symlind.formulas.text import Text
 from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.methods.start import InitialState

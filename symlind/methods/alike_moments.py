@@ -78,7 +78,9 @@ class AlikeMoments(ClosedMoments, BlockMethod):
 
     def regression(self, state: InitialState, question: TwoTimes) -> Regression:
         """Return the systems for Tr[O e^{Lτ} link ρ(t)]."""
-        return self._from(state, None, None).handing_over(state, question, self._from(state, question.link, question.later))
+        return self._from(state, None, None).handing_over(
+            state, question, self._from(state, question.link, question.later)
+        )
 
     def every_start(self, observables: Sequence[Operator]) -> LinearSystem:
         """Without a closed set, the start is known not to matter only where each excitation has a loss of its own."""

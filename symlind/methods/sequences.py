@@ -6,6 +6,7 @@ The first readout of each is ⟨O⟩. Its further readouts, at the segment's end
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
+from itertools import pairwise
 
 from symlind.algebra.operators import Operator, operator_sum
 from symlind.algebra.scalars import ONE, Scalar
@@ -51,7 +52,7 @@ def _by_blocks(methods: Sequence[ExcitationBlocks], state: InitialState, parts: 
             system = method.evolution(start, [part], keys).turning(frequency)
             start, keys = {}, system.keys
             chain.append(system)
-        for k, (system, following) in enumerate(zip(chain, chain[1:], strict=False)):
+        for k, (system, following) in enumerate(pairwise(chain)):
             handed = ({j: ONE} if j < system.size else {} for j in range(following.size))
             chain[k] = system.reading([*system.readout.row_vectors(), *handed])
         chains.append(chain)

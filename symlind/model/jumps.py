@@ -9,7 +9,6 @@ from symlind.algebra.time import without_phases_in_time
 from symlind.errors import ModelError, NeedsMembers
 from symlind.model.equation import MasterEquation
 
-
 Jumps = OperatorLike | Sequence[OperatorLike]
 
 

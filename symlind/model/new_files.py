@@ -37,6 +37,8 @@ def new_model_file(first: str, second: str = "") -> tuple[str, MasterEquation]:
     # Without values, any refusal is one of the text. Values that do not suit it, such as a pole, are passed over.
     text = _file(texts, guesses, dict.fromkeys(guesses.parameters))
     equation = model_from_text(text, _ORIGIN)
+    if any(map(looks_timed, equation.coefficients)):  # t is the time then, and stays undeclared.
+        del guesses.parameters["t"]
     _verify(text, texts, equation)
     for values in _defaults(guesses):
         try:
@@ -107,8 +109,6 @@ def _verify(file: str, texts: Mapping[str, str], equation: MasterEquation) -> No
     tables = toml_tables.load(file)
     if {key: value for key, value in tables.items() if not isinstance(value, dict)} != texts:
         raise ParseError("this text cannot stand in a TOML string as it is; remove the quotes in it.")
-    if any(map(looks_timed, equation.coefficients)):
-        raise ParseError("time")
     words = words_of(equation.hamiltonian)
     acting = {symbol for word, value in words.items() if word for symbol in value.symbols()}
     if idle := sorted(symbol.name for symbol in (words[()].symbols() if () in words else set()) - acting):
