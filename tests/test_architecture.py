@@ -28,6 +28,7 @@ LAYERS = [
     "dynamics",
     "verification",
     "export",
+    "truncation",
     "api",
     "cli",
 ]

@@ -1,0 +1,81 @@
+"""A coefficient as a function of time in floats.
+
+Coefficients are kept multiplied out, so a Gaussian pulse is e^{−t²} e^{2t₀t} e^{−t₀²}, and each factor may overflow.
+Here every coefficient is brought to the form Σ p e^q / Σ p′ e^{q′}, with one exponent for each term.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+
+import numpy as np
+import sympy
+
+from symlind.algebra.scalars import Scalar
+from symlind.algebra.time import TIME
+from symlind.formulas.python_module import Source, run
+from symlind.formulas.python_printer import FunctionBody, listed
+
+Terms = dict[sympy.Expr, sympy.Expr]
+"""Σ p e^q, as the factor p of each exponent q."""
+
+
+def at_values(value: Scalar, values: Mapping[sympy.Symbol, Scalar]) -> sympy.Expr:
+    """Return a coefficient with numbers for its parameters. Only the time is left."""
+    if TIME not in value.symbols():
+        return value.substitute(values).expression()
+    return value.expression().xreplace({symbol: number.expression() for symbol, number in values.items()})
+
+
+def _terms(side: sympy.Expr) -> Terms:
+    terms: Terms = {}
+    for term in sympy.Add.make_args(side.expand(power_exp=False, deep=False)):
+        factor, exponent = sympy.S.One, sympy.S.Zero
+        for part in sympy.Mul.make_args(term):
+            base, power = part.as_base_exp()
+            if base is sympy.E:
+                exponent += power
+            else:
+                factor *= sympy.powsimp(part, deep=True)
+        exponent = exponent.expand()
+        terms[exponent] = terms.get(exponent, 0) + factor
+    return {exponent: factor for exponent, factor in terms.items() if factor != 0}
+
+
+def _multiplied_out(side: sympy.Expr) -> sympy.Expr:
+    """Write cosh and sinh as exponentials, so that the large terms of cosh t cosh t₀ − sinh t sinh t₀ cancel."""
+    return side.rewrite([sympy.cosh, sympy.sinh], sympy.exp).expand() if side.has(sympy.cosh, sympy.sinh) else side
+
+
+def exponential_form(coefficient: sympy.Expr) -> tuple[Terms, Terms]:
+    """Return the terms of the numerator and of the denominator."""
+    above, below = sympy.fraction(coefficient)
+    return _terms(_multiplied_out(above)), _terms(_multiplied_out(below))
+
+
+def _centred(exponent: sympy.Expr) -> sympy.Expr:
+    """Write the real part as −(t − t₀)² again, which does not cancel near t₀."""
+    real, imaginary = exponent.as_independent(sympy.I, as_Add=True)
+    return sympy.factor(real) + imaginary
+
+
+@lru_cache(maxsize=256)
+def function_of_time(coefficient: sympy.Expr) -> Callable[[float], complex]:
+    """Return t ↦ the coefficient.
+
+    >>> function_of_time(sympy.exp(-((TIME - 100) ** 2)).expand())(100.0)
+    (1+0j)
+    """
+    above, below = exponential_form(coefficient)
+    body = FunctionBody(["t"], complex_roots=True)
+    sides = (listed("[", (f"({body(p)}, {body(_centred(q))})" for q, p in x.items()), "]") for x in (above, below))
+    body.statements.append(listed("return (", sides, ")"))
+    terms_at = run(Source(("terms_at",), (body.function("terms_at", ["t"]),))).terms_at
+
+    def value(t: float) -> complex:
+        upper, lower = terms_at(np, np.float64(t))
+        largest = max(q.real for _, q in lower)
+        numerator = sum(p * np.exp(q - largest) for p, q in upper)
+        denominator = sum(p * np.exp(q - largest) for p, q in lower)
+        return complex(numerator / denominator)
+
+    return value
