@@ -116,6 +116,8 @@ class QutipModel:
 
     def _letter(self, mode: Mode, letter: Letter) -> Any:
         qutip, size = self._qutip, next(size for other, size in self._factors if other == mode)
+        if size == 1:  # QuTiP has no ladder of one rung.
+            return 0 * self._word(())
         if isinstance(mode, Atom):
             return self._embedded(mode, qutip.projection(size, letter.up, letter.down))
         down = self._embedded(
@@ -153,6 +155,11 @@ class QutipModel:
         terms = [(form(words[u], words[v]), self._coefficient(rate)) for (u, v), rate in rates.items()]
         return gathered([(self._qutip.spre(words[()]), sympy.S.Zero), *terms])
 
+    def _dissipator(self, jump: Any, partner: Any) -> Any:
+        """Return D[A, B]ρ = AρB† − ½{B†A, ρ}. QuTiP's `lindblad_dissipator` has A†B in the anticommutator."""
+        qutip, loss = self._qutip, partner.dag() * jump
+        return qutip.sprepost(jump, partner.dag()) - (qutip.spre(loss) + qutip.spost(loss)) / 2
+
     def jump_terms(self, dissipator: Dissipator) -> Timed:
         """Return the jumps' part of a dissipator, ρ ↦ Σ rate·AρB†, as Σ f(t)·Q."""
         return self._channel_terms(dissipator, lambda jump, partner: self._qutip.sprepost(jump, partner.dag()))
@@ -162,7 +169,7 @@ class QutipModel:
         """L as Σ f(t)·Q."""
         spre, spost = self._qutip.spre, self._qutip.spost
         coherent = [(-1j * (spre(h) - spost(h)), f) for h, f in self.operator_terms(self._equation.hamiltonian)]
-        return gathered([*coherent, *self._channel_terms(self._equation.dissipator, self._qutip.lindblad_dissipator)])
+        return gathered([*coherent, *self._channel_terms(self._equation.dissipator, self._dissipator)])
 
     def operator(self, operator: OperatorLike) -> Any:
         """Return any operator of the model, or its text, as a Qobj."""

@@ -8,6 +8,7 @@ from scipy.sparse.linalg import splu
 
 from symlind import limits
 from symlind.errors import NoAnswer
+from symlind.truncation.progress import tracked
 
 _REFINEMENTS = 6
 
@@ -69,10 +70,13 @@ class Kernel:
         return result
 
 
-def transforms(matrix: Any, readout: np.ndarray, start: np.ndarray, points: Any) -> list[complex]:
-    """Return c(z − M)⁻¹(1 − P)x at each point z, using only the components that x reaches."""
-    places = reached(matrix, start)
+def transforms(matrix: Any, readout: np.ndarray, starts: np.ndarray, points: np.ndarray, progress: bool) -> np.ndarray:
+    """Return c(z − M)⁻¹(1 − P)x at each point z, for one x or a row for each z. Only what x reaches is solved."""
+    starts = np.atleast_2d(starts)
+    places, values = reached(matrix, abs(starts).sum(axis=0)), np.zeros(len(points), complex)
     if not len(places):
-        return [0j for _ in points]
-    kernel = Kernel(matrix[places][:, places])
-    return [complex(readout[places] @ kernel.transform(start[places], z)) for z in points]
+        return values
+    kernel, starts = Kernel(matrix[places][:, places]), np.broadcast_to(starts, (len(points), len(readout)))
+    for k in tracked(range(len(points)), progress):
+        values[k] = readout[places] @ kernel.transform(starts[k, places], points[k])
+    return values

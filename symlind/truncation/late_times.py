@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import sympy
 
-from symlind.algebra.operators import Operator, with_coefficients
+from symlind.algebra.operators import Operator, from_word, operator_sum, words_of
 from symlind.algebra.scalars import Scalar, scalar
 from symlind.algebra.superoperators import Channel, Dissipator
 from symlind.algebra.time import TIME
@@ -24,9 +24,8 @@ _SETTLED = 1e-13
 def _by_phase(coefficient: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
     """Write a coefficient as Σ envelope·e^{phase}, with imaginary phases."""
     above, below = exponential_form(coefficient)
-    divisor = sympy.Add(*(factor * sympy.exp(exponent) for exponent, factor in below.items()))
-    offset = next(iter(below)) if len(below) == 1 else 0
-    divisor = below[offset] if len(below) == 1 else divisor
+    offset = next(iter(below))
+    divisor = sympy.Add(*(factor * sympy.exp(exponent - offset) for exponent, factor in below.items()))
     envelopes: dict[sympy.Expr, sympy.Expr] = {}
     for exponent, factor in above.items():
         waves = {x: x.rewrite(sympy.exp) for x in factor.atoms(sympy.sin, sympy.cos) if x.has(TIME)}
@@ -65,7 +64,8 @@ def _late_scalar(value: Scalar, values: Values) -> Scalar:
 
 def late_operator(operator: Operator, values: Values) -> Operator:
     """Return what an operator becomes, at the values."""
-    return with_coefficients(operator, lambda value: _late_scalar(value, values)).subs(values)
+    terms = (from_word(word) * _late_scalar(value, values) for word, value in words_of(operator).items())
+    return operator_sum(terms).subs(values)
 
 
 def late_dissipator(dissipator: Dissipator, values: Values) -> Dissipator:
@@ -88,34 +88,40 @@ def late_equation(equation: MasterEquation) -> MasterEquation:
     )
 
 
-def _passing(equation: MasterEquation) -> list[tuple[sympy.Expr, sympy.Expr]]:
+def _timed(equation: MasterEquation, *read: Operator) -> set[sympy.Expr]:
+    """Return the coefficients that depend on time, at the values."""
+    inside = [value for operator in (*equation.operators, *read) for value in words_of(operator).values()]
+    rates = [channel.rate for channel in equation.dissipator.channels]
+    return {at_values(value, equation.values) for value in inside + rates if TIME in value.symbols()}
+
+
+def _passing(equation: MasterEquation, *read: Operator) -> list[tuple[sympy.Expr, sympy.Expr]]:
     """Return each coefficient that depends on time, with what it becomes."""
-    timed = {at_values(value, equation.values) for value in equation.coefficients if TIME in value.symbols()}
-    return [(coefficient, _late(coefficient)) for coefficient in timed]
+    return [(coefficient, _late(coefficient)) for coefficient in _timed(equation, *read)]
 
 
-def is_transient(equation: MasterEquation) -> bool:
+def is_transient(equation: MasterEquation, *read: Operator) -> bool:
     """Say whether the model differs at some time after 0 from what it becomes."""
-    early = ((steps_at(now, 0) if not edges([now]) else now, late) for now, late in _passing(equation))
+    early = ((steps_at(now, 0) if not edges([now]) else now, late) for now, late in _passing(equation, *read))
     return any((now - late).rewrite(sympy.exp).expand() != 0 for now, late in early)
 
 
-def last_pulse(equation: MasterEquation) -> float:
+def last_pulse(equation: MasterEquation, *read: Operator) -> float:
     """Return the time of the last edge of a step, or of the end of the last smooth pulse."""
-    timed = [at_values(value, equation.values) for value in equation.coefficients if TIME in value.symbols()]
+    timed = _timed(equation, *read)
     return max([0.0, *edges(timed), *landmarks(timed)])
 
 
-def settling_time(equation: MasterEquation) -> float:
+def settling_time(equation: MasterEquation, *read: Operator) -> float:
     """Return a time after which the model is what it becomes, to rounding."""
-    pairs = [(function_of_time(now), function_of_time(late)) for now, late in _passing(equation)]
-    time = last_pulse(equation) or 1.0
+    pairs = [(function_of_time(now), function_of_time(late)) for now, late in _passing(equation, *read)]
+    time = last_pulse(equation, *read) or 1.0
     for _ in range(_DOUBLINGS):
         samples = time * (1 + np.sqrt(np.arange(1, 12)) / 4)
         if all(abs(now(t) - late(t)) < _SETTLED * (1 + t) * (1 + abs(late(t))) for now, late in pairs for t in samples):
             return float(samples[0])
         time *= 2
     raise UnsolvableError(
-        "the steady state depends on the start, and an envelope settles too slowly to be followed to its end. "
+        "the answer depends on the whole evolution, and an envelope settles too slowly to be followed to its end. "
         "Ask for the evolution instead."
     )

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse
 import sympy
 
+from symlind.algebra.operators import Operator
 from symlind.algebra.scalars import Scalar
 from symlind.algebra.time import NotHarmonic, harmonics
 from symlind.errors import UnsolvableError
@@ -16,13 +17,14 @@ from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
 from symlind.truncation.kernel import Kernel
 from symlind.truncation.late_times import settling_time
-from symlind.truncation.propagation import final
+from symlind.truncation.propagation import final, propagated
 from symlind.truncation.rates import check_rates
 from symlind.truncation.space import Space, sparse
 from symlind.truncation.stationary import several_states
 
 _HIGHEST_HARMONIC = 1000
 _RESOLUTION = 1e-9
+_MOST_PHASES = 256
 
 
 def period_of(coefficients: Iterable[Scalar]) -> float:
@@ -45,24 +47,28 @@ class Periodic:
 
     def __init__(self, written: MasterEquation, late: MasterEquation, cutoff: int, period: float, progress: bool):
         check_rates(late, period)
-        self._written, self._period = written, period
+        self._written, self.period = written, period
         self.space = Space(late, cutoff)
         self._generator = self.space.export.liouvillian_terms
-        identity = np.eye(self.space.size**2, dtype=complex)
-        change = final(self._generator, identity, period, progress) - identity
-        self._kernel = Kernel(change, _RESOLUTION / (abs(change).max() or 1))
+        self.kernel = self.kernel_of(self._generator, progress)
         self.warnings = [f"The drive has no rotating frame, so this is the mean over its period of {period:.6g}."]
+
+    def kernel_of(self, generator: Timed, progress: bool) -> Kernel:
+        """Return the kernel of U − 1."""
+        identity = np.eye(self.space.size**2, dtype=complex)
+        change = final(generator, identity, self.period, progress) - identity
+        return Kernel(change, _RESOLUTION / (abs(change).max() or 1))
 
     def state(self, initial: InitialState | None = None) -> np.ndarray:
         """Return ρ at the start of a late period."""
-        if self._kernel.dimension == 1:
-            state = self._kernel.limit(self.space.trace)
+        if self.kernel.dimension == 1:
+            state = self.kernel.limit(self.space.trace)
         elif initial is None:
-            raise several_states(self._kernel.dimension, "The answer depends on the start.")
+            raise several_states(self.kernel.dimension, "The answer depends on the start.")
         else:
-            time = self._period * ceil(settling_time(self._written) / self._period)
+            time = self.period * ceil(settling_time(self._written) / self.period)
             generator = Space(self._written, self.space.cutoff).export.liouvillian_terms
-            state = self._kernel.limit(final(generator, self.space.start(initial), time))
+            state = self.kernel.limit(final(generator, self.space.start(initial), time))
         return np.asarray(state / (self.space.trace @ state))
 
     def _orders(self, state: np.ndarray, *tilts: Timed) -> np.ndarray:
@@ -73,11 +79,37 @@ class Periodic:
             for order, terms in enumerate([self._generator, *tilts])
             for matrix, f in terms
         ]
-        return final(blocks, np.kron(np.eye(count)[0], state), self._period).reshape(count, -1)
+        return final(blocks, np.kron(np.eye(count)[0], state), self.period).reshape(count, -1)
 
     def mean(self, state: np.ndarray, superoperator: Timed) -> complex:
         """Return the mean of Tr[S(t)ρ(t)] over a period."""
-        return complex(self.space.trace @ self._orders(state, superoperator)[1] / self._period)
+        return complex(self.space.trace @ self._orders(state, superoperator)[1] / self.period)
+
+    def _coincidences(self, state: np.ndarray, field: Operator, delays: np.ndarray, phases: np.ndarray) -> np.ndarray:
+        """Return the mean of ⟨A†(t) A†A(t + τ) A(t)⟩ over the times t = phase·period."""
+        export, total = self.space.export, np.zeros(len(delays))
+        lowering, number = (load_qutip().QobjEvo(export.operator(x)) for x in (field, field.dag() * field))
+        begins = list(phases * self.period)
+        states = {time: now for time, now in propagated(self._generator, state, begins) if time in begins}
+        for begin, now in states.items():
+            after = sparse(load_qutip().to_super(lowering(begin))) @ now
+            smallest = max(abs(after).max(), 1e-30)
+            later = propagated(self._generator, after, list(begin + delays), False, smallest, begin)
+            values = {time: (number(time).full().ravel() @ x).real for time, x in later}
+            total += [values[time] for time in begin + delays]
+        return np.asarray(total / len(phases))
+
+    def coincidences(self, state: np.ndarray, field: Operator, delays: np.ndarray) -> np.ndarray:
+        """Return the mean of ⟨A†(t) A†A(t + τ) A(t)⟩ over a period, on evenly spaced t that double until it stands."""
+        count = 4
+        mean = self._coincidences(state, field, delays, np.arange(count) / count)
+        while count < _MOST_PHASES:
+            between = self._coincidences(state, field, delays, (np.arange(count) + 0.5) / count)
+            change, mean, count = abs(between - mean).max(), (mean + between) / 2, 2 * count
+            if count > 8 and change <= 1e-7 * abs(mean).max():
+                return np.asarray(mean)
+        self.warnings.append(f"That mean has not settled on {count} times within the period.")
+        return mean
 
     def cumulants(self, state: np.ndarray, net: Timed, both: Timed) -> tuple[float, float]:
         """Return the current and the noise, from the eigenvalue 1 + λ₁s + λ₂s² of the tilted propagator.
@@ -88,5 +120,5 @@ class Periodic:
         trace = self.space.trace
         _, once, twice = self._orders(state, net, [(matrix / 2, f) for matrix, f in both])
         first = trace @ once
-        second = trace @ twice + trace @ self._orders(self._kernel.transform(once), net)[1]
-        return first.real / self._period, (2 * second - first**2).real / self._period
+        second = trace @ twice + trace @ self._orders(self.kernel.transform(once), net)[1]
+        return first.real / self.period, (2 * second - first**2).real / self.period

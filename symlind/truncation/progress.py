@@ -12,7 +12,7 @@ Item = TypeVar("Item")
 
 def tracked(items: Sequence[Item], progress: bool) -> Iterator[Item]:
     """Yield the items, and move the bar after each."""
-    bar = load_qutip().ui.progressbar.progress_bars["enhanced" if progress else ""](len(items))
+    bar = load_qutip().ui.progressbar.progress_bars["enhanced" if progress and items else ""](len(items))
     for item in items:
         yield item
         with redirect_stdout(sys.stderr):

@@ -1,5 +1,6 @@
 """dx/dt = M(t)x by QuTiP's solver, which is started anew at each edge of a step and stopped at each pulse."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
@@ -18,6 +19,7 @@ TOLERANCE = 1e-10
 
 _ABSOLUTE = 1e-13
 _TICKS = 20
+_SAME_TIME = 1e-14
 
 
 def _solver(generator: Timed, begin: float, end: float, smallest: float) -> Any:
@@ -53,29 +55,36 @@ def _stepped(solver: Any, time: float) -> np.ndarray:
 
 
 def propagated(
-    generator: Timed, start: np.ndarray, times: Sequence[float], progress: bool = False, smallest: float = 1
+    generator: Timed,
+    start: np.ndarray,
+    times: Sequence[float],
+    progress: bool = False,
+    smallest: float = 1,
+    begin: float = 0,
 ) -> Iterator[tuple[float, np.ndarray]]:
-    """Yield t and x(t) from x(0) = `start`, at each of the times and at some between them, in order.
+    """Yield t and x(t) from x(`begin`) = `start`, at each of the times and at some between them, in order.
 
     `smallest` is the size of the entries that matter.
     """
-    yield 0.0, start
-    end = max(times, default=0)
-    if not end:
+    yield begin, start
+    end = max(times, default=begin)
+    if end == begin:
         return
     functions = [f for _, f in generator]
-    borders = [0.0, *(time for time in edges(functions) if time < end), end]
+    borders = [begin, *(time for time in edges(functions) if begin < time < end), end]
     following = dict(pairwise(borders))
-    stops = {*times, *borders, *np.linspace(0, end, _TICKS + 1), *(t for t in landmarks(functions) if t < end)}
+    inner = [*np.linspace(begin, end, _TICKS + 1), *landmarks(functions)]
+    stops = {*times, *borders, *(time for time in inner if begin < time < end)}
     state, solver = start, None
     for before, time in tracked(list(pairwise(sorted(stops))), progress):
         if before in following:
             solver = _solver(generator, before, following[before], smallest)
             solver.start(load_qutip().Qobj(state.reshape(len(state), -1)), before)
-        state = _stepped(solver, time).reshape(start.shape)
+        if time - before > _SAME_TIME * time:
+            state = _stepped(solver, time).reshape(start.shape)
         yield time, state
 
 
 def final(generator: Timed, start: np.ndarray, time: float, progress: bool = False) -> np.ndarray:
     """Return x(time)."""
-    return next(state for now, state in propagated(generator, start, [time], progress) if now == time)
+    return deque(propagated(generator, start, [time], progress), maxlen=1)[0][1]

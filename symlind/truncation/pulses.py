@@ -42,9 +42,9 @@ def _centres_and_widths(coefficient: sympy.Expr) -> Iterator[tuple[float, float]
     upper, lower = ([Polynomial(_polynomial(q).coef.real).trim() for q in side] for side in (above, below))
     # A Gaussian peaks where its exponent is stationary.
     for exponent in (p - q for p in upper for q in lower):
-        for centre in exponent.deriv().roots().real:
+        for centre in map(float, np.real(exponent.deriv().roots())):
             drops = (exponent - exponent(centre) + 1).roots()
-            yield centre, min(abs(drops - centre), default=0)
+            yield centre, float(abs(drops - centre).min()) if len(drops) else 0
     # A sech or a tanh turns where one exponential of the denominator overtakes another.
     for first, second in combinations(lower, 2):
         for centre in (first - second).roots().real:

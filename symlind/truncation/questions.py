@@ -1,31 +1,30 @@
 """The five questions, as numbers at the default values. Their conventions are those of the exact methods."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from math import isclose
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from symlind import limits
-from symlind.algebra.operators import Operator, terms_of
-from symlind.algebra.scalars import Scalar
+from symlind.algebra.operators import Operator, operator_sum, words_of
+from symlind.algebra.scalars import total
 from symlind.algebra.superoperators import Channel, Dissipator
 from symlind.algebra.time import harmonics
 from symlind.approximations.frames import in_its_frame
-from symlind.dynamics.parity import is_odd, signed_generator
+from symlind.dynamics.parity import signed_generator
 from symlind.errors import ModelError, NoAnswer, UnsolvableError
 from symlind.export.envelopes import function_of_time
 from symlind.export.qutip_export import Timed, load_qutip, summed
 from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
 from symlind.truncation.estimates import Numbers, Run, check_size, estimated
-from symlind.truncation.kernel import transforms
-from symlind.truncation.late_times import is_transient, last_pulse, late_dissipator, late_equation, late_operator
+from symlind.truncation.late_times import last_pulse, late_dissipator, late_equation, late_operator
 from symlind.truncation.periodic import Periodic, period_of
-from symlind.truncation.progress import tracked
 from symlind.truncation.propagation import propagated
 from symlind.truncation.rates import check_rates
-from symlind.truncation.space import Space, sparse
+from symlind.truncation.space import Space, highest, sparse
+from symlind.truncation.spectra import periodic_spectrum, steady_spectrum, whole_spectrum
 from symlind.truncation.stationary import NEGLIGIBLE, Stationary
 
 __all__ = ["Numbers", "counting", "emission", "evolution", "second_order", "steady_value"]
@@ -50,11 +49,11 @@ def _at_long_times(
     equation: MasterEquation,
     cutoff: int,
     if_constant: Callable[[Stationary], Run],
-    if_periodic: Callable[[Periodic], Run] | str,
+    if_periodic: Callable[[Periodic], Run],
     read: Iterable[Operator] = (),
     progress: bool = False,
 ) -> Numbers:
-    """Answer for the model that this one becomes. In place of `if_periodic` may stand the name of what is refused."""
+    """Answer for the model that this one becomes. The operators that are `read` must share its period."""
     equation.values_of(equation.occurring)
     late = constant = equation
     if equation.is_timed:
@@ -67,13 +66,8 @@ def _at_long_times(
             return if_constant(Stationary(equation, constant, states))
 
         return estimated(equation, cutoff, limits.CUTOFF_STEADY, stationary, progress)
-    inside = (value for x in read for value in terms_of(late_operator(x, equation.values)).values())
+    inside = (value for x in read for value in words_of(late_operator(x, equation.values)).values())
     period = period_of([*late.coefficients, *inside])
-    if isinstance(if_periodic, str):
-        raise UnsolvableError(
-            f"no rotating frame makes this model constant, and {if_periodic} of a periodic state is not calculated. "
-            "Try --rwa."
-        )
 
     def periodic(states: int) -> Run:
         return if_periodic(Periodic(equation, late, states, period, progress))
@@ -103,9 +97,11 @@ def evolution(
         space, values = Space(equation, states), {}
         readouts = [(x.full().ravel(), function_of_time(f)) for x, f in space.export.operator_terms(observable)]
         top: dict[str, float] = {}
-        for time, state in propagated(space.export.liouvillian_terms, space.start(initial), list(grid.flat), progress):
+        for time, state in propagated(
+            space.export.liouvillian_terms, space.start(initial), grid.ravel().tolist(), progress
+        ):
             values[time] = sum(factor(time) * (readout @ state) for readout, factor in readouts)
-            top = {name: max(now, top.get(name, 0)) for name, now in space.top_populations(state).items()}
+            top = highest(top, space.top_populations(state))
         return Run(_on_grid(grid, values), top)
 
     return estimated(equation, cutoff, limits.CUTOFF_STATES, calculation)
@@ -123,7 +119,7 @@ def steady_value(
         for frequency, readout in readouts.items():
             if abs(amplitude := readout @ state) > NEGLIGIBLE * abs(readout).max():
                 model.warnings.append(f"This is a mean: the value also has ({amplitude:.6g}) exp({frequency:.6g} i t).")
-        return Run(np.array(value), model.space.top_populations(state), model.warnings)
+        return Run(np.array(value), highest(model.top, model.space.top_populations(state)), model.warnings)
 
     def if_periodic(model: Periodic) -> Run:
         state = model.state(initial)
@@ -131,15 +127,6 @@ def steady_value(
         return Run(np.array(value), model.space.top_populations(state), model.warnings)
 
     return _at_long_times(equation, cutoff, if_constant, if_periodic, [observable], progress)
-
-
-def _regression_generator(model: Stationary, operator: Operator) -> Any:
-    """Return what evolves Aρ: L, with a minus sign on the odd jumps if A is odd in the fermions."""
-    equation = model.space.equation
-    if signed_generator(equation, operator) is None:
-        return model.liouvillian
-    odd = Dissipator(channel for channel in equation.dissipator.channels if is_odd(equation, channel.jump))
-    return model.liouvillian - 2 * sparse(summed(model.space.export.jump_terms(odd)))
 
 
 def emission(
@@ -152,50 +139,25 @@ def emission(
 ) -> Numbers:
     """Return S(ω) = Re ∫₀^∞ e^{−iωτ} ⟨A†(τ) A⟩ dτ/π in the steady state, apart from its coherent peak.
 
-    From a start, ⟨A†(t + τ) A(t)⟩ is integrated over t. In a frame, A = Σ A_ν e^{iνt}, and A_ν emits at ω + ν.
+    From a start, it is the spectrum of all that is emitted, with ⟨A†(t + τ) A(t)⟩ integrated over t.
     """
     grid = _grid(frequencies, "frequencies")
-    equation.values_of(equation.occurring)
-    if initial and is_transient(equation):
-        raise UnsolvableError(
-            "the spectrum of all that is emitted is not calculated with a cutoff for a pulsed model. "
-            "Without a start it is the steady spectrum after the pulses."
-        )
 
     def if_constant(model: Stationary) -> Run:
-        space, parts = model.space, model.parts(operator)
         if initial is None:
-            state = model.only_state()
-            sources = {nu: space.from_the_left(part) @ state for nu, part in parts.items()}
-        else:
-            state = space.start(initial)
-            sources = _all_emitted(model, parts, initial)
-        spectrum = np.zeros(grid.size)
-        for nu, part in parts.items():
-            points = tracked(list(1j * (grid.ravel() + nu)), progress)
-            generator = _regression_generator(model, part)
-            spectrum += np.real(transforms(generator, space.readout(part.dag()), sources[nu], points)) / np.pi
-        top = space.top_populations(state)
-        if initial:
-            # What fills the top on the way shows in the time that is spent there.
-            spent = space.top_populations(model.integral(state, 0) * abs(model.liouvillian.diagonal().real).max())
-            top = {name: min(max(top[name], spent[name]), 1) for name in top}
-        return Run(spectrum.reshape(grid.shape), top, model.warnings)
+            return steady_spectrum(model, operator, grid.ravel(), progress)
+        return whole_spectrum(model, operator, initial, grid.ravel(), progress)
 
-    return _at_long_times(equation, cutoff, if_constant, "the spectrum")
+    def if_periodic(model: Periodic) -> Run:
+        if initial is not None:
+            raise UnsolvableError(
+                "the drive never ends and has no rotating frame, so all that is emitted is not calculated. "
+                "Leave out the start for the steady spectrum, or end the drive with step(T - t)."
+            )
+        return periodic_spectrum(model, operator, grid.ravel(), progress)
 
-
-def _all_emitted(model: Stationary, parts: dict[float, Operator], initial: InitialState) -> dict[float, np.ndarray]:
-    """Return for each ν the Σ_μ A_μ ∫₀^∞ e^{i(μ − ν)t} ρ(t) dt that A_ν† reads."""
-    space = model.space
-    intensities = [space.readout(part.dag() * part) for part in parts.values()]
-    state, start = model.state(initial, intensities, progress=False), space.start(initial)
-    if any(abs(readout @ state) > NEGLIGIBLE * abs(readout).max() for readout in intensities):
-        raise NoAnswer("the emission never ends, so its total is infinite. Leave out the start for the steady one.")
-    return {
-        nu: np.sum([space.from_the_left(part) @ model.integral(start, 1j * (nu - mu)) for mu, part in parts.items()], 0)
-        for nu in parts
-    }
+    numbers = _at_long_times(equation, cutoff, if_constant, if_periodic, [operator])
+    return numbers._replace(values=numbers.values.reshape(grid.shape))
 
 
 def _check_intensity(operator: Operator, intensity: float, least: float) -> None:
@@ -220,35 +182,29 @@ def second_order(
         # A dark state is a sum that cancels, and leaves rounding of the size of its terms.
         _check_intensity(operator, intensity, _DARK + 1e-13 * abs(readout) @ abs(state))
         after = sparse(load_qutip().sprepost(matrix, matrix.dag())) @ state / intensity
-        states = propagated(space.export.liouvillian_terms, after, list(grid.flat), progress, min(intensity, 1))
+        states = propagated(space.export.liouvillian_terms, after, grid.ravel().tolist(), progress, min(intensity, 1))
         values = {delay: (readout @ later).real / intensity for delay, later in states}
-        steady, conditioned = space.top_populations(state), space.top_populations(after)
-        return Run(_on_grid(grid, values), {name: max(steady[name], conditioned[name]) for name in steady})
+        return Run(_on_grid(grid, values), highest(space.top_populations(state), space.top_populations(after)))
 
     def if_periodic(model: Periodic) -> Run:
         state = model.state()
         intensity = _periodic_mean(model, state, operator.dag() * operator).real
         _check_intensity(operator, intensity, NEGLIGIBLE)
-        pairs = _periodic_mean(model, state, operator.dag() * operator.dag() * operator * operator).real
-        return Run(np.full(grid.shape, pairs / intensity**2), model.space.top_populations(state), model.warnings)
+        pairs = model.coincidences(state, late_operator(operator, equation.values), grid.ravel())
+        return Run(pairs.reshape(grid.shape) / intensity**2, model.space.top_populations(state), model.warnings)
 
-    if grid.any():
-        return _at_long_times(equation, cutoff, if_constant, "g² at a delay")
-    return _at_long_times(equation, cutoff, if_constant, if_periodic, [operator], progress)
+    return _at_long_times(equation, cutoff, if_constant, if_periodic, [operator], progress and not grid.any())
 
 
 def _in_the_frame(model: Stationary, dissipator: Dissipator) -> Dissipator:
     """Return the channels with the phases of the frame, which must cancel within each."""
     channels = []
     for rate, jump, partner in dissipator.channels:
-        rates: dict[Scalar, Scalar] = harmonics(rate)
-        (mu, amplitude), (nu, left), (other, right) = (
-            next(iter(x.items())) for x in (rates, model.parts(jump), model.parts(partner))
-        )
-        is_single = len(rates) == len(model.parts(jump)) == len(model.parts(partner)) == 1
-        if not (is_single and np.isclose(float(mu.expression()) + nu, other, rtol=1e-12, atol=0)):
+        rates, jumps, partners = harmonics(rate), model.parts(jump), model.parts(partner)
+        is_single = len(rates) == len(jumps) == len(partners) == 1
+        if not (is_single and isclose(float(next(iter(rates)).expression()) + min(jumps), min(partners))):
             raise UnsolvableError(f"the counted jump {jump} is not constant in the rotating frame.")
-        channels.append(Channel(amplitude, left, right))
+        channels.append(Channel(total(rates.values()), operator_sum(jumps.values()), operator_sum(partners.values())))
     return Dissipator(channels)
 
 

@@ -30,6 +30,11 @@ def sparse(matrix: Any) -> Any:
     return plain
 
 
+def highest(first: dict[str, float], second: dict[str, float]) -> dict[str, float]:
+    """Return the larger population for each boson."""
+    return {name: max(first.get(name, 0), second.get(name, 0)) for name in first | second}
+
+
 class Space:
     """The tensor product of the modes, in the order and with the bases of `QutipModel`."""
 

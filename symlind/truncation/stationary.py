@@ -15,8 +15,8 @@ from symlind.model.equation import MasterEquation
 from symlind.model.provenance import by_frequency
 from symlind.truncation.kernel import Kernel, reached
 from symlind.truncation.late_times import late_operator, settling_time
-from symlind.truncation.propagation import final
-from symlind.truncation.space import Space, sparse
+from symlind.truncation.propagation import propagated
+from symlind.truncation.space import Space, highest, sparse
 
 NEGLIGIBLE = 1e-9
 """The share of a readout's largest entry below which a value counts as zero."""
@@ -42,11 +42,13 @@ class Stationary:
     """`constant` is what the `written` model becomes, in its frame if it needs one."""
 
     def __init__(self, written: MasterEquation, constant: MasterEquation, cutoff: int) -> None:
-        self._written = written
+        self.written = written
         self.space = Space(constant, cutoff)
         self.liouvillian = sparse(self.space.export.liouvillian)
         self.frequencies = constant.frame.frequencies if constant.frame else {}
         self.warnings: list[str] = []
+        self.top: dict[str, float] = {}
+        """The largest populations of the top Fock states on the way, where the answer depends on that way."""
 
     @cached_property
     def kernel(self) -> Kernel:
@@ -55,15 +57,16 @@ class Stationary:
 
     def parts(self, operator: Operator) -> dict[float, Operator]:
         """Return each O_ν of what the operator becomes in the frame, Σ O_ν e^{iνt}."""
-        parts: dict[Scalar, Operator] = by_frequency(late_operator(operator, self._written.values), self.frequencies)
+        parts: dict[Scalar, Operator] = by_frequency(late_operator(operator, self.written.values), self.frequencies)
         return {float(frequency.expression()): part for frequency, part in parts.items() if part}
 
     def only_state(self) -> np.ndarray:
         """Return the steady state, if there is one alone."""
         if self.kernel.dimension > 1:
             raise several_states(self.kernel.dimension, "This needs one; add a jump that connects them.")
-        state = load_qutip().steadystate(self.space.export.liouvillian)
-        return np.asarray(state.full().ravel(order="F"))
+        state = load_qutip().steadystate(self.space.export.liouvillian).full().ravel(order="F")
+        # Solving for the residual restores the small populations of a weak drive, on which g² rests.
+        return np.asarray(state + self.kernel.transform(self.liouvillian @ state))
 
     def state(self, initial: InitialState | None, readouts: Sequence[np.ndarray], progress: bool) -> np.ndarray:
         """Return the steady state that a start reaches. Without one, any, if the readouts do not tell them apart."""
@@ -74,14 +77,15 @@ class Stationary:
             self._refuse_oscillation(self.liouvillian, np.random.default_rng(0).random(len(state)), readouts)
             return state
         start = self.space.start(initial)
-        if self._written.is_timed:
+        if self.written.is_timed:
             if self.kernel.dimension == 1:
                 return self.only_state()
-            start = self._after_the_pulses(start, progress)
+            start, self.top = self.followed(start, settling_time(self.written), progress)
         places = reached(self.liouvillian, start)
         block = self.liouvillian[places][:, places]
         kernel, state = Kernel(block), np.zeros_like(start)
         if kernel.dimension > 1:
+            self.top = highest(self.top, self.space.top_populations(start))
             self._refuse_oscillation(block, start[places], [readout[places] for readout in readouts])
         state[places] = kernel.limit(start[places])
         return state
@@ -92,14 +96,24 @@ class Stationary:
         result[places] = Kernel(self.liouvillian[places][:, places]).transform(start[places], z)
         return result
 
-    def _after_the_pulses(self, start: np.ndarray, progress: bool) -> np.ndarray:
-        """Evolve in the laboratory, and return ρ′ = e^{iFt} ρ e^{−iFt}."""
-        time, frame = settling_time(self._written), self.space.equation.frame
-        state = final(Space(self._written, self.space.cutoff).export.liouvillian_terms, start, time, progress)
-        if frame is None:
+    @cached_property
+    def laboratory(self) -> Space:
+        """The model as it was written."""
+        return Space(self.written, self.space.cutoff)
+
+    def into_the_frame(self, state: np.ndarray, time: float) -> np.ndarray:
+        """Return ρ′ = e^{iFt} ρ e^{−iFt}."""
+        if (frame := self.space.equation.frame) is None:
             return state
         phases = np.exp(1j * time * self.space.matrix(frame.generator).diag())
         return np.asarray(state * np.kron(phases.conj(), phases))
+
+    def followed(self, start: np.ndarray, time: float, progress: bool) -> tuple[np.ndarray, dict[str, float]]:
+        """Evolve through the pulses. Return ρ′(time), and the largest populations of the top on the way."""
+        top: dict[str, float] = {}
+        for _, state in propagated(self.laboratory.export.liouvillian_terms, start, [time], progress):
+            top = highest(top, self.space.top_populations(state))
+        return self.into_the_frame(state, time), top
 
     def _refuse_oscillation(self, block: Any, start: np.ndarray, readouts: Sequence[np.ndarray]) -> None:
         """Look for an imaginary eigenvalue that is read. Only a model with several steady states can have one."""

@@ -58,7 +58,8 @@ def dots():
         (lambda: Model("a† a", "D[a]", modes=CAVITY, parameters={"x": 0.5}), "a", "a=coherent(x + i/2)", 14),
         (lambda: Model("0", "D[a] + D[a†]/9", modes=CAVITY, parameters={"x": 0.1}), "a† a", "a=thermal(x)", 14),
         (dots, "c d", superposition({"c=1, d=1": 1, "c=0": 1}), 1),
-        (lambda: Model("J_z", "D[J_-]", modes={"J": {"kind": "spin", "j": 1}}), "J_z", "J=1", 1),
+        (lambda: Model("J_z", "D[J_-]", modes={"J": "spin 1"}), "J_z", "J=1", 1),
+        (lambda: Model("J_x", "D[J_-]", modes={"J": "ensemble 2"}), "J_z", "J=0", 1),
     ],
 )
 def test_evolution_is_the_exact_one(model, observable, start, cutoff):
@@ -96,9 +97,9 @@ def test_a_rate_and_an_observable_may_hold_the_time():
 
 
 def test_a_negative_rate_is_refused_only_within_the_span():
-    model = Model("0", "cos(t) D[s_-]", modes=QUBIT)
-    assert ask(questions.evolution, model, "s_+ s_-", "s=e", [1.0]).values == close([np.exp(-np.sin(1))])
-    with pytest.raises(ModelError, match=r"negative at t = 1\.57"):
+    model = Model("0", "(1 - t/1.5) D[s_-]", modes=QUBIT)
+    assert ask(questions.evolution, model, "s_+ s_-", "s=e", [1.0]).values == close([np.exp(-2 / 3)])
+    with pytest.raises(ModelError, match=r"negative at t = 1\.5"):
         ask(questions.evolution, model, "s_z", "s=e", [2.0])
 
 
@@ -165,6 +166,24 @@ def test_the_net_current_through_a_dot():
     assert count(leaky, [0], [1]) == close(count(leaky, [2]))
 
 
+def test_all_that_a_pulse_makes_a_cavity_emit():
+    # The light is coherent, so S = |∫ e^{iωt} ⟨a⟩ dt|²/2π, the pulse's spectrum times the cavity's line.
+    model = Model("a† a + exp(-(t - 6)^2) (a + a†)/20", "2 D[a]", modes=CAVITY)
+    expected = np.exp(-(FREQUENCIES**2) / 2) / 800 / (1 + (FREQUENCIES - 1) ** 2)
+    assert ask(questions.emission, model, "a", "a=0", FREQUENCIES, cutoff=5).values == close(expected, 1e-11)
+
+
+def test_the_periodic_state_agrees_with_a_frame():
+    # The drive of a second qubit has no frame, and does nothing to the first.
+    drive = "3 s_+ s_- + exp(-2 i t) s_+ + exp(2 i t) s_-"
+    alone = Model(drive, "D[s_-]", modes=QUBIT)
+    beside = Model(f"{drive} + q_z + cos(2 t) q_x", "D[s_-] + D[q_-]", modes=QUBIT | {"q": "qubit"})
+    for question, rest in ((questions.emission, [None, FREQUENCIES]), (questions.second_order, [[0, 0.7]])):
+        found = ask(question, beside, "s_-", *rest)
+        assert "mean over its period" in found.warnings[0]
+        assert found.values == close(ask(question, alone, "s_-", *rest).values)
+
+
 def test_a_periodic_drive_gives_the_mean():
     # ⟨a⟩ has the amplitudes 1/(1 + i(1 ∓ 2)) at the two frequencies, and coherent light is Poissonian.
     model = Model("a† a + 0.2 cos(2 t) (a + a†)", "2 D[a]", modes=CAVITY)
@@ -185,7 +204,6 @@ def test_a_periodic_drive_gives_the_mean():
         (questions.steady_value, "0", [None], 0, ModelError, "whole number"),
         (questions.second_order, "a† a", [[0]], 3, NoAnswer, "no photons"),
         (questions.emission, "a + a†", ["a=0", [0]], 3, NoAnswer, "never ends"),
-        (questions.emission, "step(1 - t) (a + a†)", ["a=0", [0]], 3, UnsolvableError, "pulsed"),
         (questions.steady_value, "t (a + a†)", [None], 3, UnsolvableError, "neither settles"),
         (questions.steady_value, "(cos(t) + cos(pi t)) (a + a†)", [None], 3, UnsolvableError, "no common period"),
     ],
