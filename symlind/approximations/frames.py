@@ -11,7 +11,7 @@ from itertools import product
 from typing import NamedTuple
 
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.modes import Atom, Ensemble, Letter, Spin
+from symlind.algebra.modes import Atom, Ensemble, Letter, Qubit, Spin
 from symlind.algebra.operators import Operator, from_word, operator_sum, words_of
 from symlind.algebra.scalars import ZERO, Scalar, scalar, total
 from symlind.algebra.superoperators import Channel, Dissipator
@@ -81,11 +81,14 @@ def frequencies_for(demands: Sequence[Demand]) -> Frequencies | None:
     return None
 
 
-def _occupation(slot: Slot) -> Operator:
-    """Return the n of a slot, which for a spin is J_z."""
+def _occupation(slot: Slot, hamiltonian: Operator) -> Operator:
+    """Return the n of a slot. For a spin it is J_z, and for a qubit σ_z/2 if H is written with that."""
     mode, level = slot
-    letter = Letter(level, level, z=1) if isinstance(mode, Atom) else Letter(1, 1)
-    number = from_word(((mode, Letter(z=1) if isinstance(mode, (Spin, Ensemble)) else letter),))
+    number = from_word(((mode, Letter(level, level, z=1) if isinstance(mode, Atom) else Letter(1, 1)),))
+    if isinstance(mode, (Spin, Ensemble)):
+        number = from_word(((mode, Letter(z=1)),))
+    elif isinstance(mode, Qubit) and ((mode, Letter(z=1)),) in words_of(hamiltonian):
+        number = from_word(((mode, Letter(z=1)),)) / 2
     return mode.member.family.summed(number, mode) if mode.member else number
 
 
@@ -100,7 +103,7 @@ def in_its_frame(equation: MasterEquation) -> MasterEquation:
         return equation
     if (frequencies := frequencies_for(demands)) is None:
         return equation
-    generator = operator_sum(_occupation(slot) * frequency for slot, frequency in frequencies.items())
+    generator = operator_sum(_occupation(slot, equation.hamiltonian) * f for slot, f in frequencies.items())
     channels = (
         Channel(total(harmonics(rate).values()), without_phases_in_time(jump), without_phases_in_time(partner))
         for rate, jump, partner in equation.dissipator.channels

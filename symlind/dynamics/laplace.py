@@ -158,6 +158,7 @@ class Inverter:
         self._solver, self._definitions = solver, solver.definitions
         self._frequencies: dict[Scalar, sympy.Expr] = {}
         self._factors = 0
+        self._poles: dict[tuple[object, ...], list[Pole]] = {}
         self._roots: dict[Scalar, tuple[str, list[Root], list[sympy.Symbol]]] = {}
 
     def poles(self, transform: Transform, factor: Scalar) -> list[Pole]:
@@ -186,7 +187,10 @@ class Inverter:
             return [Pole(real_and_imaginary(root + transform.origin), weights[::-1])]
         below = sympy.Mul(*map(tidy, divisors))
         weights = [tidy(at_root(term) / factorial(power - 1 - k)) / below ** (k + 1) for k, term in enumerate(terms)]
-        return self._named(transform.origin, factor, unknown, weights[::-1])
+        key = transform.origin, factor, *weights
+        if key not in self._poles:
+            self._poles[key] = self._named(transform.origin, factor, unknown, weights[::-1])
+        return self._poles[key]
 
     def _named(self, origin: Scalar, factor: Scalar, unknown: sympy.Symbol, weights: list[sympy.Expr]) -> list[Pole]:
         self._factors += 1

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from symlind import limits
-from symlind.algebra.operators import Operator, from_word, normal_product, words_of
+from symlind.algebra.operators import Operator, from_word, words_of
 from symlind.algebra.scalars import I, Scalar
 from symlind.algebra.superoperators import Superoperator
 from symlind.algebra.time import harmonics, phase
@@ -63,7 +63,7 @@ class HarmonicMoments(ClosedMoments):
         def step(key: Harmonic) -> Mapping[Harmonic, Scalar]:
             counts[key[0]] += 1
             if counts[key[0]] > _MOST_FREQUENCIES:
-                raise OpenSet(f"they reach {normal_product(key[0])} at ever more frequencies")
+                raise OpenSet("they reach ever more frequencies")
             if counts.total() > limits.CLOSED_SET.value:
                 raise SetTooLarge(f"they reach more than {limits.CLOSED_SET.value} operators, which is the limit")
             return self._row(key)

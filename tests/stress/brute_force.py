@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tests.stress.density import Density
+from tests.stress.cases import number
+from tests.stress.density import Density, sandwich
 from tests.stress.linear import DISTINCT, LongTimes, NoAnswer, Undecided, propagated, vanishes
 from tests.stress.moments import Moments
 from tests.stress.starts import LOWEST
@@ -136,3 +137,27 @@ def transmission(system, state, lowering, raising, frequencies):
         raise Undecided("a probe without a loss has no agreed transmission")
     response = fourier(system, lowering, raising, insertion, np.negative(frequencies), limit)
     return np.abs(half_width / norm * response) ** 2
+
+
+def second_order(system, state, lowering, raising, delays):
+    """⟨A†(0) A†(τ) A(τ) A(0)⟩/⟨A†A⟩²."""
+    a, photons = system.cut(system.word(lowering)), system.readout(f"{raising} {lowering}")
+    rows = [photons, *(propagated(system.generator, photons, delay) @ sandwich(a, a.conj().T) for delay in delays)]
+    mean, *pairs = LongTimes(system.generator, np.vstack(rows)).limit(state)
+    if abs(mean) < 1e-3:
+        raise Undecided("there are next to no photons")
+    return np.array(pairs) / mean**2
+
+
+def counting(system, state, item):
+    """The first two cumulants, from derivatives of the eigenvalue of L + (e^χ − 1)𝒥 on a small circle about χ = 0."""
+    matrix, generator = system.cut(sum(map(system.term, item.terms))), system.generator.toarray()
+    if np.count_nonzero(np.linalg.eigvals(generator).real > -0.05) != 1:
+        raise Undecided("the steady state is not well apart from the other modes")
+    counted = number(item.rate, system.values) * sandwich(matrix, matrix.conj().T).toarray()
+    circle = 0.005 * np.exp(2j * np.pi * np.arange(8) / 8)
+    leading = np.array([min(np.linalg.eigvals(generator + np.expm1(chi) * counted), key=abs) for chi in circle])
+    current, noise = (leading / circle).mean().real, 2 * (leading / circle**2).mean().real
+    if current < 0.05:
+        raise Undecided("there is next to no current")
+    return np.array([current, noise / current])

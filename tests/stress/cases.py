@@ -5,7 +5,8 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-FUNCTIONS = {"i": 1j, "pi": math.pi, "exp": cmath.exp, "sqrt": math.sqrt}
+FUNCTIONS = {"i": 1j, "pi": math.pi, "exp": cmath.exp, "sqrt": math.sqrt, "cos": math.cos}
+FUNCTIONS |= {"t": None, "step": lambda x: float(x >= 0)}
 
 
 def number(text, values=None):

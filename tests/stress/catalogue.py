@@ -2,7 +2,7 @@
 
 import random
 
-from tests.stress import eigenproblems, families, measurements
+from tests.stress import drives, eigenproblems, families, measurements
 from tests.stress.values import with_values
 
 VALUES = (measurements.evolve, measurements.steady, measurements.steady_from_start)
@@ -18,6 +18,7 @@ BLOCKS = (eigenproblems.eigenvalues, eigenproblems.spectrum, eigenproblems.excep
 STATES = (eigenproblems.eigenmatrices, eigenproblems.eigenmatrix, eigenproblems.steady_states)
 CURVES = VALUES + VALUES + SPECTRA
 EVERYTHING = (*CURVES, *BLOCKS, *STATES, eigenproblems.gap, measurements.steady_state)
+PUMPED = (*EVERYTHING, *[measurements.g2, measurements.counting] * 2)
 QUADRATIC = (
     *CURVES,
     eigenproblems.quadratic_eigenvalues,
@@ -34,16 +35,20 @@ FAMILIES = {
     families.kerr_cavity: (2, EVERYTHING),
     families.two_cavities: (2, EVERYTHING),
     families.gain_only: (1, BLOCKS),
-    families.driven_spin: (4, EVERYTHING),
+    families.driven_spin: (4, PUMPED),
     families.large_ensemble: (1, (*CURVES, eigenproblems.spectrum, eigenproblems.gap)),
-    families.two_qubits: (3, EVERYTHING),
-    families.driven_atom: (1, EVERYTHING),
-    families.fermion_chain: (3, EVERYTHING),
+    families.two_qubits: (3, PUMPED),
+    families.driven_atom: (1, PUMPED),
+    families.fermion_chain: (3, PUMPED),
     families.quadratic_bosons: (6, QUADRATIC),
     families.dephased_bosons: (1, CURVES),
     families.warm_nonlinear_cavity: (1, VALUES),
     families.alike_emitters: (3, CURVES),
     families.alike_and_driven: (1, CURVES),
+    drives.driven_qubit: (2, (drives.evolve_in_time,)),
+    drives.two_tones: (1, (drives.evolve_in_time,)),
+    drives.switched_coupling: (1, (drives.evolve_in_time,)),
+    drives.cavity_under_a_cosine: (1, (drives.evolve_in_time,)),
 }
 QUESTIONS_PER_MODEL = 2
 
@@ -54,7 +59,7 @@ def questions_of(seed):
     family = rng.choices(list(FAMILIES), [weight for weight, _ in FAMILIES.values()])[0]
     case = with_values(rng, family(rng))
     questions = {}
-    while len(questions) < QUESTIONS_PER_MODEL:
+    while len(questions) < min(QUESTIONS_PER_MODEL, len(FAMILIES[family][1])):
         kind = rng.choice(FAMILIES[family][1])
         questions[kind.__name__] = kind(rng, case)
     return questions

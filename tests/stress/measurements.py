@@ -133,3 +133,27 @@ def lines(rng, case):
         return are_close(sum(shapes, np.zeros(len(FREQUENCIES))).real / np.pi, expected)
 
     return spectrum(rng, at_point(case))._replace(routes={"numbers": "result.lines()"}, agrees=agrees)
+
+
+def g2(rng, case):
+    pair = ladder(rng, case)
+    if rng.random() < 0.5:
+        call, routes, delays = f"model.g2({pair[0]!r})", form_routes(rng, case), [0]
+    else:
+        call, routes, delays = f"model.g2_delayed({pair[0]!r})", curve_routes(rng, case, tau=DELAYS), DELAYS
+    return Question(case, call, routes, lambda: steady_curve(case, brute_force.second_order, *pair, delays))
+
+
+def counting(rng, case):
+    """Count a jump that the dissipator has once."""
+    operators = [item.terms for item in case.jumps]
+    item = rng.choice([item for item in case.jumps if operators.count(item.terms) == 1] or case.jumps)
+    place = rng.choice([0, 1, 1])
+    call = f"model.counting({' + '.join(map(str, item.terms))!r})[{place}]"
+
+    def expected():
+        if operators.count(item.terms) > 1:
+            raise Undecided("the jump occurs twice")
+        return answer(case, LOWEST, brute_force.counting, item)[place]
+
+    return Question(case, call, form_routes(rng, case), expected)

@@ -15,6 +15,7 @@ FUNCTIONS = {
     "Pow": mpmath.power,
     "Abs": abs,
     "conjugate": mpmath.conj,
+    "Heaviside": lambda x, _: mpmath.mpf(x >= 0),
     "Max": max,
     "Min": min,
     "polynomial_root": lambda index, *coefficients: roots_of(coefficients, mpmath.mp.dps)[int(index)],
