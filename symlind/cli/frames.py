@@ -24,7 +24,7 @@ def frame(
 ) -> None:
     """Show the rotating frame that removes the time, and the model in it.
 
-    Example: symlind frame ramsey --rwa --out rotating.toml
+    Example: symlind frame my_atom.toml --rwa --out rotating.toml
     """
     if out is not None and out.suffix.lower() != ".toml":
         raise ParseError(f"--out {out}: the model is written as TOML; end the name with .toml.")

@@ -37,7 +37,7 @@ def g2(
 ) -> None:
     """Give the steady g²(0) = ⟨A†A†AA⟩/⟨A†A⟩², or g²(τ).
 
-    Example: symlind g2 resonance_fluorescence --operator sigma_- --delay
+    Example: symlind g2 my_atom.toml --operator sigma_- --delay
     """
     with opened(source, settings, cases, rwa) as equation:
         if cutoff is not None:
@@ -70,7 +70,7 @@ def counting(
 ) -> None:
     """Give the steady rate of a jump, or a net current, and its Fano factor (1 for Poisson).
 
-    Example: symlind counting resonance_fluorescence --jump sigma_-
+    Example: symlind counting my_atom.toml --jump sigma_-
     """
     title = f"The count of {', '.join(jump)}" + (f" less that of {', '.join(against)}" if against else "")
 

@@ -14,6 +14,7 @@ from symlind.dynamics.parity import is_odd, signed_generator
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import DependsOnTheStart, Oscillates, UnsolvableError
 from symlind.methods.choice import refuse_unsteady, smallest_system
+from symlind.methods.closed_moments import ClosedMoments
 from symlind.methods.linear_system import LinearSystem, Regression
 from symlind.methods.method import Method, TwoTimes
 from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
@@ -43,9 +44,8 @@ class _Systems(NamedTuple):
 
 def _every_start(method: Method, regression: Regression, question: TwoTimes) -> LinearSystem:
     """Return the system of every start that reads all that the second system takes over."""
-    if not method.works_in_fock_states:
-        linked = regression.second.keys[: regression.second.size - len(question.means)]
-        return method.every_start([*map(heisenberg(question.link), linked), *question.means])
+    if isinstance(method, ClosedMoments):
+        return method.every_start([*method.taken_over(regression, question), *question.means])
     every = method.every_start([])
     return every.reading([*every.readout.row_vectors(), *({k: ONE} for k in range(every.size))])
 

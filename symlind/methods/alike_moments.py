@@ -9,7 +9,7 @@ from symlind.algebra.matrices import Matrix
 from symlind.algebra.members import Alike
 from symlind.algebra.operators import Operator, as_operator, words_of
 from symlind.algebra.scalars import ONE, ZERO, Scalar
-from symlind.algebra.superoperators import Superoperator
+from symlind.algebra.superoperators import Superoperator, heisenberg
 from symlind.algebra.words import Word
 from symlind.eigenvalues.alike_spectrum import AlikeSpectrum
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
@@ -81,6 +81,14 @@ class AlikeMoments(ClosedMoments, BlockMethod):
         return self._from(state, None, None).handing_over(
             state, question, self._from(state, question.link, question.later)
         )
+
+    def taken_over(self, regression: Regression, question: TwoTimes) -> list[Operator]:
+        """The regression lacks what its own start keeps at 0. An observable whose set is open stands for that set."""
+        try:
+            keys = self.up_to(None, question.later).closed([question.observable]).keys
+        except OpenSet:
+            return [question.observable]
+        return [*map(heisenberg(question.link), keys)]
 
     def every_start(self, observables: Sequence[Operator]) -> LinearSystem:
         """Without a closed set, the start is known not to matter only where each excitation has a loss of its own."""

@@ -147,3 +147,7 @@ class ClosedMoments(Method):
         second = onward.closed([question.observable])
         first = self.started(state, [*map(heisenberg(question.link), second.keys), *question.means])
         return Regression.holding(first, second, question.means)
+
+    def taken_over(self, regression: Regression, question: TwoTimes) -> list[Operator]:
+        """Return the operators on whose means at t a correlation depends, whatever the start."""
+        return [*map(heisenberg(question.link), regression.second.keys[: regression.second.size - len(question.means)])]

@@ -168,3 +168,13 @@ def test_the_equations_of_motion(tmp_path):
     assert found["derivative"] == "-κ a† a + i g a ∑_j s_j⁺ - i g a† ∑_j s_j⁻"
     value = symlind("evolve", path, "--observe", "a† a", "--initial", "a=1", "--json").data
     assert "N*" in str(value["definitions"])
+
+
+def test_a_steady_spectrum_is_refused_where_collective_decay_leaves_dark_states():
+    """The singlet of two qubits neither decays nor couples, so what one of them emits depends on the start."""
+    hamiltonian, modes = "sum(s[k]_+ a + h.c.) + sum(s[k]_z)", {"a": "boson", "s[1..N]": "qubit"}
+    for count in (2, 1000):
+        model = Model(hamiltonian, "D[a] + D[sum(s[k]_-)]", modes=modes, parameters={"N": count})
+        with pytest.raises(ModelError, match="initial state"):
+            model.emission("s[2]_-")
+    assert MODELS["plain"].emission("s[2]_-")(0.3) == 0
