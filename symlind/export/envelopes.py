@@ -47,9 +47,10 @@ def _multiplied_out(side: sympy.Expr) -> sympy.Expr:
 
 
 def exponential_form(coefficient: sympy.Expr) -> tuple[Terms, Terms]:
-    """Return the terms of the numerator and of the denominator."""
-    above, below = sympy.fraction(coefficient)
-    return _terms(_multiplied_out(above)), _terms(_multiplied_out(below))
+    """Return the terms of the numerator and of the denominator, whose first exponent is 0."""
+    above, below = (_terms(_multiplied_out(side)) for side in sympy.fraction(coefficient))
+    offset = next(iter(below))
+    return {q - offset: p for q, p in above.items()}, {q - offset: p for q, p in below.items()}
 
 
 def _centred(exponent: sympy.Expr) -> sympy.Expr:
@@ -71,11 +72,17 @@ def function_of_time(coefficient: sympy.Expr) -> Callable[[float], complex]:
     body.statements.append(listed("return (", sides, ")"))
     terms_at = run(Source(("terms_at",), (body.function("terms_at", ["t"]),))).terms_at
 
-    def value(t: float) -> complex:
+    def quotient(t: float) -> tuple[complex, complex]:
         upper, lower = terms_at(np, np.float64(t))
         largest = max(q.real for _, q in lower)
         numerator = sum(p * np.exp(q - largest) for p, q in upper)
         denominator = sum(p * np.exp(q - largest) for p, q in lower)
+        return numerator, denominator
+
+    def value(t: float) -> complex:
+        numerator, denominator = quotient(t)
+        if denominator == 0:  # as at the centre of sin(t)/t
+            numerator, denominator = quotient(t * (1 + 1e-8) or 1e-30)
         return complex(numerator / denominator)
 
     return value

@@ -37,7 +37,9 @@ class Kernel:
 
     def _factored(self, z: complex) -> Any:
         identity = scipy.sparse.identity(self._matrix.shape[0], format="csc")
-        return splu((z + self._shift) * identity - self._matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01)
+        shifted = (z + self._shift) * identity - self._matrix
+        # H gives L a symmetric pattern, and an ordering for such patterns fills in the least.
+        return splu(shifted, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True})
 
     def _basis(self, side: str, width: int) -> np.ndarray:
         """Project random vectors, more of them until they are no longer independent."""

@@ -24,15 +24,14 @@ _SETTLED = 1e-13
 def _by_phase(coefficient: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
     """Write a coefficient as Σ envelope·e^{phase}, with imaginary phases."""
     above, below = exponential_form(coefficient)
-    offset = next(iter(below))
-    divisor = sympy.Add(*(factor * sympy.exp(exponent - offset) for exponent, factor in below.items()))
+    divisor = sympy.Add(*(factor * sympy.exp(exponent) for exponent, factor in below.items()))
     envelopes: dict[sympy.Expr, sympy.Expr] = {}
     for exponent, factor in above.items():
         waves = {x: x.rewrite(sympy.exp) for x in factor.atoms(sympy.sin, sympy.cos) if x.has(TIME)}
         for term in sympy.Add.make_args(factor.xreplace(waves).expand()):
             parts = [part.as_base_exp() for part in sympy.Mul.make_args(term)]
             amplitude = sympy.Mul(*(base**power for base, power in parts if base is not sympy.E))
-            whole = exponent - offset + sum(power for base, power in parts if base is sympy.E)
+            whole = exponent + sum(power for base, power in parts if base is sympy.E)
             real, phase = whole.expand().as_independent(sympy.I, as_Add=True)
             envelopes[phase] = envelopes.get(phase, 0) + amplitude * sympy.exp(real)
     return {phase: envelope / divisor for phase, envelope in envelopes.items()}

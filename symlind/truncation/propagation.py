@@ -12,7 +12,7 @@ from symlind.algebra.time import TIME
 from symlind.errors import NoAnswer
 from symlind.export.qutip_export import Timed, load_qutip, summed
 from symlind.truncation.progress import tracked
-from symlind.truncation.pulses import edges, landmarks, longest_step, steps_at
+from symlind.truncation.pulses import edges, landmarks, longest_step, poles, steps_at
 
 TOLERANCE = 1e-10
 """The relative error that the solver allows in one step."""
@@ -27,6 +27,9 @@ def _solver(generator: Timed, begin: float, end: float, smallest: float) -> Any:
     qutip = load_qutip()
     terms = [(qutip.Qobj(1j * matrix.data), steps_at(f, (begin + end) / 2)) for matrix, f in generator]
     smooth = [f for _, f in terms if f.has(TIME)]
+    for pole in poles(smooth):
+        if begin <= pole <= end:
+            raise NoAnswer(f"a coefficient is infinite at t = {pole:.4g}, which the evolution cannot pass.")
     options = {
         "method": "vern9",
         "interpolate": False,

@@ -11,7 +11,7 @@ import sympy
 from numpy.polynomial import Polynomial
 
 from symlind.algebra.time import TIME
-from symlind.export.envelopes import exponential_form
+from symlind.export.envelopes import exponential_form, function_of_time
 
 _WIDTHS = np.array([-8, -4, -2, -1, 0, 1, 2, 4, 8])
 _STEPS_IN_A_TURN = 50
@@ -61,6 +61,17 @@ def landmarks(coefficients: Iterable[sympy.Expr]) -> list[float]:
     """Return times after 0 at and around the centre of each smooth pulse, in order."""
     pulses = (pulse for x in coefficients if x.has(TIME) for pulse in _centres_and_widths(x))
     return sorted({float(time) for centre, width in pulses for time in centre + width * _WIDTHS if time > 0})
+
+
+def poles(coefficients: Iterable[sympy.Expr]) -> Iterator[float]:
+    """Yield the roots of a polynomial denominator at which a coefficient grows at least like 1/(t − t₀)."""
+    for coefficient in coefficients:
+        divisor = sympy.Mul(*(power.base for power in coefficient.atoms(sympy.Pow) if power.exp.is_negative))
+        for root in map(complex, _polynomial(divisor).roots()):
+            if abs(root.imag) <= 1e-7 * abs(root.real):
+                size, distance = function_of_time(coefficient), abs(root.real) or 1e-20
+                if abs(size(root.real + 1e-7 * distance)) > 5 * abs(size(root.real + 1e-6 * distance)) + 1e-30:
+                    yield root.real
 
 
 def longest_step(coefficients: Iterable[sympy.Expr], span: float) -> float:

@@ -1,10 +1,12 @@
 """Numbers with a cutoff, against the exact methods and against known answers."""
 
 import sys
+from math import gamma
 
 import numpy as np
 import pytest
 import qutip
+from scipy.special import sici
 
 from symlind import Model, mixture, superposition
 from symlind.algebra.superoperators import Dissipator
@@ -71,6 +73,7 @@ def test_evolution_is_the_exact_one(model, observable, start, cutoff):
     ("envelope", "area"),
     [
         ("exp(-(t - c)^2/w^2)", np.sqrt(np.pi)),
+        ("exp(-((t - c)/w)^4)", 2 * gamma(5 / 4)),
         ("1/cosh((t - c)/w)", np.pi),
         ("step(t - c) step(c + w - t)", 1),
     ],
@@ -78,6 +81,11 @@ def test_evolution_is_the_exact_one(model, observable, start, cutoff):
 def test_a_short_late_pulse_turns_the_qubit_by_its_area(envelope, area):
     model = Model(f"({envelope}) s_x/(2 w)", "0 D[s_-]", modes=QUBIT, parameters={"c": 37.3, "w": 0.01})
     assert ask(questions.evolution, model, "s_z", "s=g", [100.0]).values == close([-np.cos(area)])
+
+
+def test_a_sinc_pulse_is_finite_at_its_centre():
+    model = Model("sin(t - 2) s_x/(2 (t - 2))", "0 D[s_-]", modes=QUBIT)
+    assert ask(questions.evolution, model, "s_z", "s=g", [4.0]).values == close([-np.cos(2 * sici(2)[0])])
 
 
 def test_two_square_pulses():
@@ -109,7 +117,7 @@ def test_the_error_and_the_warning_tell_a_low_cutoff():
     assert low.approximation.error == pytest.approx(abs(low.values - 1), rel=0.2)
     assert "top Fock states of a" in low.warnings[0]
     assert (high.values, high.warnings) == (close(1), ())
-    assert ask(questions.steady_value, model, "a", None, cutoff=150).approximation.error is None
+    assert ask(questions.steady_value, model, "a", None, cutoff=149).approximation.error is None
 
 
 def test_several_steady_states_need_a_start():
@@ -201,6 +209,7 @@ def test_a_periodic_drive_gives_the_mean():
         (questions.evolution, "0", ["a=3", [1.0]], 3, ModelError, "at least 4"),
         (questions.evolution, "0", ["a=0", [-1.0]], 3, ModelError, "not negative"),
         (questions.evolution, "0", ["a=0", [1.0]], 10**9, LimitError, "limit of 1000"),
+        (questions.evolution, "(a + a†)/(t - 1)", ["a=0", [2.0]], 3, NoAnswer, "infinite at t = 1"),
         (questions.steady_value, "0", [None], 0, ModelError, "whole number"),
         (questions.second_order, "a† a", [[0]], 3, NoAnswer, "no photons"),
         (questions.emission, "a + a†", ["a=0", [0]], 3, NoAnswer, "never ends"),
