@@ -155,14 +155,18 @@ class QutipModel:
         terms = [(form(words[u], words[v]), self._coefficient(rate)) for (u, v), rate in rates.items()]
         return gathered([(self._qutip.spre(words[()]), sympy.S.Zero), *terms])
 
+    def _sandwich(self, jump: Any, partner: Any) -> Any:
+        """Return ρ ↦ AρB†. The `sprepost` of QuTiP 5.0 would lose a factor of one state."""
+        return self._qutip.spre(jump) * self._qutip.spost(partner.dag())
+
     def _dissipator(self, jump: Any, partner: Any) -> Any:
         """Return D[A, B]ρ = AρB† − ½{B†A, ρ}. QuTiP's `lindblad_dissipator` has A†B in the anticommutator."""
         qutip, loss = self._qutip, partner.dag() * jump
-        return qutip.sprepost(jump, partner.dag()) - (qutip.spre(loss) + qutip.spost(loss)) / 2
+        return self._sandwich(jump, partner) - (qutip.spre(loss) + qutip.spost(loss)) / 2
 
     def jump_terms(self, dissipator: Dissipator) -> Timed:
         """Return the jumps' part of a dissipator, ρ ↦ Σ rate·AρB†, as Σ f(t)·Q."""
-        return self._channel_terms(dissipator, lambda jump, partner: self._qutip.sprepost(jump, partner.dag()))
+        return self._channel_terms(dissipator, self._sandwich)
 
     @cached_property
     def liouvillian_terms(self) -> Timed:

@@ -43,17 +43,17 @@ def _centres_and_widths(coefficient: sympy.Expr) -> Iterator[tuple[float, float]
     # A Gaussian peaks where its exponent is stationary.
     for exponent in (p - q for p in upper for q in lower):
         for centre in map(float, np.real(exponent.deriv().roots())):
-            drops = (exponent - exponent(centre) + 1).roots()
+            drops = np.array((exponent - exponent(centre) + 1).roots(), complex)
             yield centre, float(abs(drops - centre).min()) if len(drops) else 0
     # A sech or a tanh turns where one exponential of the denominator overtakes another.
     for first, second in combinations(lower, 2):
-        for centre in (first - second).roots().real:
+        for centre in map(float, np.real((first - second).roots())):
             slope = abs((first - second).deriv()(centre))
             yield centre, 1 / slope if slope else 0
     # A Lorentzian peaks beside its poles, and |t − t₀| has a corner.
     bases = [power.base for power in coefficient.atoms(sympy.Pow)]
     for base in (*bases, *(size.args[0] for size in coefficient.atoms(sympy.Abs))):
-        for root in _polynomial(base).roots():
+        for root in map(complex, _polynomial(base).roots()):
             yield root.real, abs(root.imag)
 
 
