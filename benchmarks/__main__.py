@@ -14,6 +14,7 @@ NAMES = (
     "spectrum",
     "dynamics",
     "alike",
+    "pulses",
     "ordering",
     "scaling",
     "deriving",

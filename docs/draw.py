@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.optimize import curve_fit
 
 from symlind import Model, load
 
@@ -57,6 +58,29 @@ def steady_states(figure: Figure) -> None:
     panel.legend()
 
 
+def pulses(figure: Figure) -> None:
+    """Simulated Ramsey fringes with their fit, and the map over delay and detuning."""
+    model = Model(
+        "(omega + Delta) s_z/2 + Omega cos(omega t) s_x pulses",
+        "gamma_phi D[s_+ s_-] (1 - pulses)",
+        modes={"s": "qubit"},
+        parameters={"omega": 5000, "Delta": 6, "Omega": "50 pi", "T": 0.01, "tau": 1, "gamma_phi": 1},
+        definitions={"pulses": "step(T - t) + step(t - T - tau) - step(t - 2 T - tau)"},
+    )
+    population, delays = model.rwa().evolve("s_+ s_-", "s=g").lambdify(), np.linspace(0, 4, 120)
+
+    def fringes(delay: Any, detuning: Any, dephasing: float) -> Any:
+        return population(delay + 0.02, tau=delay, Delta=detuning, gamma_phi=dephasing)
+
+    data = fringes(delays, 6.4, 0.8) + np.random.default_rng(1).normal(0, 0.02, len(delays))
+    best, _ = curve_fit(fringes, delays, data, p0=[6, 1], bounds=(0, 10))
+    fit, image = _panels(figure, ("Simulated data and their fit (RWA)", "τ", "⟨σ₊σ₋⟩"), ("⟨σ₊σ₋⟩ (RWA)", "τ", "Δ"))
+    fit.plot(delays, data, ".", markersize=3)
+    fit.plot(delays, fringes(delays, *best))
+    chevrons = fringes(delays, np.linspace(-10, 10, 120)[:, None], best[1])
+    figure.colorbar(image.imshow(chevrons, extent=(0, 4, -10, 10), aspect="auto", origin="lower"))
+
+
 def spectra(figure: Figure) -> None:
     """The vacuum Rabi doublet, the √n ladder and the transmission."""
     model, axis, x = _resonant(gamma=0.06, gamma_prime=0.02), np.linspace(-4, 4, 2001), r"$(\omega - \omega_c)/g$"
@@ -106,6 +130,7 @@ FIGURES: tuple[Callable[[Figure], None], ...] = (
     eigenmatrices,
     dynamics,
     steady_states,
+    pulses,
     spectra,
     exceptional_points,
     drives_and_baths,

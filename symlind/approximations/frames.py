@@ -82,12 +82,12 @@ def frequencies_for(demands: Sequence[Demand]) -> Frequencies | None:
 
 
 def _occupation(slot: Slot, hamiltonian: Operator) -> Operator:
-    """Return the n of a slot. For a spin it is J_z, and for a qubit σ_z/2 if H is written with that."""
+    """Return the n of a slot. For a spin it is J_z, and for a qubit σ_z/2 where H is not 0 in the lowest state."""
     mode, level = slot
     number = from_word(((mode, Letter(level, level, z=1) if isinstance(mode, Atom) else Letter(1, 1)),))
     if isinstance(mode, (Spin, Ensemble)):
         number = from_word(((mode, Letter(z=1)),))
-    elif isinstance(mode, Qubit) and ((mode, Letter(z=1)),) in words_of(hamiltonian):
+    elif isinstance(mode, Qubit) and () in words_of(hamiltonian):
         number = from_word(((mode, Letter(z=1)),)) / 2
     return mode.member.family.summed(number, mode) if mode.member else number
 

@@ -30,7 +30,7 @@ class Request(NamedTuple):
     backend: str | None
     as_json: bool
 
-    def _model(self, is_curve: bool) -> Truncated:
+    def model(self, is_curve: bool) -> Truncated:
         """Return the truncated model, after refusing the outputs that numbers cannot give."""
         tables.check_suffixes(None, self.plot)
         if self.backend or (self.out and not (is_curve and is_table(self.out))):
@@ -39,56 +39,61 @@ class Request(NamedTuple):
             raise ParseError("with --cutoff this is one number, and has no plot.")
         return Truncated(self.equation, self.cutoff, progress=sys.stderr.isatty())
 
-    def _finish(self, title: str, found: Numbers, lines: str, data: dict[str, Any], files: Files) -> None:
+    def report(self, title: str, found: Numbers, lines: str, data: dict[str, Any], files: Files) -> None:
+        """Print the numbers with their label."""
         for warning in found.warnings:
             print(f"warning: {warning}", file=sys.stderr)
         items: list[Item] = [Heading(title), "Method: QuTiP.", str(found.approximation), *found.warnings]
         data = _NO_FORMULA | data | approximation_data(found.approximation) | {"notes": list(found.warnings)}
         finish(Result(self.equation, self.equation.identifier, items, data), lines, self.as_json, files)
 
-    def _axis(self, option: str, samples: str | None) -> Any:
+    def axis(self, option: str, samples: str | None) -> Any:
+        """Return the grid, without which there is nothing to give."""
         if samples is None:
             raise ParseError(f"--cutoff gives numbers, and no formula; add {option} A:B:COUNT.")
         return axis_of(option, samples)
 
-    def _curve(self, title: str, found: Numbers, sampled: Sampled) -> None:
+    def report_curve(self, title: str, found: Numbers, sampled: Sampled) -> None:
+        """Print a curve, and write its table and its plot."""
         files = sampled.files(self.equation, title, self.out, self.plot, f"cutoff {self.cutoff}")
         lines = "" if is_table(self.out) else table(sampled.columns(), self.as_json)
-        self._finish(title, found, lines, {**sampled.columns()}, files)
+        self.report(title, found, lines, {**sampled.columns()}, files)
 
     def evolve(self, observable: str, initial: str, samples: str | None) -> None:
         """Give ⟨O⟩(t)."""
-        times = self._axis("--times", samples)
-        found = self._model(is_curve=True).evolve(observable, initial, times)
-        self._curve(f"⟨{observable}⟩(t)", found, Sampled("--times", times, found.values))
+        times = self.axis("--times", samples)
+        found = self.model(is_curve=True).evolve(observable, initial, times)
+        self.report_curve(f"⟨{observable}⟩(t)", found, Sampled("--times", times, found.values))
 
     def emission(self, operator: str, initial: str | None, samples: str | None) -> None:
         """Give S(ω)."""
-        frequencies = self._axis("--frequencies", samples)
-        found = self._model(is_curve=True).emission(operator, frequencies, initial)
-        self._curve(f"The emission spectrum of {operator}", found, Sampled("--frequencies", frequencies, found.values))
+        frequencies = self.axis("--frequencies", samples)
+        found = self.model(is_curve=True).emission(operator, frequencies, initial)
+        self.report_curve(
+            f"The emission spectrum of {operator}", found, Sampled("--frequencies", frequencies, found.values)
+        )
 
     def steady(self, observable: str | None, initial: str | None) -> None:
         """Give ⟨O⟩ as t → ∞."""
         if observable is None:
             raise ParseError("--cutoff gives the value of an operator; add --observe OP.")
-        found = self._model(is_curve=False).steady(observable, initial)
+        found = self.model(is_curve=False).steady(observable, initial)
         number = complex(found.values)
         data = {"value": None, "re": number.real, "im": number.imag}
-        self._finish(f"⟨{observable}⟩ as t → ∞", found, f"⟨{observable}⟩ ≈ {written_number(number)}", data, {})
+        self.report(f"⟨{observable}⟩ as t → ∞", found, f"⟨{observable}⟩ ≈ {written_number(number)}", data, {})
 
     def g2(self, operator: str, samples: str | None) -> None:
         """Give g²(0), or g²(τ) on a grid."""
         delays = [0.0] if samples is None else axis_of("--times", samples)
-        found, title = self._model(is_curve=samples is not None).g2(operator, delays), f"g² of {operator}"
+        found, title = self.model(is_curve=samples is not None).g2(operator, delays), f"g² of {operator}"
         if samples is not None:
-            return self._curve(title, found, Sampled("--times", delays, found.values))
+            return self.report_curve(title, found, Sampled("--times", delays, found.values))
         number = float(found.values[0].real)
-        return self._finish(title, found, f"g²(0) ≈ {number:.12g}", {"value": None, "re": number}, {})
+        return self.report(title, found, f"g²(0) ≈ {number:.12g}", {"value": None, "re": number}, {})
 
     def counting(self, jumps: Sequence[str], against: Sequence[str], title: str) -> None:
         """Give the current and the Fano factor."""
-        found = self._model(is_curve=False).counting(jumps, against)
+        found = self.model(is_curve=False).counting(jumps, against)
         current, fano = found.values.real.tolist()
         data = {"current": None, "fano": None, "values": {"current": current, "fano": fano}}
-        self._finish(title, found, f"I ≈ {current:.12g}\nF ≈ {fano:.12g}", data, {})
+        self.report(title, found, f"I ≈ {current:.12g}\nF ≈ {fano:.12g}", data, {})

@@ -43,6 +43,6 @@ def plotted(
     """Return the image of a curve with its path. Its title names the model's approximation, and a further `kind`."""
     from symlind.export import plots
 
-    kinds = ", ".join(filter(None, [equation.approximation and equation.approximation.kind, kind]))
+    kinds = ", ".join(filter(None, [equation.approximation.kind if equation.approximation else "", kind]))
     title = f"{equation.name} (approximation: {kinds})" if kinds else equation.name
     return {path: plots.rendered(plots.curve(axis, values, title, *labels), path)}

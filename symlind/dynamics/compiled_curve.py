@@ -143,7 +143,7 @@ class CompiledCurve:
     def symbols(self) -> set[sympy.Symbol]:
         """The variables and parameters on which the result depends."""
         conditions = [*self.requirements.values(), *(self.damping.rates() if self.damping else ())]
-        inside = (x.symbols() for x in (*(system for system, _ in self.stages), self.carrier, *self.edges))
+        inside = [system.symbols() for system, _ in self.stages] + [x.symbols() for x in (self.carrier, *self.edges)]
         outside = (x.free_symbols.intersection(self.equation.parameters) for x in self.outputs)
         return set(self.variables).union(*inside, *outside, *(condition.free_symbols for condition in conditions))
 

@@ -81,7 +81,7 @@ class CurveProblem:
 
     def symbols(self) -> set[sympy.Symbol]:
         """Return the parameters that occur in the systems."""
-        return {symbol for part in (*self.systems, self.carrier) for symbol in part.symbols()}
+        return self.carrier.symbols().union(*(system.symbols() for system in self.systems))
 
     def variables(self, solver: BlockSpectrum) -> tuple[sympy.Symbol, ...]:
         """Return the symbols for the time, both times, or the frequency, and take their names in `solver`."""

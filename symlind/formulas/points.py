@@ -16,7 +16,7 @@ from symlind.formulas import display
 from symlind.formulas.names import python_name
 from symlind.formulas.python_function import symbols_of
 from symlind.formulas.python_printer import exponential_series_in
-from symlind.numerics.series import exponential_series, step
+from symlind.numerics.series import exponential_series, unit_step
 
 _DIVIDES = "the formula divides by zero at this point; derive the special case with where(…)."
 _RENAMED = {"Abs": "fabs", "conjugate": "conj"}
@@ -93,7 +93,7 @@ class Point:
             arguments[0] = _cleaned(arguments[0], abs(arguments[0]))
             return mpmath.sqrt(arguments[0]) if formula.exp == sympy.S.Half else mpmath.power(*arguments)
         if isinstance(formula, sympy.Heaviside):
-            return step(mpmath, arguments[0])
+            return unit_step(mpmath, arguments[0])
         name = formula.func.__name__
         if name == "atan2":
             arguments = [argument.real for argument in arguments]

@@ -197,7 +197,7 @@ class FunctionBody(StrPrinter):  # type: ignore[misc]
         return f"_exponential_series(_xp, {self(x)}, lambda {identifier(n)}: {inside(term)})"
 
     def _print_Heaviside(self, step: sympy.Expr) -> str:
-        return f"_step(_xp, {self._print(step.args[0])})"
+        return f"_unit_step(_xp, {self._print(step.args[0])})"
 
     def _print_Function(self, call: sympy.Expr) -> str:
         if call.func in _CALLED:

@@ -48,7 +48,7 @@ class AlikeState(InitialState):
             places = self._named if mode.is_summed else [mode] if mode in self._modes else []
             return total(x * self._element(lowest, ((place, letter),), state) for place in places for x, state in ket)
 
-        yield from ((weight, partial(amplitude, ket)) for weight, ket in self._parts)
+        yield from ((weight, partial(amplitude, ket)) for weight, ket in self.parts)
 
     def most_excitations(self, charge: Callable[[Mode, int], int]) -> int | None:
         """If the typical member is excited, the charge grows with N."""

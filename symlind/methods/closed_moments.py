@@ -36,7 +36,7 @@ class ClosedMoments(Method):
 
     def __init__(self, solver: BlockSpectrum, generator: Superoperator | None = None) -> None:
         super().__init__(solver)
-        self._backwards = heisenberg(generator or solver.equation.liouvillian)
+        self._backwards = heisenberg(solver.equation.liouvillian if generator is None else generator)
         self._constant = [as_operator(1)] if generator is None else []
         self._derived = cache(lambda word: self._words(self._backwards(from_word(word))))
         self.is_finite = all(mode.size is not None and not mode.member for mode in solver.equation.modes)

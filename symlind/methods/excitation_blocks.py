@@ -52,7 +52,7 @@ class ExcitationBlocks(BlockMethod):
         self.name = self.structure.method
         self._act = cache(lambda operator, state: act(operator, self._modes, state))
         self.number = cache(self._number)
-        self._evolved = self._image(generator or solver.equation.liouvillian)
+        self._evolved = self._image(solver.equation.liouvillian if generator is None else generator)
 
     def is_exact_from(self, start: InitialState | None) -> bool:
         """A coherent or a thermal start is cut, and of all starts on an endless ladder only low ones are seen."""

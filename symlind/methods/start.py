@@ -108,7 +108,8 @@ class InitialState:
         self._is_rounded = any(map(_is_intricate, norms))
         with mpmath.workdps(50):
             norms = [_rounded(number_of(norm)) if _is_intricate(norm) else norm for norm in norms]
-        self._parts = [(weight / norm, ket) for (weight, ket), norm in zip(mixture, norms, strict=True)]
+        self.parts = [(weight / norm, ket) for (weight, ket), norm in zip(mixture, norms, strict=True)]
+        """The pure states of the mixture, each with its weight."""
         self.is_coherent = any(local.is_coherent for _, ket in mixture for _, state in ket for local in state)
         products = [state for _, ket in mixture for _, state in ket]
         self.thermal_means = [local.value for state in products for local in state if local.is_thermal]
@@ -144,18 +145,18 @@ class InitialState:
 
     def expectation(self, word: Word) -> Scalar:
         """Return ⟨word⟩, exactly."""
-        return total(weight * self._in_ket(word, ket) for weight, ket in self._parts)
+        return total(weight * self._in_ket(word, ket) for weight, ket in self.parts)
 
     def most_excitations(self, charge: Callable[[Mode, int], int]) -> int | None:
         """Return the highest charge that the state holds, given that of each mode's levels; None if it has no end."""
         if self.is_unbounded:
             return None
-        states = (zip(self._modes, state, strict=True) for _, ket in self._parts for _, state in ket)
+        states = (zip(self._modes, state, strict=True) for _, ket in self.parts for _, state in ket)
         return max(sum(charge(mode, int(local.value.rational() or 0)) for mode, local in state) for state in states)
 
     def around_a_coherent_state(self) -> CoherentStart | None:
         """Return the start as one coherent state beside a pure state of the other modes, if it is that."""
-        (weight, ket), *others = self._parts
+        (weight, ket), *others = self.parts
         coherent = {(k, local) for _, state in ket for k, local in enumerate(state) if local.is_coherent}
         if others or self.thermal_means or len(coherent) != 1:
             return None
@@ -178,7 +179,7 @@ class InitialState:
 
     def _pure_parts(self, spare: int) -> Iterator[tuple[Scalar, Ket]]:
         """Yield the parts, with each thermal state written as a mixture of Fock states."""
-        for weight, ket in self._parts:
+        for weight, ket in self.parts:
             thermal = {
                 k: _occupations(self._modes[k], x.value, NEGLECTED / len(self._modes), spare)
                 for k, x in enumerate(ket[0][1])

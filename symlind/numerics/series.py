@@ -1,4 +1,4 @@
-"""The sum over the number of bosons in a coherent state, in any number type."""
+"""Functions that formulas hold, in any number type: the sum over a coherent state's bosons, and the step."""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,6 +16,6 @@ def exponential_series(xp: Any, x: Any, term: Callable[[Any], Any]) -> Any:
     return total
 
 
-def step(xp: Any, x: Any) -> Any:
+def unit_step(xp: Any, x: Any) -> Any:
     """Return 1 for x ≥ 0, and else 0. A pulsed curve is continuous, so the rounding of x does not matter."""
     return xp.exp(0.0) * (1.0 * (getattr(x, "value", x).real >= 0))

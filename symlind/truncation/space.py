@@ -100,7 +100,7 @@ class Space:
     def start(self, initial: InitialState) -> np.ndarray:
         """Return ρ(0). A coherent or thermal state is cut, and normalised again."""
         state = np.zeros((self.size, self.size), complex)
-        for weight, superposition in initial._parts:
+        for weight, superposition in initial.parts:
             for x, ket in superposition:
                 for y, bra in superposition:
                     factors = map(self._factor, self.equation.modes, self.sizes, ket, bra)

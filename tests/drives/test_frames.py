@@ -167,8 +167,8 @@ def test_the_command_frame_writes_a_model(tmp_path):
 def test_every_command_uses_the_frame_and_names_it(tmp_path):
     path = model_file(tmp_path, "5 a† a + 2 s_+ s_- + (a† s_- exp(-3 i t) + h.c.)", "D[a]", CAVITY | QUBIT)
     for command in (["derive"], ["spectrum", "--up-to", 1], ["check"], ["steady"], ["exceptional", "--block", "1,0"]):
-        assert symlind(command[0], path, *command[1:], "--json").data["frame"] == "3 a† a"
-    assert "in the frame that rotates with F = 3 a† a" in symlind("derive", path).out.lower().replace(" f ", " F ")
+        assert symlind(command[0], path, *command[1:], "--json").data["frame"] == "-3 s₊ s₋"
+    assert "In the frame that rotates with F = -3 s₊ s₋" in symlind("derive", path).out
     shown = symlind(
         "steady", model_file(tmp_path, "a exp(i t) + h.c.", "D[a]", CAVITY), "--observe", "a", "--json"
     ).data

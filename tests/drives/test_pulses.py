@@ -87,7 +87,7 @@ def test_refusals():
         model.evolve("s_z", "s=g")
     ordered = model.with_values(A=2, B=1)
     assert sympy.Ge(model.parameters["A"] - model.parameters["B"], 0) in ordered.evolve("s_z", "s=g").formula.conditions
-    with pytest.raises(ModelError, match="after the pulses.*`evolve`"):
+    with pytest.raises(ModelError, match=r"after the pulses.*`evolve`"):
         ordered.steady("s_z", "s=g")
     with pytest.raises(UnsolvableError, match="switched in time"):
         ordered.spectrum()
