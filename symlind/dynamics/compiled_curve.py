@@ -179,7 +179,7 @@ class CompiledCurve:
         formula = self._formula(f"_{name}_values", form, arguments, backend)
         tests = {**self.requirements, **expectations(keywords, parameters, backend)}
         conditions = conditions_source(f"_{name}_conditions", tests, arguments)
-        is_quick = all(system.size <= _LARGEST_QUICK for system, _ in self.stages)
+        is_quick = not self.edges and all(system.size <= _LARGEST_QUICK for system, _ in self.stages)
         in_floats = backend == "jax" or (backend == "numpy" and not (formula and is_quick))
         private, stages = [*formula, *conditions], []
         places = [f"segment_{k}" for k in range(1, len(self.edges) + 1)] or ["first", "second"]

@@ -59,7 +59,11 @@ def by_formula(formula: Formula, curve: Curve, arguments: Sequence[Any], values:
     """Run the formula with a bound on its rounding."""
     found = [Rounded(values[..., 0], 0j) + x for x in formula.values(Rounded, *map(Rounded, arguments))[0]]
     values, errors = np.stack([x.value for x in found], -1), np.stack([abs(x.error) for x in found], -1)
-    trusted = is_accurate(values, errors, 1e-11, (*axes_along(curve, arguments, trusted.ndim), -1))
+    along = axes_along(curve, arguments, trusted.ndim)
+    if curve.edges:  # needs edges=
+        # Along a fringe the delay moves with the time.
+        along = tuple(k - arguments[0].ndim - 1 for k, length in enumerate(arguments[0].shape) if length > 1)
+    trusted = is_accurate(values, errors, 1e-11, (*along, -1))
     return values, trusted & curve.decays(curve, arguments[curve.axes :]) if curve.decays else trusted
 
 

@@ -116,7 +116,7 @@ def _right_side(text: str) -> int:
 
 def _built_in(spelling: Spelling, following: str) -> str:
     """Return what a built-in name stands for, or nothing. A D that opens no dissipator is a name like any other."""
-    meaning = BUILT_IN.get(spelling.run) or LAST_RESORT.get(spelling.run, "")
+    meaning = BUILT_IN.get(spelling.run) or ("" if spelling.run == "t" else LAST_RESORT.get(spelling.run, ""))
     is_d = meaning == "D" and not following.startswith(("[", "{") if spelling.run == "D" else ("[", "{", "("))
     is_call = meaning == "D" and re.match(r"\((?:[abcσ]|sig|sm)", following)
     is_e = meaning == "e" and not following.startswith(("^", "**"))

@@ -94,7 +94,6 @@ def test_what_it_writes_can_be_derived():
     [
         ((r"\sum_k a_k^\dagger a_k",), "sums and families"),
         (("sum(s[k]_z, k=1..N)",), "sums and families"),
-        ((r"\Omega\cos(\omega_dt)\sigma_x",), "cannot depend on time"),
         ((r"\omega a†a + F \hat x",), "x is written as an operator"),
         (("omega a†a + Delta Z",), "Delta, Z without an operator"),
         ((r"J \sigma_z^1 \sigma_z^2",), "a label or a power"),
@@ -111,3 +110,8 @@ def test_what_cannot_be_inferred_is_refused(arguments, cause):
     assert (run.status, run.out) == (2, "")
     assert cause in run.err
     assert not list(Path().iterdir())
+
+
+def test_t_inside_a_function_is_the_time():
+    assert symlind("new", r"\Omega\cos(\omega t)\sigma_x", "--out", "drive.toml").status == 0
+    assert set(load("drive.toml").parameters) == {"Omega", "omega"}

@@ -1,8 +1,8 @@
-"""A model never depends on time, and whoever writes one as if it did is told so."""
+"""An undeclared t is the time. A declared one is a constant, and whoever seems to mean the time is told so."""
 
 import pytest
 
-from symlind import Model, ParseError
+from symlind import TIME, Model, ParseError
 from tests.running import model_file, symlind
 
 QUBIT, VALUES = {"sigma": "qubit"}, {"Omega": 0.1, "omega": 1, "w": 1, "gamma": 0.1}
@@ -12,11 +12,12 @@ NOT_TIME = "t is a constant parameter here, and not time"
 
 @pytest.mark.parametrize(
     "text",
-    [DRIVE, "cos(ωt) σx", "cos(wt) σx", "sin(omega*t) σx", "e^{-iωt} σ₊ + h.c.", "Omega(t) σx", "H(t) = w t σz"],
+    [DRIVE, "cos(ωt) σx", "cos(wt) σx", "sin(omega*t) σx", "e^{-iωt} σ₊ + h.c.", "H(t) = w t σz"],
 )
-def test_an_undeclared_t_points_to_the_rotating_frame(text):
-    with pytest.raises(ParseError, match=r"cannot depend on time.*rotating frame"):
-        Model(text, modes=QUBIT, parameters=VALUES)
+def test_an_undeclared_t_is_the_time(text):
+    model = Model(text, modes=QUBIT, parameters=VALUES)
+    assert TIME in model.hamiltonian.free_symbols
+    assert "t" not in model.parameters
 
 
 def test_a_function_of_t_is_no_product():
