@@ -146,6 +146,8 @@ def g2(rng, case):
 
 def counting(rng, case):
     """Count a jump that the dissipator has once."""
+    if not case.jumps:
+        return g2(rng, case)
     operators = [item.terms for item in case.jumps]
     item = rng.choice([item for item in case.jumps if operators.count(item.terms) == 1] or case.jumps)
     place = rng.choice([0, 1, 1])

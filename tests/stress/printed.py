@@ -43,7 +43,8 @@ def roots_of(coefficients, digits):
         companion[row, len(lower) - 1] = -coefficient / leading
         if row:
             companion[row, row - 1] = 1
-    roots = mpmath.eig(companion, right=False)
+    with mpmath.workdps(4 * digits):  # A multiple root keeps only a share of the digits, and would hide a 0/0.
+        roots = mpmath.eig(companion, right=False)
     return sorted(roots, key=lambda root: (round(float(root.real), 12), root.imag))
 
 

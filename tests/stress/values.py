@@ -48,7 +48,7 @@ def special_values(rng, names):
                 values[name] = common
             elif rng.random() < 0.85:
                 values[name] = rng.choice(choices)
-    if rng.random() < 0.3:
+    if rng.random() < 0.3 and of_kind(RATES, names):
         values |= exceptional_coupling(rng, values)
     return values
 
