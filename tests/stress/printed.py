@@ -36,7 +36,7 @@ class NotClaimed(Exception):
 
 @lru_cache(maxsize=8)
 def roots_of(coefficients, digits):
-    """Return the roots of Σ cᵢxⁱ, by real and then imaginary part. The digits are for the cache."""
+    """Return the roots of Σ cᵢxⁱ, by real and then imaginary part."""
     *lower, leading = coefficients
     companion = mpmath.zeros(len(lower))
     for row, coefficient in enumerate(lower):
