@@ -5,7 +5,7 @@ from math import inf
 from typing import Any
 
 from symlind.algebra.operators import Operator
-from symlind.algebra.scalars import ZERO
+from symlind.algebra.scalars import Scalar
 from symlind.algebra.tidy import tidy
 from symlind.dynamics.late_times import late_value
 from symlind.dynamics.steady_states import state_reached, steady_states
@@ -49,6 +49,17 @@ def _parts(number: complex | None) -> dict[str, float | None]:
     return {"re": None, "im": None} if number is None else {"re": number.real, "im": number.imag}
 
 
+def _mean(solver: BlockSpectrum, amplitudes: dict[Scalar, complex | None], is_real: bool) -> complex | None:
+    """Return the mean over time. A harmonic whose frequency is 0 at the default values adds to it."""
+    mean = 0j
+    for frequency, amplitude in amplitudes.items():
+        if amplitude is None:
+            return None
+        if not frequency.substitute(solver.equation.values):
+            mean += 2 * amplitude.real if is_real and frequency else amplitude
+    return mean
+
+
 def steady_value_result(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> Result:
     """Return ⟨O⟩ as t → ∞, as a formula and at the default values. Of an oscillation, `re` and `im` are the mean."""
     form, method, harmonics = late_value(solver, observable, initial)
@@ -63,9 +74,9 @@ def steady_value_result(solver: BlockSpectrum, observable: Operator, initial: In
     for frequency, part in harmonics:
         listed.append({"frequency": write(tidy(frequency)), "value": write(part.value), **_parts(numbers[frequency])})
         if (number := numbers[frequency]) is not None:
-            which = f"the amplitude at the frequency {Text()(tidy(frequency))}" if frequency else "the mean"
+            which = f"the amplitude at the frequency {Text()(tidy(frequency))}" if frequency else "the constant part"
             items.append(f"At the default values {which} is {written_number(number)}.")
-    data |= {"harmonics": listed, **_parts(numbers.get(ZERO, 0j))}
+    data |= {"harmonics": listed, **_parts(_mean(solver, numbers, observable == observable.dag()))}
     return _result(solver, initial, items, data, {"steady": form})
 
 

@@ -203,3 +203,9 @@ def test_the_static_engine_never_sees_the_time():
         COSINE.where(Omega="t")
     with pytest.raises(UnsolvableError, match="loop"):
         Model("a† b + (a exp(i t) + b exp(2 i t) + h.c.) + b† a", modes={"a": "boson", "b": "boson"}).in_frame()
+
+
+def test_two_tones_that_coincide_add_their_beat_to_the_mean(tmp_path):
+    path = model_file(tmp_path, "a (exp(i x t) + exp(i y t)) + h.c.", "2 D[a]", CAVITY, x=1, y=1)
+    assert symlind("steady", path, "--observe", "a† a", "--json").data["re"] == pytest.approx(2)
+    assert symlind("steady", path, "--observe", "a† a", "--set", "y=-1", "--json").data["re"] == pytest.approx(1)
