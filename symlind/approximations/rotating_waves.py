@@ -10,9 +10,11 @@ Under the bare frequencies ω₀, a term c e^{iνt} W oscillates at δ = s·ω�
 from collections.abc import Sequence
 from dataclasses import replace
 
+import sympy
+
 from symlind.algebra.modes import Atom, Ensemble, Letter, Qubit, Spin
 from symlind.algebra.operators import Operator, from_word, operator_sum
-from symlind.algebra.scalars import ONE, ZERO, Scalar
+from symlind.algebra.scalars import ONE, ZERO, Scalar, product, scalar
 from symlind.algebra.superoperators import Channel, Dissipator
 from symlind.algebra.time import phase, steps_in
 from symlind.algebra.words import Slot, Word, shift_of
@@ -31,6 +33,12 @@ def _transition(word: Word) -> tuple[object, ...]:
     return tuple(
         (mode, frozenset((x.up, x.down)) if isinstance(mode, Atom) else (x.up + x.down, x.z)) for mode, x in word
     )
+
+
+def _collective(wave: Wave) -> Scalar:
+    """Return the amplitude, with √N for each sum over alike members through which the term couples."""
+    counts = (mode.member.family.count for mode, _ in wave.word if mode.member and len(wave.word) > 1)
+    return product([wave.amplitude, *(scalar(sympy.sqrt(count)) for count in counts)])
 
 
 class _Speeds:
@@ -145,7 +153,7 @@ def rotating_waves(equation: MasterEquation) -> MasterEquation:
     dissipator = Dissipator(channel for channels, _ in split for channel in channels)
     fast = _counter_rotating(waves, speeds)
     fast += _cross_talk([wave for wave in waves if wave not in fast], dissipator, speeds)
-    dropped = [Dropped(_operator([wave]), speeds.strongest(wave.amplitude), speeds.detuning(wave)) for wave in fast]
+    dropped = [Dropped(_operator([x]), speeds.strongest(_collective(x)), speeds.detuning(x)) for x in fast]
     dropped += [item for _, items in split for item in items]
     hamiltonian = _operator([wave for wave in waves if wave not in fast]) if fast else equation.hamiltonian
     everything = (*(equation.dropped or ()), *dropped)

@@ -58,6 +58,7 @@ class Dropped(NamedTuple):
 
 def rotating_wave_label(dropped: Sequence[Dropped], values: Mapping[sympy.Symbol, Scalar]) -> Approximation:
     """Return the label of a model without these terms. The error is the largest of them over its frequency."""
+    dropped = [item for item in dropped if item.term]
     ratios = [ratio for item in dropped if (ratio := item.ratio(values)) is not None]
     error = max(ratios, default=0.0) if len(ratios) == len(dropped) else None
     terms = ", ".join(repr(item.term) for item in dropped) or "nothing"

@@ -209,3 +209,11 @@ def test_two_tones_that_coincide_add_their_beat_to_the_mean(tmp_path):
     path = model_file(tmp_path, "a (exp(i x t) + exp(i y t)) + h.c.", "2 D[a]", CAVITY, x=1, y=1)
     assert symlind("steady", path, "--observe", "a† a", "--json").data["re"] == pytest.approx(2)
     assert symlind("steady", path, "--observe", "a† a", "--set", "y=-1", "--json").data["re"] == pytest.approx(1)
+
+
+def test_the_error_of_a_collective_coupling_grows_with_n():
+    hamiltonian = "5 a† a + sum(5 s[k]_+ s[k]_- + g (a + a†) s[k]_x)"
+    model = Model(hamiltonian, modes={"a": "boson", "s[1..N]": "qubit"}, parameters={"N": 400, "g": 0.01}).rwa()
+    assert model.approximation.error == pytest.approx(0.02)
+    assert model.with_values(N=100).approximation.error == pytest.approx(0.01)
+    assert "drops nothing" in str(model.where(g=0).approximation)
