@@ -11,6 +11,7 @@ from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator
 from symlind.algebra.scalars import Scalar
 from symlind.approximations.frames import why_no_frame
+from symlind.approximations.rotating_waves import rotating_waves
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Axis, Sweep
 from symlind.errors import NeedsMembers, SymlindError, UnsolvableError
@@ -45,6 +46,14 @@ def only_gains(solver: BlockSpectrum) -> bool:
     return not solver.obstruction and solver.structure.direction > 0 and bool(solver.structure.unbounded_modes)
 
 
+def _has_blocks_without_fast_terms(equation: MasterEquation) -> bool:
+    try:
+        slow = rotating_waves(equation.stated or equation.as_read)
+    except SymlindError:
+        return False
+    return len(slow.dropped or ()) > len(equation.dropped or ()) and not BlockSpectrum(slow).obstruction
+
+
 def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet) -> UnsolvableError:
     """Return the refusal for a model that is neither triangular, with jumps that lower, nor closed."""
     if solver.equation.is_timed and not solver.equation.is_pulsed:
@@ -62,6 +71,8 @@ def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet)
     verdict = "There is no exact solution here."
     if all(isinstance(mode, Spin) for mode in unbounded) and spins:
         verdict = f"With a number for the spin, as in --where {spins[0]}=5, the model is finite and can be solved."
+    if _has_blocks_without_fast_terms(solver.equation):
+        verdict += " With --rwa, which leaves out its fast terms, the model has finite blocks."
     return UnsolvableError(f"{reason}\n{closing} {verdict} {WAYS_OUT}")
 
 

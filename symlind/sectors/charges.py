@@ -25,9 +25,8 @@ from symlind.model.validation import rate_matrix
 from symlind.sectors.weights import Demand, Problem, Weights, dot
 
 WAYS_OUT = (
-    "--cutoff K gives numbers from QuTiP, and --rwa drops counter-rotating terms. "
-    "`symlind equations MODEL --observe OP` gives the equations of motion, and model.to_qutip(cutoff) exports "
-    "the model."
+    "--cutoff K gives numbers from QuTiP, `symlind equations MODEL --observe OP` gives the equations of motion, "
+    "and model.to_qutip(cutoff) exports the model."
 )
 WITHOUT_BLOCKS = f"`evolve` and `steady` need no blocks, and answer where the equations of motion close. {WAYS_OUT}"
 

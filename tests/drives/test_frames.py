@@ -217,3 +217,13 @@ def test_the_error_of_a_collective_coupling_grows_with_n():
     assert model.approximation.error == pytest.approx(0.02)
     assert model.with_values(N=100).approximation.error == pytest.approx(0.01)
     assert "drops nothing" in str(model.where(g=0).approximation)
+
+
+def test_a_refusal_names_the_flags_that_answer():
+    rabi = Model("a† a + s_z/2 + (a + a†) s_x/10", "D[a]", modes=CAVITY | QUBIT)
+    with pytest.raises(UnsolvableError, match=r"--rwa.*--cutoff"):
+        rabi.steady("s_z")
+    assert rabi.rwa().steady("s_z").value == -1
+    with pytest.raises(UnsolvableError, match="--cutoff") as refusal:
+        Model("a† s_- + a s_+", "D[a] + D[s_+]", modes=CAVITY | QUBIT).steady("s_z")
+    assert "--rwa" not in str(refusal.value)
