@@ -29,6 +29,7 @@ LAYERS = [
     "verification",
     "export",
     "truncation",
+    "cumulants",
     "api",
     "cli",
 ]

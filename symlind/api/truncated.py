@@ -1,7 +1,6 @@
 """Numbers for any model, with a cutoff on its bosons."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,13 +37,7 @@ class Truncated:
 
     def _labelled(self, found: Numbers) -> Numbers:
         """Add the approximation that the model itself has, if any."""
-        own, label = self._equation.approximation, found.approximation
-        if own is None:
-            return found
-        error = None if own.error is None or label.error is None else max(own.error, label.error)
-        description = f"{label.description} Also {own.description}"
-        both = replace(label, kind=f"{own.kind}, {label.kind}", error=error, description=description)
-        return found._replace(approximation=both)
+        return found._replace(approximation=found.approximation.after(self._equation.approximation))
 
     def evolve(self, observable: OperatorLike, initial: Initial, times: ArrayLike) -> Numbers:
         """Return ⟨O⟩(t) at these times."""

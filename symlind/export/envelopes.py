@@ -59,6 +59,16 @@ def _centred(exponent: sympy.Expr) -> sympy.Expr:
     return sympy.factor(real) + imaginary
 
 
+def quotient_text(coefficient: sympy.Expr, body: FunctionBody, time: sympy.Symbol = TIME) -> str:
+    """Return Python for a coefficient, in which the time is called `time`."""
+
+    def pair(factor: sympy.Expr, exponent: sympy.Expr) -> str:
+        return f"({body(factor.xreplace({TIME: time}))}, {body(_centred(exponent).xreplace({TIME: time}))})"
+
+    sides = (listed("[", (pair(p, q) for q, p in side.items()), "]") for side in exponential_form(coefficient))
+    return listed("_exponential_quotient(", ["_xp", *sides], ")")
+
+
 @lru_cache(maxsize=256)
 def function_of_time(coefficient: sympy.Expr) -> Callable[[float], complex]:
     """Return t ↦ the coefficient.
@@ -66,23 +76,15 @@ def function_of_time(coefficient: sympy.Expr) -> Callable[[float], complex]:
     >>> function_of_time(sympy.exp(-((TIME - 100) ** 2)).expand())(100.0)
     (1+0j)
     """
-    above, below = exponential_form(coefficient)
     body = FunctionBody(["t"], complex_roots=True)
-    sides = (listed("[", (f"({body(p)}, {body(_centred(q))})" for q, p in x.items()), "]") for x in (above, below))
-    body.statements.append(listed("return (", sides, ")"))
-    terms_at = run(Source(("terms_at",), (body.function("terms_at", ["t"]),))).terms_at
-
-    def quotient(t: float) -> tuple[complex, complex]:
-        upper, lower = terms_at(np, np.float64(t))
-        largest = max(q.real for _, q in lower)
-        numerator = sum(p * np.exp(q - largest) for p, q in upper)
-        denominator = sum(p * np.exp(q - largest) for p, q in lower)
-        return numerator, denominator
+    body.statements.append(f"return {quotient_text(coefficient, body)}")
+    quotient = run(Source(("quotient",), (body.function("quotient", ["t"]),))).quotient
 
     def value(t: float) -> complex:
-        numerator, denominator = quotient(t)
-        if denominator == 0:  # as at the centre of sin(t)/t
-            numerator, denominator = quotient(t * (1 + 1e-8) or 1e-30)
-        return complex(numerator / denominator)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            number = quotient(np, np.float64(t))
+        if not np.isfinite(number):  # as at the centre of sin(t)/t
+            number = quotient(np, np.float64(t * (1 + 1e-8) or 1e-30))
+        return complex(number)
 
     return value

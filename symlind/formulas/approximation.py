@@ -1,6 +1,6 @@
 """The label that an approximate result carries wherever it appears."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 
@@ -15,6 +15,14 @@ class Approximation:
     order: int | None
     error: float | None
     description: str
+
+    def after(self, earlier: "Approximation | None") -> "Approximation":
+        """Return the label of this approximation, made of a model that has an `earlier` one."""
+        if earlier is None:
+            return self
+        error = None if earlier.error is None or self.error is None else max(earlier.error, self.error)
+        description = f"{self.description} Also {earlier.description}"
+        return replace(self, kind=f"{earlier.kind}, {self.kind}", error=error, description=description)
 
     def __str__(self) -> str:
         size = "is not estimated" if self.error is None else f"at the default values is about {self.error:.1g}"

@@ -99,7 +99,8 @@ class Definitions:
         is_real: bool = False,
     ) -> ClosedForm:
         """Return the closed form of `equations`, with each definition after those that it uses."""
-        used = self.used_by(*(value for _, value in equations))
+        conditions = list(conditions)
+        used = self.used_by(*(value for _, value in equations), *conditions)
         names = [*used, *(name for name, _ in equations)]
         required = [*conditions, *(self._conditions[name] for name in names if name in self._conditions)]
         families = {name: self._families[name] for name in names if name in self._families}

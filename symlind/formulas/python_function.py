@@ -8,7 +8,7 @@ import sympy
 
 from symlind.errors import ModelError
 from symlind.formulas import display
-from symlind.formulas.display import Parameter
+from symlind.formulas.display import Equation, Parameter
 from symlind.formulas.expectations import expectations, not_negative
 from symlind.formulas.names import python_name
 from symlind.formulas.python_library import Backend
@@ -115,20 +115,31 @@ def values_source(name: str, form: display.Form, arguments: Sequence[str], backe
     return body.function(name, arguments)
 
 
-def conditions_source(name: str, conditions: Mapping[str, sympy.Basic], arguments: Sequence[str]) -> tuple[str, ...]:
+def conditions_source(
+    name: str, conditions: Mapping[str, sympy.Basic], arguments: Sequence[str], definitions: Sequence[Equation] = ()
+) -> tuple[str, ...]:
     """Return the function that tests conditions, given by the messages that refuse them; nothing if there are none."""
     if not conditions:
         return ()
-    body = FunctionBody(arguments, complex_roots=True)
+    needed = {symbol for condition in conditions.values() for symbol in condition.free_symbols}
+    for symbol, value in reversed(definitions):
+        needed |= value.free_symbols if symbol in needed else set()
+    body = FunctionBody([*arguments, *(identifier(symbol) for symbol, _ in definitions)], complex_roots=True)
+    for symbol, value in definitions:
+        if symbol in needed:
+            body.assign(identifier(symbol), f"({body(value)}).real" if symbol.is_real else body(value))
     tests = [f"{message!r}: {body.relation(condition)}" for message, condition in conditions.items()]
     body.statements.append(listed("return {", tests, "}"))
     return (body.function(name, arguments),)
 
 
-def refusals(form: display.Form, conditions: Iterable[sympy.Basic]) -> dict[str, sympy.Basic]:
-    """Return the conditions on a form's arguments by their messages. One on a definition guards a divisor."""
+def refusals(
+    form: display.Form, conditions: Iterable[sympy.Basic], with_definitions: bool = False
+) -> dict[str, sympy.Basic]:
+    """Return the conditions on a form's arguments by their messages. An x ≠ 0 on a definition only guards a divisor."""
     defined = {name for name, _ in form.definitions}
-    own = (item for item in conditions if item.is_Relational and not item.free_symbols & defined)
+    relations = (item for item in conditions if item.is_Relational)
+    own = (x for x in relations if not x.free_symbols & defined or (with_definitions and x.rel_op != "!="))
     return {f"this formula holds only for {display.condition_text(item, form)}": item for item in own}
 
 
@@ -161,8 +172,8 @@ def formula_source(
     parameters = (parameter.symbol for parameter in signature.parameters if identifier(parameter.symbol) in used)
     symbols = [*signature.variables, *parameters]
     arguments = list(map(identifier, symbols))
-    tests = refusals(form, form.conditions) | expectations(signature.parameters, symbols, backend)
-    conditions = conditions_source(f"_{name}_conditions", tests, arguments)
+    tests = refusals(form, form.conditions, with_definitions=True) | expectations(signature.parameters, symbols, backend)
+    conditions = conditions_source(f"_{name}_conditions", tests, arguments, form.definitions)
     table = formula_table(
         kind_table(symbols, signature.parameters),
         f"_{name}_values",

@@ -227,7 +227,9 @@ class FunctionBody(StrPrinter):  # type: ignore[misc]
         return f"({text}).__abs__()" if "abs" in self._taken else f"abs({text})"
 
     def relation(self, condition: sympy.Basic) -> str:
-        """Print a condition. An inequality compares the real parts."""
+        """Print a condition. An inequality compares the real parts, and Im x = 0 allows for rounding."""
+        if condition.rel_op == "==" and isinstance(condition.lhs, sympy.im) and condition.rhs == 0:
+            return f"{self.modulus(self(condition.lhs))} <= 1e-6 * {self.modulus(self(condition.lhs.args[0]))}"
         is_order = condition.rel_op not in ("==", "!=")
         sides = (self(side) if side.is_real or not is_order else f"({self(side)}).real" for side in condition.args)
         return f" {condition.rel_op} ".join(sides)

@@ -50,6 +50,7 @@ class MasterEquation:
 
     A model that the engine has taken into a `frame`, or past its last pulse, keeps the one that was `stated`.
     `dropped` lists what the rotating-wave approximation has left out, and is None where that was not asked for.
+    `label` names any further approximation.
     """
 
     hamiltonian: Operator
@@ -68,6 +69,7 @@ class MasterEquation:
     stated: "MasterEquation | None" = None
     frame: Frame | None = None
     dropped: tuple[Dropped, ...] | None = None
+    label: Approximation | None = None
 
     def __post_init__(self) -> None:
         acting = {mode.representative for operator in self.operators for mode in modes_of(operator)} - set(self.modes)
@@ -120,7 +122,17 @@ class MasterEquation:
     @property
     def approximation(self) -> Approximation | None:
         """The label of every result, if the model is not the exact one."""
-        return None if self.dropped is None else rotating_wave_label(self.dropped, self.values)
+        waves = None if self.dropped is None else rotating_wave_label(self.dropped, self.values)
+        return waves if self.label is None else self.label.after(waves)
+
+    def labelled(self, label: Approximation) -> "MasterEquation":
+        """Return the model with the label of a further approximation, which all its results then carry."""
+        return replace(self, label=label.after(self.label))
+
+    @property
+    def _label_elsewhere(self) -> Approximation | None:
+        """The label at other values of the parameters, where its error is not known."""
+        return None if self.label is None else replace(self.label, error=None)
 
     @property
     def rates(self) -> list[Scalar]:
@@ -222,7 +234,8 @@ class MasterEquation:
 
     def with_values(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "MasterEquation":
         """Return the model with other default values."""
-        return replace(self, values={**self.values, **{key: scalar(value) for key, value in values.items()}})
+        exact = {key: scalar(value) for key, value in values.items()}
+        return replace(self, values={**self.values, **exact}, label=self._label_elsewhere if exact else self.label)
 
     def where(self, replacements: Mapping[sympy.Symbol, ScalarLike]) -> "MasterEquation":
         """Return the model with parameters replaced by exact expressions, all at once."""
@@ -245,6 +258,7 @@ class MasterEquation:
             conventions=self.conventions,
             source=self.source,
             dropped=None if self.dropped is None else tuple(item.where(exact) for item in self.dropped),
+            label=self._label_elsewhere,
         )
 
     def values_of(self, symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, Scalar]:

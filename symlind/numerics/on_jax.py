@@ -362,3 +362,8 @@ def curve_at(formula: Formula, curve: Curve, values: Sequence[Any]) -> Any:
         result = jax.lax.cond(serves, printed, solved)
     holds = holds & holding(formula.conditions, *point)
     return shaped(formula, jnp.where(jnp.expand_dims(holds, -1), result, NO_VALUE))
+
+
+def gathered_sum(targets: Any, values: Any, count: int) -> Any:
+    """Return for each target the sum of its values."""
+    return jnp.zeros((count, *values.shape[1:]), complex).at[targets].add(values)

@@ -1,6 +1,7 @@
-"""Functions that formulas hold, in any number type: the sum over a coherent state's bosons, and the step."""
+"""Functions that formulas hold, in any number type: the sum over a coherent state's bosons, steps and pulses."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 
@@ -19,3 +20,9 @@ def exponential_series(xp: Any, x: Any, term: Callable[[Any], Any]) -> Any:
 def unit_step(xp: Any, x: Any) -> Any:
     """Return 1 for x ≥ 0, and else 0. A pulsed curve is continuous, so the rounding of x does not matter."""
     return xp.exp(0.0) * (1.0 * (getattr(x, "value", x).real >= 0))
+
+
+def exponential_quotient(xp: Any, upper: Any, lower: Any) -> Any:
+    """Return Σ p e^q / Σ p′ e^{q′} from the pairs (p, q), with the largest e^{q′} taken out so that none overflows."""
+    largest = reduce(xp.maximum, (xp.real(q) for _, q in lower))
+    return sum(p * xp.exp(q - largest) for p, q in upper) / sum(p * xp.exp(q - largest) for p, q in lower)

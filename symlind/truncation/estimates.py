@@ -5,7 +5,9 @@ from math import prod
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from symlind import limits
 from symlind.algebra.modes import Boson
 from symlind.errors import ModelError, NoAnswer
 from symlind.export.qutip_export import load_qutip
@@ -36,6 +38,15 @@ class Run(NamedTuple):
     warnings: Sequence[str] = ()
 
 
+def checked_grid(points: ArrayLike, name: str, least: float = -np.inf) -> np.ndarray:
+    """Return times or frequencies as an array, or refuse them."""
+    grid = np.asarray(points, float)
+    limits.SAMPLES.check(grid.size)
+    if not (np.isfinite(grid) & (grid >= least)).all():
+        raise ModelError(f"the {name} must be finite{' and not negative' if least == 0 else ''}.")
+    return grid
+
+
 def check_size(equation: MasterEquation, cutoff: int, limit: Limit) -> None:
     """Refuse a cutoff that is none, or a size past the limit, before anything is built."""
     load_qutip()
@@ -45,7 +56,8 @@ def check_size(equation: MasterEquation, cutoff: int, limit: Limit) -> None:
     limit.check(size, f"Here there are {size}; lower the cutoff, or take fewer modes.")
 
 
-def _relative_change(values: np.ndarray, better: np.ndarray) -> float:
+def relative_change(values: np.ndarray, better: np.ndarray) -> float:
+    """Return the largest change over the largest value."""
     largest = max(abs(values).max(initial=0), abs(better).max(initial=0))
     change = abs(values - better).max(initial=0)
     # Where a symmetry makes a value zero, both runs give rounding, and their ratio means nothing.
@@ -69,7 +81,7 @@ def estimated(
         description += f". With a higher cutoff, {limit.quantity} would be past the limit of {limit.value}."
     for raised in rounds:
         try:
-            error = _relative_change(run.values, calculation(raised).values)
+            error = relative_change(run.values, calculation(raised).values)
             description += f", compared with {raised}."
         except NoAnswer:
             description += f". With {raised} there is no answer to compare with."

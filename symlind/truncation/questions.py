@@ -18,7 +18,7 @@ from symlind.export.envelopes import function_of_time
 from symlind.export.qutip_export import Timed, load_qutip, summed
 from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
-from symlind.truncation.estimates import Numbers, Run, check_size, estimated
+from symlind.truncation.estimates import checked_grid, Numbers, Run, check_size, estimated
 from symlind.truncation.late_times import last_pulse, late_dissipator, late_equation, late_operator
 from symlind.truncation.periodic import Periodic, period_of
 from symlind.truncation.propagation import propagated
@@ -31,14 +31,6 @@ __all__ = ["Numbers", "counting", "emission", "evolution", "second_order", "stea
 
 _DARK = 1e-20
 """The intensity below which a field counts as having no photons."""
-
-
-def _grid(points: ArrayLike, name: str, least: float = -np.inf) -> np.ndarray:
-    grid = np.asarray(points, float)
-    limits.SAMPLES.check(grid.size)
-    if not (np.isfinite(grid) & (grid >= least)).all():
-        raise ModelError(f"the {name} must be finite{' and not negative' if least == 0 else ''}.")
-    return grid
 
 
 def _on_grid(grid: np.ndarray, values: dict[float, complex]) -> np.ndarray:
@@ -89,7 +81,7 @@ def evolution(
     progress: bool = False,
 ) -> Numbers:
     """Return ⟨O⟩(t) = Tr[O(t) ρ(t)], from the start at t = 0."""
-    grid = _grid(times, "times", 0)
+    grid = checked_grid(times, "times", 0)
     check_size(equation, cutoff, limits.CUTOFF_STATES)
     check_rates(equation, grid.max(initial=0))
 
@@ -141,7 +133,7 @@ def emission(
 
     From a start, it is the spectrum of all that is emitted, with ⟨A†(t + τ) A(t)⟩ integrated over t.
     """
-    grid = _grid(frequencies, "frequencies")
+    grid = checked_grid(frequencies, "frequencies")
 
     def if_constant(model: Stationary) -> Run:
         if initial is None:
@@ -169,7 +161,7 @@ def second_order(
     equation: MasterEquation, cutoff: int, operator: Operator, delays: ArrayLike, progress: bool = False
 ) -> Numbers:
     """Return the steady g²(τ) = ⟨A† A†(τ) A(τ) A⟩/⟨A†A⟩², which is even in τ."""
-    grid = abs(_grid(delays, "delays"))
+    grid = abs(checked_grid(delays, "delays"))
 
     def if_constant(model: Stationary) -> Run:
         space, parts = model.space, list(model.parts(operator).values())

@@ -1,0 +1,139 @@
+"""The closed, nonlinear equations of the moments up to one order."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from symlind import limits
+from symlind.algebra.ladders import lowering
+from symlind.algebra.modes import Atom, Boson, Fermion, Letter, Mode, Qubit
+from symlind.algebra.operators import Operator, from_word
+from symlind.algebra.scalars import Scalar
+from symlind.algebra.words import Word
+from symlind.cumulants.closure import order_of
+from symlind.cumulants.moments import Moments, Polynomial
+from symlind.cumulants.motion import Motion
+from symlind.cumulants.symmetry import Symmetry, shifts_of_model
+from symlind.errors import ModelError, UnsolvableError
+from symlind.formulas.approximation import Approximation
+from symlind.methods.alike_start import AlikeState
+from symlind.methods.start import InitialState
+from symlind.model.equation import MasterEquation
+
+_FEWER = "Take a lower order, or fewer modes."
+
+
+def checked_order(order: int) -> int:
+    """Return the order of a closure, or refuse it."""
+    if isinstance(order, bool) or not isinstance(order, (int, np.integer)) or order < 1:
+        raise ModelError(f"the order of the cumulants is 1 for mean field, or 2, 3, …, and not {order!r}.")
+    limits.CUMULANT_ORDER.check(order)
+    return int(order)
+
+
+def single_modes(equation: MasterEquation) -> list[Mode]:
+    """Return the modes, with its first member for a family of symbolic size."""
+    return [mode.member.family.named(mode.member.family.first) if mode.member else mode for mode in equation.modes]
+
+
+def occupations(mode: Mode) -> list[Operator]:
+    """Return a†a, σ₊σ₋, J_z, or the populations of an atom above its first level."""
+    if isinstance(mode, Atom):
+        return [from_word(((mode, Letter(level, level, z=1)),)) for level in range(1, mode.size)]
+    if isinstance(mode, (Boson, Qubit)):
+        return [lowering(mode).dag() * lowering(mode)]
+    return [from_word(((mode, Letter(z=1)),))]
+
+
+def amplitudes(mode: Mode) -> list[Operator]:
+    """Return a, σ₋, J₋, or the |i⟩⟨j| of an atom with i < j."""
+    if isinstance(mode, Atom):
+        return [from_word(((mode, Letter(low, high, z=1)),)) for high in range(mode.size) for low in range(high)]
+    return [lowering(mode)]
+
+
+class MomentEquations:
+    """d⟨W⟩/dt as a polynomial in the moments, for all that the `observables` need.
+
+    `changes` has one of each conjugate pair. With `is_symmetric`, the moments that a symmetry of the model and of the
+    start keeps at 0 are left out. `is_exact` says that no cumulant had to be dropped.
+    """
+
+    def __init__(
+        self,
+        equation: MasterEquation,
+        order: int,
+        observables: Sequence[Operator],
+        start: InitialState,
+        is_symmetric: bool,
+        limit: limits.Limit = limits.MOMENT_EQUATIONS,
+    ) -> None:
+        if fermion := next((mode for mode in equation.modes if isinstance(mode, Fermion)), None):
+            raise UnsolvableError(
+                f"cumulants are not taken of fermions, such as {fermion.name}, since their signs would be missing. "
+                "A model of fermions alone is finite, and is solved exactly without --cumulants."
+            )
+        self.equation, self.order, self.start, self.is_symmetric = equation, checked_order(order), start, is_symmetric
+        self.symmetry = Symmetry(equation, shifts_of_model(equation))
+        self.unbroken = Symmetry(equation, [*shifts_of_model(equation), *start.shifts()])
+        self.named = start.named if isinstance(start, AlikeState) else []
+        self.moments = Moments(self.order, self.unbroken if is_symmetric else None, equation.family, self.named)
+        self.motion, self.observables = Motion(equation), observables
+        self.means = [self.moments.mean(observable) for observable in observables]
+        self.changes = self._closed(limit)
+        self.is_exact = not self.moments.closure.has_dropped
+
+    def _closed(self, limit: limits.Limit) -> dict[int, Polynomial]:
+        """Derive the equation of each moment that occurs, until no new one does."""
+        waiting, changes, size = self.occurring(self.means), {}, 0
+        for number in waiting:
+            changes[number] = self.moments.of_terms(self.motion(self.word(number)))
+            waiting += [new for new in self.occurring([changes[number]]) if new not in waiting]
+            size += len(changes[number])
+            limit.check(len(waiting), _FEWER)
+            limits.MOMENT_TERMS.check(size, _FEWER)
+        return dict(sorted(changes.items(), key=lambda item: order_of(self.moments.words[item[0]])))
+
+    def occurring(self, polynomials: Iterable[Polynomial]) -> list[int]:
+        """Return the moments in some polynomials, one of each conjugate pair."""
+        numbers = dict.fromkeys(number for polynomial in polynomials for monomial in polynomial for number in monomial)
+        return list(dict.fromkeys(map(self.moments.kept, numbers)))
+
+    def follows(self, polynomial: Polynomial) -> bool:
+        """Say whether each moment of a polynomial has an equation."""
+        return all(number in self.changes for number in self.occurring([polynomial]))
+
+    @cached_property
+    def all_changes(self) -> dict[int, Polynomial]:
+        """The equations of the conjugates too."""
+        mirrored = {self.moments.conjugates[k]: self.moments.conjugate(x) for k, x in self.changes.items()}
+        return dict(sorted((mirrored | self.changes).items()))
+
+    def word(self, number: int) -> Word:
+        """Return the word of a moment."""
+        return self.moments.words[number]
+
+    def is_real(self, number: int) -> bool:
+        """Say whether a moment is its own conjugate."""
+        return self.moments.conjugates[number] == number
+
+    @cached_property
+    def unknowns(self) -> list[tuple[int, bool]]:
+        """The real unknowns: each moment's number, and whether this is its imaginary part."""
+        return [(number, part) for number in self.changes for part in (False, True)[: 2 - self.is_real(number)]]
+
+    @cached_property
+    def initial(self) -> dict[int, Scalar]:
+        """The moments at the start."""
+        return {number: self.start.expectation(self.word(number)) for number in self.changes}
+
+    def label(self, error: float | None = None) -> Approximation:
+        """Return the label of a result, with the change at the next order as its error."""
+        if self.order == 1:
+            description = "mean field, which drops all correlations."
+        else:
+            description = f"the cumulant expansion, which drops joint cumulants of more than {self.order} operators."
+        if self.is_exact:
+            description, error = f"{description} None of them occurs here.", 0.0
+        return Approximation("cumulants", self.order, error, description)

@@ -1,0 +1,67 @@
+"""Following the moments in time with SciPy's LSODA, which turns to a stiff method where the rates differ."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from symlind.cumulants.flow import Array, Flow
+from symlind.errors import Grows, NoAnswer
+
+TOLERANCE = 1e-10
+"""The relative error that the integrator allows in one step."""
+
+_ABSOLUTE = 1e-13
+_BOUNDLESS = 1e60
+
+
+def common_rotation(flow: Flow, y: Array) -> Array:
+    """Return each unknown's frequency under the rotation, by a symmetry, that takes most of the motion out of y.
+
+    A moment that is still 0 counts with its own frequency, so that an optical carrier never has to be followed.
+    """
+    charges = flow.compiled.charges
+    if not charges.any():
+        return np.zeros(flow.size)
+    tangents = charges * flow.times_i(y)[:, None]
+    own = flow.times_i(flow.jacobian(0.0, y).T).diagonal() if not tangents.any() else None
+    fitted = (tangents, flow.change(0.0, y)) if own is None else (charges, own)
+    return charges @ np.linalg.lstsq(*fitted, rcond=None)[0]
+
+
+def steps(
+    flow: Flow, y: Array, span: tuple[float, float], frequencies: Array, longest: float = np.inf
+) -> Iterator[Any]:
+    """Yield the integrator after each step. Its y is that of the frame which turns with the `frequencies`.
+
+    The coefficients are read inside the span, so that a pulse which ends there is seen from the right side.
+    """
+    from scipy.integrate import LSODA  # It is slow to load, and most commands do without.
+
+    margin = 1e-13 * span[1]
+    turning = flow.turning(frequencies) if frequencies.any() else None
+
+    def inside(t: float) -> float:
+        return min(max(t, span[0] + margin), span[1] - margin)
+
+    def change(t: float, y: Array) -> Array:
+        rates = flow.change(inside(t), y)
+        return rates if turning is None else rates - frequencies * flow.times_i(y)
+
+    def jacobian(t: float, y: Array) -> Array:
+        matrix = flow.jacobian(inside(t), y)
+        return matrix if turning is None else matrix - turning
+
+    solver = LSODA(change, span[0], y, span[1], rtol=TOLERANCE, atol=_ABSOLUTE, jac=jacobian, max_step=longest)
+    while solver.status == "running":
+        with warnings.catch_warnings(action="ignore"):  # A failure is told by the status.
+            solver.step()
+        if not abs(solver.y).max() < _BOUNDLESS:
+            raise Grows(f"the moments grow without bound, by t = {solver.t:.6g}. The model or its closure is unstable.")
+        if solver.status == "failed" or solver.t == solver.t_old:
+            raise NoAnswer(
+                f"the integrator fails at t = {solver.t:.6g}, where the largest moment is {abs(solver.y).max():.3g}. "
+                "The closure may diverge there; try another order."
+            )
+        yield solver

@@ -1,0 +1,119 @@
+"""The steady solutions of a closure at the default values, and the one that a start reaches."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from symlind.algebra.operators import Operator
+from symlind.approximations.frames import why_no_frame
+from symlind.cumulants.bounds import warning_of
+from symlind.cumulants.candidates import Candidates
+from symlind.cumulants.equations import MomentEquations
+from symlind.cumulants.fixed_points import Solution, Stability, in_its_gauge, polished
+from symlind.cumulants.flow import Array, Compiled, Flow, default_numbers
+from symlind.cumulants.guesses import guesses
+from symlind.cumulants.invariants import invariants
+from symlind.cumulants.settling import STEPS, Cycle, Settled, settled
+from symlind.cumulants.stationary import Family, Stationary
+from symlind.errors import UnsolvableError
+from symlind.methods.start import InitialState
+from symlind.model.equation import MasterEquation
+
+_SURE_DEGREE = 8
+"""Up to this degree, the roots in floats are trusted to hold every real solution."""
+
+_NOT_FOLLOWED = (
+    "The start moves too slowly to be followed to its end. This is a stable solution, and the start is taken to reach it."
+)
+_NUDGED = "On its way the start rests at an unstable solution, and is nudged off it."
+_NEUTRAL = "The solution has a mode that neither grows nor decays, so other starts do not reach it."
+_INCOMPLETE = "The solutions were searched for from random states, so the list may lack some."
+
+
+def steady_equations(
+    equation: MasterEquation, order: int, observables: Sequence[Operator], start: InitialState
+) -> MomentEquations:
+    """Return the equations for a steady value. Mean field keeps every amplitude, since only so can it break a symmetry."""
+    if equation.is_timed:
+        reason = "the model is switched in time." if equation.is_pulsed else why_no_frame(equation)
+        raise UnsolvableError(f"this needs a steady state, but {reason} `evolve --cumulants K` follows it in time.")
+    return MomentEquations(equation, order, observables, start, is_symmetric=order > 1)
+
+
+def mean_at(flow: Flow, end: Solution | Cycle) -> Array:
+    """Return the observables at a solution, or their mean over a cycle."""
+    return flow.polynomials("mean", end.y[:, None] if isinstance(end, Solution) else end.samples).mean(axis=1)
+
+
+def briefly(equations: MomentEquations) -> Array:
+    """Return the observables that the start reaches, with a fraction of the work, as an estimate needs them."""
+    compiled = Compiled.of(equations, invariants(equations, equations.equation.values))
+    flow = Flow(compiled, default_numbers(equations))
+    return mean_at(flow, settled(flow, most_steps=STEPS // 8).end)
+
+
+class SteadyMoments:
+    """All that is known of the steady state at the default values."""
+
+    def __init__(self, equations: MomentEquations) -> None:
+        self.equations, self.numbers = equations, default_numbers(equations)
+        self.stationary = Stationary(equations, equations.equation.values)
+        self.flow = Flow(Compiled.of(equations, self.stationary.conserved), self.numbers)
+        self.families = self.stationary.families()
+
+    def members(self, stationary: Stationary, families: Sequence[Family]) -> Iterator[tuple[Family, Array, Solution]]:
+        """Yield each real solution of some families: with its family, and with all the unknowns of the elimination."""
+        isolated = [family for family in families if family.is_isolated]
+        for number, unknowns in Candidates.of(stationary, isolated).at(self.numbers):
+            if solution := polished(self.flow, unknowns[: self.flow.size, 0], 4):
+                yield isolated[number], unknowns[:, 0], solution
+
+    @cached_property
+    def is_complete(self) -> bool:
+        """Whether elimination has given every solution."""
+        families = self.families
+        return families is not None and all(
+            family.is_isolated and all(step.degree <= _SURE_DEGREE for step in family.branch) for family in families
+        )
+
+    @cached_property
+    def _physical(self) -> list[Solution]:
+        found: list[Solution | None] = [x for _, _, x in self.members(self.stationary, self.families or [])]
+        if not self.is_complete and not self.flow.compiled.is_linear:
+            found += (polished(self.flow, guess) for guess in guesses(self.equations))
+        return _distinct([in_its_gauge(self.flow, x) for x in found if x is not None and x.is_physical])
+
+    @cached_property
+    def settled(self) -> Settled:
+        """Where the start goes."""
+        return settled(self.flow, [x for x in self._physical if x.stability is Stability.STABLE])
+
+    @cached_property
+    def solutions(self) -> list[Solution]:
+        """The physical solutions, and the one that is reached in any case, by the value of the observable."""
+        reached = [self.settled.end] if isinstance(self.settled.end, Solution) else []
+        found = _distinct([*reached, *self._physical])
+        return sorted(found, key=lambda x: (mean_at(self.flow, x)[0].real, mean_at(self.flow, x)[0].imag))
+
+    def warnings(self) -> list[str]:
+        """Return a warning if the state that is reached is not physical."""
+        end = self.settled.end
+        broken = self.flow.broken_bounds(end.y[:, None] if isinstance(end, Solution) else end.samples).any(axis=1)
+        return [warning_of(self.flow.compiled.bounds[k], "at late times") for k in np.flatnonzero(broken)[:1]]
+
+    def notes(self) -> list[str]:
+        """Return what a reader must know of how the solution was reached."""
+        end, is_nudged, is_followed = self.settled
+        is_neutral = isinstance(end, Solution) and end.stability is Stability.NEUTRAL
+        may_lack = not self.is_complete and not self.flow.compiled.is_linear
+        remarks = {_NUDGED: is_nudged, _NOT_FOLLOWED: not is_followed, _NEUTRAL: is_neutral, _INCOMPLETE: may_lack}
+        return [*self.warnings(), *(remark for remark, applies in remarks.items() if applies)]
+
+
+def _distinct(solutions: Sequence[Solution]) -> list[Solution]:
+    kept: list[Solution] = []
+    for solution in solutions:
+        if not any(map(solution.is_same, kept)):
+            kept.append(solution)
+    return kept
