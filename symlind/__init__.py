@@ -9,7 +9,10 @@ with _collector_paused():
     from symlind.algebra.sympy_quantum import from_sympy, to_sympy
     from symlind.algebra.time import TIME
     from symlind.api.curves import Curve
-    from symlind.api.model import Model, load, reduced, write_package
+    from symlind.api.loading import load
+    from symlind.api.model import Model
+    from symlind.api.packages import write_package
+    from symlind.api.reduction import reduced
     from symlind.api.views import Block, Sector
     from symlind.errors import LimitError, ModelError, ParseError, SymlindError, UnsolvableError
     from symlind.formulas.closed_form import ClosedForm

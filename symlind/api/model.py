@@ -9,12 +9,9 @@ from typing import Any, Literal
 import sympy
 
 from symlind import limits
-from symlind.algebra.branch_cuts import BranchCuts
-from symlind.algebra.identities import common_angles
 from symlind.algebra.operators import Operator, OperatorLike, as_operator
-from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar, scalar
+from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar
 from symlind.algebra.superoperators import D, Dissipator, Superoperator
-from symlind.algebra.tidy import as_sum
 from symlind.api.dynamics import Dynamics
 from symlind.api.views import AlikeBlock, Block, QuadraticBlock, Sector, same_model
 from symlind.approximations.frames import as_if_stated_in_its_frame, frame_of
@@ -24,7 +21,7 @@ from symlind.eigenvalues.representation import Basis
 from symlind.eigenvalues.spectrum import Eigenvalue
 from symlind.errors import ModelError, NeedsMembers, warn_of_reading
 from symlind.export import document, report
-from symlind.export.derived import derive, package_files
+from symlind.export.derived import derive
 from symlind.export.qutip_export import QutipModel
 from symlind.export.safe_writing import write_files
 from symlind.formulas.approximation import Approximation
@@ -33,7 +30,7 @@ from symlind.methods.alike_moments import AlikeMoments
 from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.model.equation import MasterEquation
-from symlind.model.model_files import model_from_mapping, read_model
+from symlind.model.model_files import model_from_mapping
 from symlind.model.requests import read_operator, read_values, special_case, with_defaults
 from symlind.model.sizes import Answer, applied, at_any_size, written_out
 from symlind.sectors.grades import Grade, Grading
@@ -92,7 +89,7 @@ class Model(Dynamics):
             if not modes:
                 raise ModelError('text needs its modes, as in modes={"a": "boson"}, and its parameters={"g": 0.1}.')
             fields = {key: value for key, value in {**given, "parameters": parameters}.items() if value}
-            self._equation = _announced(model_from_mapping(fields, name, name))
+            self._equation = announced(model_from_mapping(fields, name, name))
             return
         terms = _as_dissipator(dissipator)
         self._equation = MasterEquation(
@@ -389,7 +386,7 @@ class Model(Dynamics):
         ...     [path.name for path in load("jaynes_cummings").write(folder, backend="jax")]
         ['jaynes_cummings.py', 'jaynes_cummings_mp.py', 'jaynes_cummings_jax.py', 'jaynes_cummings.tex']
         """
-        _check_functions(functions)
+        check_functions(functions)
         files = self._at_any_size(lambda solver: derive(solver, up_to)).files(functions, backend)
         return write_files({Path(folder) / name: text for name, text in files.items()})
 
@@ -401,7 +398,7 @@ class Model(Dynamics):
         return rf"$$\dot\rho = -\mathrm{{i}}[H, \rho]{terms}, \qquad H = {self.hamiltonian.latex()}$$"
 
 
-def _announced(equation: MasterEquation) -> MasterEquation:
+def announced(equation: MasterEquation) -> MasterEquation:
     """Return a model that was just read, after warning of what its text may have meant instead."""
     for doubt in equation.doubts:
         warn_of_reading(f"{equation.name}: {doubt}")
@@ -424,7 +421,8 @@ def _as_dissipator(given: Any) -> Dissipator:
     return Dissipator(channel for term in terms for channel in term.channels)
 
 
-def _check_functions(functions: Mapping[str, ClosedForm] | None) -> None:
+def check_functions(functions: Mapping[str, ClosedForm] | None) -> None:
+    """Refuse further functions of a module that are not closed forms by name."""
     if not isinstance(functions or {}, Mapping):
         raise ModelError('functions maps names to results, as in functions={"levels": model.sector(1).energies()}.')
     for name, form in (functions or {}).items():
@@ -433,56 +431,3 @@ def _check_functions(functions: Mapping[str, ClosedForm] | None) -> None:
                 f"the function {name} is no ClosedForm; "
                 f'wrap an expression of your own as ClosedForm.of({{"{name}": expression}}).'
             )
-
-
-def reduced(expression: Any) -> Any:
-    """Return a short normal form of a SymPy expression or matrix. `reduced(x - y) == 0` proves x = y.
-
-    It knows i² = −1, squares of roots, cos² + sin² = 1 and the addition theorems, and takes bounded time.
-    A root counts as real only where the symbols' assumptions keep its radicand from being negative.
-
-    >>> from sympy import cos, sin, symbols
-    >>> x = symbols("x", real=True)
-    >>> reduced(sin(2 * x) - 2 * sin(x) * cos(x))
-    0
-    """
-    if isinstance(expression, sympy.MatrixBase):
-        return expression.applyfunc(reduced)
-    cuts = BranchCuts()
-    value = cuts.coefficient(expression) if isinstance(expression, sympy.Expr) else scalar(expression)
-    shortest = min(value, value.mapped(common_angles([value])), key=len)
-    return cuts.restored(as_sum(shortest))
-
-
-def load(source: str | os.PathLike[str]) -> Model:
-    """Read a model file, or the bundled model of that name.
-
-    >>> from symlind import load
-    >>> load("jaynes_cummings").hamiltonian
-    ω_c a† a + ω_q σ_z/2 + g a σ₊ + g a† σ₋
-    """
-    return Model._of(_announced(read_model(source)))
-
-
-def write_package(
-    folder: str | os.PathLike[str],
-    models: Mapping[Model, Mapping[str, ClosedForm]],
-    about: str = "",
-    backend: str | None = None,
-) -> list[Path]:
-    """Write a package with two modules for each model, which share one copy of the numerical functions.
-
-    Each model maps to its further functions, as in `Model.write`. `about` is the package's docstring.
-
-    >>> from tempfile import TemporaryDirectory
-    >>> from symlind import load, write_package
-    >>> with TemporaryDirectory() as folder:
-    ...     sorted(path.stem for path in write_package(folder, {load("jaynes_cummings"): {}}))
-    ['__init__', '_numerics', '_numerics_mp', 'jaynes_cummings', 'jaynes_cummings_mp']
-    """
-    for functions in models.values():
-        _check_functions(functions)
-    files = package_files(
-        [(model._at_any_size(derive), functions) for model, functions in models.items()], about, backend
-    )
-    return write_files({Path(folder) / name: text for name, text in files.items()})
