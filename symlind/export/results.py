@@ -4,12 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.export.document import MARK, Item, latex_body, latex_document, terminal
 from symlind.export.report import model_as_read
 from symlind.formulas.closed_form import ClosedForm, function_source
 from symlind.formulas.display import Parameter
 from symlind.formulas.python_library import Backend, checked_backend
 from symlind.formulas.python_module import SUFFIXES, Source, module_text
+from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
 
 Functions = Mapping[str, ClosedForm]
@@ -65,3 +67,18 @@ class Result:
             files[f"{self.stem}{SUFFIXES[chosen]}.py"] = module_text(self.sources(chosen), chosen, about)
         body = latex_body([*model_as_read(self.equation), *self.items])
         return {**files, f"{self.stem}.tex": latex_document(f"Closed forms of {self.equation.name}", body)}
+
+
+def formula_result(
+    solver: BlockSpectrum,
+    kind: str,
+    items: Sequence[Item],
+    data: dict[str, Any],
+    functions: Functions,
+    initial: InitialState | None = None,
+) -> Result:
+    """Return the result MODEL_kind, whose modules hold closed forms. Its last line names the start, if there is one."""
+    equation, keywords = solver.equation, solver.definitions.keywords
+    stem = f"{equation.identifier}_{kind}"
+    items = items if initial is None else [*items, initial.description]
+    return Result(equation, stem, items, data, lambda backend: further_functions(functions, keywords, backend))

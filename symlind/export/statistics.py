@@ -10,15 +10,9 @@ from symlind.dynamics.statistics import CountingResult, second_order_at_once
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.export.document import Heading, Item
 from symlind.export.json_output import FormulaPrinter, formula_data
-from symlind.export.results import Functions, Result, further_functions
+from symlind.export.results import Result, formula_result
 from symlind.export.steady import at_the_defaults
 from symlind.formulas.names import python_name
-
-
-def _result(solver: BlockSpectrum, items: list[Item], data: dict[str, Any], functions: Functions, kind: str) -> Result:
-    equation, keywords = solver.equation, solver.definitions.keywords
-    stem = f"{equation.identifier}_{kind}"
-    return Result(equation, stem, items, data, lambda backend: further_functions(functions, keywords, backend))
 
 
 def g2_result(solver: BlockSpectrum, operator: Operator) -> Result:
@@ -28,7 +22,7 @@ def g2_result(solver: BlockSpectrum, operator: Operator) -> Result:
     items: list[Item] = [Heading(f"The correlation g²(0) of {operator}"), f"Method: {method}.", form]
     items += [] if number is None else [f"At the default values it is {number.real:.12g}."]
     data = formula_data(solver.equation, form) | {"method": method, "re": None if number is None else number.real}
-    return _result(solver, items, data, {"g2": form}, "g2")
+    return formula_result(solver, "g2", items, data, {"g2": form})
 
 
 def counting_result(solver: BlockSpectrum, found: CountingResult, title: str) -> Result:
@@ -42,7 +36,7 @@ def counting_result(solver: BlockSpectrum, found: CountingResult, title: str) ->
     data |= {name: write(form.value) for name, form in forms.items()}
     data["conditions"] = list(dict.fromkeys(write(x) for form in forms.values() for x in form.conditions))
     data["notes"] = list(dict.fromkeys(note for form in forms.values() for note in form.notes))
-    return _result(solver, items, data, forms, "counting")
+    return formula_result(solver, "counting", items, data, forms)
 
 
 def noise_spectrum(noise: CompiledCurve) -> tuple[Any, Any]:

@@ -14,22 +14,12 @@ from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import ModelError, SymlindError
 from symlind.export.document import Heading, Item
 from symlind.export.json_output import FormulaPrinter, formula_data
-from symlind.export.results import Functions, Result, further_functions
+from symlind.export.results import Result, formula_result
 from symlind.formulas.closed_form import ClosedForm, rows_of
 from symlind.formulas.text import Text
 from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
 from symlind.methods.start import InitialState
-
-
-def _result(
-    solver: BlockSpectrum, initial: InitialState | None, items: list[Item], data: dict[str, Any], functions: Functions
-) -> Result:
-    equation, keywords = solver.equation, solver.definitions.keywords
-    items = items if initial is None else [*items, initial.description]
-    return Result(
-        equation, f"{equation.identifier}_steady", items, data, lambda way: further_functions(functions, keywords, way)
-    )
 
 
 def written_number(number: complex) -> str:
@@ -68,7 +58,7 @@ def steady_value_result(solver: BlockSpectrum, observable: Operator, initial: In
     if not harmonics:
         number = at_the_defaults(form)
         items += [] if number is None else [f"At the default values it is {written_number(number)}."]
-        return _result(solver, initial, items, data | _parts(number), {"steady": form})
+        return formula_result(solver, "steady", items, data | _parts(number), {"steady": form}, initial)
     write, listed = FormulaPrinter(solver.equation.names), []
     numbers = {frequency: at_the_defaults(part) for frequency, part in harmonics}
     for frequency, part in harmonics:
@@ -77,7 +67,7 @@ def steady_value_result(solver: BlockSpectrum, observable: Operator, initial: In
             which = f"the amplitude at the frequency {Text()(tidy(frequency))}" if frequency else "the constant part"
             items.append(f"At the default values {which} is {written_number(number)}.")
     data |= {"harmonics": listed, **_parts(_mean(solver, numbers, observable == observable.dag()))}
-    return _result(solver, initial, items, data, {"steady": form})
+    return formula_result(solver, "steady", items, data, {"steady": form}, initial)
 
 
 def steady_states_result(solver: BlockSpectrum, initial: InitialState | None) -> Result:
@@ -105,4 +95,6 @@ def steady_states_result(solver: BlockSpectrum, initial: InitialState | None) ->
     except SymlindError as error:
         data["gap"] = None
         items.append(f"No gap: {error}")
-    return _result(solver, initial, items, data, {name: form for name, form in forms.items() if len(form) == 1})
+    return formula_result(
+        solver, "steady", items, data, {name: form for name, form in forms.items() if len(form) == 1}, initial
+    )
