@@ -58,10 +58,18 @@ def at_late_times(solver: BlockSpectrum) -> BlockSpectrum:
     return late
 
 
+class TwoSystems(NamedTuple):
+    """The systems of the quantum regression theorem as they were built, the same `pruned`, and their method."""
+
+    whole: Regression
+    pruned: Regression
+    method: Method
+
+
 def two_systems(
     solver: BlockSpectrum, question: TwoTimes, initial: InitialState | None, start: InitialState | None = None
-) -> tuple[Regression, Method]:
-    """Return the systems of the quantum regression theorem, not yet pruned.
+) -> TwoSystems:
+    """Return the systems of the quantum regression theorem.
 
     Without an initial state, the first system leads to the steady state: from `start`, or else to the only one.
     """
@@ -74,19 +82,19 @@ def two_systems(
         return _Systems(whole[method].pruned(), None if given else _every_start(method, whole[method], question))
 
     try:
-        (_, every), method = smallest_system(solver, question.observable, given, build)
+        (pruned, every), method = smallest_system(solver, question.observable, given, build)
         if every is not None:
             require_independence(solver.equation, every)
     except DependsOnTheStart as error:
         raise DependsOnTheStart(f"{error} {_NEEDS_ONE}") from None
-    return whole[method], method
+    return TwoSystems(whole[method], pruned, method)
 
 
 def _regression(
     solver: BlockSpectrum, question: TwoTimes, initial: InitialState | None, start: InitialState | None = None
 ) -> CurveProblem:
-    whole, method = two_systems(solver, question, initial, start)
-    both, notes = whole.pruned(), initial.notes(method.works_in_fock_states) if initial else ()
+    _, both, method = two_systems(solver, question, initial, start)
+    notes = initial.notes(method.works_in_fock_states) if initial else ()
     stage = FirstStage.AT_A_TIME if initial else FirstStage.IN_THE_LIMIT
     problem = CurveProblem(solver, "correlation", "", "G", method, both.first, both.second, stage)
     return replace(problem, notes=(*notes, *([] if question.later is None else [_SIGNED])), initial=initial)

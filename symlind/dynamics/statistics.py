@@ -16,7 +16,7 @@ from symlind.approximations.frames import one_harmonic
 from symlind.chains import solving
 from symlind.chains.steps import BITS, Record
 from symlind.dynamics.compiled_curve import CompiledCurve, Reading
-from symlind.dynamics.correlations import at_late_times, two_systems
+from symlind.dynamics.correlations import TwoSystems, at_late_times, two_systems
 from symlind.dynamics.curve_problems import CurveProblem, FirstStage
 from symlind.dynamics.long_time import fitting, general_or_at_defaults, require_settling, requirements, validity
 from symlind.dynamics.steady_values import Quantity, SteadySystems, SteadyValue, formula_of, limit_of
@@ -49,22 +49,21 @@ def _require_flow(equation: MasterEquation, system: LinearSystem, row: int, refu
         raise ModelError(refusal)
 
 
-def _coincidences(solver: BlockSpectrum, first: Operator, second: Operator) -> tuple[Regression, Method]:
+def _coincidences(solver: BlockSpectrum, first: Operator, second: Operator) -> TwoSystems:
     """Return the systems that read ⟨A†(0) B†(τ) B(τ) A(0)⟩, ⟨A†A⟩ and ⟨B†B⟩."""
     a, b = (one_harmonic(solver.equation, operator)[1] for operator in (first, second))
     question = TwoTimes(spre(a) * spost(a.dag()), b.dag() * b, means=(a.dag() * a, b.dag() * b))
-    both, method = two_systems(solver, question, None)
+    systems = two_systems(solver, question, None)
     for row, operator in ((1, first), (2, second)):
         refusal = f"{operator} has no photons in the steady state, so g² is 0/0. Add a drive or a pump."
-        _require_flow(solver.equation, _at_no_delay(both), row, refusal)
-    return both, method
+        _require_flow(solver.equation, _at_no_delay(systems.whole), row, refusal)
+    return systems
 
 
 def second_order(solver: BlockSpectrum, first: Operator, second: Operator) -> CurveProblem:
     """Ask for g²(τ) = ⟨A†(0) B†(τ) B(τ) A(0)⟩/(⟨A†A⟩⟨B†B⟩)."""
     solver = at_late_times(solver)
-    whole, method = _coincidences(solver, first, second)
-    both = whole.pruned()
+    _, both, method = _coincidences(solver, first, second)
     title = f"the correlation g²(τ) of {first}" + ("" if first == second else f" and then {second}")
     problem = CurveProblem(solver, "g2", title, G2, method, both.first, both.second, FirstStage.IN_THE_LIMIT)
     divisors = both.second.size - 2, both.second.size - 1
@@ -74,8 +73,8 @@ def second_order(solver: BlockSpectrum, first: Operator, second: Operator) -> Cu
 def second_order_at_once(solver: BlockSpectrum, first: Operator, second: Operator) -> SteadyValue:
     """Return g²(0) = ⟨A†B†BA⟩/(⟨A†A⟩⟨B†B⟩)."""
     solver = at_late_times(solver)
-    both, method = _coincidences(solver, first, second)
-    system, label = _at_no_delay(both), G2._replace(quantity=("g⁽²⁾(0)", "g^{(2)}(0)"))
+    whole, _, method = _coincidences(solver, first, second)
+    system, label = _at_no_delay(whole), G2._replace(quantity=("g⁽²⁾(0)", "g^{(2)}(0)"))
     require_settling(solver.equation, system)
     return limit_of(solver, Quantity(label, _Y[0] / (_Y[1] * _Y[2])), None, SteadySystems(system, None), method)
 
@@ -105,7 +104,7 @@ def counting(solver: BlockSpectrum, counted: Sequence[Operator], against: Sequen
     forward, backward = channels_of(equation, counted, against)
     net = Dissipator(forward.channels + tuple(x._replace(rate=-x.rate) for x in backward.channels))
     question = TwoTimes(sandwich(net), damping(net), means=(damping(net), damping(forward) + damping(backward)))
-    whole, method = two_systems(solver, question, None)
+    whole, _, method = two_systems(solver, question, None)
     means = _at_no_delay(whole)
     _require_flow(equation, means, 1, "the steady current is 0, so it has no Fano factor.")
     flow = means.reading(means.readout.row_vectors()[1:2]).pruned()
