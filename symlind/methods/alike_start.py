@@ -6,9 +6,9 @@ from functools import partial
 from symlind.algebra.members import Alike, Moment, falling, placements
 from symlind.algebra.modes import Mode
 from symlind.algebra.scalars import ZERO, Scalar, product, scalar, total
-from symlind.algebra.words import Word
-from symlind.methods.start import InitialState
-from symlind.model.initial_states import Ket, Local, Mixture
+from symlind.algebra.words import Slot, Word
+from symlind.methods.start import InitialState, distinct_shifts
+from symlind.model.initial_states import Ket, Local, Mixture, in_basis_states
 
 
 class AlikeState(InitialState):
@@ -39,6 +39,12 @@ class AlikeState(InitialState):
                 terms.append(ways * means * super().expectation(rest))
         return total(terms)
 
+    def shifts(self) -> list[dict[Slot, int]]:
+        """Return the shifts of the other modes and the named members, and those of the typical member."""
+        member = self._family.index()
+        typical = [{(member, level): step for (_, level), step in shift.items()} for shift in self._typical.shifts()]
+        return distinct_shifts([*super().shifts(), *typical])
+
     def amplitudes(self) -> Iterator[tuple[Scalar, Callable[[Word], Scalar]]]:
         """Yield the weight of each pure part ψ with its ⟨0|word|ψ⟩, for one letter and idle typical members."""
         lowest = (Local(ZERO),) * len(self._modes)
@@ -48,7 +54,7 @@ class AlikeState(InitialState):
             places = self._named if mode.is_summed else [mode] if mode in self._modes else []
             return total(x * self._element(lowest, ((place, letter),), state) for place in places for x, state in ket)
 
-        yield from ((weight, partial(amplitude, ket)) for weight, ket in self.parts)
+        yield from ((weight, partial(amplitude, in_basis_states(ket, self._modes))) for weight, ket in self.parts)
 
     def most_excitations(self, charge: Callable[[Mode, int], int]) -> int | None:
         """If the typical member is excited, the charge grows with N."""

@@ -22,7 +22,9 @@ def wave_functions(solver: BlockSpectrum, start: InitialState) -> list[tuple[Sca
     Frequencies are counted from that state.
     """
     equation, structure = solver.equation, solver.structure
-    if start.is_unbounded or structure.direction > 0 or structure.keeping_jumps or structure.sector(0).size != 1:
+    if start.is_unbounded or start.is_widely_turned:
+        return []
+    if structure.direction > 0 or structure.keeping_jumps or structure.sector(0).size != 1:
         return []
     (lowest,), parts = structure.sector(0).states, []
 

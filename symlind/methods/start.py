@@ -1,6 +1,6 @@
 """An initial state in the two forms that evolution needs: its matrix elements, and its expectation values."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import product as combinations_of
@@ -12,13 +12,14 @@ import mpmath
 import sympy
 
 from symlind import limits
-from symlind.algebra.modes import Boson, Ensemble, Letter, Mode, Spin
+from symlind.algebra.modes import Atom, Boson, Ensemble, Letter, Mode, Spin
 from symlind.algebra.operators import from_word
 from symlind.algebra.scalars import ONE, ZERO, Scalar, product, scalar, total
 from symlind.algebra.tidy import positive_root
-from symlind.algebra.words import Word
-from symlind.errors import ModelError
-from symlind.model.initial_states import Ket, Local, Mixture, Product
+from symlind.algebra.words import Slot, Word, shift_of
+from symlind.errors import LimitError, ModelError
+from symlind.model.initial_states import Ket, Local, Mixture, Product, in_basis_states
+from symlind.model.spin_coherent import top_of
 from symlind.model.validation import number_of
 from symlind.sectors.elements import act
 from symlind.sectors.sectors import Rung, State
@@ -27,6 +28,8 @@ NEGLECTED = 1e-15
 """The most weight that is lost where a coherent or a thermal state is cut."""
 
 _LEAST_SURVIVING = 1e-30
+_ALWAYS_EXACT = 8
+"""A spin with up to so many states has exact amplitudes at any angle."""
 
 
 def _rung(mode: Mode, occupation: Scalar) -> Rung:
@@ -41,6 +44,14 @@ def _rounded(number: mpmath.mpc) -> Scalar:
 def _is_intricate(norm: Scalar) -> bool:
     """Say whether a number has so many roots, as overlaps of coherent states do, that its exact inverse is huge."""
     return not norm.symbols() and len(norm) > 2 and sum(item.square is not None for item in norm.generators()) > 2
+
+
+def _has_rounded_amplitudes(mode: Mode, local: Local) -> bool:
+    """Say whether a spin-coherent state has numbers for angles, and amplitudes that are too long to keep exact."""
+    if not local.direction or local.direction.symbols or mode.size is None or mode.size <= _ALWAYS_EXACT:
+        return False
+    is_algebraic = not any(x.expression().atoms(sympy.Function) for x in local.direction.spinor())
+    return mode.size > limits.SUPERPOSED.value or not is_algebraic
 
 
 def _damping(amplitude: Scalar) -> Scalar:
@@ -76,6 +87,20 @@ def _boson_element(bra: Local, letter: Letter, ket: Local) -> Scalar:
     else:
         overlap = ZERO
     return left.conjugate() * right * overlap
+
+
+def _shift_between(mode: Mode, bra: Local, ket: Local) -> Letter:
+    """Return a letter with the shift from one state of a mode to another. A coherent state counts as empty."""
+    end, start = (ZERO if local.is_coherent else local.value for local in (bra, ket))
+    if isinstance(mode, Atom):
+        return Letter(int(end.rational() or 0), int(start.rational() or 0))
+    steps = int((end - start).rational() or 0)
+    return Letter(max(steps, 0), max(-steps, 0))
+
+
+def distinct_shifts(shifts: Iterable[dict[Slot, int]]) -> list[dict[Slot, int]]:
+    """Return each shift but 0 once."""
+    return list({frozenset(shift.items()): shift for shift in shifts if shift}.values())
 
 
 def described(text: str) -> str:
@@ -116,8 +141,11 @@ class InitialState:
         self.is_unbounded = self.is_coherent or bool(self.thermal_means)
         """Whether the state has to be cut to be written in Fock states."""
         self.is_gaussian = len(products) == 1 and all(
-            local.is_coherent or local.is_thermal or not local.value for local in products[0]
+            local.is_coherent or local.is_thermal or local == Local(ZERO) for local in products[0]
         )
+        turned = ([mode.size for mode, x in zip(modes, state, strict=True) if x.direction] for state in products)
+        self.is_widely_turned = any(sizes not in ([], [2]) for sizes in turned)
+        """Whether spin-coherent states spread the start over more than two basis states."""
         fits = (
             sympy.Ge(
                 mode.j,
@@ -131,14 +159,18 @@ class InitialState:
         """That each symbolic spin is large enough to have these states."""
 
     def _element(self, bra: Product, word: Word, ket: Product) -> Scalar:
+        """⟨bra|word|ket⟩. A spin-coherent state is the same on both sides, so its mean is a factor."""
         letters, places = dict(word), list(enumerate(self._modes))
-        others = tuple(mode for mode in self._modes if not isinstance(mode, Boson))
-        start, end = (tuple(_rung(mode, side[k].value) for k, mode in places if mode in others) for side in (ket, bra))
-        rest = act(from_word(tuple(item for item in word if item[0] in others)), others, start).get(end, ZERO)
+        plain = {mode: k for k, mode in places if not (isinstance(mode, Boson) or ket[k].direction)}
+        start, end = (tuple(_rung(mode, side[k].value) for mode, k in plain.items()) for side in (ket, bra))
+        rest = act(from_word(tuple(item for item in word if item[0] in plain)), tuple(plain), start).get(end, ZERO)
+        if not rest:
+            return rest
         bosons = (
-            _boson_element(bra[k], letters.get(mode, Letter()), ket[k]) for k, mode in places if mode not in others
+            _boson_element(bra[k], letters.get(mode, Letter()), ket[k]) for k, mode in places if isinstance(mode, Boson)
         )
-        return rest * product(bosons) if rest else rest
+        spins = (turn.mean(mode, letters[mode]) for k, mode in places if (turn := ket[k].direction) and mode in letters)
+        return rest * product(bosons) * product(spins)
 
     def _in_ket(self, word: Word, ket: Ket) -> Scalar:
         return total(x.conjugate() * y * self._element(bra, word, state) for x, bra in ket for y, state in ket)
@@ -147,12 +179,35 @@ class InitialState:
         """Return ⟨word⟩, exactly."""
         return total(weight * self._in_ket(word, ket) for weight, ket in self.parts)
 
+    def shifts(self) -> list[dict[Slot, int]]:
+        """Return vectors that generate a lattice which holds `shift_of(W)` for every word with ⟨W⟩ ≠ 0.
+
+        They are one step of each mode in a coherent or a spin-coherent state, and the differences between the product
+        states of each superposition.
+        """
+        words: list[Word] = []
+        for _, ket in self.parts:
+            _, first = ket[0]
+            for _, state in ket:
+                own = zip(self._modes, state, strict=True)
+                words += [((mode, Letter(up=1)),) for mode, x in own if x.direction or (x.is_coherent and x.value)]
+                words.append(tuple(zip(self._modes, map(_shift_between, self._modes, state, first), strict=True)))
+        return distinct_shifts(map(shift_of, words))
+
     def most_excitations(self, charge: Callable[[Mode, int], int]) -> int | None:
         """Return the highest charge that the state holds, given that of each mode's levels; None if it has no end."""
         if self.is_unbounded:
             return None
-        states = (zip(self._modes, state, strict=True) for _, ket in self.parts for _, state in ket)
-        return max(sum(charge(mode, int(local.value.rational() or 0)) for mode, local in state) for state in states)
+        totals = []
+        for state in (state for _, ket in self.parts for _, state in ket):
+            totals.append(0)
+            for mode, local in zip(self._modes, state, strict=True):
+                level = (top_of(mode) if local.direction else local.value).rational()
+                if level is None:
+                    return None
+                held = (0, int(level)) if local.direction else (int(level),)
+                totals[-1] += max(charge(mode, k) for k in held)
+        return max(totals)
 
     def around_a_coherent_state(self) -> CoherentStart | None:
         """Return the start as one coherent state beside a pure state of the other modes, if it is that."""
@@ -163,6 +218,10 @@ class InitialState:
         ((place, local),) = coherent
         if any(state[place] != local for _, state in ket):
             return None
+        try:
+            ket = in_basis_states(ket, self._modes)
+        except (LimitError, ModelError):  # A spin has too many states, or a symbolic number.
+            return None
 
         def with_bosons(state: Product, count: Scalar) -> State:
             occupations = (count if k == place else own.value for k, own in enumerate(state))
@@ -172,10 +231,13 @@ class InitialState:
 
     def notes(self, in_fock_states: bool) -> tuple[str, ...]:
         """Return what a result must say about this start."""
+        states = (state for _, ket in self.parts for _, state in ket)
+        is_rounded = in_fock_states and any(any(map(_has_rounded_amplitudes, self._modes, state)) for state in states)
+        spins = ("The amplitudes of the spin-coherent state are rounded to 40 digits.",) * is_rounded
         if self.is_unbounded and in_fock_states:
             kind = "coherent" if self.is_coherent else "thermal"
-            return (f"The {kind} state is cut where the neglected weight is below {NEGLECTED:g}.",)
-        return ("The norm of the superposition is rounded to 40 digits.",) if self._is_rounded else ()
+            return (f"The {kind} state is cut where the neglected weight is below {NEGLECTED:g}.", *spins)
+        return ("The norm of the superposition is rounded to 40 digits.", *spins) if self._is_rounded else spins
 
     def _pure_parts(self, spare: int) -> Iterator[tuple[Scalar, Ket]]:
         """Yield the parts, with each thermal state written as a mixture of Fock states."""
@@ -200,7 +262,8 @@ class InitialState:
         for weight, ket in self._pure_parts(spare):
             vector: dict[State, Scalar] = {}
             allowed = NEGLECTED / len(self._modes) * self._surviving(ket)
-            for amplitude, state in ket:
+            exact = [k for k, local in enumerate(ket[0][1]) if not _has_rounded_amplitudes(self._modes[k], local)]
+            for amplitude, state in in_basis_states(ket, self._modes, exact):
                 ladders = [
                     _expansion(mode, local, allowed, spare) for mode, local in zip(self._modes, state, strict=True)
                 ]
@@ -233,6 +296,11 @@ def _occupations(mode: Mode, mean: Scalar, allowed: float, spare: int) -> list[S
 
 
 def _expansion(mode: Mode, local: Local, allowed: float, spare: int) -> list[tuple[Rung, Scalar]]:
+    if local.direction and mode.size:
+        limits.TURNED_STATES.check(mode.size, "Use a smaller spin, or an observable whose equations close.")
+        with mpmath.workdps(50):
+            numbers = local.direction.numbers(mode.size - 1, {})
+            return [(_rung(mode, scalar(k)), _rounded(number)) for k, number in enumerate(numbers)]
     if not local.is_coherent:
         return [(_rung(mode, local.value), ONE)]
     if local.value.symbols():

@@ -1,17 +1,19 @@
 """Initial states as a user states them: product states in text, and superpositions and mixtures of those."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product as combinations_of
 from math import prod
 from typing import Any, NamedTuple
 
+import sympy
+
 from symlind import limits
-from symlind.algebra.modes import Atom, Boson, Mode, Qubit, Spin
-from symlind.algebra.scalars import HALF, ONE, ZERO, I, Scalar, ScalarLike, product, scalar, total
-from symlind.algebra.tidy import positive_root
+from symlind.algebra.modes import Atom, Boson, Ensemble, Mode, Qubit, Spin
+from symlind.algebra.scalars import ONE, ZERO, Scalar, ScalarLike, product, scalar, total
 from symlind.errors import ModelError, ParseError
+from symlind.model.spin_coherent import Direction, top_of
 from symlind.parsing.levels import levels_of
 from symlind.parsing.parser import parse_scalar
 from symlind.parsing.typography import plain
@@ -19,11 +21,15 @@ from symlind.parsing.vocabulary import Vocabulary
 
 
 class Local(NamedTuple):
-    """One mode's state: an occupation above its lowest state, a coherent amplitude, or a thermal mean occupation."""
+    """One mode's state: an occupation above its lowest state, a coherent amplitude, or a thermal mean occupation.
+
+    A spin-coherent state has the value 0, and the `direction` into which that lowest state is turned.
+    """
 
     value: Scalar
     is_coherent: bool = False
     is_thermal: bool = False
+    direction: Direction | None = None
 
 
 Product = tuple[Local, ...]
@@ -46,8 +52,10 @@ class Preparation:
 
 Initial = str | Preparation
 
-_EQUATOR = {"+": ONE, "-": -ONE, "+x": ONE, "-x": -ONE, "+y": -I, "-y": I}
-"""For the eigenstates of a qubit's σ_x and σ_y, the amplitude of |e⟩ over that of |g⟩."""
+_EQUATOR = {"+": 0, "-": 2, "+x": 0, "-x": 2, "+y": 1, "-y": -1}
+"""For the eigenstates of a qubit's σ_x and σ_y, the angle φ in quarter turns."""
+
+_SPINS = (Qubit, Spin, Ensemble)
 
 _MIXTURE = 'For a mixed state, use mixture({{"{0}={1}": 0.8, "{0}={2}": 0.2}}) in Python.'
 _SUPERPOSITION = 'For a superposition, use superposition({{"{0}={1}": 1, "{0}={2}": 1}}) in Python.'
@@ -83,13 +91,13 @@ def mixture(weights: Mapping[Any, ScalarLike]) -> Preparation:
 def prepared(initial: Initial, modes: Sequence[Mode], vocabulary: Vocabulary) -> Mixture:
     """Return any initial state as a mixture of superpositions of product states."""
     if isinstance(initial, str):
-        return [(ONE, _product(initial, modes, vocabulary))]
+        return [(ONE, _with_common_directions([(ONE, _product(initial, modes, vocabulary))], modes))]
     if not isinstance(initial, Preparation):
         raise TypeError(f'an initial state is text such as "a=1", a superposition or a mixture, not {initial!r}')
     if not initial.is_mixed:
         if not all(isinstance(state, str) for state, _ in initial.parts):
             raise ModelError("a superposition is made of product states, each written as text.")
-        ket = [(x * y, state) for text, x in initial.parts for y, state in _product(text, modes, vocabulary)]
+        ket = _with_common_directions([(x, _product(text, modes, vocabulary)) for text, x in initial.parts], modes)
         if any(
             len(set(states)) > 1 and any(x.is_thermal for x in states)
             for states in zip(*(s for _, s in ket), strict=True)
@@ -112,11 +120,64 @@ def prepared(initial: Initial, modes: Sequence[Mode], vocabulary: Vocabulary) ->
     ]
 
 
+def in_basis_states(ket: Ket, modes: Sequence[Mode], places: Collection[int] | None = None) -> Ket:
+    """Return a superposition with its spin-coherent states written as Σ ⟨k|θ, φ⟩ |k⟩: all, or those at `places`."""
+    return [(x * y, term) for x, state in ket for y, term in _expanded(state, modes, places)]
+
+
+def _expanded(
+    state: Product, modes: Sequence[Mode], places: Collection[int] | None
+) -> Iterator[tuple[Scalar, Product]]:
+    turned = {
+        k: local.direction for k, local in enumerate(state) if local.direction and (places is None or k in places)
+    }
+    sizes = {k: _number_of_states(modes[k]) for k in turned}
+    limits.SUPERPOSED.check(prod(sizes.values()), "Use fewer or smaller spins, or an observable whose equations close.")
+    ladders = [[(ONE, local)] for local in state]
+    for k, direction in turned.items():
+        amplitudes = direction.amplitudes(sizes[k] - 1)
+        ladders[k] = [(x, Local(scalar(level))) for level, x in enumerate(amplitudes) if x]
+    for choice in combinations_of(*ladders):
+        yield product(x for x, _ in choice), tuple(local for _, local in choice)
+
+
+def _number_of_states(mode: Mode) -> int:
+    if mode.size is None:
+        raise ModelError(
+            f"here the coherent state of {mode.name} has to be written in its 2j + 1 states, and {mode.name} is a "
+            f"{mode.kind}; fix that with --where, or where(…) in Python."
+        )
+    return mode.size
+
+
+def _with_common_directions(ket: Ket, modes: Sequence[Mode]) -> Ket:
+    """Keep as a direction only what all parts share and is no pole. Other spin-coherent states become basis states."""
+
+    def without_pole(mode: Mode, local: Local) -> Local:
+        if local.direction and local.direction.is_pole:
+            return Local(top_of(mode) * local.direction.excited_share)
+        return local
+
+    differing = {k for k in range(len(modes)) if len({state[k] for _, state in ket}) > 1}
+    return [(x, tuple(map(without_pole, modes, state))) for x, state in in_basis_states(ket, modes, differing)]
+
+
+def _split_at_commas(text: str) -> list[str]:
+    """Split at the commas that stand outside of brackets."""
+    pieces, start, depth = [], 0, 0
+    for mark in re.finditer(r"[(),]", text):
+        depth += {"(": 1, ")": -1, ",": 0}[mark[0]]
+        if mark[0] == "," and depth <= 0:
+            pieces.append(text[start : mark.start()])
+            start = mark.end()
+    return [*pieces, text[start:]]
+
+
 def assignments(text: str) -> list[tuple[str, str]]:
     """Return the names and the states in the text of a product state."""
     limits.FILE_SIZE.check(len(text))
     found = []
-    for piece in filter(None, map(str.strip, text.split(","))):
+    for piece in filter(None, map(str.strip, _split_at_commas(text))):
         name, equals, value = map(str.strip, piece.partition("="))
         if not (name and equals and value):
             raise ParseError(
@@ -149,17 +210,20 @@ def _stated(text: str, modes: Sequence[Mode], vocabulary: Vocabulary) -> dict[Mo
     return shared | own
 
 
-def _product(text: str, modes: Sequence[Mode], vocabulary: Vocabulary) -> Ket:
-    given: dict[Mode, list[tuple[Scalar, Local]]] = {}
-    for mode, value in _stated(text, modes, vocabulary).items():
-        if isinstance(mode, Qubit) and (ratio := _EQUATOR.get(value.replace("−", "-").replace(" ", ""))):
-            half = positive_root(HALF)
-            given[mode] = [(half, Local(ZERO)), (half * ratio, Local(ONE))]
-        else:
-            given[mode] = [(ONE, _local(mode, value, vocabulary))]
-    limits.SUPERPOSED.check(prod(map(len, given.values())))
-    choices = combinations_of(*(given.get(mode, [(ONE, Local(ZERO))]) for mode in modes))
-    return [(product(x for x, _ in choice), tuple(local for _, local in choice)) for choice in choices]
+def _product(text: str, modes: Sequence[Mode], vocabulary: Vocabulary) -> Product:
+    given = {mode: _local(mode, value, vocabulary) for mode, value in _stated(text, modes, vocabulary).items()}
+    return tuple(given.get(mode, Local(ZERO)) for mode in modes)
+
+
+def _direction(mode: Mode, arguments: str, vocabulary: Vocabulary) -> Direction:
+    """Read the θ, φ of a spin-coherent state."""
+    stated, pieces = f"{mode.name}=coherent({arguments})", _split_at_commas(arguments)
+    if len(pieces) != 2:
+        raise ModelError(f"{stated}: the coherent state of a spin has two angles, as in {mode.name}=coherent(pi/2, 0).")
+    angles = [parse_scalar(piece, vocabulary, f"the state of {mode.name}") for piece in pieces]
+    if any(angle != angle.conjugate() for angle in angles):
+        raise ModelError(f"{stated}: the angles are real.")
+    return Direction(*(angle.expression() for angle in angles))
 
 
 def _local(mode: Mode, text: str, vocabulary: Vocabulary) -> Local:
@@ -168,11 +232,18 @@ def _local(mode: Mode, text: str, vocabulary: Vocabulary) -> Local:
         return Local(scalar(names.index(text)))
     if isinstance(mode, Atom) and (level := levels_of(mode, [plain(text).text])):
         return Local(scalar(names.index(level[0])))
+    if isinstance(mode, Qubit) and (turns := _EQUATOR.get(text.replace("−", "-").replace(" ", ""))) is not None:
+        return Local(ZERO, direction=Direction(sympy.pi / 2, turns * sympy.pi / 2))
     if named := re.fullmatch(r"(coherent|thermal)\s*\((.*)\)", text, re.DOTALL | re.IGNORECASE):
         kind = named[1].lower()
+        if kind == "coherent" and isinstance(mode, _SPINS):
+            return Local(ZERO, direction=_direction(mode, named[2], vocabulary))
         if not isinstance(mode, Boson):
+            owners = "a boson" if kind == "thermal" else "a boson, a qubit, a spin or an ensemble"
             way = f" {_MIXTURE.format(mode.name, *(names[:2] or (0, 1)))}" * (kind == "thermal")
-            raise ModelError(f"only a boson has {kind} states, and {mode.name} is a {mode.kind}.{way}")
+            raise ModelError(f"only {owners} has {kind} states, and {mode.name} is a {mode.kind}.{way}")
+        if len(_split_at_commas(named[2])) > 1:
+            raise ModelError(f"{mode.name}={text}: the {kind} state of a boson has one argument.")
         value = parse_scalar(named[2], vocabulary, f"the state of {mode.name}")
         if kind == "thermal" and (value != value.conjugate() or value.expression().is_negative):
             raise ModelError(f"{mode.name}={text}: a mean occupation is real and not negative.")
@@ -181,6 +252,7 @@ def _local(mode: Mode, text: str, vocabulary: Vocabulary) -> Local:
     problem = f"{mode.name}={text}: the occupation of {mode.name} above its lowest state is {allowed}"
     problem += "".join(f", or {name}" for name in names) + ", or coherent(α), or thermal(n̄)" * isinstance(mode, Boson)
     problem += ", or +x, -x, +y, -y" * isinstance(mode, Qubit)
+    problem += ", or coherent(θ, φ)" * isinstance(mode, _SPINS)
     examples = (mode.name, *(names[:2] or (0, 1)))
     if re.fullmatch(r"\(?\s*+\d++\s*+\+\s*+\d++\s*+\)?", text):
         raise ParseError(f"{mode.name}={text} is ambiguous; give one number. {_SUPERPOSITION.format(*examples)}")

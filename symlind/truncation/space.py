@@ -8,7 +8,7 @@ import numpy as np
 
 from symlind.algebra.modes import Boson, Ensemble, Mode, Qubit, Spin
 from symlind.algebra.operators import Operator, as_operator
-from symlind.algebra.scalars import Scalar
+from symlind.algebra.scalars import Scalar, scalar
 from symlind.errors import ModelError
 from symlind.export.qutip_export import QutipModel, load_qutip, summed
 from symlind.methods.start import InitialState
@@ -75,6 +75,11 @@ class Space:
         return complex(value.substitute(self.equation.values_of(value.symbols())).expression())
 
     def _ket(self, mode: Mode, size: int, local: Local) -> np.ndarray:
+        if local.direction:
+            top = mode.count if isinstance(mode, Ensemble) else size - 1
+            amplitudes = local.direction.numbers(top, self.equation.values_of(local.direction.symbols))
+            basis = [self._ket(mode, size, Local(scalar(k))) for k in range(top + 1)]
+            return np.asarray(np.array(amplitudes, complex) @ np.array(basis))
         value = self._number(local.value)
         if local.is_coherent:
             steps = [np.exp(-(abs(value) ** 2) / 2), *(value / np.sqrt(np.arange(1, size)))]
