@@ -48,22 +48,26 @@ def _divisions(mode: Mode, letter: Letter, holds_first: bool) -> Iterator[tuple[
         yield ((mode, taken),) * any(taken), ((mode, left),) * any(left), ways
 
 
-def _splits(word: Word, most: int) -> list[tuple[Word, Word, int]]:
-    """Return each set B of at most `most` operators that holds the first, with the rest and with its multiplicity."""
+def _splits(word: Word, most: int, holds_first: bool) -> list[tuple[Word, Word, int]]:
+    """Return each set B of at most `most` operators, with the rest and with its multiplicity."""
     found: list[tuple[Word, Word, int]] = [((), (), 1)]
     for place, (mode, letter) in enumerate(word):
-        own = list(_divisions(mode, letter, holds_first=not place))
+        own = list(_divisions(mode, letter, holds_first and not place))
         joined = ((block + x, rest + y, ways * more) for block, rest, ways in found for x, y, more in own)
         found = [split for split in joined if order_of(split[0]) <= most]
-    return found
+    return [split for split in found if split[0]]
 
 
 class Closure:
-    """Drops the joint cumulants of more than `order` operators. `number_of` numbers a moment, or gives None for a 0."""
+    """Drops the joint cumulants of more than `order` operators. `number_of` numbers a moment, or gives None for a 0.
 
-    def __init__(self, order: int, number_of: Callable[[Word], int | None]) -> None:
-        self.order, self._number_of = order, number_of
-        self._moments: dict[Word, Products] = {(): {(): 1}}
+    With a `background`, it is the closure of the correlations ⟨W(τ) δA(0)⟩ in that state. There δA is the first
+    operator of every set, so that `order` counts one less, and the rest is a moment of the background.
+    """
+
+    def __init__(self, order: int, number_of: Callable[[Word], int | None], background: "Closure | None" = None) -> None:
+        self.order, self._number_of, self._background = order, number_of, background
+        self._moments: dict[Word, Products] = {(): {} if background else {(): 1}}
         self._cumulants: dict[Word, Products] = {}
         self._work = 0
         self.has_dropped = False
@@ -92,9 +96,9 @@ class Closure:
     def _over_blocks(self, word: Word, most: int) -> Products:
         """Return Σ_B κ(B) ⟨the rest⟩ over the sets of at most `most` operators."""
         terms = Counter[Monomial]()
-        for block, rest, ways in _splits(word, most):
+        for block, rest, ways in _splits(word, most, holds_first=self._background is None):
             cumulant = self._cumulant(block)
-            others = self.moment(rest) if cumulant else {}
+            others = (self._background or self).moment(rest) if cumulant else {}
             self._work += 1 + len(cumulant) * len(others)
             limits.CLOSURE_WORK.check(self._work, "Take a lower order.")
             for (first, x), (second, y) in product(cumulant.items(), others.items()):

@@ -57,7 +57,8 @@ class MomentEquations:
     """d⟨W⟩/dt as a polynomial in the moments, for all that the `observables` need.
 
     `changes` has one of each conjugate pair. With `is_symmetric`, the moments that a symmetry of the model and of the
-    start keeps at 0 are left out. `is_exact` says that no cumulant had to be dropped.
+    start keeps at 0 are left out. `is_exact` says that no cumulant had to be dropped. The `named` members of a family
+    are told apart from the others, as those are that the start names.
     """
 
     def __init__(
@@ -68,6 +69,7 @@ class MomentEquations:
         start: InitialState,
         is_symmetric: bool,
         limit: limits.Limit = limits.MOMENT_EQUATIONS,
+        named: Sequence[Mode] = (),
     ) -> None:
         if fermion := next((mode for mode in equation.modes if isinstance(mode, Fermion)), None):
             raise UnsolvableError(
@@ -77,23 +79,27 @@ class MomentEquations:
         self.equation, self.order, self.start, self.is_symmetric = equation, checked_order(order), start, is_symmetric
         self.symmetry = Symmetry(equation, shifts_of_model(equation))
         self.unbroken = Symmetry(equation, [*shifts_of_model(equation), *start.shifts()])
-        self.named = start.named if isinstance(start, AlikeState) else []
+        self.named = list(dict.fromkeys([*(start.named if isinstance(start, AlikeState) else ()), *named]))
         self.moments = Moments(self.order, self.unbroken if is_symmetric else None, equation.family, self.named)
         self.motion, self.observables = Motion(equation), observables
         self.means = [self.moments.mean(observable) for observable in observables]
-        self.changes = self._closed(limit)
-        self.is_exact = not self.moments.closure.has_dropped
+        self.changes: dict[int, Polynomial] = {}
+        self.is_exact, self._limit = True, limit
+        self.follow(self.means)
 
-    def _closed(self, limit: limits.Limit) -> dict[int, Polynomial]:
-        """Derive the equation of each moment that occurs, until no new one does."""
-        waiting, changes, size = self.occurring(self.means), {}, 0
+    def follow(self, polynomials: Iterable[Polynomial]) -> None:
+        """Derive the equation of each moment that occurs, until no new one does. Call it before the equations are used."""
+        waiting, changes, size = self.occurring(polynomials), dict(self.changes), 0
+        waiting = [*changes, *(number for number in waiting if number not in changes)]
         for number in waiting:
-            changes[number] = self.moments.of_terms(self.motion(self.word(number)))
+            if number not in changes:
+                changes[number] = self.moments.of_terms(self.motion(self.word(number)))
             waiting += [new for new in self.occurring([changes[number]]) if new not in waiting]
             size += len(changes[number])
-            limit.check(len(waiting), _FEWER)
+            self._limit.check(len(waiting), _FEWER)
             limits.MOMENT_TERMS.check(size, _FEWER)
-        return dict(sorted(changes.items(), key=lambda item: order_of(self.moments.words[item[0]])))
+        self.changes = dict(sorted(changes.items(), key=lambda item: order_of(self.word(item[0]))))
+        self.is_exact = self.is_exact and not self.moments.closure.has_dropped
 
     def occurring(self, polynomials: Iterable[Polynomial]) -> list[int]:
         """Return the moments in some polynomials, one of each conjugate pair."""

@@ -15,7 +15,7 @@ from symlind.truncation.estimates import relative_change
 def next_order(equations: MomentEquations) -> MomentEquations:
     """Return the same question at the next order, if that is small enough for an estimate."""
     equation, order, limit = equations.equation, equations.order + 1, limits.ESTIMATE_EQUATIONS
-    return MomentEquations(equation, order, equations.observables, equations.start, is_symmetric=True, limit=limit)
+    return MomentEquations(equation, order, equations.observables, equations.start, True, limit, equations.named)
 
 
 def no_estimate(reason: object) -> str:

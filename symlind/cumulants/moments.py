@@ -42,7 +42,7 @@ class Moments:
         members = map(self._family.named, count(self._family.first)) if self._family else ()
         return list(islice((member for member in members if member not in self._named), how_many))
 
-    def _standard(self, word: Word, further: Sequence[Letter] = ()) -> Word:
+    def standard(self, word: Word, further: Sequence[Letter] = ()) -> Word:
         """Return the word with its letters on alike members, and `further` ones, moved to the first such members."""
         own = [item for item in word if item[0].member is None or item[0] in self._named]
         letters = sorted([*further, *(letter for mode, letter in word if (mode, letter) not in own)], reverse=True)
@@ -53,11 +53,11 @@ class Moments:
         """Return the number of a moment, or None if the symmetry keeps it at 0."""
         if word in self._numbers:
             return self._numbers[word]
-        standard = self._standard(word)
+        standard = self.standard(word)
         if self._symmetry is not None and self._symmetry.keeps_at_zero(word):
             self._numbers[word] = None
         elif standard not in self._numbers:
-            adjoint = self._standard(tuple((mode, letter.mirrored()) for mode, letter in standard))
+            adjoint = self.standard(tuple((mode, letter.mirrored()) for mode, letter in standard))
             pair = sorted({standard, adjoint}, key=_lowering_first)
             numbers = range(len(self.words), len(self.words) + len(pair))
             self._numbers |= dict(zip(pair, numbers, strict=True))
@@ -74,7 +74,7 @@ class Moments:
         word, factor = _in_the_largest_multiplet(word)
         moment = Moment.of(word)
         if self._family is None or not moment.summed:
-            yield self._standard(word), factor
+            yield self.standard(word), factor
             return
         free = [member for member in self._named if member not in dict(moment.singled)]
         occupied = len({*self._named, *dict(moment.singled)})
@@ -83,15 +83,15 @@ class Moments:
             placed = tuple((free[place], letter) for place, letter in spread if place is not None)
             further = [letter for place, letter in spread if place is None]
             ways = falling(scalar(self._family.count) - occupied, len(further))
-            yield self._standard(moment.shared + moment.singled + placed, further), factor * ways
+            yield self.standard(moment.shared + moment.singled + placed, further), factor * ways
 
-    def of_terms(self, terms: Iterable[tuple[Word, Scalar]]) -> Polynomial:
-        """Return Σ coefficient·⟨word⟩."""
+    def of_terms(self, terms: Iterable[tuple[Word, Scalar]], closure: Closure | None = None) -> Polynomial:
+        """Return Σ coefficient·⟨word⟩, or the same under another `closure`."""
         parts: dict[Monomial, list[tuple[Scalar, int]]] = {}
         for word, coefficient in terms:
             for single, factor in self._single(word):
                 weight = coefficient if factor is ONE else coefficient * factor
-                for monomial, times in self.closure.moment(single).items():
+                for monomial, times in (closure or self.closure).moment(single).items():
                     parts.setdefault(monomial, []).append((weight, times))
         sums = ((monomial, _combination(tuple(own))) for monomial, own in parts.items())
         return {monomial: value for monomial, value in sums if value}

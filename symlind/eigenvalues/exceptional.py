@@ -143,7 +143,8 @@ def _searched_zero(value: sympy.Expr, point: Values) -> Balls:
     )
 
 
-def _solutions(solver: BlockSpectrum, factor: Scalar, symbol: sympy.Symbol) -> list[sympy.Expr]:
+def solutions_for(solver: BlockSpectrum, factor: Scalar, symbol: sympy.Symbol, sub: str = "ep") -> list[sympy.Expr]:
+    """Return the zeros of a factor in one parameter, where radicals give them. `sub` marks their intermediates."""
     coefficients = factor.coefficients(symbol)
     is_even = not any(coefficients[1::2])
     coefficients = coefficients[::2] if is_even and len(coefficients) > 3 else coefficients
@@ -152,14 +153,14 @@ def _solutions(solver: BlockSpectrum, factor: Scalar, symbol: sympy.Symbol) -> l
     if is_never_real(factor, symbol, solver.equation.rates):
         return []
     roots = [
-        root.value for root in RootWriter(solver.definitions, Frequencies(), "ep").roots([[centred(coefficients)]])
+        root.value for root in RootWriter(solver.definitions, Frequencies(), sub).roots([[centred(coefficients)]])
     ]
     if len(coefficients) <= factor.degree(symbol):
         roots = [sign * sympy.sqrt(root) for root in roots for sign in (-1, 1)]
     return [root for root in roots if not root.is_number or root.is_real is not False]
 
 
-def _is_physical(equation: MasterEquation, symbol: sympy.Symbol, zero: Ball) -> bool:
+def is_physical(equation: MasterEquation, symbol: sympy.Symbol, zero: Ball) -> bool:
     """Say whether the model accepts a value. Its conditions are closed, so one side of the value is enough."""
     occupations = {key: flint.acb(1) for value in equation.coefficients for key in value.symbols()}
     point = {**occupations, **_balls(equation.values), symbol: zero}
@@ -186,7 +187,7 @@ def _real_points(
             raise UnsolvableError(f"{symbol} stands inside a root or a function; solve for another parameter.")
 
         def decide(candidate: Scalar = candidate) -> dict[float, Sizes]:
-            allowed = (z for z in zeros(candidate, symbol, only_real=True) if _is_physical(equation, symbol, z))
+            allowed = (z for z in zeros(candidate, symbol, only_real=True) if is_physical(equation, symbol, z))
             found = ((float(z.real), block.jordan_sizes({symbol: z})) for z in allowed)
             return {value: sizes for value, sizes in found if sizes and len(sizes) < usual}
 
@@ -265,7 +266,7 @@ def defects(
                     f"with Jordan blocks of sizes {_listed(along)}."
                 )
         factors = [candidate for candidate in candidates if _is_exceptional(candidate, general, point, len(usual))]
-        roots = [] if symbol is None else [root for factor in factors for root in _solutions(solver, factor, symbol)]
+        roots = [] if symbol is None else [root for factor in factors for root in solutions_for(solver, factor, symbol)]
     name = solver.definitions.namer.symbol
     condition = Equation(name(Label("F")), sympy.Mul(*map(tidy, factors)) if usual[0] == 1 else sympy.S.Zero)
     solutions = [Equation(name(label_of(str(symbol))._replace(sup=f"({k})")), x) for k, x in enumerate(roots, 1)]

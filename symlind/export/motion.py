@@ -1,5 +1,6 @@
 """Equations of motion, d⟨O⟩/dt = ⟨L†O⟩, as a person reads them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from symlind.algebra.operators import Operator, normal_product, scalar_value, words_of, write
@@ -18,6 +19,17 @@ from symlind.methods.closed_moments import ClosedMoments, OpenSet
 from symlind.model.equation import MasterEquation
 
 _MOST_SHOWN = 16
+
+
+def rate_of(name: str) -> str:
+    """Return the LaTeX of d/dt of something."""
+    return rf"\frac{{\mathrm{{d}}}}{{\mathrm{{d}}t}} {name}"
+
+
+def aligned(rows: Sequence[tuple[str, str]], layout: Latex, label: str | None = None) -> str:
+    """Return left and right sides as one numbered `align`."""
+    indent = max(ems(name) for name, _ in rows)
+    return manuscript.environment([line for row in rows for line in layout.equation(*row, indent)], True, label) + "\n"
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,12 +67,8 @@ class EquationsOfMotion:
                 # A left side cannot be broken, so a long operator gets a letter.
                 named.append(("O" + "'" * len(named), write(operator, layout)))
                 name = rf"\langle {named[-1][0]} \rangle"
-            rows.append((rf"\frac{{\mathrm{{d}}}}{{\mathrm{{d}}t}} {name}", change))
-        rows += named
-        indent = max(ems(name) for name, _ in rows)
-        return (
-            manuscript.environment([line for row in rows for line in layout.equation(*row, indent)], True, label) + "\n"
-        )
+            rows.append((rate_of(name), change))
+        return aligned([*rows, *named], layout, label)
 
     def __repr__(self) -> str:
         layout = Text(taken=[symbol.name for operator in self.derivatives for symbol in operator.free_symbols])

@@ -16,14 +16,14 @@ class AlikeState(InitialState):
 
     def __init__(self, mixture: Mixture, modes: Sequence[Mode], text: str, family: Alike, typical: Mixture) -> None:
         super().__init__(mixture, modes, text)
-        self._family, self._named = family, [mode for mode in modes if mode.member]
+        self._family, self.named = family, [mode for mode in modes if mode.member]
         self._typical = InitialState(typical, [family.prototype])
         self.thermal_means += self._typical.thermal_means
-        self.conditions += family.having(self._named)
+        self.conditions += family.having(self.named)
 
     def expectation(self, word: Word) -> Scalar:
         """Return ⟨word⟩. Each summed letter falls on a named member, or on one of the many typical ones."""
-        moment, named = Moment.of(word), self._named
+        moment, named = Moment.of(word), self.named
         own = [item for item in moment.singled if item[0] in named]
         others = [letter for mode, letter in moment.singled if mode not in named]
         free = [mode for mode in named if mode not in dict(own)]
@@ -51,7 +51,7 @@ class AlikeState(InitialState):
 
         def amplitude(ket: Ket, word: Word) -> Scalar:
             ((mode, letter),) = word
-            places = self._named if mode.is_summed else [mode] if mode in self._modes else []
+            places = self.named if mode.is_summed else [mode] if mode in self._modes else []
             return total(x * self._element(lowest, ((place, letter),), state) for place in places for x, state in ket)
 
         yield from ((weight, partial(amplitude, in_basis_states(ket, self._modes))) for weight, ket in self.parts)

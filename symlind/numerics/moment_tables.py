@@ -69,3 +69,13 @@ def stacked_numbers(values: Any) -> Any:
 def integers(rows: Any, width: int) -> Any:
     """Return rows of whole numbers as an array."""
     return np.array(rows, int).reshape(-1, width)
+
+
+def moment_values(table: MomentTable, coefficients: Any, y: Any, *point: Any) -> Any:
+    """Return a table's polynomials at a time and at parameters, which the function `coefficients` takes."""
+    return polynomials_at(table, coefficients(np, *map(np.asarray, point)), np.asarray(y, float))
+
+
+def moment_slopes(table: MomentTable, coefficients: Any, y: Any, *point: Any) -> Any:
+    """Return their derivatives by y."""
+    return polynomial_slopes(table, coefficients(np, *map(np.asarray, point)), np.asarray(y, float))
