@@ -1,6 +1,7 @@
 """⟨O⟩ at late times in the frame in which H was written. Under a drive that is Σ c_ν e^{iνt}."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import sympy
 
@@ -38,21 +39,36 @@ def _parts(solver: BlockSpectrum, observable: Operator) -> Mapping[Scalar, Opera
     return {frequency: observable * phase(-frequency) for frequency in frequencies}
 
 
-def late_value(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> SteadyValue:
-    """Return ⟨O⟩ as t → ∞, with its harmonics if it oscillates."""
+class LateParts(NamedTuple):
+    """Each c_ν, with the solver that gave it. For a Hermitian observable c_{−ν} = c_ν* is left out."""
+
+    solver: BlockSpectrum
+    amplitudes: dict[Scalar, SteadyValue]
+    is_plain: bool
+    """Whether the observable does not turn at all, so that c_0 is its own steady value."""
+
+
+def late_parts(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> LateParts:
+    """Return the amplitudes of ⟨O⟩ as t → ∞."""
     if solver.equation.is_pulsed:
         try:
-            return late_value(BlockSpectrum(after_the_pulses(solver.equation)), observable, None)
+            return late_parts(BlockSpectrum(after_the_pulses(solver.equation)), observable, None)
         except DependsOnTheStart as error:
             reason = str(error).removesuffix(SAY_WHERE)
             raise DependsOnTheStart(f"after the pulses, {reason}`evolve` follows a start through them.") from None
     parts = _parts(solver, observable)
-    if parts == {ZERO: observable}:
-        return steady_value(solver, observable, initial)
     is_real, found = observable == observable.dag(), dict[Scalar, SteadyValue]()
     for frequency in sorted(parts, key=lambda x: (bool(x), tidy(x).could_extract_minus_sign(), str(x))):
-        if not (is_real and -frequency in found):  # c_{−ν} = c_ν* for a Hermitian observable.
+        if not (is_real and -frequency in found):
             found[frequency] = steady_value(solver, parts[frequency], initial)
+    return LateParts(solver, found, parts == {ZERO: observable})
+
+
+def late_value(solver: BlockSpectrum, observable: Operator, initial: InitialState | None) -> SteadyValue:
+    """Return ⟨O⟩ as t → ∞, with its harmonics if it oscillates."""
+    solver, found, is_plain = late_parts(solver, observable, initial)
+    if is_plain:
+        return found[ZERO]
     forms = {frequency: value.form for frequency, value in found.items()}
     method = next(iter(found.values())).method
     lasting = tuple((frequency, form) for frequency, form in forms.items() if form.value != 0)

@@ -11,11 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from symlind.dynamics.steady_maps import Thinned
 from symlind.eigenvalues.spectrum import Eigenvalue
-from symlind.eigenvalues.sweep import Axis, Sweep
+from symlind.eigenvalues.sweep import Sweep
 from symlind.export.document import MARK
 from symlind.methods import choice
 from symlind.model.equation import MasterEquation
+from symlind.model.grids import Axis
 from symlind.numerics.branches import follow_branches
 
 
@@ -55,8 +57,8 @@ def curve(axis: ArrayLike, values: ArrayLike, title: str, horizontal: str, verti
 
 def branches(sweep: Sweep, chunks: Sequence[ArrayLike], title: str, marks: Sequence[float] = ()) -> Figure:
     """Draw the eigenvalues of a sweep along its one axis, each branch in one colour."""
-    (name,) = sweep.swept
-    axis, values = sweep.values[name].at(np.arange(sweep.shape[0])), follow_branches(np.concatenate(chunks))
+    (name,) = sweep.grid.swept
+    axis, values = sweep.grid.values[name].at(np.arange(sweep.shape[0])), follow_branches(np.concatenate(chunks))
     figure = Figure(figsize=(6.4, 5.2), layout="constrained")
     for axes, part, label in zip(
         figure.subplots(2, sharex=True), (values.real, values.imag), ("Re", "Im"), strict=True
@@ -69,12 +71,30 @@ def branches(sweep: Sweep, chunks: Sequence[ArrayLike], title: str, marks: Seque
     return figure
 
 
+def phase_diagram(kept: Thinned, title: str, quantity: str) -> Figure:
+    """Draw a map: a line along one axis, or colours over two, the first of them horizontal. Gaps have no value."""
+    values = kept.values
+    is_real = np.nanmax(abs(values.imag), initial=0) <= 1e-12 * np.nanmax(abs(values), initial=0)
+    if len(kept.axes) == 1:
+        ((name, axis),) = kept.axes.items()
+        return curve(axis, values.real if is_real else values, title, name, quantity)
+    (horizontal, x), (vertical, y) = kept.axes.items()
+    parts = {quantity: values.real} if is_real else {f"Re {quantity}": values.real, f"Im {quantity}": values.imag}
+    figure = Figure(figsize=(1.4 + 5 * len(parts), 4.8), layout="constrained")
+    for axes, (label, part) in zip(figure.subplots(1, len(parts), squeeze=False)[0], parts.items(), strict=True):
+        axes.set(xlabel=horizontal, ylabel=vertical, facecolor="lightgrey")
+        colours = axes.pcolormesh(x, y, part.T, shading="nearest", rasterized=True)
+        figure.colorbar(colours).set_label(label, parse_math=False)
+    figure.suptitle(title, parse_math=False)
+    return figure
+
+
 def around(equation: MasterEquation, block: tuple[int, int], symbol: sympy.Symbol, points: Sequence[float]) -> Figure:
     """Draw a block's eigenvalues against one parameter, from near zero to past the farthest of the marked points."""
     farthest = max(points, key=lambda point: (point > 0, abs(point))) or 1.0
     sweep = choice.sweep(equation, block, {symbol: Axis(farthest / 200, 2 * farthest, 400)})
     marks = [x for x in points if x * farthest > 0]
-    return branches(sweep, [*map(sweep.chunk, sweep.starts)], f"{equation.name}, block {block}", marks)
+    return branches(sweep, [*map(sweep.chunk, sweep.grid.starts)], f"{equation.name}, block {block}", marks)
 
 
 def rendered(figure: Figure, path: Path) -> bytes:

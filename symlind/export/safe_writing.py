@@ -3,7 +3,7 @@
 import os
 import re
 import secrets
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -18,7 +18,7 @@ _FILE_SUFFIX = re.compile(
 )
 
 
-def _is_ours(path: Path) -> bool:
+def _is_ours(path: Path, parameters: Collection[str]) -> bool:
     """Text and images carry the mark at their start, PDF near its end; a CSV is known by its header."""
     with path.open("rb") as stream:
         head = stream.read(_WINDOW)
@@ -28,14 +28,16 @@ def _is_ours(path: Path) -> bool:
         stream.seek(0)
         header = stream.readline(1 << 20).strip()
     if path.suffix.lower() == ".csv":
-        return bool(_CSV_HEADER.fullmatch(header))
+        columns = header.decode(errors="replace").split(",")
+        is_map = header.endswith(b",re,im") and all(name in parameters for name in columns[:-2])
+        return is_map or bool(_CSV_HEADER.fullmatch(header))
     return MARK.encode() in (header if path.suffix in (".py", ".tex") else head)
 
 
-def check_replaceable(paths: Sequence[Path]) -> None:
-    """Refuse if any path holds something that symlind did not write."""
+def check_replaceable(paths: Sequence[Path], parameters: Collection[str] = ()) -> None:
+    """Refuse if any path holds something that symlind did not write. The table of a map begins with `parameters`."""
     for path in paths:
-        if path.is_symlink() or (path.exists() and not (path.is_file() and _is_ours(path))):
+        if path.is_symlink() or (path.exists() and not (path.is_file() and _is_ours(path, parameters))):
             raise SymlindError(f"{path} exists and was not written by symlind. Move it, or choose another place.")
 
 
@@ -49,12 +51,12 @@ def _check_folder(path: Path) -> None:
 
 
 @contextmanager
-def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
+def replacing(paths: Sequence[Path], parameters: Collection[str] = ()) -> Iterator[list[Path]]:
     """Yield a temporary path for each path. They take its place only if the block ends without an error."""
     temporary = [path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.partial") for path in paths]
     created: list[Path] = []
     try:
-        check_replaceable(paths)
+        check_replaceable(paths, parameters)
         for path in paths:
             _check_folder(path)
         for folder in (folder for path in paths for folder in reversed(path.parents) if not folder.exists()):

@@ -1,6 +1,6 @@
 """The label that an approximate result carries wherever it appears."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 
@@ -8,17 +8,27 @@ from typing import Any
 class Approximation:
     """`kind` is the flag that asked for it, `order` that flag's number, and `description` says in words what was done.
 
-    `error` estimates the relative error at the default values. It is None where that is not known.
+    `error` estimates the relative error at the default values, or at another `place`. It is None if that is not known.
     """
 
     kind: str
     order: int | None
     error: float | None
     description: str
+    place: str = "at the default values"
 
     def __str__(self) -> str:
-        size = "is not estimated" if self.error is None else f"at the default values is about {self.error:.1g}"
+        size = "is not estimated" if self.error is None else f"{self.place} is about {self.error:.1g}"
         return f"Approximation: {self.description} The relative error {size}."
+
+
+def combined(first: Approximation | None, second: Approximation | None) -> Approximation | None:
+    """Return the label of one approximation that is made after another. The error is the larger of the two."""
+    if first is None or second is None:
+        return first or second
+    error = None if first.error is None or second.error is None else max(first.error, second.error)
+    description = f"{second.description} Also {first.description}"
+    return replace(second, kind=f"{first.kind}, {second.kind}", error=error, description=description)
 
 
 def approximation_data(approximation: Approximation | None) -> dict[str, Any]:

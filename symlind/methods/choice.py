@@ -13,7 +13,7 @@ from symlind.algebra.scalars import Scalar
 from symlind.approximations.frames import why_no_frame
 from symlind.approximations.rotating_waves import rotating_waves
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.eigenvalues.sweep import Axis, Sweep
+from symlind.eigenvalues.sweep import Sweep
 from symlind.errors import NeedsMembers, SymlindError, UnsolvableError
 from symlind.methods.alike_amplitudes import amplitudes, from_alike_amplitudes
 from symlind.methods.alike_moments import AlikeMoments
@@ -28,6 +28,7 @@ from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
 from symlind.methods.start import InitialState
 from symlind.methods.wick import by_wick
 from symlind.model.equation import MasterEquation
+from symlind.model.grids import Axis
 from symlind.sectors.charges import WAYS_OUT, WITHOUT_BLOCKS
 
 _ALLOWED_SIZES = (16, 64, 256, 1024, inf)

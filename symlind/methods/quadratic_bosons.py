@@ -25,7 +25,7 @@ from symlind.eigenvalues.radicals import RootWriter
 from symlind.eigenvalues.root_source import matrix_source
 from symlind.eigenvalues.spectrum import Eigenvalue, Progress, check_digits, silently, with_digits
 from symlind.eigenvalues.sweep import BlockFunction
-from symlind.errors import LimitError, ModelError, UnsolvableError
+from symlind.errors import LimitError, ModelError, NoAnswer, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.display import Equation
 from symlind.formulas.expectations import expectations
@@ -251,7 +251,7 @@ class QuadraticBosons(ClosedMoments, BlockMethod):
         """Refuse default values at which a mode grows or, `strictly`, at which one is not damped."""
         if self.solver.equation.has_values and (self._growth > 0 or (strictly and self._growth == 0)):
             fate = f"grows at the rate {self._growth:.6g}" if self._growth else "is not damped"
-            raise UnsolvableError(
+            raise NoAnswer(
                 f"the model is unstable at these values: a mode {fate}, so there is no steady state.{advice}"
             )
 

@@ -9,6 +9,7 @@ import pytest
 
 from symlind.cli import sweeps
 from symlind.eigenvalues import sweep
+from symlind.model import grids
 from symlind_formulas import jaynes_cummings as jc
 from tests.running import symlind
 
@@ -106,7 +107,7 @@ def test_a_cluster_gives_the_same_file_even_if_a_worker_is_lost(tmp_path, monkey
 
 def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(sweep, "_PATIENCE", 1)
+    monkeypatch.setattr(grids, "_PATIENCE", 1)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         run = symlind(*GRID, "--out", tmp_path / "a.npy", "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")
