@@ -23,7 +23,7 @@ from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
 from symlind.model.initial_states import Initial
 
-CHUNK_POINTS = 2048
+CHUNK_POINTS = 512
 
 _PIECES = 16
 _OSCILLATES = f"{MEAN} over time: the value oscillates with the drive. `symlind steady` gives its harmonics."
