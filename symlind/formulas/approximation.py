@@ -8,13 +8,14 @@ from typing import Any
 class Approximation:
     """`kind` is the flag that asked for it, `order` that flag's number, and `description` says in words what was done.
 
-    `error` estimates the relative error at the default values. It is None where that is not known.
+    `error` estimates the relative error at the default values, or at another `place`. It is None if that is not known.
     """
 
     kind: str
     order: int | None
     error: float | None
     description: str
+    place: str = "at the default values"
 
     def after(self, earlier: "Approximation | None") -> "Approximation":
         """Return the label of this approximation, made of a model that has an `earlier` one."""
@@ -25,8 +26,17 @@ class Approximation:
         return replace(self, kind=f"{earlier.kind}, {self.kind}", error=error, description=description)
 
     def __str__(self) -> str:
-        size = "is not estimated" if self.error is None else f"at the default values is about {self.error:.1g}"
+        size = "is not estimated" if self.error is None else f"{self.place} is about {self.error:.1g}"
         return f"Approximation: {self.description} The relative error {size}."
+
+
+def combined(first: Approximation | None, second: Approximation | None) -> Approximation | None:
+    """Return the label of one approximation that is made after another. The error is the larger of the two."""
+    if first is None or second is None:
+        return first or second
+    error = None if first.error is None or second.error is None else max(first.error, second.error)
+    description = f"{second.description} Also {first.description}"
+    return replace(second, kind=f"{first.kind}, {second.kind}", error=error, description=description)
 
 
 def approximation_data(approximation: Approximation | None) -> dict[str, Any]:
