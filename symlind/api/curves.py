@@ -29,8 +29,9 @@ class Curve:
     there are several steady states uses the one that the lowest state reaches.
     """
 
-    def __init__(self, problem: CurveProblem) -> None:
-        self._problem, self._result = problem, CurveResult(problem)
+    def __init__(self, problem: CurveProblem | CurveResult) -> None:
+        self._result = problem if isinstance(problem, CurveResult) else CurveResult(problem)
+        self._problem = self._result.problem
 
     @property
     def method(self) -> str:

@@ -1,8 +1,12 @@
 """The methods of a Model that give what is measured."""
 
+import sympy
+
 from symlind.algebra.operators import Operator, OperatorLike
+from symlind.api.cumulants import Cumulants
 from symlind.api.curves import Curve
 from symlind.api.truncated import Truncated
+from symlind.cumulants.thresholds import Threshold, threshold
 from symlind.dynamics import correlations, statistics
 from symlind.dynamics.evolution import evolution
 from symlind.dynamics.late_times import late_value
@@ -20,12 +24,15 @@ from symlind.methods.stated_start import initial_state
 from symlind.model.equation import MasterEquation
 from symlind.model.initial_states import Initial
 from symlind.model.jumps import Jumps, listed
-from symlind.model.requests import read_observable
+from symlind.model.requests import named_parameter, read_observable
 from symlind.model.sizes import at_any_size, written_out
 
 
 class Dynamics:
-    """An `initial` state is text such as "a=2, sigma=+" or "a=coherent(3)", a `superposition` or a `mixture`."""
+    """An `initial` state is text such as "a=2, sigma=+", "a=coherent(3)" or "J=coherent(pi/2, 0)".
+
+    It may also be a `superposition` or a `mixture`.
+    """
 
     _equation: MasterEquation
 
@@ -176,6 +183,24 @@ class Dynamics:
         cutoff
         """
         return Truncated(self._equation, cutoff)
+
+    def cumulants(self, order: int) -> Cumulants:
+        """Return the model with its joint cumulants of more than `order` operators dropped; 1 is mean field.
+
+        >>> from symlind import load
+        >>> len(load("laser").cumulants(2).equations("a† a"))
+        4
+        """
+        return Cumulants(self._equation, order)
+
+    def threshold(self, parameter: str | sympy.Symbol) -> Threshold:
+        """Return the values of a parameter at which the mean-field state without a field changes its stability.
+
+        >>> from symlind import Model
+        >>> Model("0", "G D[a†] + 3 D[a] + D[a²]", modes={"a": "boson"}, parameters={"G": 1}).threshold("G").values
+        (3.0,)
+        """
+        return threshold(BlockSpectrum(self._equation), named_parameter(self._equation, str(parameter)))[0]
 
     def quadratic_eigenvalues(self) -> ClosedForm:
         """Return λ = Σ nₖμₖ + Σ mₖμₖ* of a quadratic bosonic model. Its conditions are those of stability.

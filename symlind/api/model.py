@@ -16,6 +16,7 @@ from symlind.api.dynamics import Dynamics
 from symlind.api.views import AlikeBlock, Block, QuadraticBlock, Sector, same_model
 from symlind.approximations.frames import as_if_stated_in_its_frame, frame_of
 from symlind.approximations.rotating_waves import rotating_waves
+from symlind.cumulants.linearised import Linearisation
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.representation import Basis
 from symlind.eigenvalues.spectrum import Eigenvalue
@@ -29,7 +30,9 @@ from symlind.formulas.closed_form import ClosedForm
 from symlind.methods.alike_moments import AlikeMoments
 from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
+from symlind.methods.stated_start import initial_state
 from symlind.model.equation import MasterEquation
+from symlind.model.initial_states import Initial
 from symlind.model.model_files import model_from_mapping
 from symlind.model.requests import read_operator, read_values, special_case, with_defaults
 from symlind.model.sizes import Answer, applied, at_any_size, written_out
@@ -221,6 +224,20 @@ class Model(Dynamics):
         a† a + a + a†
         """
         return self._of(applied(self._equation, as_if_stated_in_its_frame))
+
+    def linearised(self, initial: Initial | None = None) -> "Model":
+        """Return the quadratic model of the fluctuations about the steady mean field, for bosons and collective spins.
+
+        Each mode keeps its name. The mean of `a` becomes the parameter `a_bar`, with its value at the defaults.
+
+        >>> from symlind import Model
+        >>> Model("i (a† - a)", "D[a²]", modes={"a": "boson"}).linearised().dissipator
+        D[2 ā a]
+        """
+        equation = self._with_states._solver.equation
+        return self._of(
+            Linearisation(equation, None if initial is None else initial_state(equation, initial)).equation()
+        )
 
     def change_modes(self, images: Mapping[Operator, Operator]) -> "Model":
         """Return the model in other modes: `{a: (b + d) / sqrt(2), …}`. The commutation rules are verified.

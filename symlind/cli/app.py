@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperOption
 
-from symlind.cli import curves, eigenvalues, equations, exceptional, frames, new, statistics, steady, sweeps
+from symlind.cli import cumulants, curves, eigenvalues, equations, exceptional, frames, new, statistics, steady, sweeps
 from symlind.errors import ParseError, SymlindError
 from symlind.version import __version__
 
@@ -49,6 +49,7 @@ for command in (
     curves.emission,
     statistics.g2,
     statistics.counting,
+    cumulants.threshold,
     frames.frame,
     exceptional.exceptional,
     equations.equations,

@@ -1,23 +1,66 @@
 """The command threshold, and what the other commands do with --cumulants."""
 
-import sys
-from collections.abc import Iterable
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from symlind.api import cumulants
-from symlind.cli.grids import axis_of
+from symlind.api.cumulants import Cumulants, second_order, steady_mean
+from symlind.cli.grids import Sampled
 from symlind.cli.numbers import Request
 from symlind.cli.options import AsJson, Cases, Further, Rwa, Settings, Source, check_backend, opened
-from symlind.cli.results import Out, finish, in_folder
+from symlind.cli.results import Out, finish, in_folder, warn
 from symlind.cumulants import thresholds
-from symlind.cumulants.values import SteadyValue
+from symlind.cumulants.equations import checked_order
+from symlind.cumulants.values import METHOD, SteadyValue
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import ParseError
 from symlind.model.equation import MasterEquation
 from symlind.model.requests import vocabulary_of
+
+
+def request(
+    equation: MasterEquation, order: int, out: Path | None, plot: Path | None, backend: str | None, as_json: bool
+) -> Request:
+    """Return the request for a closure."""
+    return Request(equation, checked_order(order), out, plot, backend, as_json, "cumulants", METHOD)
+
+
+def evolve(asked: Request, observable: str, initial: str, samples: str | None) -> None:
+    """Give ⟨O⟩(t)."""
+    times = asked.axis("--times", samples)
+    asked.check_outputs(is_curve=True)
+    found = Cumulants(asked.equation, asked.order).evolve(observable, initial, times)
+    asked.report_curve(f"⟨{observable}⟩(t)", found, Sampled("--times", times, found.values))
+
+
+def report_steady(asked: Request, solve: Callable[[], SteadyValue], title: str, kind: str) -> None:
+    """Give a steady value with all the solutions."""
+    if asked.plot is not None:
+        raise ParseError("this is one value; `evolve --cumulants K` draws the approach, and `sweep` a phase diagram.")
+    check_backend(asked.backend, asked.out)
+    found = solve()
+    warn(found.steady.warnings())
+    result = found.result(title, kind)
+    finish(result, "", asked.as_json, {} if asked.out is None else in_folder(asked.out, result.files(asked.backend)))
+
+
+def steady(asked: Request, observable: str | None, initial: str | None) -> None:
+    """Give ⟨O⟩ as t → ∞."""
+    if observable is None:
+        raise ParseError("--cumulants gives the value of an operator; add --observe OP.")
+    solve = partial(steady_mean, asked.equation, asked.order, observable, initial)
+    report_steady(asked, solve, f"⟨{observable}⟩ as t → ∞", "steady")
+
+
+def g2(asked: Request, operator: str, has_delay: bool) -> None:
+    """Give g²(0)."""
+    if has_delay:
+        raise ParseError("--cumulants gives g²(0) alone; --cutoff K gives g²(τ).")
+    solve = partial(second_order, asked.equation, asked.order, operator)
+    report_steady(asked, solve, f"The correlation g²(0) of {operator}", "g2")
 
 
 def threshold(

@@ -6,20 +6,26 @@ from typing import Annotated
 
 import typer
 
+from symlind.api.cumulants import spectrum
+from symlind.cli import cumulants as closed
 from symlind.cli import numbers
 from symlind.cli.grids import Columns, Sampled, axis_of, is_table, table
 from symlind.cli.options import (
     AsJson,
     Cases,
+    CumulantOrder,
     Cutoff,
     Further,
     Rwa,
     Settings,
     Source,
     check_backend,
+    one_approximation,
     opened,
 )
-from symlind.cli.results import STATE, Files, Observed, Out, Plot, finish, in_folder
+from symlind.cli.results import STATE, Files, Observed, Out, Plot, finish, in_folder, warn
+from symlind.cumulants.bounds import UNPHYSICAL
+from symlind.cumulants.equations import checked_order
 from symlind.dynamics import correlations
 from symlind.dynamics.evolution import evolution
 from symlind.dynamics.questions import asked
@@ -55,6 +61,7 @@ def evolve(
     times: Annotated[str | None, typer.Option(metavar="A:B:COUNT", help="Give numbers at these times.")] = None,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
+    cumulants: CumulantOrder = None,
     out: Out = None,
     plot: Plot = None,
     settings: Settings = None,
@@ -66,9 +73,14 @@ def evolve(
 
     Example: symlind evolve jaynes_cummings --where omega_q=omega_c --initial sigma=e --observe 'sigma_+ sigma_-'
     """
+    one_approximation(cutoff=cutoff, cumulants=cumulants)
     with opened(source, settings, cases, rwa) as equation:
         if cutoff is not None:
             return numbers.Request(equation, cutoff, out, plot, backend, as_json).evolve(observe, initial, times)
+        if cumulants is not None:
+            return closed.evolve(
+                closed.request(equation, cumulants, out, plot, backend, as_json), observe, initial, times
+            )
         curve = CurveResult(asked(equation, evolution, [observe], initial))
         result, columns, files = answer(curve, "--times", times, out, plot, backend)
         return finish(result, table(columns, as_json), as_json, files)
@@ -88,6 +100,7 @@ def emission(
     ] = False,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
+    cumulants: CumulantOrder = None,
     out: Out = None,
     plot: Plot = None,
     settings: Settings = None,
@@ -103,11 +116,17 @@ def emission(
         raise typer.BadParameter("the transmission is that of the ground state; leave out --initial.")
     if transmission and cutoff is not None:
         raise typer.BadParameter("--cutoff gives the emission alone; leave out --transmission.")
+    if cumulants is not None and (transmission or initial is not None):
+        raise typer.BadParameter("--cumulants gives the steady emission alone; leave out --initial and --transmission.")
+    one_approximation(cutoff=cutoff, cumulants=cumulants)
     with opened(source, settings, cases, rwa) as equation:
         if cutoff is not None:
             request = numbers.Request(equation, cutoff, out, plot, backend, as_json)
             return request.emission(operator, initial, frequencies)
-        if transmission:
+        if cumulants is not None:
+            curve = spectrum(equation, checked_order(cumulants), operator)
+            warn(note for note in curve.problem.notes if note.startswith(UNPHYSICAL))
+        elif transmission:
             curve = CurveResult(asked(equation, correlations.transmission, [operator]))
         else:
             curve = CurveResult(asked(equation, correlations.emission, [operator], initial))

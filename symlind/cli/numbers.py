@@ -1,4 +1,4 @@
-"""What the commands do with --cutoff."""
+"""What the commands do where they give numbers and no formula, as with --cutoff."""
 
 import sys
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from symlind.api.truncated import Truncated
 from symlind.cli.grids import Sampled, axis_of, is_table, table
-from symlind.cli.results import Files, finish
+from symlind.cli.results import Files, finish, warn
 from symlind.errors import ParseError
 from symlind.export import tables
 from symlind.export.document import Heading, Item
@@ -17,45 +17,49 @@ from symlind.formulas.approximation import approximation_data
 from symlind.model.equation import MasterEquation
 from symlind.truncation.questions import Numbers
 
-_NO_FORMULA = {"definitions": [], "method": "QuTiP"}
-
 
 class Request(NamedTuple):
-    """A model, the number of Fock states, and where the numbers go."""
+    """A model, the number K of its `flag`, and where the numbers go."""
 
     equation: MasterEquation
-    cutoff: int
+    order: int
     out: Path | None
     plot: Path | None
     backend: str | None
     as_json: bool
+    flag: str = "cutoff"
+    method: str = "QuTiP"
 
-    def model(self, is_curve: bool) -> Truncated:
-        """Return the truncated model, after refusing the outputs that numbers cannot give."""
+    def check_outputs(self, is_curve: bool) -> None:
+        """Refuse the outputs that numbers cannot give."""
         tables.check_suffixes(None, self.plot)
         if self.backend or (self.out and not (is_curve and is_table(self.out))):
-            raise ParseError("--cutoff gives no formula to write; only a curve's table goes to --out FILE.csv.")
+            raise ParseError(f"--{self.flag} gives no formula to write; only a curve's table goes to --out FILE.csv.")
         if self.plot and not is_curve:
             raise ParseError("with --cutoff this is one number, and has no plot.")
-        return Truncated(self.equation, self.cutoff, progress=sys.stderr.isatty())
+
+    def model(self, is_curve: bool) -> Truncated:
+        """Return the truncated model, if the outputs can be given."""
+        self.check_outputs(is_curve)
+        return Truncated(self.equation, self.order, progress=sys.stderr.isatty())
 
     def report(self, title: str, found: Numbers, lines: str, data: dict[str, Any], files: Files) -> None:
         """Print the numbers with their label."""
-        for warning in found.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
-        items: list[Item] = [Heading(title), "Method: QuTiP.", str(found.approximation), *found.warnings]
-        data = _NO_FORMULA | data | approximation_data(found.approximation) | {"notes": list(found.warnings)}
+        warn(found.warnings)
+        items: list[Item] = [Heading(title), f"Method: {self.method}.", str(found.approximation), *found.warnings]
+        data = {"definitions": [], "method": self.method, **data, "notes": list(found.warnings)}
+        data |= approximation_data(found.approximation)
         finish(Result(self.equation, self.equation.identifier, items, data), lines, self.as_json, files)
 
     def axis(self, option: str, samples: str | None) -> Any:
         """Return the grid, without which there is nothing to give."""
         if samples is None:
-            raise ParseError(f"--cutoff gives numbers, and no formula; add {option} A:B:COUNT.")
+            raise ParseError(f"--{self.flag} gives numbers, and no formula; add {option} A:B:COUNT.")
         return axis_of(option, samples)
 
     def report_curve(self, title: str, found: Numbers, sampled: Sampled) -> None:
         """Print a curve, and write its table and its plot."""
-        files = sampled.files(self.equation, title, self.out, self.plot, f"cutoff {self.cutoff}")
+        files = sampled.files(self.equation, title, self.out, self.plot, f"{self.flag} {self.order}")
         lines = "" if is_table(self.out) else table(sampled.columns(), self.as_json)
         self.report(title, found, lines, {**sampled.columns()}, files)
 

@@ -17,10 +17,10 @@ import typer
 from symlind import limits
 from symlind.approximations.rotating_waves import rotating_waves
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.eigenvalues.sweep import Axis
 from symlind.errors import DoubtfulReading, ParseError, SymlindError, UndeclaredName
 from symlind.formulas.python_library import Backend
 from symlind.model.equation import MasterEquation
+from symlind.model.grids import Axis
 from symlind.model.model_files import read_model
 from symlind.model.requests import named_parameter, special_case, with_defaults
 from symlind.model.sizes import applied
@@ -38,6 +38,10 @@ Cases = Annotated[
 Further = Annotated[Backend | None, typer.Option("--backend", help="With --out, also write a module for this: jax.")]
 Rwa = Annotated[bool, typer.Option("--rwa", help="Drop the counter-rotating terms, and list them.")]
 Cutoff = Annotated[int | None, typer.Option(metavar="K", help="Give numbers from QuTiP, with K Fock states each.")]
+CumulantOrder = Annotated[
+    int | None,
+    typer.Option("--cumulants", metavar="K", help="Drop cumulants of more than K operators; 1 is mean field."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
@@ -142,6 +146,12 @@ def opened(
             yield applied(equation, rotating_waves) if rwa else equation
     except SymlindError as error:
         raise type(error)(f"{source}: {error}") from error
+
+
+def one_approximation(**flags: object) -> None:
+    """Refuse two of the flags that each choose how a question is made finite."""
+    if len(given := [f"--{name}" for name, value in flags.items() if value is not None]) > 1:
+        raise ParseError(f"{given[0]} and {given[1]} are two ways to an answer; keep one, and compare the results.")
 
 
 def check_backend(backend: str | None, out: Path | None) -> None:

@@ -1,6 +1,7 @@
 """What the commands beyond the spectrum share: their options, and how they hand over a result."""
 
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,6 +31,12 @@ def finish(result: Result, table: str, as_json: bool, files: Mapping[Path, str |
         print(f"\n{table}")
     if written:
         print(f"\nWrote {', '.join(written)}.")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print what a user must see even where the report goes into JSON."""
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
 
 
 def in_folder(folder: Path, files: Mapping[str, str]) -> Files:

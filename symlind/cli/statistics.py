@@ -6,10 +6,23 @@ from typing import Annotated
 import typer
 
 from symlind.algebra.operators import Operator
+from symlind.cli import cumulants as closed
 from symlind.cli import numbers
 from symlind.cli.curves import answer
 from symlind.cli.grids import table
-from symlind.cli.options import AsJson, Cases, Cutoff, Further, Rwa, Settings, Source, check_backend, opened
+from symlind.cli.options import (
+    AsJson,
+    Cases,
+    CumulantOrder,
+    Cutoff,
+    Further,
+    Rwa,
+    Settings,
+    Source,
+    check_backend,
+    one_approximation,
+    opened,
+)
 from symlind.cli.results import Files, Out, Plot, finish, in_folder, plotted
 from symlind.dynamics import statistics
 from symlind.dynamics.questions import asked
@@ -28,6 +41,7 @@ def g2(
     times: Annotated[str | None, typer.Option(metavar="A:B:COUNT", help="Give g²(τ) at these delays.")] = None,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
+    cumulants: CumulantOrder = None,
     out: Out = None,
     plot: Plot = None,
     settings: Settings = None,
@@ -39,11 +53,16 @@ def g2(
 
     Example: symlind g2 my_atom.toml --operator sigma_- --delay
     """
+    one_approximation(cutoff=cutoff, cumulants=cumulants)
     with opened(source, settings, cases, rwa) as equation:
         if cutoff is not None:
             if delay and times is None:
                 raise ParseError("--cutoff gives numbers, and no formula; add --times A:B:COUNT.")
             return numbers.Request(equation, cutoff, out, plot, backend, as_json).g2(operator, times)
+        if cumulants is not None:
+            return closed.g2(
+                closed.request(equation, cumulants, out, plot, backend, as_json), operator, delay or times is not None
+            )
         if delay or times is not None:
             curve = CurveResult(asked(equation, statistics.second_order, [operator, operator]))
             result, columns, files = answer(curve, "--times", times, out, plot, backend)

@@ -6,16 +6,19 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from symlind.cli import cumulants as closed
 from symlind.cli import numbers
 from symlind.cli.options import (
     AsJson,
     Cases,
+    CumulantOrder,
     Cutoff,
     Further,
     Rwa,
     Settings,
     Source,
     check_backend,
+    one_approximation,
     opened,
 )
 from symlind.cli.results import STATE, Files, Out, finish, in_folder, plotted
@@ -35,6 +38,7 @@ def steady(
     initial: Annotated[str | None, STATE] = None,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
+    cumulants: CumulantOrder = None,
     out: Out = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the approach: .png, .pdf or .svg.")] = None,
     settings: Settings = None,
@@ -46,9 +50,12 @@ def steady(
 
     Example: symlind steady dicke_two_qubits --observe J_z --initial J=2
     """
+    one_approximation(cutoff=cutoff, cumulants=cumulants)
     with opened(source, settings, cases, rwa) as equation:
         if cutoff is not None:
             return numbers.Request(equation, cutoff, out, plot, backend, as_json).steady(observe, initial)
+        if cumulants is not None:
+            return closed.steady(closed.request(equation, cumulants, out, plot, backend, as_json), observe, initial)
         tables.check_suffixes(None, plot)
         check_backend(backend, out)
         files: Files = {}

@@ -14,6 +14,7 @@ from symlind.approximations.frames import frame_remark, in_its_frame
 from symlind.cli.options import (
     AsJson,
     Cases,
+    CumulantOrder,
     Cutoff,
     Rwa,
     Settings,
@@ -21,11 +22,13 @@ from symlind.cli.options import (
     assignments,
     block_numbers,
     grid,
+    one_approximation,
     opened,
     print_json,
     progress,
 )
 from symlind.cli.results import STATE
+from symlind.cumulants.points import moment_points
 from symlind.dynamics.exact_points import exact_points
 from symlind.dynamics.steady_maps import MEAN, Prepare, SteadyMap, Summary, Thinned
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
@@ -140,6 +143,7 @@ def sweep(
     initial: Annotated[str | None, STATE] = None,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
+    cumulants: CumulantOrder = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="A .npy or .csv file.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the numbers: .png, .pdf or .svg.")] = None,
     more: Annotated[list[str] | None, typer.Argument(metavar="[NAME=A:B:COUNT]...", help="Further axes.")] = None,
@@ -154,12 +158,13 @@ def sweep(
 
     Example: symlind sweep jaynes_cummings --block 1,0 --over g=0:0.5:200 --over omega_q=0:2:300 --out grid.npy
     """
+    one_approximation(cutoff=cutoff, cumulants=cumulants)
     with opened(source, settings, cases, rwa) as equation:
         tables.check_suffixes(None, plot)
         if observe is not None and block is not None:
             raise ParseError("--block gives eigenvalues, and --observe a steady value; keep one.")
-        if observe is None and (initial is not None or cutoff is not None):
-            raise ParseError("--initial and --cutoff belong to a steady value; add --observe OP.")
+        if observe is None and (initial, cutoff, cumulants) != (None, None, None):
+            raise ParseError("--initial, --cutoff and --cumulants belong to a steady value; add --observe OP.")
         if out is None and plot is None:
             raise ParseError("say where the values go, with --out FILE or --plot FILE.")
         if out is not None and out.suffix.lower() not in (".npy", ".csv"):
@@ -167,6 +172,8 @@ def sweep(
         request = Request(equation, _axes(equation, over, more or []), scheduler, out, plot, as_json)
         if observe is None:
             request.eigenvalues(block)
+        elif cumulants is not None:
+            request.steady_values(observe, partial(moment_points, observe, initial, cumulants))
         elif cutoff is None:
             request.steady_values(observe, partial(exact_points, observe, initial))
         else:

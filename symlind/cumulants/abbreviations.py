@@ -24,16 +24,22 @@ def _sums(coefficients: Iterable[Scalar]) -> list[Scalar]:
 
 
 class Abbreviations:
-    """Takes a sum from the `coefficients` as a variable, in the place of one of its terms, if the `formulas` get shorter."""
+    """Takes a sum from the `coefficients` as a variable, instead of one of its terms, if that shortens `formulas`."""
 
     def __init__(
-        self, equation: MasterEquation, definitions: Definitions, coefficients: Iterable[Scalar], formulas: Sequence[Scalar]
+        self,
+        equation: MasterEquation,
+        definitions: Definitions,
+        coefficients: Iterable[Scalar],
+        formulas: Sequence[Scalar],
     ) -> None:
         self._changes: list[dict[sympy.Symbol, Scalar]] = []
         rates, trial = {x for rate in equation.rates for x in rate.symbols()}, sympy.Symbol("x[sum]", real=True)
         for whole in _sums(coefficients):
             current = self._changed(whole)
-            options = [{x: self._solved(current, x, trial)} for x in sorted(current.symbols() & whole.symbols(), key=str)]
+            options = [
+                {x: self._solved(current, x, trial)} for x in sorted(current.symbols() & whole.symbols(), key=str)
+            ]
             lengths = [sum(len(x.substitute(option)) for x in formulas) for option in options]
             if options and min(lengths) < 0.9 * sum(map(len, formulas)):
                 (replaced,) = options[lengths.index(min(lengths))]

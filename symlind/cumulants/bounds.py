@@ -11,6 +11,8 @@ from symlind.algebra.scalars import HALF, scalar
 from symlind.cumulants.equations import MomentEquations, occupations, single_modes
 from symlind.cumulants.moments import Polynomial, less, times
 
+UNPHYSICAL = "The closure has left the physical states"
+
 
 class Bound(NamedTuple):
     """The `polynomial` is at least 0. `name` is what a warning calls it."""
@@ -79,4 +81,4 @@ def bounds_of(equations: MomentEquations) -> list[Bound]:
 
 def warning_of(name: str, where: str) -> str:
     """Return the warning that a bound is broken."""
-    return f"The closure has left the physical states: {name} is negative {where}. Do not trust this result."
+    return f"{UNPHYSICAL}: {name} is negative {where}. Do not trust this result."

@@ -28,14 +28,16 @@ def _real_roots(coefficients: Array) -> Array:
         roots = np.linalg.eigvals(companion).T
         slopes = np.polynomial.polynomial.polyder(coefficients)
         for _ in range(2):  # Newton's method gives a small root beside a large one its digits.
-            value, slope = (np.polynomial.polynomial.polyval(roots, x[:, None], tensor=False) for x in (coefficients, slopes))
+            value, slope = (
+                np.polynomial.polynomial.polyval(roots, x[:, None], tensor=False) for x in (coefficients, slopes)
+            )
             roots = np.where(slope != 0, roots - value / slope, roots)
     return np.where(is_finite & (abs(roots.imag) <= _REAL * abs(roots)), roots.real, np.nan)
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Branches as generated code. For each, `steps` has the place of every unknown, and `positive` those that are so."""
+    """Branches as generated code. `steps` has the places of each one's unknowns, and `positive` those above 0."""
 
     text: str
     parameters: tuple[str, ...]

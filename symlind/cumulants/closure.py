@@ -1,7 +1,7 @@
 """The closure: a moment of many operators as a polynomial in moments of few, with the higher cumulants at zero.
 
-With κ the joint cumulant, ⟨X₁…X_r⟩ = Σ_B κ(B) ⟨the rest⟩, over the sets B that hold X₁. The closure of order K keeps the B
-with at most K operators. Each set keeps the order of its operators, so its moment is again that of a word.
+With κ the joint cumulant, ⟨X₁…X_r⟩ = Σ_B κ(B) ⟨the rest⟩, over the sets B that hold X₁. The closure of order K keeps
+the B with at most K operators. Each set keeps the order of its operators, so its moment is again that of a word.
 """
 
 from collections import Counter
@@ -33,7 +33,7 @@ def order_of(word: Word) -> int:
 
 
 def _divisions(mode: Mode, letter: Letter, holds_first: bool) -> Iterator[tuple[Word, Word, int]]:
-    """Yield the ways to take some of one letter's operators: those taken, those left, and how many such ways there are."""
+    """Yield the ways to take some of one letter's operators: those taken, those left, and the multiplicity."""
     powers = _powers(mode, letter)
     if sum(powers) == 1:
         yield ((mode, letter),), (), 1
@@ -65,7 +65,9 @@ class Closure:
     operator of every set, so that `order` counts one less, and the rest is a moment of the background.
     """
 
-    def __init__(self, order: int, number_of: Callable[[Word], int | None], background: "Closure | None" = None) -> None:
+    def __init__(
+        self, order: int, number_of: Callable[[Word], int | None], background: "Closure | None" = None
+    ) -> None:
         self.order, self._number_of, self._background = order, number_of, background
         self._moments: dict[Word, Products] = {(): {} if background else {(): 1}}
         self._cumulants: dict[Word, Products] = {}

@@ -33,7 +33,7 @@ Branch = tuple[Step, ...]
 
 
 class Elimination:
-    """Unknowns of a low `rank` are eliminated first. A divisor for which `is_safe` fails is taken only if it must be."""
+    """Unknowns of a low `rank` are eliminated first. A divisor for which `is_safe` fails is the last choice."""
 
     def __init__(
         self, equations: Sequence[Scalar], ranks: Mapping[sympy.Symbol, int], is_safe: Callable[[Scalar], bool]
@@ -44,7 +44,7 @@ class Elimination:
         self._is_safe = is_safe
 
     def branches(self, nonzero: Sequence[sympy.Symbol] = ()) -> list[Branch]:
-        """Return the solutions at which some unknowns do not vanish. A branch without a step for each is a continuum."""
+        """Return the solutions at which some unknowns do not vanish. A branch that lacks a step is a continuum."""
         return list(self._solved(self._equations, [self._ring.variables[self._ring.position[x]] for x in nonzero], ()))
 
     def _unknowns(self, polynomial: Polynomial) -> list[int]:

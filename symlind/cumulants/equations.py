@@ -8,14 +8,16 @@ import numpy as np
 from symlind import limits
 from symlind.algebra.ladders import lowering
 from symlind.algebra.modes import Atom, Boson, Fermion, Letter, Mode, Qubit
-from symlind.algebra.operators import Operator, from_word
+from symlind.algebra.operators import Operator, from_word, modes_of
 from symlind.algebra.scalars import Scalar
+from symlind.algebra.superoperators import has_index
 from symlind.algebra.words import Word
+from symlind.cumulants.classical_spins import is_collective
 from symlind.cumulants.closure import order_of
 from symlind.cumulants.moments import Moments, Polynomial
 from symlind.cumulants.motion import Motion
 from symlind.cumulants.symmetry import Symmetry, shifts_of_model
-from symlind.errors import ModelError, UnsolvableError
+from symlind.errors import ModelError, NeedsMembers, UnsolvableError
 from symlind.formulas.approximation import Approximation
 from symlind.methods.alike_start import AlikeState
 from symlind.methods.start import InitialState
@@ -76,19 +78,24 @@ class MomentEquations:
                 f"cumulants are not taken of fermions, such as {fermion.name}, since their signs would be missing. "
                 "A model of fermions alone is finite, and is solved exactly without --cumulants."
             )
+        if equation.family and any(
+            has_index(*jumps) and any(map(is_collective, modes_of(jumps[0] + jumps[1])))
+            for _, *jumps in equation.dissipator.channels
+        ):
+            raise NeedsMembers("a jump of each member also acts on a collective spin.")
         self.equation, self.order, self.start, self.is_symmetric = equation, checked_order(order), start, is_symmetric
         self.symmetry = Symmetry(equation, shifts_of_model(equation))
         self.unbroken = Symmetry(equation, [*shifts_of_model(equation), *start.shifts()])
         self.named = list(dict.fromkeys([*(start.named if isinstance(start, AlikeState) else ()), *named]))
         self.moments = Moments(self.order, self.unbroken if is_symmetric else None, equation.family, self.named)
-        self.motion, self.observables = Motion(equation), observables
+        self.motion, self.observables = Motion(equation, is_mean_field=order == 1), observables
         self.means = [self.moments.mean(observable) for observable in observables]
         self.changes: dict[int, Polynomial] = {}
         self.is_exact, self._limit = True, limit
         self.follow(self.means)
 
     def follow(self, polynomials: Iterable[Polynomial]) -> None:
-        """Derive the equation of each moment that occurs, until no new one does. Call it before the equations are used."""
+        """Derive the equation of each moment that occurs, until no new one does. Call it before any other use."""
         waiting, changes, size = self.occurring(polynomials), dict(self.changes), 0
         waiting = [*changes, *(number for number in waiting if number not in changes)]
         for number in waiting:
@@ -133,6 +140,11 @@ class MomentEquations:
     def initial(self) -> dict[int, Scalar]:
         """The moments at the start."""
         return {number: self.start.expectation(self.word(number)) for number in self.changes}
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether no equation has a product of moments."""
+        return all(len(monomial) < 2 for change in self.changes.values() for monomial in change)
 
     def label(self, error: float | None = None) -> Approximation:
         """Return the label of a result, with the change at the next order as its error."""

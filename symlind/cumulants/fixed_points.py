@@ -96,8 +96,8 @@ class Solution(NamedTuple):
 
     def is_same(self, other: "Solution") -> bool:
         """Say whether two solutions differ by free phases alone."""
-        turning = (x.frequencies * x.signature for x in (self, other))
-        return are_close(self.signature, other.signature, 1e-6) and np.allclose(*turning, rtol=1e-5, atol=1e-6)
+        own, others = (x.frequencies * x.signature for x in (self, other))
+        return are_close(self.signature, other.signature, 1e-6) and np.allclose(own, others, rtol=1e-5, atol=1e-6)
 
 
 def are_close(first: Array, second: Array, share: float) -> bool:
@@ -124,7 +124,12 @@ def _newton_step(flow: Flow, y: Array) -> Array:
         [flow.jacobian(0.0, y) - flow.turning(frequencies), -tangents],
         [constraints, np.zeros((len(constraints), tangents.shape[1]))],
     ])  # fmt: skip
-    residual = [flow.change(0.0, y) - frequencies * flow.times_i(y), drift.real, drift.imag, np.zeros(tangents.shape[1])]
+    residual = [
+        flow.change(0.0, y) - frequencies * flow.times_i(y),
+        drift.real,
+        drift.imag,
+        np.zeros(tangents.shape[1]),
+    ]
     # Moments and rates differ by many orders, so the columns and the rows are brought to one size.
     columns = np.concatenate([np.maximum(flow.moduli(y), 1), np.ones(tangents.shape[1])])
     rows = abs(matrix[:, : flow.size] * columns[: flow.size]).max(axis=1)

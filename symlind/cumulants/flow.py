@@ -55,7 +55,7 @@ class Compiled:
             charges.reshape(len(unknowns), symmetries),
             np.array(partners, int),
             equations.equation.is_timed,
-            all(len(monomial) < 2 for change in equations.changes.values() for monomial in change),
+            equations.is_linear,
         )
 
 

@@ -1,29 +1,32 @@
 """The closed form of one steady solution: its branch of the elimination, written out step by step."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 import mpmath
 import sympy
 
-from symlind import limits
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ONE, Scalar, product, scalar
 from symlind.algebra.tidy import size
 from symlind.cumulants.abbreviations import Abbreviations
 from symlind.cumulants.bounds import bounds_of
 from symlind.cumulants.elimination import Step
+from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.fixed_points import Solution, Stability
 from symlind.cumulants.flow import Array
-from symlind.cumulants.moments import Polynomial, derivative
+from symlind.cumulants.moments import Polynomial, derivative, evaluated
 from symlind.cumulants.stationary import Family, Stationary
 from symlind.cumulants.steady import SteadyMoments
 from symlind.cumulants.writing import moment_text
+from symlind.dynamics.long_time import only_at_defaults
 from symlind.eigenvalues.characteristic import centred
 from symlind.eigenvalues.frequencies import Frequencies
 from symlind.eigenvalues.radicals import RootWriter
 from symlind.errors import LimitError, ModelError, NoAnswer
+from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.definitions import Definitions
+from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
 from symlind.formulas.points import Point
 from symlind.methods.stability import short_damping
@@ -35,11 +38,20 @@ RADICALS = 4
 _SHORT = 14
 
 
-def complex_jacobian(stationary: Stationary) -> Matrix:
-    """Return the Jacobian in the moments and their conjugates, as a function of the real unknowns."""
-    changes = stationary.equations.all_changes
-    rows = [[stationary.in_unknowns(derivative(change, number)) for number in changes] for change in changes.values()]
+def complex_jacobian(equations: MomentEquations, value_of: Callable[[int], Scalar]) -> Matrix:
+    """Return the Jacobian in the moments and their conjugates, given the value of each."""
+    changes = equations.all_changes
+    rows = [[evaluated(derivative(change, number), value_of) for number in changes] for change in changes.values()]
     return Matrix.of_rows([dict(enumerate(row)) for row in rows], len(rows))
+
+
+def at_the_defaults(equation: MasterEquation, definitions: Definitions, formula: sympy.Expr) -> complex:
+    """Return a formula that may use definitions, at the default values."""
+    point = Point({symbol: value.expression() for symbol, value in equation.values.items()})
+    with mpmath.workdps(60):
+        for name, value in definitions.used_by(formula).items():
+            point.define(name, value)
+        return complex(point(formula))
 
 
 def undecided_factors(equation: MasterEquation, value: Scalar) -> Scalar:
@@ -117,25 +129,34 @@ class BranchFormulas:
         return scalar(self.definitions.define(self.definitions.next_label(Label("c")), written, real=True))
 
     def _root(self, step: Step, monic: list[Scalar]) -> sympy.Expr:
-        """Return the root that has the unknown's value at the defaults. A cubic with three real roots takes the cosine."""
+        """Return the root that has the unknown's value at the defaults; by the cosine, if a cubic has three."""
         factor = centred([*map(self._coefficient, monic), ONE])
-        is_real = step.degree == 2
+        is_real, sign = step.degree == 2, 1
         if step.degree == 2:
-            self._reality.append(sympy.Ge(self.write(-4 * factor.coefficients[0]), 0))
+            square = -4 * factor.coefficients[0] if monic[1] else undecided_factors(self.equation, -monic[0])
+            self._reality.append(sympy.Ge(self.write(square), 0))
         elif step.degree == 3:
             q, p = (self.number(x.expression()).real for x in factor.coefficients[:2])
             is_real = 4 * p**3 + 27 * q**2 < 0
+            sign = -1 if q > 0 and not is_real else 1  # Cardano's cube root is then that of a positive number.
         sub = str(len(self._names) + 1) * bool(self._names)
-        roots = RootWriter(self.definitions, Frequencies(), sub, real=is_real).roots([[factor]])
-        return min((root.value for root in roots), key=lambda x: abs(self.number(x) - self._numbers[step.unknown]))
+        writer = RootWriter(self.definitions, Frequencies(), sub, real=is_real, is_numbered=False)
+        roots = (sign * root.value for root in writer.roots([[factor.scaled(scalar(sign))]]))
+        return min(roots, key=lambda x: abs(self.number(x) - self._numbers[step.unknown]))
 
     def number(self, formula: sympy.Expr) -> complex:
         """Return a formula at the default values."""
-        point = Point({symbol: value.expression() for symbol, value in self.equation.values.items()})
-        with mpmath.workdps(60):
-            for name, value in self.definitions.used_by(formula).items():
-                point.define(name, value)
-            return complex(point(formula))
+        return at_the_defaults(self.equation, self.definitions, formula)
+
+    def polynomial(self) -> ClosedForm:
+        """Return the first polynomial whose degree is too high for radicals."""
+        step = next(step for step in self.family.branch if step.degree > RADICALS)
+        x = self.definitions.namer.letter(["x", "u", "X"], real=True)
+        coefficients = map(self.at_the_solution, step.polynomial.coefficients(step.unknown))
+        value = sympy.Add(*(self.write(coefficient) * x**k for k, coefficient in enumerate(coefficients)))
+        conditions = only_at_defaults(self.equation, self.stationary.values)
+        note = f"{self._meaning(step.unknown)} is a root {x} of this polynomial, which has none in radicals."
+        return self.definitions.form([Equation(self.definitions.namer.symbol(Label("P")), value)], conditions, [note])
 
     def _populations(self, used: set[sympy.Symbol]) -> Iterator[sympy.Basic]:
         """Yield that each population is not negative, if it needs no names beyond those `used`."""
@@ -159,7 +180,8 @@ class BranchFormulas:
         if self.family.positive:
             return None
         with suppress(LimitError, ModelError):
-            if damping := short_damping(complex_jacobian(self.stationary).map(self.at_the_solution)):
+            jacobian = complex_jacobian(self.stationary.equations, lambda number: self.mean({(number,): ONE}))
+            if damping := short_damping(jacobian):
                 return damping.conditions(self.equation.rates)
         return None
 
@@ -170,11 +192,6 @@ def branch_formulas(steady: SteadyMoments, solution: Solution, definitions: Defi
         return
     general = Stationary(steady.equations, {})
     for stationary, families in ((general, general.families()), (steady.stationary, steady.families)):
-        for family, unknowns, member in steady.members(stationary, families or []):
-            if member.is_same(solution):
-                with suppress(LimitError), limits.bounded_work():
-                    formulas = BranchFormulas(stationary, family, unknowns, definitions)
-                    break
-        else:
-            continue
-        yield formulas
+        members = steady.members(stationary, families or [])
+        if found := next(((family, unknowns) for family, unknowns, own in members if own.is_same(solution)), None):
+            yield BranchFormulas(stationary, *found, definitions)

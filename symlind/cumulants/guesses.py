@@ -17,7 +17,11 @@ def _random_mode(equations: MomentEquations, mode: Mode, draw: np.random.Generat
         return lambda letter: complex(wave[letter.up].conjugate() * wave[letter.down] / np.vdot(wave, wave))
     radius, z = 10 ** draw.uniform(-1, 3), 0.0
     if isinstance(mode, (Spin, Ensemble)):
-        j = mode.count / 2 if isinstance(mode, Ensemble) else float(scalar(mode.j).substitute(equations.equation.values).expression())
+        j = (
+            mode.count / 2
+            if isinstance(mode, Ensemble)
+            else float(scalar(mode.j).substitute(equations.equation.values).expression())
+        )
         z = j * draw.uniform(-1, 1)
         radius = np.sqrt(j**2 - z**2)
     amplitude = radius * np.exp(2j * np.pi * draw.random())

@@ -12,7 +12,6 @@ from symlind.errors import Grows, NoAnswer
 TOLERANCE = 1e-10
 """The relative error that the integrator allows in one step."""
 
-_ABSOLUTE = 1e-13
 _BOUNDLESS = 1e60
 
 
@@ -31,7 +30,12 @@ def common_rotation(flow: Flow, y: Array) -> Array:
 
 
 def steps(
-    flow: Flow, y: Array, span: tuple[float, float], frequencies: Array, longest: float = np.inf
+    flow: Flow,
+    y: Array,
+    span: tuple[float, float],
+    frequencies: Array,
+    longest: float = np.inf,
+    tolerance: float = TOLERANCE,
 ) -> Iterator[Any]:
     """Yield the integrator after each step. Its y is that of the frame which turns with the `frequencies`.
 
@@ -53,7 +57,7 @@ def steps(
         matrix = flow.jacobian(inside(t), y)
         return matrix if turning is None else matrix - turning
 
-    solver = LSODA(change, span[0], y, span[1], rtol=TOLERANCE, atol=_ABSOLUTE, jac=jacobian, max_step=longest)
+    solver = LSODA(change, span[0], y, span[1], rtol=tolerance, atol=tolerance / 1000, jac=jacobian, max_step=longest)
     while solver.status == "running":
         with warnings.catch_warnings(action="ignore"):  # A failure is told by the status.
             solver.step()

@@ -37,10 +37,15 @@ def _suspects(equations: MomentEquations, candidates: list[Monomial], values: Va
     numbers = {x: complex(x.substitute(point).expression()) for x in {x for f in changes.values() for x in f.values()}}
     moments = {number: np.exp(2j * np.pi * draw.random(samples)) for number in changes}
     rates = {
-        number: sum((numbers[x] * np.prod([moments[k] for k in key], axis=0) for key, x in f.items()), np.zeros(samples))
+        number: sum(
+            (numbers[x] * np.prod([moments[k] for k in key], axis=0) for key, x in f.items()), np.zeros(samples)
+        )
         for number, f in changes.items()
     }
-    columns = [rates[u] if len(rest) == 0 else rates[u] * moments[rest[0]] + moments[u] * rates[rest[0]] for u, *rest in candidates]
+    columns = [
+        rates[u] if len(rest) == 0 else rates[u] * moments[rest[0]] + moments[u] * rates[rest[0]]
+        for u, *rest in candidates
+    ]
     matrix = np.array(columns).T
     lengths = np.linalg.norm(matrix, axis=0)
     _, sizes, directions = np.linalg.svd(matrix / np.where(lengths > 0, lengths, 1), full_matrices=False)

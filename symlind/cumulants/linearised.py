@@ -96,17 +96,28 @@ class Linearisation:
 
     def expansion(self, operator: Operator) -> list[Operator]:
         """Return an operator's terms of the orders 0, 1 and 2 in the fluctuations."""
-        terms = (reduce(mul, (self._letter(*item) for item in word), as_operator(x)) for word, x in words_of(operator).items())
+        terms = (
+            reduce(mul, (self._letter(*item) for item in word), as_operator(x))
+            for word, x in words_of(operator).items()
+        )
         whole = operator_sum(terms)
         return [_of_degree(whole, degree) for degree in range(3)]
 
     def _label(self) -> Approximation:
         equations, broken = self._steady.equations, self._steady.equations.unbroken.keeps_at_zero
-        is_comparable = not any(y and broken(equations.word(k)) for (k, _), y in zip(equations.unknowns, self._standing().y, strict=True))
-        label = with_estimate(equations, self._means, briefly)[0] if is_comparable and self._means.any() else equations.label()
+        is_comparable = not any(
+            y and broken(equations.word(k)) for (k, _), y in zip(equations.unknowns, self._standing().y, strict=True)
+        )
+        label = (
+            with_estimate(equations, self._means, briefly)[0]
+            if is_comparable and self._means.any()
+            else equations.label()
+        )
         names = ", ".join(map(str, self._values))
         fixed = f" It is held in {names}, which does not follow a change of other parameters." if names else ""
-        return replace(label, description=f"linearised about the mean field, so that each mode is its fluctuation.{fixed}")
+        return replace(
+            label, description=f"linearised about the mean field, so that each mode is its fluctuation.{fixed}"
+        )
 
     def equation(self) -> MasterEquation:
         """Return the quadratic model. The mean A₀ of a jump gives H the term (i/2)(A₀* A₂ − A₀ A₂†)."""

@@ -1,6 +1,6 @@
 """The moments that a closure follows, and any mean as a polynomial in them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import count, islice
@@ -8,7 +8,7 @@ from itertools import count, islice
 from symlind.algebra.members import Alike, Moment, falling, placements
 from symlind.algebra.modes import Ensemble, Letter, Mode
 from symlind.algebra.operators import Operator, words_of
-from symlind.algebra.scalars import ONE, Scalar, scalar, total
+from symlind.algebra.scalars import ONE, Scalar, product, scalar, total
 from symlind.algebra.words import Word
 from symlind.cumulants.closure import Closure, Monomial
 from symlind.cumulants.symmetry import Symmetry
@@ -64,6 +64,11 @@ class Moments:
             self.words += pair
             self.conjugates += reversed(numbers)
         return self._numbers.setdefault(word, self._numbers.get(standard))
+
+    @property
+    def has_zeros(self) -> bool:
+        """Whether the symmetry has kept a moment out."""
+        return None in self._numbers.values()
 
     def kept(self, number: int) -> int:
         """Return the one of a conjugate pair that has an equation."""
@@ -130,6 +135,11 @@ def derivative(polynomial: Polynomial, number: int) -> Polynomial:
             place = monomial.index(number)
             found[monomial[:place] + monomial[place + 1 :]] = coefficient * monomial.count(number)
     return found
+
+
+def evaluated(polynomial: Polynomial, value_of: Callable[[int], Scalar]) -> Scalar:
+    """Return a polynomial with a value for each moment."""
+    return total(product([coefficient, *map(value_of, monomial)]) for monomial, coefficient in polynomial.items())
 
 
 def times(first: Polynomial, second: Polynomial) -> Polynomial:

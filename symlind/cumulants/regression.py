@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 
 from symlind import limits
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.operators import Operator, from_word, words_of
+from symlind.algebra.operators import Operator, as_operator, from_word, words_of
 from symlind.algebra.scalars import Scalar
 from symlind.algebra.words import Word
 from symlind.cumulants.closure import Closure
@@ -18,7 +18,7 @@ from symlind.methods.linear_system import LinearSystem
 
 
 class MomentRegression:
-    """dx/dτ = Mx, x(0) and the readout, as polynomials in the steady moments. The equations are made to follow those."""
+    """dx/dτ = Mx, x(0) and the readout, as polynomials in the steady moments. The equations then follow those."""
 
     def __init__(self, equations: MomentEquations, operator: Operator) -> None:
         self._moments, self._words = equations.moments, list[Word]()
@@ -56,4 +56,4 @@ class MomentRegression:
             return Matrix.of_rows([{k: value_of(x) for k, x in row.items()} for row in rows], size)
 
         start = {k: value for k, x in enumerate(self._start) if (value := value_of(x))}
-        return LinearSystem(matrix(self._rows), start, matrix([self._readout]), self._words).pruned()
+        return LinearSystem(matrix(self._rows), start, matrix([self._readout]), [as_operator(1)] * size).pruned()

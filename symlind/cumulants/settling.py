@@ -19,10 +19,10 @@ from symlind.cumulants.flow import Array, Flow
 from symlind.cumulants.integration import common_rotation, steps
 from symlind.errors import Oscillates
 
-STEPS = 25_000
-"""For so many steps of the integrator a start is followed. Without any stable solution, it gets four times as many."""
+STEPS = 20_000
+"""For so many steps of the integrator a start is followed. Without any stable solution, it gets twice as many."""
 
-_NEAR, _AT, _NUDGE = 1e-3, 1e-8, 1e-4
+_TOLERANCE, _NEAR, _AT, _NUDGE = 1e-8, 1e-3, 1e-8, 1e-4
 _REMEMBERED, _FEWEST_IN_A_CYCLE, _MOST_LOOPS, _SAMPLES = 4000, 300, 8, 2048
 
 
@@ -58,12 +58,16 @@ def _cycle(flow: Flow, pieces: Sequence[Any]) -> Cycle | None:
     place = int(np.argmax(swings / scales))
     level = sampled[place, len(times) // 2 :].mean()
     rising = np.flatnonzero((sampled[place, :-1] < level) & (sampled[place, 1:] > level))[-_MOST_LOOPS - 1 :]
-    if swings[place] < 1e-6 * scales[place] or len(rising) < 2:
+    if len(rising) < 2:
         return None
-    *earlier, last = (brentq(lambda t: signature(t)[place, 0] - level, times[k], times[k + 1], xtol=1e-300) for k in rising)
+    *earlier, last = (
+        brentq(lambda t: signature(t)[place, 0] - level, times[k], times[k + 1], xtol=1e-300) for k in rising
+    )
     for time in reversed(earlier):
-        if (abs(signature(time) - signature(last))[:, 0] <= 1e-6 * scales * swings[place] / scales[place]).all():
-            return Cycle(last - time, path(np.linspace(time, last, _SAMPLES, endpoint=False)))
+        samples = path(np.linspace(time, last, _SAMPLES, endpoint=False))
+        swing = (np.ptp(signature_of(flow, samples), axis=1) / scales).max()
+        if swing > _NEAR / 10 and (abs(signature(time) - signature(last))[:, 0] <= 1e-5 * swing * scales).all():
+            return Cycle(last - time, samples)
     return None
 
 
@@ -72,7 +76,7 @@ def _only_rings(flow: Flow, cycle: Cycle, nearest: Solution | None) -> bool:
     if nearest is None or nearest.stability is not Stability.STABLE:
         return False
     eigenvalues = np.linalg.eigvals(flow.jacobian(0.0, nearest.y) - flow.turning(nearest.frequencies)) * cycle.period
-    return bool(((abs(eigenvalues.real) < 1e-4) & (abs(eigenvalues.imag) > 1)).any())
+    return bool(((abs(eigenvalues.real) < 1e-3) & (abs(eigenvalues.imag) > 1)).any())
 
 
 def _is_reached(flow: Flow, y: Array, solution: Solution) -> bool:
@@ -95,17 +99,18 @@ def settled(flow: Flow, stable: Sequence[Solution] = (), most_steps: int = STEPS
                 return Settled(in_its_gauge(flow, nearest), is_nudged)
             growth, direction = fastest_growth(flow, nearest)
             y, span, is_nudged = nearest.y + _NUDGE * direction, 10 / growth, True
-        if count >= most_steps or span > 1e40:
+        if count >= (most_steps // 4 if len(stable) == 1 else most_steps) or span > 1e40:
             likely = [nearest] if nearest is not None and nearest.stability is Stability.STABLE else []
-            if likely := (stable if len(stable) == 1 else likely):
+            likely = list(stable) if len(stable) == 1 else likely
+            if likely:
                 return Settled(in_its_gauge(flow, likely[0]), is_nudged, is_followed=False)
-            if count >= 4 * most_steps or span > 1e40:
+            if count >= 2 * most_steps or span > 1e40:
                 raise Oscillates(
                     "the moments neither settle nor repeat, as far as they can be followed. They may be chaotic, "
                     "quasi-periodic or very slow; `evolve --cumulants K` shows them."
                 )
         pieces: deque[Any] = deque(maxlen=_REMEMBERED)
-        for taken, solver in enumerate(steps(flow, y, (0.0, span), common_rotation(flow, y)), 1):
+        for taken, solver in enumerate(steps(flow, y, (0.0, span), common_rotation(flow, y), tolerance=_TOLERANCE), 1):
             y, count = solver.y, count + 1
             pieces.append(solver.dense_output())
             if taken == _REMEMBERED:

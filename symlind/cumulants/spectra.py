@@ -12,10 +12,11 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.operators import Operator, modes_of
+from symlind.algebra.operators import Operator, as_operator, modes_of
 from symlind.algebra.scalars import ONE, Scalar, scalar
 from symlind.approximations.frames import one_harmonic
-from symlind.chains.steps import BITS
+from symlind.chains import solving
+from symlind.chains.steps import BITS, Record
 from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.estimates import with_estimate
 from symlind.cumulants.fixed_points import Solution
@@ -96,13 +97,15 @@ def _sampled(system: LinearSystem, frequencies: Array) -> Array:
 
 
 class MomentSpectrum(CurveResult):
-    """The spectrum at an order from 2. Its numbers and lines are those of the steady solution that the start reaches."""
+    """The spectrum at an order from 2. It is that of the steady solution which the start reaches."""
 
     def __init__(self, solver: BlockSpectrum, order: int, operator: Operator) -> None:
         equation, self._asked = solver.equation, (solver.equation, order, operator)
         carrier, self._still = one_harmonic(equation, operator)
         named = [mode for mode in modes_of(self._still) if mode.member and not mode.is_summed]
-        equations = steady_equations(equation, order, [self._still], lowest_state(equation), named)
+        equations = steady_equations(
+            equation, order, [self._still, self._still.dag() * self._still], lowest_state(equation), named
+        )
         self._regression = MomentRegression(equations, self._still)
         self._steady = SteadyMoments(equations)
         self._end = _standing(self._steady.settled.end)
@@ -111,12 +114,14 @@ class MomentSpectrum(CurveResult):
         solver = BlockSpectrum(equation.labelled(label))
         self._coherent = abs(complex(self._steady.flow.polynomials("mean", self._end.y)[0])) ** 2
         # The constant |⟨A⟩|² stands beside the fluctuations, as the coherent peak.
-        peak = LinearSystem(Matrix.of(1, 1, ()), {0: scalar(self._coherent)}, Matrix.diagonal([ONE]), [None])
+        peak = LinearSystem(Matrix.of(1, 1, ()), {0: scalar(self._coherent)}, Matrix.diagonal([ONE]), [as_operator(1)])
         whole = system.plus(peak)
         column = Matrix.of_rows([whole.start], whole.size).transpose()
-        first = LinearSystem(Matrix.of(1, 1, ()), {0: ONE}, column, [None])
+        first = LinearSystem(Matrix.of(1, 1, ()), {0: ONE}, column, [as_operator(1)])
         title, stages = f"the steady emission spectrum of {operator}", (first, whole, FirstStage.IN_THE_LIMIT)
-        problem = CurveProblem(solver, "emission", title, "S", _Cumulants(solver), *stages, Output.SPECTRUM, is_real=True)
+        problem = CurveProblem(
+            solver, "emission", title, "S", _Cumulants(solver), *stages, Output.SPECTRUM, is_real=True
+        )
         super().__init__(replace(problem, notes=(*self._steady.notes(), *notes), carrier=carrier))
 
     def _estimate(self, equations: MomentEquations, system: LinearSystem) -> tuple[Any, list[str]]:
@@ -134,7 +139,7 @@ class MomentSpectrum(CurveResult):
         """The system with a name for each steady moment, and the conditions and the notes of those names."""
         equations, definitions = self._steady.equations, self.problem.solver.definitions
         numbers = {k: complex(x.expression()) for k, x in _moments_at(equations, self._end.y).items()}
-        values, notes = {k: as_float(x, 17) for k, x in numbers.items()}, [AT_THE_DEFAULTS]
+        values, notes = {k: as_float(x, 17) for k, x in numbers.items()}, list[str]([AT_THE_DEFAULTS])
         conditions = only_at_defaults(self.equation, self.equation.parameters)
         for formulas in branch_formulas(self._steady, self._end, definitions):
             with suppress(LimitError, NoAnswer, ModelError, ZeroDivisionError), limits.bounded_work():
@@ -148,7 +153,7 @@ class MomentSpectrum(CurveResult):
             quantity = tuple(written_moment(equations.word(number), layout) for layout in (Text(), Latex()))
             label = definitions.next_label(Label("m"))._replace(quantity=(quantity[0], quantity[1]))
             kind = {"real": True} if equations.is_real(number) else {}
-            names[number] = scalar(value if value.is_Rational else definitions.define(label, value, **kind))
+            names[number] = scalar(value if value.is_Rational else definitions.define(label, value, "", **kind))
         return _system(equations, self._regression, names), conditions, [*notes, *self.problem.notes]
 
     def _form(self, label: Label, value: sympy.Expr) -> ClosedForm:
@@ -163,7 +168,8 @@ class MomentSpectrum(CurveResult):
         try:
             system, shifted = self._in_symbols[0], omega + problem.carrier.expression()
             with flint.ctx.workprec(BITS):
-                value = spectrum_formula(problem, system, Start(system.start), problem.solver.definitions, shifted)
+                start = Start(None, steps=solving.given(Record(self.equation), system.start))
+                value = spectrum_formula(problem, system, start, problem.solver.definitions, shifted)
         except LimitError as error:
             return LimitError(f"The formula would be too large to read: {error}")
         form = self._form(function_label(Label("S"), [omega]), value)
@@ -214,12 +220,15 @@ class MomentSpectrum(CurveResult):
             write, form = FormulaPrinter(self.equation.names), self.linewidth
             data["linewidth"] = form.evaluate()[0].real
             data["linewidth_formula"] = {"definitions": write.definitions(form), "value": write(form.value)}
-            items += [replace(form, conditions=(), notes=()), f"At the default values the linewidth is {data['linewidth']:.9g}."]
+            items += [
+                replace(form, conditions=(), notes=()),
+                f"At the default values the linewidth is {data['linewidth']:.9g}.",
+            ]
         return items, data, table
 
 
 def emission(solver: BlockSpectrum, order: int, operator: Operator) -> CurveResult:
-    """Return the steady spectrum. Mean field has no fluctuations of its own, so there it is that of the linearised model."""
+    """Return the steady spectrum. Mean field has no fluctuations, so there it is that of the linearised model."""
     if order > 1:
         return MomentSpectrum(solver, order, operator)
     carrier, still = one_harmonic(solver.equation, operator)

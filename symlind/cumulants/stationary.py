@@ -16,7 +16,7 @@ from symlind.algebra.scalars import ZERO, I, Scalar, product, scalar, total
 from symlind.cumulants.elimination import Branch, Elimination
 from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.invariants import Values, invariants
-from symlind.cumulants.moments import Polynomial
+from symlind.cumulants.moments import Polynomial, evaluated
 from symlind.errors import LimitError, ModelError
 from symlind.formulas.names import python_name
 
@@ -88,8 +88,7 @@ class Stationary:
     def _at_the_start(self, polynomial: Polynomial) -> Scalar:
         initial, conjugates = self.equations.initial, self.equations.moments.conjugates
         start = {conjugates[number]: value.conjugate() for number, value in initial.items()} | initial
-        value = total(x * product(start[number] for number in monomial) for monomial, x in polynomial.items())
-        return value.substitute(self.values)
+        return evaluated(polynomial, start.__getitem__).substitute(self.values)
 
     def _gauges(self, waiting: Sequence[int], so_far: Gauge) -> Iterator[Gauge]:
         """Each moment with a new charge either vanishes, or fixes a phase."""

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from symlind.algebra.modes import Mode
 from symlind.algebra.operators import Operator
 from symlind.approximations.frames import why_no_frame
 from symlind.cumulants.bounds import warning_of
@@ -23,22 +24,24 @@ from symlind.model.equation import MasterEquation
 _SURE_DEGREE = 8
 """Up to this degree, the roots in floats are trusted to hold every real solution."""
 
-_NOT_FOLLOWED = (
-    "The start moves too slowly to be followed to its end. This is a stable solution, and the start is taken to reach it."
-)
+_NOT_FOLLOWED = "The start moves too slowly to be followed to its end, and is taken to reach this stable solution."
 _NUDGED = "On its way the start rests at an unstable solution, and is nudged off it."
 _NEUTRAL = "The solution has a mode that neither grows nor decays, so other starts do not reach it."
 _INCOMPLETE = "The solutions were searched for from random states, so the list may lack some."
 
 
 def steady_equations(
-    equation: MasterEquation, order: int, observables: Sequence[Operator], start: InitialState
+    equation: MasterEquation,
+    order: int,
+    observables: Sequence[Operator],
+    start: InitialState,
+    named: Sequence[Mode] = (),
 ) -> MomentEquations:
-    """Return the equations for a steady value. Mean field keeps every amplitude, since only so can it break a symmetry."""
+    """Return the equations for a steady value. Mean field keeps every amplitude, so that it can break a symmetry."""
     if equation.is_timed:
         reason = "the model is switched in time." if equation.is_pulsed else why_no_frame(equation)
         raise UnsolvableError(f"this needs a steady state, but {reason} `evolve --cumulants K` follows it in time.")
-    return MomentEquations(equation, order, observables, start, is_symmetric=order > 1)
+    return MomentEquations(equation, order, observables, start, is_symmetric=order > 1, named=named)
 
 
 def mean_at(flow: Flow, end: Solution | Cycle) -> Array:
@@ -46,11 +49,32 @@ def mean_at(flow: Flow, end: Solution | Cycle) -> Array:
     return flow.polynomials("mean", end.y[:, None] if isinstance(end, Solution) else end.samples).mean(axis=1)
 
 
+def broken_at(flow: Flow, end: Solution | Cycle) -> list[str]:
+    """Return the first bound that a solution or a cycle breaks, if there is one."""
+    broken = flow.broken_bounds(end.y[:, None] if isinstance(end, Solution) else end.samples).any(axis=1)
+    return [flow.compiled.bounds[k] for k in np.flatnonzero(broken)[:1]]
+
+
+def breaks_a_symmetry(equations: MomentEquations) -> bool:
+    """Say whether an observable has a mean only in mean field, since the higher orders keep the symmetry."""
+    linear = (monomial[0] for mean in equations.means for monomial in mean if len(monomial) == 1)
+    return any(equations.unbroken.keeps_at_zero(equations.word(number)) for number in linear)
+
+
+def is_sure(families: Sequence[Family]) -> bool:
+    """Say whether the roots of these families, in floats, are all the solutions."""
+    return all(x.is_isolated and all(step.degree <= _SURE_DEGREE for step in x.branch) for x in families)
+
+
+def brief_end(equations: MomentEquations) -> tuple[Flow, Solution | Cycle]:
+    """Follow the start with a fraction of the work, as an estimate may."""
+    flow = Flow(Compiled.of(equations, invariants(equations, equations.equation.values)), default_numbers(equations))
+    return flow, settled(flow, most_steps=STEPS // 8).end
+
+
 def briefly(equations: MomentEquations) -> Array:
-    """Return the observables that the start reaches, with a fraction of the work, as an estimate needs them."""
-    compiled = Compiled.of(equations, invariants(equations, equations.equation.values))
-    flow = Flow(compiled, default_numbers(equations))
-    return mean_at(flow, settled(flow, most_steps=STEPS // 8).end)
+    """Return the observables at the `brief_end`."""
+    return mean_at(*brief_end(equations))
 
 
 class SteadyMoments:
@@ -72,10 +96,7 @@ class SteadyMoments:
     @cached_property
     def is_complete(self) -> bool:
         """Whether elimination has given every solution."""
-        families = self.families
-        return families is not None and all(
-            family.is_isolated and all(step.degree <= _SURE_DEGREE for step in family.branch) for family in families
-        )
+        return self.families is not None and is_sure(self.families)
 
     @cached_property
     def _physical(self) -> list[Solution]:
@@ -98,9 +119,7 @@ class SteadyMoments:
 
     def warnings(self) -> list[str]:
         """Return a warning if the state that is reached is not physical."""
-        end = self.settled.end
-        broken = self.flow.broken_bounds(end.y[:, None] if isinstance(end, Solution) else end.samples).any(axis=1)
-        return [warning_of(self.flow.compiled.bounds[k], "at late times") for k in np.flatnonzero(broken)[:1]]
+        return [warning_of(name, "at late times") for name in broken_at(self.flow, self.settled.end)]
 
     def notes(self) -> list[str]:
         """Return what a reader must know of how the solution was reached."""

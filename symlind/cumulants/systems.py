@@ -14,13 +14,13 @@ from symlind.cumulants.moments import Polynomial
 from symlind.cumulants.tables import motion_source, parameter_names, table_source
 from symlind.cumulants.writing import PolynomialWriter, moment_text
 from symlind.eigenvalues.block_spectrum import keywords_of
+from symlind.errors import ModelError
 from symlind.export.document import MARK, latex_body, latex_document, terminal
 from symlind.export.json_output import FormulaPrinter
 from symlind.export.motion import aligned, rate_of
 from symlind.export.report import model_as_read
 from symlind.export.results import Result
 from symlind.export.safe_writing import write_files
-from symlind.errors import ModelError
 from symlind.formulas.approximation import Approximation
 from symlind.formulas.latex import PAGE, Latex
 from symlind.formulas.python_function import Signature, if_short
@@ -114,7 +114,9 @@ class ClosedEquations:
         moving, fixed = Signature(sympy.symbols((t, y)), keywords), Signature((), keywords)
 
         def call(function: str, table: str, *first: str) -> str:
-            return listed(f"_moment_{function}(", [f"_{table.upper()}", f"_{table}_coefficients", *first, *parameters], ")")
+            return listed(
+                f"_moment_{function}(", [f"_{table.upper()}", f"_{table}_coefficients", *first, *parameters], ")"
+            )
 
         def real(values: str) -> str:
             return listed("return _real_unknowns(", ["_PARTS", values], ")")

@@ -73,7 +73,9 @@ def table_source(name: str, equations: MomentEquations, polynomials: Sequence[Po
         for row, polynomial in enumerate(polynomials)
         for monomial, value in polynomial.items()
     ]
-    terms = listed(f"_{name.upper()} = _MomentTable({len(polynomials)}, _PLACES, _integers([", _rows(rows), f"], {degree + 2}))")
+    terms = listed(
+        f"_{name.upper()} = _MomentTable({len(polynomials)}, _PLACES, _integers([", _rows(rows), f"], {degree + 2}))"
+    )
     return Source(private=(_coefficient_function(name, equations, list(values)),), tables=(terms,))
 
 

@@ -5,16 +5,17 @@ characteristic polynomial p of the whole Jacobian has a root iω: at ω = 0, or 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
 
-import mpmath
 import numpy as np
 import sympy
 
 from symlind import limits
+from symlind.algebra.enclosures import Ball
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.scalars import ZERO, I, Scalar, product, scalar, total
+from symlind.algebra.scalars import ZERO, I, Scalar, scalar
 from symlind.algebra.tidy import tidy
 from symlind.cumulants.equations import MomentEquations, amplitudes, occupations, single_modes
 from symlind.cumulants.fixed_points import Solution
@@ -27,7 +28,7 @@ from symlind.eigenvalues.exceptional import is_physical, lacking_values, solutio
 from symlind.eigenvalues.interval_arithmetic import settled, zeros
 from symlind.eigenvalues.positivity import has_no_real_zeros
 from symlind.errors import LimitError, UnsolvableError
-from symlind.export.document import Heading, Item, terminal
+from symlind.export.document import Heading, Item
 from symlind.export.json_output import FormulaPrinter
 from symlind.export.results import Result, formula_result
 from symlind.formulas.closed_form import ClosedForm
@@ -68,7 +69,9 @@ def _rational_family(stationary: Stationary) -> Family:
     if len(families) > 1:
         steady = SteadyMoments(stationary.equations)
         end = steady.settled.end
-        families = [x for x, _, own in steady.members(stationary, families) if isinstance(end, Solution) and own.is_same(end)]
+        families = [
+            x for x, _, own in steady.members(stationary, families) if isinstance(end, Solution) and own.is_same(end)
+        ]
     if not families or not families[0].is_isolated or any(step.degree > 1 for step in families[0].branch):
         raise UnsolvableError(_NO_FORMULA)
     return families[0]
@@ -81,7 +84,9 @@ def _jacobian(whole: MomentEquations) -> Matrix:
     for unknown, polynomial in _rational_family(symmetric).branch:
         rest, lead = polynomial.substitute(known).coefficients(unknown)
         known[unknown] = -rest / lead
-    means = {symmetric.equations.word(k): symmetric.moment(k).substitute(known) for k in symmetric.equations.all_changes}
+    means = {
+        symmetric.equations.word(k): symmetric.moment(k).substitute(known) for k in symmetric.equations.all_changes
+    }
     return complex_jacobian(whole, lambda number: means.get(whole.word(number), ZERO))
 
 
@@ -105,7 +110,9 @@ def _candidates(jacobian: Matrix, symbol: sympy.Symbol) -> list[Scalar]:
     for part in map(jacobian.restricted, jacobian.parts()):
         for factor in factors_of(part) if symbol in part.symbols() else ():
             polynomial = factor.polynomial(_OMEGA).substitute({_OMEGA: I * _OMEGA})
-            found += _crossings(polynomial) if factor.degree > 1 else (x for x, k in factor.centre.real_imag()[0].factors())
+            found += (
+                _crossings(polynomial) if factor.degree > 1 else (x for x, k in factor.centre.real_imag()[0].factors())
+            )
         found += (x for value in part.entries.values() for x, power in value.factors() if power < 0)
     return [factor for factor in dict.fromkeys(found) if symbol in factor.symbols()]
 
@@ -117,12 +124,14 @@ def _leading(jacobian: Matrix, symbol: sympy.Symbol, value: float) -> tuple[comp
     return complex(max(found, key=np.real, default=0)), 1e-12 * max(map(abs, found), default=0)
 
 
-def _is_allowed(equation: MasterEquation, symbol: sympy.Symbol, zero: object) -> bool:
+def _is_allowed(equation: MasterEquation, symbol: sympy.Symbol, zero: Ball) -> bool:
     counts = {*equation.spins, *(equation.family.count.free_symbols if equation.family else ())}
     return zero.real > 0 if symbol in counts else is_physical(equation.as_read, symbol, zero)
 
 
-def _points(equation: MasterEquation, jacobian: Matrix, factors: Sequence[Scalar], symbol: sympy.Symbol) -> list[tuple[float, Scalar, float]]:
+def _points(
+    equation: MasterEquation, jacobian: Matrix, factors: Sequence[Scalar], symbol: sympy.Symbol
+) -> list[tuple[float, Scalar, float]]:
     """Return each value at which the stability changes, with its factor and the frequency of the critical mode."""
     others = {key: value for key, value in equation.values.items() if key != symbol}
     line = jacobian.at(others)
@@ -158,10 +167,13 @@ def threshold(solver: BlockSpectrum, symbol: sympy.Symbol) -> tuple[Threshold, R
         with limits.bounded_work():
             factors = _candidates(jacobian, symbol)
     except LimitError:
-        raise LimitError("the condition of stability is too large for a formula; fix some parameters with --where.") from None
-    factors = [x for x in factors if all(item.atom == symbol or not item.atom.has(symbol) for item in x.generators()) or _inside(symbol)]
-    solver = BlockSpectrum(equation.labelled(whole.label(is_whole=True)))
-    notes, points = [_NO_ESTIMATE] * (not whole.has_linear_changes), []
+        raise LimitError(
+            "the condition of stability is too large for a formula; fix some parameters with --where."
+        ) from None
+    if any(item.atom != symbol and item.atom.has(symbol) for factor in factors for item in factor.generators()):
+        raise UnsolvableError(f"{symbol} stands inside a root or a function; solve for another parameter.")
+    solver = BlockSpectrum(equation.labelled(replace(whole.label(), error=0.0 if whole.is_linear else None)))
+    notes, points = [_NO_ESTIMATE] * (not whole.is_linear), []
     if lacking := lacking_values(equation, symbol):
         factors = [x for x in factors if not has_no_real_zeros(x, equation.rates)]
         roots = [root for factor in factors for root in solutions_for(solver, factor, symbol, "c")]
@@ -179,10 +191,6 @@ def threshold(solver: BlockSpectrum, symbol: sympy.Symbol) -> tuple[Threshold, R
     return found, _report(solver, found, symbol, notes, bool(factors))
 
 
-def _inside(symbol: sympy.Symbol) -> bool:
-    raise UnsolvableError(f"{symbol} stands inside a root or a function; solve for another parameter.")
-
-
 def _matching(solver: BlockSpectrum, roots: Sequence[sympy.Expr], value: float) -> list[sympy.Expr]:
     """Return the formula that has this value at the defaults, if there is one."""
     found = []
@@ -197,12 +205,17 @@ def _report(solver: BlockSpectrum, found: Threshold, symbol: sympy.Symbol, notes
     forms = {"condition": found.condition} | ({"threshold": found.solutions} if len(found.solutions) else {})
     items: list[Item] = [Heading("The state without a field changes its stability where F = 0"), *forms.values()]
     if not exists:
-        notes = [f"At the other parameters' values, no physical {symbol} changes the stability of the state without a field."]
+        notes = [
+            f"At the other parameters' values, no physical {symbol} changes the stability of the state without a field."
+        ]
         items = [Heading("No threshold"), *notes]
     for value, frequency in zip(found.values, found.frequencies, strict=True):
         kind = f"a Hopf bifurcation, at the frequency {frequency:.6g}" if frequency else "a mode of frequency 0"
         items.append(f"At the default values the threshold is {symbol} = {value:.12g}: {kind}.\n")
     write = FormulaPrinter(solver.equation.names)
-    data = {"condition": write(found.condition.value), "solutions": list(map(write, found.solutions.expanded()))}
+    data: dict[str, Any] = {
+        "condition": write(found.condition.value),
+        "solutions": list(map(write, found.solutions.expanded())),
+    }
     data |= {"definitions": [], "values": list(found.values), "frequencies": list(found.frequencies), "notes": notes}
     return formula_result(solver, "threshold", items, data, forms)

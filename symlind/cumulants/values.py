@@ -17,10 +17,11 @@ from symlind.cumulants.estimates import with_estimate
 from symlind.cumulants.fixed_points import Solution, Stability
 from symlind.cumulants.formulas import RADICALS, BranchFormulas, branch_formulas
 from symlind.cumulants.settling import Cycle
-from symlind.cumulants.steady import SteadyMoments, briefly, mean_at, steady_equations
+from symlind.cumulants.steady import SteadyMoments, breaks_a_symmetry, briefly, mean_at, steady_equations
 from symlind.cumulants.writing import moment_text
 from symlind.dynamics.long_time import only_at_defaults
 from symlind.dynamics.quantities import expectation_label
+from symlind.dynamics.statistics import AT_ONCE
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import LimitError, ModelError, NoAnswer
 from symlind.export.document import Heading, Item
@@ -64,9 +65,10 @@ class Quantity(NamedTuple):
     is_real: bool
 
 
-def as_float(number: complex) -> sympy.Expr:
-    """Return a number that is known to about twelve digits."""
-    return sympy.Float(number.real, 12) + sympy.I * sympy.Float(number.imag, 12) if number.imag else sympy.Float(number.real, 12)
+def as_float(number: complex, digits: int = 12) -> sympy.Expr:
+    """Return a number that is not known exactly."""
+    real, imaginary = (sympy.Float(part, digits) if part else sympy.S.Zero for part in (number.real, number.imag))
+    return real + sympy.I * imaginary
 
 
 def turning_remarks(steady: SteadyMoments) -> list[str]:
@@ -108,8 +110,7 @@ class SteadyValue:
         return complex(number.real) if self.quantity.is_real else number
 
     def _estimate(self, equations: MomentEquations) -> tuple[Any, list[str]]:
-        words = (equations.word(k) for mean in equations.means for monomial in mean if len(monomial) == 1 for k in monomial)
-        if not equations.is_exact and self.number and any(map(equations.unbroken.keeps_at_zero, words)):
+        if not equations.is_exact and self.number and breaks_a_symmetry(equations):
             return equations.label(), [_BROKEN]
         return with_estimate(equations, self.number, lambda higher: np.nan_to_num(self._number(briefly(higher))))
 
@@ -127,8 +128,8 @@ class SteadyValue:
             return self._written(as_float(self.number), self._at_defaults(), [AT_THE_DEFAULTS])
         period, lowest, highest = self.cycle(end).values()
         note = (
-            f"The moments do not settle: they end on a limit cycle of period {period:.8g}, along which the value swings "
-            f"between {lowest:.6g} and {highest:.6g}. This is its mean."
+            f"The moments do not settle: they end on a limit cycle of period {period:.8g}, along which the value "
+            f"swings between {lowest:.6g} and {highest:.6g}. This is its mean."
         )
         return self._written(as_float(self.number), self._at_defaults(), [note])
 
@@ -168,7 +169,10 @@ class SteadyValue:
     def result(self, title: str, kind: str) -> Result:
         """Return the report, the JSON and the function, which is called `kind`."""
         equation, end = self.solver.equation, self.steady.settled.end
-        items: list[Item] = [Heading(title), f"Method: {METHOD}.", *([self.start.description] if self.start else [])]
+        items: list[Item] = [
+            Heading(title),
+            f"Method: {METHOD}.",
+        ]
         items += [self.form, *([self.polynomial] if self.polynomial and not self.has_formula else [])]
         items += [f"At the default values it is {written_number(self.number)}."] * self.has_formula
         listed = []
@@ -179,13 +183,15 @@ class SteadyValue:
                 items.append(f"{written_number(value)}: {state}{', and reached' * (solution is end)}.\n")
                 listed.append({"re": value.real, "im": value.imag, "stable": is_stable, "stability": state})
         items += [] if listed else ["None was found."]
-        data = formula_data(equation, self.form) | ({} if self.has_formula else {"value": None, "definitions": []})
+        data: dict[str, Any] = formula_data(equation, self.form) | (
+            {} if self.has_formula else {"value": None, "definitions": []}
+        )
         data |= {"method": METHOD, "re": self.number.real, "im": self.number.imag, "solutions": listed}
         data["limit_cycle"] = self.cycle(end) if isinstance(end, Cycle) else None
         if self.polynomial and not self.has_formula:
             write = FormulaPrinter(equation.names)
             data |= {"polynomial": write(self.polynomial.value), "definitions": write.definitions(self.polynomial)}
-        return formula_result(self.solver, kind, items, data, {kind: self.form})
+        return formula_result(self.solver, kind, items, data, {kind: self.form}, self.start)
 
 
 def steady_mean(solver: BlockSpectrum, order: int, observable: Operator, start: InitialState | None) -> SteadyValue:

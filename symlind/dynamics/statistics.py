@@ -33,6 +33,7 @@ from symlind.model.jumps import channels_of
 from symlind.model.random_points import reference_point
 
 G2 = Label("g2", quantity=("g⁽²⁾", "g^{(2)}"))
+AT_ONCE = G2._replace(quantity=("g⁽²⁾(0)", "g^{(2)}(0)"))
 _Y = [scalar(readout(k)) for k in range(3)]
 
 
@@ -74,9 +75,9 @@ def second_order_at_once(solver: BlockSpectrum, first: Operator, second: Operato
     """Return g²(0) = ⟨A†B†BA⟩/(⟨A†A⟩⟨B†B⟩)."""
     solver = at_late_times(solver)
     whole, _, method = _coincidences(solver, first, second)
-    system, label = _at_no_delay(whole), G2._replace(quantity=("g⁽²⁾(0)", "g^{(2)}(0)"))
+    system = _at_no_delay(whole)
     require_settling(solver.equation, system)
-    return limit_of(solver, Quantity(label, _Y[0] / (_Y[1] * _Y[2])), None, SteadySystems(system, None), method)
+    return limit_of(solver, Quantity(AT_ONCE, _Y[0] / (_Y[1] * _Y[2])), None, SteadySystems(system, None), method)
 
 
 class Counting(NamedTuple):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from symlind.algebra.scalars import scalar
 from symlind.errors import ModelError, NoAnswer, SymlindError
-from symlind.formulas.approximation import Approximation, combined
+from symlind.formulas.approximation import AT_THE_DEFAULTS, Approximation
 from symlind.model.equation import MasterEquation
 from symlind.model.grids import Axes, Grid, check_axes
 from symlind.model.sizes import changed
@@ -185,7 +185,10 @@ class Summary:
     def approximation(self) -> Approximation | None:
         """The label, with the largest error on the grid."""
         label = self._job.function.approximation
-        return combined(self._job.own, label and replace(label, error=self._error, place="at the grid's worst point"))
+        if label is None:
+            return self._job.own
+        place = "at the grid's worst point" if label.place == AT_THE_DEFAULTS else label.place
+        return replace(label, error=self._error, place=place).after(self._job.own)
 
 
 class Thinned:

@@ -79,20 +79,25 @@ def superscript(tag: str, is_numbered: bool = False) -> str:
     return tag if set(tag) <= set("+-") or (tag == "0" and not is_numbered) else f"({tag})"
 
 
+def keywords_of(equation: MasterEquation) -> list[Parameter]:
+    """Return the model's parameters as the keywords of a generated function."""
+    defaults = {symbol: value.expression() for symbol, value in equation.values.items()}
+    keywords = []
+    for symbol in equation.parameters:
+        signed = tuple(item for item in equation.not_negative if symbol in item.free_symbols)
+        keywords.append(Parameter(symbol, defaults.get(symbol), symbol in equation.occurring, signed))
+    return keywords
+
+
 class BlockSpectrum:
     """Derives the closed forms of one model, with one set of names, and in the frame that removes the time."""
 
     def __init__(self, equation: MasterEquation, charge: Charge | None = None) -> None:
         equation = in_its_frame(equation)
         self.equation, self._charge = equation.unified, charge
-        defaults = {symbol: value.expression() for symbol, value in equation.values.items()}
-        keywords = []
-        for symbol in equation.parameters:
-            signed = tuple(item for item in equation.not_negative if symbol in item.free_symbols)
-            keywords.append(Parameter(symbol, defaults.get(symbol), symbol in equation.occurring, signed))
         remarks = [size_remark(equation)] if equation.source and equation.source.on_demand else []
         remarks += filter(None, [frame_remark(equation)])
-        self.definitions = Definitions(equation.names, keywords, remarks, equation.approximation)
+        self.definitions = Definitions(equation.names, keywords_of(equation), remarks, equation.approximation)
         self.n, self.m = self.definitions.indices
         self._spectra: dict[object, Spectrum | LimitError] = {}
         self._results: dict[Block, Eigenvalues] = {}

@@ -152,9 +152,7 @@ def solutions_for(solver: BlockSpectrum, factor: Scalar, symbol: sympy.Symbol, s
         return []
     if is_never_real(factor, symbol, solver.equation.rates):
         return []
-    roots = [
-        root.value for root in RootWriter(solver.definitions, Frequencies(), sub).roots([[centred(coefficients)]])
-    ]
+    roots = [root.value for root in RootWriter(solver.definitions, Frequencies(), sub).roots([[centred(coefficients)]])]
     if len(coefficients) <= factor.degree(symbol):
         roots = [sign * sympy.sqrt(root) for root in roots for sign in (-1, 1)]
     return [root for root in roots if not root.is_number or root.is_real is not False]

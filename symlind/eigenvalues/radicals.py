@@ -74,14 +74,23 @@ class Root(NamedTuple):
 
 
 class RootWriter:
-    """Writes the roots of factors, naming the intermediates with the subscript `sub`."""
+    """Writes the roots of factors, naming the intermediates with the subscript `sub`.
+
+    Unless it `is_numbered`, one root alone is used, and no note says how they are counted.
+    """
 
     def __init__(
-        self, definitions: Definitions, frequencies: Frequencies, sub: str, accent: str = "", real: bool = False
+        self,
+        definitions: Definitions,
+        frequencies: Frequencies,
+        sub: str,
+        accent: str = "",
+        real: bool = False,
+        is_numbered: bool = True,
     ) -> None:
         self._definitions, self._frequencies = definitions, frequencies
         self._sub, self._accent, self._real = sub, accent, real
-        self._sup = ""
+        self._sup, self._is_numbered = "", is_numbered
 
     def roots(self, parts: Sequence[Sequence[Factor]]) -> list[Root]:
         """Return every root of the factors of each part, as often as it occurs, with distinct tags."""
@@ -135,7 +144,7 @@ class RootWriter:
 
     def _cubic(self, k: sympy.Symbol, coefficients: Sequence[Scalar]) -> sympy.Expr:
         """Solve x³ + px + q: by the cosine if the roots are real, and otherwise after Cardano."""
-        q, note = self._named("q", coefficients[0]), f"{k.name} = 0, 1, 2 numbers the three roots."
+        q, note = self._named("q", coefficients[0]), f"{k.name} = 0, 1, 2 numbers the three roots." * self._is_numbered
         if self._real:
             radius = self._define("R", self.square_root(-coefficients[1] / 3))
             angle = self._define("phi", sympy.acos(-q / (2 * radius**3)), note)

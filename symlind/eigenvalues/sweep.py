@@ -11,9 +11,7 @@ from symlind.eigenvalues.spectrum import with_numeric_spins
 from symlind.errors import ModelError
 from symlind.formulas.python_module import run_text
 from symlind.model.equation import MasterEquation
-from symlind.model.grids import Axes, Axis, Grid, check_axes
-
-__all__ = ["Axis", "BlockFunction", "Sweep"]
+from symlind.model.grids import Axes, Grid, check_axes
 
 CHUNK = 2**18
 """How many eigenvalues a chunk holds."""

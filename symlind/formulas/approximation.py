@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+AT_THE_DEFAULTS = "at the default values"
+
 
 @dataclass(frozen=True)
 class Approximation:
@@ -15,7 +17,7 @@ class Approximation:
     order: int | None
     error: float | None
     description: str
-    place: str = "at the default values"
+    place: str = AT_THE_DEFAULTS
 
     def after(self, earlier: "Approximation | None") -> "Approximation":
         """Return the label of this approximation, made of a model that has an `earlier` one."""
@@ -28,15 +30,6 @@ class Approximation:
     def __str__(self) -> str:
         size = "is not estimated" if self.error is None else f"{self.place} is about {self.error:.1g}"
         return f"Approximation: {self.description} The relative error {size}."
-
-
-def combined(first: Approximation | None, second: Approximation | None) -> Approximation | None:
-    """Return the label of one approximation that is made after another. The error is the larger of the two."""
-    if first is None or second is None:
-        return first or second
-    error = None if first.error is None or second.error is None else max(first.error, second.error)
-    description = f"{second.description} Also {first.description}"
-    return replace(second, kind=f"{first.kind}, {second.kind}", error=error, description=description)
 
 
 def approximation_data(approximation: Approximation | None) -> dict[str, Any]:

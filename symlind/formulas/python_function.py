@@ -172,7 +172,9 @@ def formula_source(
     parameters = (parameter.symbol for parameter in signature.parameters if identifier(parameter.symbol) in used)
     symbols = [*signature.variables, *parameters]
     arguments = list(map(identifier, symbols))
-    tests = refusals(form, form.conditions, with_definitions=True) | expectations(signature.parameters, symbols, backend)
+    tests = refusals(form, form.conditions, with_definitions=True) | expectations(
+        signature.parameters, symbols, backend
+    )
     conditions = conditions_source(f"_{name}_conditions", tests, arguments, form.definitions)
     table = formula_table(
         kind_table(symbols, signature.parameters),

@@ -18,7 +18,16 @@ from symlind.errors import ModelError
 Backend = Literal["numpy", "mpmath", "jax"]
 _COMMON = ("cancellation", "blocks", "problems", "precision", "modes", "series")
 _ROOTS = ("pointwise", "radicals", "lapack", "roots")
-_FLOATS: tuple[str, ...] = (*_COMMON, *_ROOTS, "rounding", "propagation", "arrays", "on_numpy", "curves_on_numpy", "branches")
+_FLOATS: tuple[str, ...] = (
+    *_COMMON,
+    *_ROOTS,
+    "rounding",
+    "propagation",
+    "arrays",
+    "on_numpy",
+    "curves_on_numpy",
+    "branches",
+)
 _FLOATS += ("moment_tables",)
 _FILES = {"numpy": _FLOATS, "mpmath": (*_COMMON, "on_mpmath"), "jax": (*_FLOATS, "on_jax")}
 _PUBLIC = "follow_branches"

@@ -6,12 +6,12 @@ import numpy as np
 
 
 class MomentTable(NamedTuple):
-    """`count` polynomials. A row of `terms` has a polynomial's number, its coefficient's number, and its moments.
+    """`length` polynomials. A row of `terms` has a polynomial's number, its coefficient's number, and its moments.
 
-    Row k of `places` is (i, j, s) for the moment y[i] + s·1j·y[j]. The moment 0 is the constant 1, which stands after y.
+    Row k of `places` is (i, j, s) for the moment y[i] + s·1j·y[j]. The moment 0 is a 1 that stands after y.
     """
 
-    count: int
+    length: int
     places: Any
     terms: Any
 
@@ -38,7 +38,7 @@ def polynomials_at(table: MomentTable, coefficients: Any, y: Any) -> Any:
     """Return the value of each polynomial."""
     products = complex_moments(table, y)[table.terms[:, 2:]].prod(axis=1)
     weights = along_first_axis(coefficients[table.terms[:, 1]], products)
-    return gathered_sum(table.terms[:, 0], weights * products, table.count)
+    return gathered_sum(table.terms[:, 0], weights * products, table.length)
 
 
 def polynomial_slopes(table: MomentTable, coefficients: Any, y: Any) -> Any:
@@ -51,8 +51,8 @@ def polynomial_slopes(table: MomentTable, coefficients: Any, y: Any) -> Any:
         real, imaginary, sign = table.places[table.terms[:, 2 + position]].T
         targets += [table.terms[:, 0] * width + real, table.terms[:, 0] * width + imaginary]
         values += [others, 1j * along_first_axis(sign, others) * others]
-    sums = gathered_sum(np.concatenate(targets), np.concatenate(values), table.count * width)
-    return sums.reshape(table.count, width, *y.shape[1:])[:, :-1]
+    sums = gathered_sum(np.concatenate(targets), np.concatenate(values), table.length * width)
+    return sums.reshape(table.length, width, *y.shape[1:])[:, :-1]
 
 
 def real_unknowns(parts: Any, values: Any) -> Any:

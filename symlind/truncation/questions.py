@@ -13,12 +13,12 @@ from symlind.algebra.superoperators import Channel, Dissipator
 from symlind.algebra.time import harmonics
 from symlind.approximations.frames import in_its_frame
 from symlind.dynamics.parity import signed_generator
-from symlind.errors import ModelError, NoAnswer, UnsolvableError
+from symlind.errors import NoAnswer, UnsolvableError
 from symlind.export.envelopes import function_of_time
 from symlind.export.qutip_export import Timed, load_qutip, summed
 from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
-from symlind.truncation.estimates import checked_grid, Numbers, Run, check_size, estimated
+from symlind.truncation.estimates import Numbers, Run, check_size, checked_grid, estimated
 from symlind.truncation.late_times import last_pulse, late_dissipator, late_equation, late_operator
 from symlind.truncation.periodic import Periodic, period_of
 from symlind.truncation.propagation import propagated
