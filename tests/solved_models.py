@@ -116,3 +116,7 @@ def blocks_of(name):
 
 def repeated(values, counts):
     return [value for value, count in zip(values, counts, strict=True) for _ in range(count)]
+
+
+OTHER_MODELS = ("tavis_cummings", "laser", "open_dicke", "optomechanics")
+"""The bundled models that have no finite list of blocks, and are tested elsewhere."""

@@ -136,7 +136,7 @@ class Record:
         if atom not in self._atoms:
             for symbol in sorted(atom.free_symbols - self._points[0].keys(), key=str):
                 for point in self._points:
-                    point[symbol] = self._random()
+                    point[symbol] = self._random() + (0 if symbol.is_real else 1j * self._random())
             samples = Samples(*(enclosure(atom, point.get) for point in self._points))
             has_branches = any(
                 part.free_symbols and not (part.is_Pow and part.exp.is_Integer)

@@ -72,8 +72,8 @@ def assessed(flow: Flow, y: Array) -> Assessment:
     y = np.where(is_finite, y, 0)
     with np.errstate(all="ignore"):
         frequencies = frequencies_of(flow, y)
-        jacobians = np.nan_to_num(flow.jacobian(0.0, y) - flow.turning(frequencies)).transpose(2, 0, 1)
-        residual = abs(flow.change(0.0, y) - frequencies * flow.times_i(y))
+        jacobians = np.nan_to_num(flow.jacobian(0.0, y, frequencies)).transpose(2, 0, 1)
+        residual = abs(flow.change(0.0, y, frequencies))
         allowed = 1e-8 * flow.by_unknown(flow.sizes("change", y)) + 1e-15 * abs(jacobians).sum(axis=2).T
         is_physical = ~flow.broken_bounds(y).any(axis=0)
     eigenvalues = np.linalg.eigvals(jacobians)
@@ -121,11 +121,11 @@ def _newton_step(flow: Flow, y: Array) -> Array:
     drift = flow.polynomials("conserved", y) - flow.polynomials("conserved", flow.start)
     constraints = np.concatenate([_gradients(flow, point)[0], tangents.T])
     matrix = np.block([
-        [flow.jacobian(0.0, y) - flow.turning(frequencies), -tangents],
+        [flow.jacobian(0.0, y, frequencies), -tangents],
         [constraints, np.zeros((len(constraints), tangents.shape[1]))],
     ])  # fmt: skip
     residual = [
-        flow.change(0.0, y) - frequencies * flow.times_i(y),
+        flow.change(0.0, y, frequencies),
         drift.real,
         drift.imag,
         np.zeros(tangents.shape[1]),
@@ -174,7 +174,7 @@ def in_its_gauge(flow: Flow, solution: Solution) -> Solution:
 
 def fastest_growth(flow: Flow, solution: Solution) -> tuple[float, Array]:
     """Return the largest growth rate at a solution, and a direction that has it, with 1 as its largest entry."""
-    eigenvalues, vectors = np.linalg.eig(flow.jacobian(0.0, solution.y) - flow.turning(solution.frequencies))
+    eigenvalues, vectors = np.linalg.eig(flow.jacobian(0.0, solution.y, solution.frequencies))
     vector = vectors[:, np.argmax(eigenvalues.real)] / np.maximum(flow.moduli(solution.y), 1)
     direction = (vector / vector[np.argmax(abs(vector))]).real
     return float(eigenvalues.real.max()), direction * np.maximum(flow.moduli(solution.y), 1)

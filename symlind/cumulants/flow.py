@@ -117,13 +117,24 @@ class Flow:
         """y at t = 0."""
         return real_unknowns(self._module["_PARTS"], self.polynomials("start", np.zeros((self.size, *self._shape))))
 
-    def change(self, t: float, y: Array) -> Array:
-        """Return f(t, y)."""
-        return real_unknowns(self._module["_PARTS"], self.polynomials("change", y, t))
+    def _in_frame(self, t: float, frequencies: Array | None) -> Array:
+        """Take iν off each moment's own coefficient, where a large ν cancels once and for all."""
+        coefficients = self._coefficients("change", t)
+        if frequencies is None:
+            return coefficients
+        own = frequencies[self._module["_PARTS"][:, 1] == 0]
+        shifts = np.concatenate([own, np.zeros((len(coefficients) - len(own), *own.shape[1:]))])
+        return along_first_axis(coefficients, shifts) - 1j * shifts
 
-    def jacobian(self, t: float, y: Array) -> Array:
-        """Return ∂f/∂y."""
-        return real_unknowns(self._module["_PARTS"], self.slopes("change", y, t))
+    def change(self, t: float, y: Array, frequencies: Array | None = None) -> Array:
+        """Return f(t, y), or f − iνy in the frame in which each moment turns with its frequency."""
+        values = polynomials_at(self._module["_CHANGE"], self._in_frame(t, frequencies), y)
+        return real_unknowns(self._module["_PARTS"], values)
+
+    def jacobian(self, t: float, y: Array, frequencies: Array | None = None) -> Array:
+        """Return the derivative of `change` by y."""
+        slopes = polynomial_slopes(self._module["_CHANGE"], self._in_frame(t, frequencies), y)
+        return real_unknowns(self._module["_PARTS"], slopes)
 
     def times_i(self, y: Array) -> Array:
         """Return the unknowns of i times each complex moment, and 0 for a real one."""
@@ -132,10 +143,6 @@ class Flow:
     def turned(self, y: Array, angles: Array) -> Array:
         """Return each moment times e^{i·angle}."""
         return np.cos(angles) * y + np.sin(angles) * self.times_i(y)
-
-    def turning(self, frequencies: Array) -> Array:
-        """Return the matrix of y ↦ iνy."""
-        return frequencies[:, None] * self.times_i(np.eye(self.size)[(...,) + (None,) * (frequencies.ndim - 1)])
 
     def broken_bounds(self, y: Array) -> Array:
         """Say for each bound whether it is negative."""

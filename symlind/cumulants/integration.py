@@ -44,18 +44,16 @@ def steps(
     from scipy.integrate import LSODA  # It is slow to load, and most commands do without.
 
     margin = 1e-13 * span[1]
-    turning = flow.turning(frequencies) if frequencies.any() else None
+    turning = frequencies if frequencies.any() else None
 
     def inside(t: float) -> float:
         return min(max(t, span[0] + margin), span[1] - margin)
 
     def change(t: float, y: Array) -> Array:
-        rates = flow.change(inside(t), y)
-        return rates if turning is None else rates - frequencies * flow.times_i(y)
+        return flow.change(inside(t), y, turning)
 
     def jacobian(t: float, y: Array) -> Array:
-        matrix = flow.jacobian(inside(t), y)
-        return matrix if turning is None else matrix - turning
+        return flow.jacobian(inside(t), y, turning)
 
     solver = LSODA(change, span[0], y, span[1], rtol=tolerance, atol=tolerance / 1000, jac=jacobian, max_step=longest)
     while solver.status == "running":

@@ -75,7 +75,7 @@ def _only_rings(flow: Flow, cycle: Cycle, nearest: Solution | None) -> bool:
     """Say whether a stable solution has a mode that decays too slowly for one turn to show it."""
     if nearest is None or nearest.stability is not Stability.STABLE:
         return False
-    eigenvalues = np.linalg.eigvals(flow.jacobian(0.0, nearest.y) - flow.turning(nearest.frequencies)) * cycle.period
+    eigenvalues = np.linalg.eigvals(flow.jacobian(0.0, nearest.y, nearest.frequencies)) * cycle.period
     return bool(((abs(eigenvalues.real) < 1e-3) & (abs(eigenvalues.imag) > 1)).any())
 
 

@@ -49,7 +49,7 @@ class Stationary:
         self.equations, self.values = equations, values
         self.conserved = invariants(equations, values)
         taken = [python_name(symbol.name) for symbol in equations.equation.parameters]
-        stem = next(stem for k in count(1) if not any(name.startswith(stem := "y" * k) for name in taken))
+        stem = "y" * next(k for k in count(1) if not any(name.startswith("y" * k) for name in taken))
         fresh = (sympy.Symbol(f"{stem}{k}", real=True) for k in count())
         self.parts = dict(zip(equations.unknowns, fresh, strict=False))
         turning = [number for number in equations.changes if any(self._charges(number))]

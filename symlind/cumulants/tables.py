@@ -7,6 +7,7 @@ import sympy
 from symlind.algebra.scalars import ZERO, Scalar
 from symlind.algebra.tidy import tidy
 from symlind.algebra.time import TIME
+from symlind.cumulants.closure import Monomial
 from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.moments import Polynomial
 from symlind.export.envelopes import quotient_text
@@ -62,25 +63,31 @@ def _coefficient_function(name: str, equations: MomentEquations, coefficients: S
     return body.function(f"_{name}_coefficients", [time.name, *parameters])
 
 
-def table_source(name: str, equations: MomentEquations, polynomials: Sequence[Polynomial]) -> Source:
-    """Return `_NAME`, the table of some polynomials, and the function `_name_coefficients`."""
+def table_source(
+    name: str, equations: MomentEquations, polynomials: Sequence[Polynomial], diagonal: Sequence[Monomial] = ()
+) -> Source:
+    """Return `_NAME`, the table of some polynomials, and the function `_name_coefficients`.
+
+    Each polynomial's term in the `diagonal` has a coefficient of its own, and those come first.
+    """
     rows_of = {number: row for row, number in enumerate(_places(equations))}
-    values = dict.fromkeys([*(value for polynomial in polynomials for value in polynomial.values())] or [ZERO])
-    numbers = {value: number for number, value in enumerate(values)}
-    degree = max([1, *(len(monomial) for polynomial in polynomials for monomial in polynomial)])
-    rows = [
-        [row, numbers[value], *(rows_of[number] for number in monomial), *[0] * (degree - len(monomial))]
-        for row, polynomial in enumerate(polynomials)
-        for monomial, value in polynomial.items()
-    ]
-    terms = listed(
+    values = [polynomial.get(monomial, ZERO) for polynomial, monomial in zip(polynomials, diagonal, strict=False)]
+    terms = [(row, row, monomial) for row, monomial in enumerate(diagonal)]
+    numbers: dict[Scalar, int] = {}
+    for row, polynomial in enumerate(polynomials):
+        for monomial, value in polynomial.items():
+            if not diagonal or monomial != diagonal[row]:
+                terms.append((row, numbers.setdefault(value, len(diagonal) + len(numbers)), monomial))
+    degree = max([1, *(len(monomial) for _, _, monomial in terms)])
+    rows = [[row, place, *(rows_of[k] for k in x), *[0] * (degree - len(x))] for row, place, x in sorted(terms)]
+    table = listed(
         f"_{name.upper()} = _MomentTable({len(polynomials)}, _PLACES, _integers([", _rows(rows), f"], {degree + 2}))"
     )
-    return Source(private=(_coefficient_function(name, equations, list(values)),), tables=(terms,))
+    return Source(private=(_coefficient_function(name, equations, [*values, *numbers] or [ZERO]),), tables=(table,))
 
 
 def motion_source(equations: MomentEquations) -> Source:
     """Return the tables of the equations and of the start."""
     start: list[Polynomial] = [{(): value} for value in equations.initial.values()]
-    changes = table_source("change", equations, list(equations.changes.values()))
+    changes = table_source("change", equations, list(equations.changes.values()), [(k,) for k in equations.changes])
     return layout_source(equations) + changes + table_source("start", equations, start)

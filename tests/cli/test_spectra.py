@@ -14,15 +14,13 @@ from symlind.cli.options import progress
 from symlind.eigenvalues import radicals
 from tests.reference import distance, jaynes_cummings_block
 from tests.running import imported, model_file, symlind
-from tests.solved_models import SOLVED, model_of, reference_of, repeated
+from tests.solved_models import OTHER_MODELS, SOLVED, model_of, reference_of, repeated
 
 JC = "omega a† a + omega sigma_z / 3 + (g sigma_+ a + h.c.)"
 
 
 def test_models():
-    assert [entry["name"] for entry in symlind("models", "--json").data["models"]] == sorted(
-        [*SOLVED, "tavis_cummings"]
-    )
+    assert [entry["name"] for entry in symlind("models", "--json").data["models"]] == sorted([*SOLVED, *OTHER_MODELS])
     assert "jaynes_cummings" in symlind("models").out
 
 

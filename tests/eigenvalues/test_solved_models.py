@@ -9,11 +9,11 @@ from symlind.formulas.closed_form import point_of
 from symlind.formulas.points import values_at
 from symlind.model.model_files import bundled_names
 from tests.reference import distance, jaynes_cummings_block
-from tests.solved_models import SOLVED, blocks_of, model_of, reference_of, repeated
+from tests.solved_models import OTHER_MODELS, SOLVED, blocks_of, model_of, reference_of, repeated
 
 
 def test_the_table_holds_every_bundled_model():
-    assert sorted([*SOLVED, "tavis_cummings"]) == bundled_names()
+    assert sorted([*SOLVED, *OTHER_MODELS]) == bundled_names()
 
 
 @pytest.mark.parametrize("name", SOLVED)
