@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from qutip import destroy, lindblad_dissipator, piqs, spost, spre
+from scipy import sparse
 from scipy.optimize import curve_fit
+from scipy.sparse.linalg import eigs
 
 from symlind import Model, load
 
@@ -126,6 +129,53 @@ def drives_and_baths(figure: Figure) -> None:
     triplet.legend()
 
 
+def _exact_laser(count: int, g: float, pumps: Any, cutoff: int) -> Any:
+    """Return ⟨a†a⟩ and twice the slowest decay rate of the field, for the bundled laser, from QuTiP's PIQS."""
+    a, lower = destroy(cutoff), piqs.jspin(count, "-")
+    used = np.flatnonzero(piqs.block_matrix(count).toarray().ravel())
+
+    def joined(field: Any, atoms: Any) -> Any:
+        field, atoms = (x.to("csr").data_as("csr_matrix") for x in (field, atoms))
+        return sparse.kron(field, atoms[used][:, used], "csr")
+
+    no_field, no_atoms, exchanges = spre(a**0), spre(lower**0), ((a.dag(), lower), (a, lower.dag()))
+    fixed = -1j * g * sum(joined(spre(x), spre(y)) - joined(spost(x), spost(y)) for x, y in exchanges)
+    fixed += joined(lindblad_dissipator(a), no_atoms)
+    fixed += joined(no_field, piqs.Dicke(count, emission=0.25, dephasing=0.5).liouvillian())
+    pump = joined(no_field, piqs.Dicke(count, pumping=1).liouvillian())
+    n, m = np.arange(cutoff), piqs.jspin(count, "z").diag().real
+    charges = np.add.outer(np.subtract.outer(n, n).ravel(), np.subtract.outer(m, m).ravel()[used]).ravel()
+    trace, photons = (np.kron(np.diag(x).ravel(), np.eye(len(m)).ravel()[used])[charges == 0] for x in (n**0, n))
+
+    def slowest(w: float, charge: int) -> Any:
+        return eigs((fixed + w * pump)[charges == charge][:, charges == charge].tocsc(), 1, sigma=1e-6)
+
+    def measured(w: float) -> tuple[float, float]:
+        state = slowest(w, 0)[1][:, 0]
+        return (photons @ state / (trace @ state)).real, -2 * slowest(w, 1)[0][0].real
+
+    return np.array([measured(w) for w in pumps]).T
+
+
+def lasers(figure: Figure) -> None:
+    """The photon number and the linewidth at the orders 1 and 2, beside exact numerics."""
+    laser, pumps, marked = load("laser").where(delta=0), np.linspace(0.05, 32, 300), np.arange(2, 33, 2.5)
+    mean_field, second = (laser.cumulants(order).steady("a† a").lambdify() for order in (1, 2))
+    lasing = np.linspace(*laser.threshold("w").values, 200)[1:-1]
+    one, five, line = _panels(
+        figure, ("One atom", "w/κ", "⟨a†a⟩"), ("Five atoms", "w/κ", "⟨a†a⟩"), ("Linewidth, five atoms", "w/κ", "Δω/κ")
+    )
+    for panel, count in ((one, 1), (five, 5)):
+        values = {"N": count, "g": 2.5 / count**0.5}
+        photons, widths = _exact_laser(count, values["g"], marked, 20 + 5 * count)
+        panel.plot(pumps, np.interp(pumps, lasing, mean_field(w=lasing, **values), 0, 0), "--", label="order 1")
+        panel.plot(pumps, second(w=pumps, **values), label="order 2")
+        panel.plot(marked, photons, "k.", label="exact")
+    line.semilogy(pumps, laser.cumulants(2).linewidth("a").lambdify()(w=pumps, **values), color="C1")
+    line.plot(marked, widths, "k.")
+    five.legend(fontsize="small")
+
+
 FIGURES: tuple[Callable[[Figure], None], ...] = (
     eigenmatrices,
     dynamics,
@@ -134,6 +184,7 @@ FIGURES: tuple[Callable[[Figure], None], ...] = (
     spectra,
     exceptional_points,
     drives_and_baths,
+    lasers,
 )
 
 
