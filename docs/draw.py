@@ -161,7 +161,8 @@ def lasers(figure: Figure) -> None:
     """The photon number and the linewidth at the orders 1 and 2, beside exact numerics."""
     laser, pumps, marked = load("laser").where(delta=0), np.linspace(0.05, 32, 300), np.arange(2, 33, 2.5)
     mean_field, second = (laser.cumulants(order).steady("a† a").lambdify() for order in (1, 2))
-    lasing = np.linspace(*laser.threshold("w").values, 200)[1:-1]
+    lower, upper = laser.threshold("w").values
+    lasing = np.linspace(lower, upper, 200)[1:-1]
     one, five, line = _panels(
         figure, ("One atom", "w/κ", "⟨a†a⟩"), ("Five atoms", "w/κ", "⟨a†a⟩"), ("Linewidth, five atoms", "w/κ", "Δω/κ")
     )
