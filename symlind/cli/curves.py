@@ -117,7 +117,7 @@ def emission(
     if transmission and cutoff is not None:
         raise typer.BadParameter("--cutoff gives the emission alone; leave out --transmission.")
     if cumulants is not None and (transmission or initial is not None):
-        raise typer.BadParameter("--cumulants gives the steady emission alone; leave out --initial and --transmission.")
+        raise ParseError("--cumulants gives the steady emission alone; leave out --initial and --transmission.")
     one_approximation(cutoff=cutoff, cumulants=cumulants)
     with opened(source, settings, cases, rwa) as equation:
         if cutoff is not None:

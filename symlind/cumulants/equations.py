@@ -84,8 +84,7 @@ class MomentEquations:
         ):
             raise NeedsMembers("a jump of each member also acts on a collective spin.")
         self.equation, self.order, self.start, self.is_symmetric = equation, checked_order(order), start, is_symmetric
-        self.symmetry = Symmetry(equation, shifts_of_model(equation))
-        self.unbroken = Symmetry(equation, [*shifts_of_model(equation), *start.shifts()])
+        self.unbroken = Symmetry(equation, [*shifts_of_model(equation, {}), *start.shifts()])
         self.named = list(dict.fromkeys([*(start.named if isinstance(start, AlikeState) else ()), *named]))
         self.moments = Moments(self.order, self.unbroken if is_symmetric else None, equation.family, self.named)
         self.motion, self.observables = Motion(equation, is_mean_field=order == 1), observables

@@ -5,6 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from symlind import limits
+from symlind.algebra.operators import words_of
+from symlind.cumulants.closure import order_of
 from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.flow import Array
 from symlind.errors import SymlindError
@@ -13,8 +15,13 @@ from symlind.truncation.estimates import relative_change
 
 
 def next_order(equations: MomentEquations) -> MomentEquations:
-    """Return the same question at the next order, if that is small enough for an estimate."""
-    equation, order, limit = equations.equation, equations.order + 1, limits.ESTIMATE_EQUATIONS
+    """Return the same question at the next order, if that is small enough for an estimate.
+
+    Orders that are too low to hold the observable would all factorise it alike, and are passed over.
+    """
+    words = (word for observable in equations.observables for word in words_of(observable))
+    order = max([equations.order + 1, *map(order_of, words)])
+    equation, limit = equations.equation, limits.ESTIMATE_EQUATIONS
     return MomentEquations(equation, order, equations.observables, equations.start, True, limit, equations.named)
 
 

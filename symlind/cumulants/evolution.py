@@ -58,7 +58,7 @@ def _sampled(equation: MasterEquation, flow: Flow, times: Array, most_steps: int
 
 def _followed(equations: MomentEquations, frequencies: Array, times: Array, most_steps: int) -> tuple[Array, list[str]]:
     """Return Σ e^{iνt}⟨O_ν⟩ at rising times, and a warning for the first bound that is broken."""
-    flow = Flow(Compiled.of(equations), default_numbers(equations))
+    flow = Flow(Compiled.of(equations, equations.equation.values), default_numbers(equations))
     values, warnings = np.zeros(len(times), complex), list[str]()
     for part, y in _sampled(equations.equation, flow, times, most_steps):
         values[part] = (np.exp(1j * np.outer(frequencies, times[part])) * flow.polynomials("mean", y)).sum(axis=0)

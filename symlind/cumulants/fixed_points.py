@@ -32,11 +32,20 @@ def _tangents(flow: Flow, y: Array) -> Array:
 
 
 def frequencies_of(flow: Flow, y: Array) -> Array:
-    """Return the ν for which dy/dt = iνy holds best, for each unknown at each point."""
-    if not flow.compiled.charges.any():
+    """Return the ν for which dy/dt = iνy holds best, for each unknown at each point.
+
+    Where y leaves a rotation open, it is fitted to the moments' own frequencies. That takes out an optical carrier.
+    """
+    charges = flow.compiled.charges
+    if not charges.any():
         return np.zeros_like(y)
-    rates = np.linalg.pinv(_tangents(flow, y), rtol=1e-13) @ flow.change(0.0, y).T[:, :, None]
-    return flow.compiled.charges @ rates[:, :, 0].T
+    tangents = _tangents(flow, y)
+    inverse = np.linalg.pinv(tangents, rtol=1e-13)
+    rates = inverse @ flow.change(0.0, y).T[:, :, None]
+    is_open = np.round(np.eye(charges.shape[1]) - inverse @ tangents, 10)
+    own = flow.own_frequencies(y).T[:, :, None] - charges @ rates
+    rates += is_open @ np.linalg.pinv(charges @ is_open, rtol=1e-8) @ own
+    return charges @ rates[:, :, 0].T
 
 
 def _gradients(flow: Flow, y: Array) -> Array:

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import sympy
 
+from symlind.algebra.matrices import Values
 from symlind.cumulants.bounds import bounds_of
 from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.moments import Polynomial
+from symlind.cumulants.symmetry import Symmetry, shifts_of_model
 from symlind.cumulants.tables import motion_source, parameter_names, table_source
 from symlind.errors import NoAnswer
 from symlind.formulas.python_module import module_text, run_text
@@ -38,21 +40,21 @@ class Compiled:
     is_linear: bool
 
     @staticmethod
-    def of(equations: MomentEquations, conserved: Sequence[Polynomial] = ()) -> "Compiled":
-        """Compile the equations, their observables, their bounds, and what they conserve."""
+    def of(equations: MomentEquations, fixed: Values, conserved: Sequence[Polynomial] = ()) -> "Compiled":
+        """Compile the equations, their observables, their bounds, and what they conserve at some `fixed` values."""
         bounds, unknowns = bounds_of(equations), equations.unknowns
         source = motion_source(equations) + table_source("mean", equations, equations.means)
         source += table_source("bound", equations, [bound.polynomial for bound in bounds])
         source += table_source("conserved", equations, conserved)
-        symmetries = len(equations.symmetry.charges(()))
-        charges = np.array([equations.symmetry.charges(equations.word(number)) for number, _ in unknowns], float)
+        symmetry = Symmetry(equations.equation, shifts_of_model(equations.equation, fixed))
+        charges = np.array([symmetry.charges(equations.word(number)) for number, _ in unknowns], float)
         places = {unknown: place for place, unknown in enumerate(unknowns)}
         partners = [places.get((number, not part), place) for place, (number, part) in enumerate(unknowns)]
         return Compiled(
             module_text(source, "numpy"),
             tuple(parameter_names(equations)),
             tuple(bound.name for bound in bounds),
-            charges.reshape(len(unknowns), symmetries),
+            charges.reshape(len(unknowns), len(symmetry.charges(()))),
             np.array(partners, int),
             equations.equation.is_timed,
             equations.is_linear,
@@ -140,10 +142,15 @@ class Flow:
         """Return the unknowns of i times each complex moment, and 0 for a real one."""
         return along_first_axis(self._signs, y) * y[self.compiled.partners]
 
+    def own_frequencies(self, y: Array) -> Array:
+        """Return for each unknown the ν of the term iν⟨W⟩ in its own moment's linearised equation."""
+        slopes = self.jacobian(0.0, y)[np.arange(self.size), self.compiled.partners]
+        return along_first_axis(self._signs, slopes) * np.nan_to_num(slopes)
+
     def turned(self, y: Array, angles: Array) -> Array:
         """Return each moment times e^{i·angle}."""
         return np.cos(angles) * y + np.sin(angles) * self.times_i(y)
 
-    def broken_bounds(self, y: Array) -> Array:
+    def broken_bounds(self, y: Array, slack: float = _SLACK) -> Array:
         """Say for each bound whether it is negative."""
-        return self.polynomials("bound", y).real < -_SLACK * self.sizes("bound", y) - 1e-10
+        return self.polynomials("bound", y).real < -slack * self.sizes("bound", y) - 1e-10

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from symlind.cumulants.fixed_points import frequencies_of
 from symlind.cumulants.flow import Array, Flow
 from symlind.errors import Grows, NoAnswer
 
@@ -16,17 +17,8 @@ _BOUNDLESS = 1e60
 
 
 def common_rotation(flow: Flow, y: Array) -> Array:
-    """Return each unknown's frequency under the rotation, by a symmetry, that takes most of the motion out of y.
-
-    A moment that is still 0 counts with its own frequency, so that an optical carrier never has to be followed.
-    """
-    charges = flow.compiled.charges
-    if not charges.any():
-        return np.zeros(flow.size)
-    tangents = charges * flow.times_i(y)[:, None]
-    own = flow.times_i(flow.jacobian(0.0, y).T).diagonal() if not tangents.any() else None
-    fitted = (tangents, flow.change(0.0, y)) if own is None else (charges, own)
-    return charges @ np.linalg.lstsq(*fitted, rcond=None)[0]
+    """Return the frequencies of the rotation, by a symmetry, that takes most of the motion out of y."""
+    return frequencies_of(flow, y[:, None])[:, 0]
 
 
 def steps(

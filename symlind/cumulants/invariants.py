@@ -1,20 +1,16 @@
 """What the moment equations conserve: linear combinations, and the length of a spin that nothing damps."""
 
-from collections.abc import Mapping
 from itertools import combinations_with_replacement
 
 import numpy as np
-import sympy
 
-from symlind.algebra.matrices import Matrix
+from symlind.algebra.matrices import Matrix, Values
 from symlind.algebra.modes import Boson
 from symlind.algebra.scalars import ONE, Scalar
 from symlind.cumulants.closure import Monomial, order_of
 from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.moments import Polynomial, added, derivative, times
 from symlind.model.random_points import generic_point
-
-Values = Mapping[sympy.Symbol, Scalar]
 
 
 def _candidates(equations: MomentEquations) -> list[Monomial]:

@@ -114,7 +114,7 @@ class Linearisation:
             else equations.label()
         )
         names = ", ".join(map(str, self._values))
-        fixed = f" It is held in {names}, which does not follow a change of other parameters." if names else ""
+        fixed = f" The mean field ({names}) does not follow a change of the other parameters." if names else ""
         return replace(
             label, description=f"linearised about the mean field, so that each mode is its fluctuation.{fixed}"
         )

@@ -102,7 +102,7 @@ def _next_order(equations: MomentEquations, fixed: Mapping[sympy.Symbol, Any]) -
         return None
     with suppress(SymlindError):
         higher = next_order(equations)
-        return Compiled.of(higher, invariants(higher, fixed))
+        return Compiled.of(higher, fixed, invariants(higher, fixed))
     return None
 
 
@@ -123,5 +123,5 @@ def moment_points(
     families = stationary.families()
     candidates = Candidates.of(stationary, families) if families is not None and is_sure(families) else None
     label = replace(equations.label(), place="at the worst of the points compared with the next order")
-    compiled = Compiled.of(equations, stationary.conserved)
+    compiled = Compiled.of(equations, fixed, stationary.conserved)
     return MomentPoints(compiled, candidates, _next_order(equations, fixed), label, still == still.dag())

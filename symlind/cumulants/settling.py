@@ -17,12 +17,13 @@ from symlind.cumulants.fixed_points import (
 )
 from symlind.cumulants.flow import Array, Flow
 from symlind.cumulants.integration import common_rotation, steps
-from symlind.errors import Oscillates
+from symlind.errors import Grows, Oscillates
 
 STEPS = 20_000
 """For so many steps of the integrator a start is followed. Without any stable solution, it gets twice as many."""
 
 _TOLERANCE, _NEAR, _AT, _NUDGE = 1e-8, 1e-3, 1e-8, 1e-4
+_SLOW = 1e-3
 _REMEMBERED, _FEWEST_IN_A_CYCLE, _MOST_LOOPS, _SAMPLES = 4000, 300, 8, 2048
 
 
@@ -71,18 +72,24 @@ def _cycle(flow: Flow, pieces: Sequence[Any]) -> Cycle | None:
     return None
 
 
-def _only_rings(flow: Flow, cycle: Cycle, nearest: Solution | None) -> bool:
-    """Say whether a stable solution has a mode that decays too slowly for one turn to show it."""
-    if nearest is None or nearest.stability is not Stability.STABLE:
-        return False
-    eigenvalues = np.linalg.eigvals(flow.jacobian(0.0, nearest.y, nearest.frequencies)) * cycle.period
-    return bool(((abs(eigenvalues.real) < 1e-3) & (abs(eigenvalues.imag) > 1)).any())
+def _may_drift(flow: Flow, cycle: Cycle, centre: Solution | None) -> bool:
+    """Say whether the motion may grow or decay too slowly for one turn to show it.
+
+    That is so if a mode of the solution at its centre does, or if a volume of states does along the turn.
+    """
+    if centre is not None:
+        turns = np.linalg.eigvals(flow.jacobian(0.0, centre.y, centre.frequencies)) * cycle.period
+        if ((abs(turns.real) < _SLOW) & (abs(turns.real) > 1e-13) & (abs(turns.imag) > 1)).any():
+            return True
+    spreading = np.trace(flow.jacobian(0.0, cycle.samples[:, ::32])) * cycle.period
+    return bool(1e-13 + _SLOW * abs(spreading).mean() < abs(spreading.mean()) < _SLOW)
 
 
 def _is_reached(flow: Flow, y: Array, solution: Solution) -> bool:
     """Near a stable solution is as good as at it. Any other is reached only along a line of symmetry."""
     is_stable = solution.stability is Stability.STABLE
-    return (is_stable and flow.compiled.is_linear) or are_close(y, solution.y, _NEAR if is_stable else _AT)
+    is_decided = flow.compiled.is_linear and solution.stability is not Stability.NEUTRAL
+    return is_decided or are_close(y, solution.y, _NEAR if is_stable else _AT)
 
 
 def settled(flow: Flow, stable: Sequence[Solution] = (), most_steps: int = STEPS) -> Settled:
@@ -97,6 +104,8 @@ def settled(flow: Flow, stable: Sequence[Solution] = (), most_steps: int = STEPS
         if nearest is not None and _is_reached(flow, y, nearest):
             if nearest.stability is not Stability.UNSTABLE:
                 return Settled(in_its_gauge(flow, nearest), is_nudged)
+            if flow.compiled.is_linear:
+                raise Grows("there is no steady state: the moments grow for ever.")
             growth, direction = fastest_growth(flow, nearest)
             y, span, is_nudged = nearest.y + _NUDGE * direction, 10 / growth, True
         if count >= (most_steps // 4 if len(stable) == 1 else most_steps) or span > 1e40:
@@ -119,6 +128,8 @@ def settled(flow: Flow, stable: Sequence[Solution] = (), most_steps: int = STEPS
             span *= 4
         if len(pieces) > _FEWEST_IN_A_CYCLE and (cycle := _cycle(flow, pieces)):
             centre = polished(flow, cycle.samples.mean(axis=1))
-            if centre is not None and _only_rings(flow, cycle, centre):
+            if not _may_drift(flow, cycle, centre):
+                return Settled(cycle, is_nudged)
+            if centre is not None and centre.stability is Stability.STABLE:
                 return Settled(in_its_gauge(flow, centre), is_nudged, is_followed=False)
-            return Settled(cycle, is_nudged)
+            raise Oscillates("the moments oscillate, and their amplitude drifts too slowly to be followed to its end.")

@@ -12,11 +12,12 @@ import sympy
 
 from symlind import limits
 from symlind.algebra.matrices import Matrix
-from symlind.algebra.operators import Operator, as_operator, modes_of
+from symlind.algebra.operators import Operator, as_operator, modes_of, words_of
 from symlind.algebra.scalars import ONE, Scalar, scalar
 from symlind.approximations.frames import one_harmonic
 from symlind.chains import solving
 from symlind.chains.steps import BITS, Record
+from symlind.cumulants.closure import order_of
 from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.estimates import with_estimate
 from symlind.cumulants.fixed_points import Solution
@@ -55,6 +56,8 @@ from symlind.methods.closed_moments import ClosedMoments
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.stated_start import lowest_state
 from symlind.model.requests import with_defaults
+
+_ONE_LINE = "This is the line that has the largest area at the default values. Elsewhere another one may."
 
 
 class _Cumulants(ClosedMoments):
@@ -188,7 +191,8 @@ class MomentSpectrum(CurveResult):
             for root in RootWriter(definitions, Frequencies(), "line").roots([factors_of(part) for part in parts]):
                 value = -2 * sympy.re(root.value, evaluate=False)
                 if abs(at_the_defaults(self.equation, definitions, value) - width) <= 1e-5 * width:
-                    return self._form(label, value)
+                    form = self._form(label, value)
+                    return replace(form, notes=(*[_ONE_LINE] * (len(found) > 1), *form.notes))
         fixed = only_at_defaults(self.equation, self.equation.parameters)
         return replace(self._form(label, as_float(width)), conditions=tuple(fixed), definitions=())
 
@@ -234,5 +238,13 @@ def emission(solver: BlockSpectrum, order: int, operator: Operator) -> CurveResu
     carrier, still = one_harmonic(solver.equation, operator)
     linearisation = Linearisation(solver.equation, None)
     mean, fluctuation, _ = linearisation.expansion(still)
-    problem = correlations.emission(BlockSpectrum(linearisation.equation()), mean + fluctuation, None)
+    linear = linearisation.equation()
+    if max(map(order_of, words_of(still)), default=0) > 1 and linear.label is not None:
+        label = replace(
+            linear.label,
+            error=None,
+            description=f"{linear.label.description} The operator {operator} is linearised too.",
+        )
+        linear = replace(linear, label=label)
+    problem = correlations.emission(BlockSpectrum(linear), mean + fluctuation, None)
     return CurveResult(replace(problem, carrier=carrier, title=f"the steady emission spectrum of {operator}"))

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import sympy
 
 from symlind import limits
-from symlind.algebra.matrices import Matrix
+from symlind.algebra.matrices import Matrix, Values
 from symlind.algebra.scalars import ZERO, I, Scalar, product, scalar, total
 from symlind.cumulants.elimination import Branch, Elimination
 from symlind.cumulants.equations import MomentEquations
-from symlind.cumulants.invariants import Values, invariants
+from symlind.cumulants.invariants import invariants
 from symlind.cumulants.moments import Polynomial, evaluated
+from symlind.cumulants.symmetry import Symmetry, shifts_of_model
 from symlind.errors import LimitError, ModelError
 from symlind.formulas.names import python_name
 
@@ -47,6 +48,7 @@ class Stationary:
 
     def __init__(self, equations: MomentEquations, values: Values) -> None:
         self.equations, self.values = equations, values
+        self._symmetry = Symmetry(equations.equation, shifts_of_model(equations.equation, values))
         self.conserved = invariants(equations, values)
         taken = [python_name(symbol.name) for symbol in equations.equation.parameters]
         stem = "y" * next(k for k in count(1) if not any(name.startswith("y" * k) for name in taken))
@@ -60,7 +62,7 @@ class Stationary:
         self.symbols = [*self.parts.values(), *self.frequencies.values(), *self.intensities.values()]
 
     def _charges(self, number: int) -> list[int]:
-        return self.equations.symmetry.charges(self.equations.word(number))
+        return self._symmetry.charges(self.equations.word(number))
 
     def _is_paired(self, number: int, monomial: Sequence[int]) -> bool:
         conjugate = self.equations.moments.conjugates[number]

@@ -21,6 +21,9 @@ from symlind.errors import UnsolvableError
 from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
 
+_ALONG_A_CYCLE = 1e-5
+"""The relative error to which a cycle is known."""
+
 _SURE_DEGREE = 8
 """Up to this degree, the roots in floats are trusted to hold every real solution."""
 
@@ -46,12 +49,19 @@ def steady_equations(
 
 def mean_at(flow: Flow, end: Solution | Cycle) -> Array:
     """Return the observables at a solution, or their mean over a cycle."""
-    return flow.polynomials("mean", end.y[:, None] if isinstance(end, Solution) else end.samples).mean(axis=1)
+    if isinstance(end, Solution):
+        return flow.polynomials("mean", end.y)
+    along = flow.polynomials("mean", end.samples)
+    return np.where(abs(along.mean(axis=1)) > _ALONG_A_CYCLE * abs(along).max(axis=1), along.mean(axis=1), 0)
 
 
 def broken_at(flow: Flow, end: Solution | Cycle) -> list[str]:
     """Return the first bound that a solution or a cycle breaks, if there is one."""
-    broken = flow.broken_bounds(end.y[:, None] if isinstance(end, Solution) else end.samples).any(axis=1)
+    broken = (
+        flow.broken_bounds(end.y)
+        if isinstance(end, Solution)
+        else flow.broken_bounds(end.samples, _ALONG_A_CYCLE).any(axis=1)
+    )
     return [flow.compiled.bounds[k] for k in np.flatnonzero(broken)[:1]]
 
 
@@ -68,7 +78,8 @@ def is_sure(families: Sequence[Family]) -> bool:
 
 def brief_end(equations: MomentEquations) -> tuple[Flow, Solution | Cycle]:
     """Follow the start with a fraction of the work, as an estimate may."""
-    flow = Flow(Compiled.of(equations, invariants(equations, equations.equation.values)), default_numbers(equations))
+    values = equations.equation.values
+    flow = Flow(Compiled.of(equations, values, invariants(equations, values)), default_numbers(equations))
     return flow, settled(flow, most_steps=STEPS // 8).end
 
 
@@ -83,7 +94,7 @@ class SteadyMoments:
     def __init__(self, equations: MomentEquations) -> None:
         self.equations, self.numbers = equations, default_numbers(equations)
         self.stationary = Stationary(equations, equations.equation.values)
-        self.flow = Flow(Compiled.of(equations, self.stationary.conserved), self.numbers)
+        self.flow = Flow(Compiled.of(equations, equations.equation.values, self.stationary.conserved), self.numbers)
         self.families = self.stationary.families()
 
     def members(self, stationary: Stationary, families: Sequence[Family]) -> Iterator[tuple[Family, Array, Solution]]:

@@ -8,8 +8,11 @@ from collections.abc import Iterable, Mapping
 
 import flint
 
+from symlind.algebra.matrices import Values
 from symlind.algebra.modes import Atom
 from symlind.algebra.operators import words_of
+from symlind.algebra.scalars import Scalar
+from symlind.algebra.time import TIME
 from symlind.algebra.words import Slot, Word, shift_of
 from symlind.model.equation import MasterEquation
 from symlind.model.validation import rate_matrix
@@ -17,10 +20,14 @@ from symlind.model.validation import rate_matrix
 Shift = Mapping[Slot, int]
 
 
-def shifts_of_model(equation: MasterEquation) -> list[Shift]:
-    """Return the vector of each term of H and of the dissipator."""
-    shifts: list[Shift] = [*map(shift_of, words_of(equation.hamiltonian))]
-    for jump, partner in rate_matrix(equation.dissipator):
+def shifts_of_model(equation: MasterEquation, fixed: Values) -> list[Shift]:
+    """Return the vector of each term of H and of the dissipator, but for those that vanish at the `fixed` values."""
+
+    def occurs(coefficient: Scalar) -> bool:
+        return TIME in coefficient.symbols() or bool(coefficient.substitute(fixed))
+
+    shifts: list[Shift] = [shift_of(word) for word, value in words_of(equation.hamiltonian).items() if occurs(value)]
+    for jump, partner in (pair for pair, rate in rate_matrix(equation.dissipator).items() if occurs(rate)):
         first, second = shift_of(jump), shift_of(partner)
         shifts.append({slot: first.get(slot, 0) - second.get(slot, 0) for slot in first | second})
     return shifts

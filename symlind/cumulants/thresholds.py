@@ -117,11 +117,16 @@ def _candidates(jacobian: Matrix, symbol: sympy.Symbol) -> list[Scalar]:
     return [factor for factor in dict.fromkeys(found) if symbol in factor.symbols()]
 
 
-def _leading(jacobian: Matrix, symbol: sympy.Symbol, value: float) -> tuple[complex, float]:
-    """Return the eigenvalue that grows fastest, of those that are not always 0, and the rounding of the eigenvalues."""
-    parts = (jacobian.restricted(part) for part in jacobian.parts())
-    found = [x for part in parts if part.entries for x in np.linalg.eigvals(part.at({symbol: scalar(value)}).numbers())]
-    return complex(max(found, key=np.real, default=0)), 1e-12 * max(map(abs, found), default=0)
+def _growing(jacobian: Matrix, symbol: sympy.Symbol, value: float) -> list[complex]:
+    """Return the eigenvalues that grow. Each part loses its mean frequency first, which may be an optical one."""
+    found = []
+    for part in (jacobian.restricted(part).at({symbol: scalar(value)}) for part in jacobian.parts()):
+        carrier = I * (part.trace() / part.rows).real_imag()[1]
+        eigenvalues = np.linalg.eigvals(part.shifted(carrier).numbers())
+        rounding = 1e-12 * abs(eigenvalues).max()
+        for x in eigenvalues[eigenvalues.real > rounding]:
+            found.append(complex(x.real, x.imag * (abs(x.imag) > 1e4 * rounding)) + complex(carrier.expression()))
+    return found
 
 
 def _is_allowed(equation: MasterEquation, symbol: sympy.Symbol, zero: Ball) -> bool:
@@ -147,11 +152,10 @@ def _points(
     found = []
     for before, value, after in zip(ends, ends[1:], ends[2:], strict=False):
         step = min(value - before, after - value) / 7
-        sides = [_leading(line, symbol, value + sign * step) for sign in (-1, 1)]
-        if roots[value][1] and sum(x.real > rounding for x, rounding in sides) == 1:
-            unstable = 1 if sides[1][0].real > sides[1][1] else -1
-            critical, rounding = _leading(line, symbol, value + unstable * step * 1e-7)
-            found.append((value, roots[value][0], abs(critical.imag) * (abs(critical.imag) > 1e4 * rounding)))
+        sides = [sign for sign in (-1, 1) if _growing(line, symbol, value + sign * step)]
+        if roots[value][1] and len(sides) == 1:
+            growing = (_growing(line, symbol, value + sides[0] * step * share) for share in (1e-7, 1e-3, 1))
+            found.append((value, roots[value][0], abs(next(filter(None, growing))[0].imag)))
     return sorted(found, key=lambda point: (point[0] < 0, abs(point[0])))
 
 
@@ -203,7 +207,8 @@ def _matching(solver: BlockSpectrum, roots: Sequence[sympy.Expr], value: float) 
 
 def _report(solver: BlockSpectrum, found: Threshold, symbol: sympy.Symbol, notes: list[str], exists: bool) -> Result:
     forms = {"condition": found.condition} | ({"threshold": found.solutions} if len(found.solutions) else {})
-    items: list[Item] = [Heading("The state without a field changes its stability where F = 0"), *forms.values()]
+    items: list[Item] = [Heading("The state without a field changes its stability where F = 0")]
+    items += [replace(form, notes=()) for form in forms.values()] + [*notes]
     if not exists:
         notes = [
             f"At the other parameters' values, no physical {symbol} changes the stability of the state without a field."

@@ -156,7 +156,9 @@ class SteadyValue:
         if abs(formulas.number(value) - self.number) > 1e-7 * abs(self.number) + 1e-13:
             return None
         if formulas.stationary.values:
-            return self._written(value, self._at_defaults(), [AT_THE_DEFAULTS])
+            parts = [value, *self.solver.definitions.used_by(value).values()]
+            is_short = all(max(abs(x.p), x.q) < 10**9 for part in parts for x in part.atoms(sympy.Rational))
+            return self._written(value, self._at_defaults(), [AT_THE_DEFAULTS]) if is_short else None
         stability, is_linear = formulas.stability(end), self.steady.flow.compiled.is_linear
         conditions = [*formulas.conditions(value), *(stability or ()), *self.steady.equations.start.conditions]
         return self._written(value, conditions, [] if is_linear and stability is not None else [ONE_BRANCH])

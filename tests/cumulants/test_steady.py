@@ -5,7 +5,7 @@ import pytest
 import sympy
 from scipy.integrate import solve_ivp
 
-from symlind import Model, ModelError, load
+from symlind import Model, ModelError, UnsolvableError, load
 from tests.cumulants.models import SINGLE_ATOM, chain, driven_spin, is_zero, kerr, laser, maser, symbols
 from tests.running import compile_latex, imported, model_file, needs_tex, symlind
 
@@ -124,6 +124,7 @@ def test_the_dicke_model_breaks_its_symmetry():
 
 def test_a_driven_spin_stands_still_or_goes_round():
     assert driven_spin(0.6).cumulants(1).steady("J_z").evaluate()[0] == pytest.approx(-800)
+    assert driven_spin(1.5).cumulants(1).steady("J_z").value == 0
     (note,) = (note for note in driven_spin(2).cumulants(1).steady("J_y").notes if "limit cycle" in note)
     assert float(note.split("period ")[1].split(",")[0]) == pytest.approx(2 * np.pi / np.sqrt(3))
 
@@ -198,3 +199,29 @@ def test_a_map_of_a_bistable_model_follows_the_start(tmp_path):
     for drive, found in enumerate(np.load(tmp_path / "n.npy"), 1):
         path = solve_ivp(lambda t, a, x=drive: (3j - 0.5 - 0.1j * abs(a) ** 2) * a - 1j * x, (0, 80), [0j], rtol=1e-8)
         assert found == pytest.approx(abs(path.y[0, -1]) ** 2, rel=1e-4)
+
+
+def oscillator(hamiltonian, dissipator, **values):
+    return Model(hamiltonian, dissipator, modes={"a": "boson"}, parameters=values)
+
+
+def test_a_slow_drift_is_no_limit_cycle():
+    with pytest.raises(UnsolvableError, match="drifts too slowly"):
+        oscillator("1e7 a† a + a + a†", "8 D[a†] + D[a²]").cumulants(1).steady("a† a", "a=coherent(0.5)")
+
+
+def test_an_optical_carrier_hides_no_instability():
+    model = oscillator("omega a† a", "G D[a†] + D[a] + D[a²]", omega=2e15, G=9)
+    assert model.cumulants(1).steady("a† a").evaluate() == [4]
+    assert model.threshold("G").values == (1,)
+
+
+def test_a_symmetry_of_the_default_values_alone():
+    found = oscillator("a† a + F (a + a†)", "2 D[a†] + D[a²]", F=0).cumulants(1).solutions("a† a")
+    assert found == [(0, False), (pytest.approx(1), True)]
+
+
+def test_g2_is_compared_with_an_order_that_holds_it():
+    found = oscillator("0", "8 D[a†] + D[a²]").cumulants(2).g2("a")
+    assert found.value == 2
+    assert found.approximation.error is None or found.approximation.error > 0.1
