@@ -15,6 +15,7 @@ NAMES = (
     "dynamics",
     "alike",
     "pulses",
+    "cumulants",
     "ordering",
     "scaling",
     "deriving",

@@ -2,7 +2,7 @@
 
 import random
 
-from tests.stress import drives, eigenproblems, families, measurements
+from tests.stress import cumulants, drives, eigenproblems, families, measurements
 from tests.stress.values import with_values
 
 VALUES = (measurements.evolve, measurements.steady, measurements.steady_from_start)
@@ -28,6 +28,16 @@ QUADRATIC = (
     measurements.covariance,
 )
 
+CLOSURES = (cumulants.mean_field, cumulants.dropped_cumulants)
+CUMULANTS = {
+    cumulants.nonlinear_modes: (2, CLOSURES),
+    cumulants.qubit_chain: (1, CLOSURES),
+    cumulants.alike_atoms: (2, CLOSURES),
+    cumulants.gaussian_bosons: (1, (cumulants.gaussian_evolve, cumulants.gaussian_steady)),
+    cumulants.small_laser: (1, (cumulants.steady_formula, cumulants.steady_solutions)),
+    cumulants.driven_nonlinearity: (1, (cumulants.steady_formula, cumulants.steady_solutions)),
+}
+
 FAMILIES = {
     families.cavity_with_qubits: (5, EVERYTHING),
     families.cavity_with_spin: (1, EVERYTHING),
@@ -49,17 +59,18 @@ FAMILIES = {
     drives.two_tones: (1, (drives.evolve_in_time,)),
     drives.switched_coupling: (1, (drives.evolve_in_time,)),
     drives.cavity_under_a_cosine: (1, (drives.evolve_in_time,)),
+    **CUMULANTS,
 }
 QUESTIONS_PER_MODEL = 2
 
 
-def questions_of(seed):
+def questions_of(seed, among=FAMILIES):
     """Return the questions that are put to one random model, by kind."""
     rng = random.Random(seed)
-    family = rng.choices(list(FAMILIES), [weight for weight, _ in FAMILIES.values()])[0]
+    family = rng.choices(list(among), [weight for weight, _ in among.values()])[0]
     case = with_values(rng, family(rng))
     questions = {}
-    while len(questions) < min(QUESTIONS_PER_MODEL, len(FAMILIES[family][1])):
-        kind = rng.choice(FAMILIES[family][1])
+    while len(questions) < min(QUESTIONS_PER_MODEL, len(among[family][1])):
+        kind = rng.choice(among[family][1])
         questions[kind.__name__] = kind(rng, case)
     return questions

@@ -7,7 +7,8 @@ import pytest
 import sympy
 
 from symlind import ClosedForm, Curve, Model
-from tests.stress import brute_force, measurements
+from symlind.cumulants import closure
+from tests.stress import brute_force, catalogue, cumulants, measurements
 from tests.stress.__main__ import main
 from tests.stress.cases import Case, Term, jump
 from tests.stress.eigenproblems import same_roots
@@ -39,6 +40,29 @@ def test_a_random_model_gets_no_wrong_answer(seed):
     tally = Tally()
     tally.add(*examine(seed))
     assert not tally.has_faults, tally.report()
+
+
+@pytest.mark.parametrize("seed", [1, 3, 4, 8, 9, 52, 56, 69])
+def test_a_random_closure_gets_no_wrong_answer(seed):
+    for question in catalogue.questions_of(seed, catalogue.CUMULANTS).values():
+        verdicts = verdicts_on(question)
+        assert {x.outcome for x in verdicts} - {Outcome.NOT_CLAIMED} == {Outcome.RIGHT}, verdicts
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_a_fault_planted_in_the_closure_is_noticed(monkeypatch, order):
+    hamiltonian, values = [Term("chi", "a† a† a a"), Term("1", "a†", True)], {"chi": 0.5}
+    case = Case({"a": "boson"}, hamiltonian, [jump("1", "a")], defaults=values, point=values)
+    question = cumulants.equations_at(random.Random(0), case, order)
+    assert verdicts_on(question)[0].outcome is Outcome.RIGHT
+    monkeypatch.setattr(closure, "comb", lambda n, k: 1)
+    assert verdicts_on(question)[0].outcome is Outcome.WRONG
+
+
+def test_a_value_that_is_not_steady_leaves_a_residual():
+    equations = Model("0", "8 D[a†] + D[a²]", modes={"a": "boson"}).cumulants(1).equations("a† a")
+    right, wrong = cumulants.residuals(equations, [4, 4.0001])
+    assert right < 1e-8 < wrong
 
 
 @pytest.mark.parametrize(
