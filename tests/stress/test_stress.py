@@ -59,7 +59,8 @@ def test_a_fault_planted_in_the_closure_is_noticed(monkeypatch, order):
     assert verdicts_on(question)[0].outcome is Outcome.WRONG
 
 
-def test_a_value_that_is_not_steady_leaves_a_residual():
+def test_a_value_that_is_not_steady_leaves_a_residual(monkeypatch):
+    monkeypatch.setattr(cumulants, "SEARCHES", 8)
     equations = Model("0", "8 D[a†] + D[a²]", modes={"a": "boson"}).cumulants(1).equations("a† a")
     right, wrong = cumulants.residuals(equations, [4, 4.0001])
     assert right < 1e-8 < wrong
