@@ -94,7 +94,9 @@ class Cumulants:
         >>> Model("0", "8 D[a†] + D[a²]", modes={"a": "boson"}).cumulants(1).solutions("a† a")
         [SteadySolution(value=0j, stable=False), SteadySolution(value=(4+0j), stable=True)]
         """
-        return steady_mean(self._equation, self._order, observable, initial).solutions()
+        return asked(
+            self._equation, lambda solver, *own: values.solutions(solver, self._order, *own), [observable], initial
+        )
 
     def g2(self, operator: OperatorLike) -> ClosedForm:
         """Return the steady g²(0). Below the order 4 it is that of a factorised state: 1 for mean field.

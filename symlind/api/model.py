@@ -231,8 +231,8 @@ class Model(Dynamics):
         Each mode keeps its name. The mean of `a` becomes the parameter `a_bar`, with its value at the defaults.
 
         >>> from symlind import Model
-        >>> Model("i (a† - a)", "D[a²]", modes={"a": "boson"}).linearised().dissipator
-        D[2 ā a]
+        >>> Model("i (a† - a)", "D[a²]", modes={"a": "boson"}).linearised().values
+        {'a_bar': 1}
         """
         equation = self._with_states._solver.equation
         return self._of(

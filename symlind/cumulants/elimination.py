@@ -55,7 +55,7 @@ class Elimination:
         """Return the distinct factors that hold an unknown."""
         limits.ELIMINATION_TERMS.check(len(polynomial))
         limits.ELIMINATION_DEGREE.check(max(polynomial.degrees()[index] for index in self._ranks))
-        limits.spend(20 * len(polynomial))
+        limits.spend(len(polynomial) * (20 + len(polynomial) // 8))
         return [factor for factor, _ in polynomial.factor()[1] if self._unknowns(factor)]
 
     def _remainder(self, polynomial: Polynomial, divisor: Polynomial, index: int) -> Polynomial:

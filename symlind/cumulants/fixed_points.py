@@ -60,6 +60,13 @@ def _rank(matrices: Array) -> Array:
     return np.linalg.matrix_rank(matrices, rtol=1e-10)
 
 
+def _zero_modes(tangents: Array, gradients: Array) -> Array:
+    """Count the free phases and the conserved quantities. A phase that is itself conserved counts once."""
+    overlaps = gradients @ tangents
+    overlaps = np.where(abs(overlaps) > 1e-9 * (abs(gradients) @ abs(tangents)), overlaps, 0)
+    return _rank(tangents) + _rank(gradients) - _rank(overlaps)
+
+
 class Assessment(NamedTuple):
     """What is known of one y at each point. `signature` is the same for solutions that differ by a free phase alone."""
 
@@ -87,7 +94,7 @@ def assessed(flow: Flow, y: Array) -> Assessment:
         is_physical = ~flow.broken_bounds(y).any(axis=0)
     eigenvalues = np.linalg.eigvals(jacobians)
     eigenvalues = np.take_along_axis(eigenvalues, np.argsort(abs(eigenvalues)), axis=1)
-    zeros = _rank(_tangents(flow, y)) + _rank(_gradients(flow, y))
+    zeros = _zero_modes(_tangents(flow, y), _gradients(flow, y))
     growth = np.where(np.arange(flow.size) < zeros[:, None], -np.inf, eigenvalues.real).max(axis=1, initial=-np.inf)
     stability = np.sign(growth) * (abs(growth) > _ROUNDING * abs(eigenvalues).max(axis=1, initial=0))
     is_steady = is_finite & (residual <= allowed).all(axis=0)

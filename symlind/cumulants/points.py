@@ -22,7 +22,14 @@ from symlind.cumulants.flow import Array, Compiled, Flow, default_numbers
 from symlind.cumulants.invariants import invariants
 from symlind.cumulants.settling import STEPS, Cycle, settled
 from symlind.cumulants.stationary import Stationary
-from symlind.cumulants.steady import breaks_a_symmetry, broken_at, is_sure, mean_at, steady_equations
+from symlind.cumulants.steady import (
+    breaks_a_symmetry,
+    broken_at,
+    is_sure,
+    mean_at,
+    refuse_a_phase_of_the_start,
+    steady_equations,
+)
 from symlind.dynamics.steady_maps import MEAN, NO_VALUE, Points, point_text, swept_of
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import NoAnswer, SymlindError
@@ -118,6 +125,7 @@ def moment_points(
     _, still = one_harmonic(equation, read_observable(equation, observable))
     equations = steady_equations(equation, order, [still], initial_state(equation, initial or ""))
     default_numbers(equations)
+    refuse_a_phase_of_the_start(equations)
     fixed = {symbol: value for symbol, value in equation.values.items() if symbol not in swept}
     stationary = Stationary(equations, fixed)
     families = stationary.families()

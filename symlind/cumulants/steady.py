@@ -1,12 +1,13 @@
 """The steady solutions of a closure at the default values, and the one that a start reaches."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
 from symlind.algebra.modes import Mode
-from symlind.algebra.operators import Operator
+from symlind.algebra.operators import Operator, words_of
 from symlind.approximations.frames import why_no_frame
 from symlind.cumulants.bounds import warning_of
 from symlind.cumulants.candidates import Candidates
@@ -17,7 +18,8 @@ from symlind.cumulants.guesses import guesses
 from symlind.cumulants.invariants import invariants
 from symlind.cumulants.settling import STEPS, Cycle, Settled, settled
 from symlind.cumulants.stationary import Family, Stationary
-from symlind.errors import UnsolvableError
+from symlind.cumulants.symmetry import Symmetry, shifts_of_model
+from symlind.errors import NoAnswer, UnsolvableError
 from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
 
@@ -69,6 +71,20 @@ def breaks_a_symmetry(equations: MomentEquations) -> bool:
     """Say whether an observable has a mean only in mean field, since the higher orders keep the symmetry."""
     linear = (monomial[0] for mean in equations.means for monomial in mean if len(monomial) == 1)
     return any(equations.unbroken.keeps_at_zero(equations.word(number)) for number in linear)
+
+
+def refuse_a_phase_of_the_start(equations: MomentEquations) -> None:
+    """Refuse an observable whose phase no equation fixes, if the start has given it one."""
+    free = Symmetry(equations.equation, shifts_of_model(equations.equation, equations.equation.values))
+    words = (word for observable in equations.observables for word in words_of(observable))
+    if (
+        any(any(free.charges(word)) and not equations.unbroken.keeps_at_zero(word) for word in words)
+        and equations.start.shifts()
+    ):
+        raise UnsolvableError(
+            "the phase of this mean is free, so it depends on the whole path from this start. `evolve --cumulants K` "
+            "follows it; or ask for an intensity, or leave out the start."
+        )
 
 
 def is_sure(families: Sequence[Family]) -> bool:
@@ -124,7 +140,9 @@ class SteadyMoments:
     @cached_property
     def solutions(self) -> list[Solution]:
         """The physical solutions, and the one that is reached in any case, by the value of the observable."""
-        reached = [self.settled.end] if isinstance(self.settled.end, Solution) else []
+        reached = []
+        with suppress(NoAnswer):
+            reached = [self.settled.end] if isinstance(self.settled.end, Solution) else []
         found = _distinct([*reached, *self._physical])
         return sorted(found, key=lambda x: (mean_at(self.flow, x)[0].real, mean_at(self.flow, x)[0].imag))
 

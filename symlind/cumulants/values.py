@@ -17,7 +17,14 @@ from symlind.cumulants.estimates import with_estimate
 from symlind.cumulants.fixed_points import Solution, Stability
 from symlind.cumulants.formulas import RADICALS, BranchFormulas, branch_formulas
 from symlind.cumulants.settling import Cycle
-from symlind.cumulants.steady import SteadyMoments, breaks_a_symmetry, briefly, mean_at, steady_equations
+from symlind.cumulants.steady import (
+    SteadyMoments,
+    breaks_a_symmetry,
+    briefly,
+    mean_at,
+    refuse_a_phase_of_the_start,
+    steady_equations,
+)
 from symlind.cumulants.writing import moment_text
 from symlind.dynamics.long_time import only_at_defaults
 from symlind.dynamics.quantities import expectation_label
@@ -95,6 +102,8 @@ class SteadyValue:
         equations = steady_equations(equation, order, quantity.operators, start or lowest_state(equation))
         self.steady = SteadyMoments(equations)
         self.number = self._number(mean_at(self.steady.flow, self.steady.settled.end))
+        if self.number:
+            refuse_a_phase_of_the_start(equations)
         if np.isnan(self.number):
             raise NoAnswer(f"{quantity.label.text()} is 0/0 in the steady state.")
         label, notes = self._estimate(equations)
@@ -163,11 +172,6 @@ class SteadyValue:
         conditions = [*formulas.conditions(value), *(stability or ()), *self.steady.equations.start.conditions]
         return self._written(value, conditions, [] if is_linear and stability is not None else [ONE_BRANCH])
 
-    def solutions(self) -> list[SteadySolution]:
-        """Return the quantity in each physical solution."""
-        flow, found = self.steady.flow, self.steady.solutions
-        return [SteadySolution(self._number(mean_at(flow, x)), x.stability is Stability.STABLE) for x in found]
-
     def result(self, title: str, kind: str) -> Result:
         """Return the report, the JSON and the function, which is called `kind`."""
         equation, end = self.solver.equation, self.steady.settled.end
@@ -179,8 +183,9 @@ class SteadyValue:
         items += [f"At the default values it is {written_number(self.number)}."] * self.has_formula
         listed = []
         items.append(Heading("The physical solutions at the default values"))
-        for (value, is_stable), solution in zip(self.solutions(), self.steady.solutions, strict=True):
-            state = solution.stability.name.lower()
+        for solution in self.steady.solutions:
+            value, state = self._number(mean_at(self.steady.flow, solution)), solution.stability.name.lower()
+            is_stable = solution.stability is Stability.STABLE
             if np.isfinite(value):
                 items.append(f"{written_number(value)}: {state}{', and reached' * (solution is end)}.\n")
                 listed.append({"re": value.real, "im": value.imag, "stable": is_stable, "stability": state})
@@ -205,6 +210,19 @@ def steady_mean(solver: BlockSpectrum, order: int, observable: Operator, start: 
         note = f"This is the amplitude of exp(i ν t), with ν = {Text()(tidy(frequency))}."
         found.form = replace(found.form, notes=(note, *found.form.notes))
     return found
+
+
+def solutions(
+    solver: BlockSpectrum, order: int, observable: Operator, start: InitialState | None
+) -> list[SteadySolution]:
+    """Return ⟨O⟩ in each physical solution, also if the start reaches none of them."""
+    equation, (_, still) = solver.equation, one_harmonic(solver.equation, observable)
+    steady = SteadyMoments(steady_equations(equation, order, [still], start or lowest_state(equation)))
+    values = (complex(mean_at(steady.flow, solution)[0]) for solution in steady.solutions)
+    return [
+        SteadySolution(complex(value.real) if still == still.dag() else value, solution.stability is Stability.STABLE)
+        for value, solution in zip(values, steady.solutions, strict=True)
+    ]
 
 
 def second_order(solver: BlockSpectrum, order: int, operator: Operator) -> SteadyValue:

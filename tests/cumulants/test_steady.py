@@ -225,3 +225,10 @@ def test_g2_is_compared_with_an_order_that_holds_it():
     found = oscillator("0", "8 D[a†] + D[a²]").cumulants(2).g2("a")
     assert found.value == 2
     assert found.approximation.error is None or found.approximation.error > 0.1
+
+
+def test_a_phase_that_the_start_has_given_is_not_thrown_away():
+    dark = Model("0", "D[a + b]", modes={"a": "boson", "b": "boson"}).cumulants(2)
+    assert dark.steady("b† b", "a=coherent(0.3 + 0.4 i)").evaluate() == [pytest.approx(1 / 16)]
+    with pytest.raises(UnsolvableError, match="whole path"):
+        dark.steady("b", "a=coherent(0.3 + 0.4 i)")
