@@ -31,6 +31,10 @@ class DependsOnTheStart(ModelError):
     """A steady result was asked for without a start, and is not known to be the same from all of them."""
 
 
+class NothingFlows(ModelError):
+    """A ratio such as g² was asked for, whose denominator is 0 in the steady state."""
+
+
 class NotHermitian(ModelError):
     """H, or the matrix of rates, differs from its adjoint."""
 

@@ -9,7 +9,7 @@ Such words are a basis of the operators that do not tell the other members apart
 factor becomes the identity, so every result holds for all N, and its cost does not depend on N.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from itertools import permutations
@@ -216,6 +216,20 @@ class Alike:
             raise ModelError("this operator has a running index outside its sum.")
         own = [self.moved(left, index, mode) * operator * self.moved(right, index, mode) for mode in singled]
         return operator_sum([*own, self.summed(left * operator * right, index, singled)])
+
+    def on_each_member(
+        self, word: Word, local: Callable[[Word, Letter | None], Iterable[tuple[Word, Letter | None, Scalar]]]
+    ) -> Iterator[tuple[Word, Scalar]]:
+        """Yield the terms of Σₖ ℓₖ(word), where ℓ maps the shared modes' word and one member's letter to such pairs.
+
+        The member k is one of those in the word, or a further one.
+        """
+        moment = Moment.of(word)
+        singled, letters = [mode for mode, _ in moment.singled], [*(x for _, x in moment.singled), *moment.summed]
+        for place, old in enumerate([*letters, None]):
+            for shared, new, coefficient in local(moment.shared, old):
+                for term, count in self._gathered(shared, singled, [*letters[:place], new, *letters[place + 1 :]]):
+                    yield self.word(term), coefficient * count
 
     def written_out(self, operator: Operator, members: Sequence[Mode]) -> Operator:
         """Return the operator on so many ordinary modes. The coefficients keep their N."""

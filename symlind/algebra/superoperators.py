@@ -1,6 +1,6 @@
 """Superoperators: sums of maps ρ ↦ AρB, and the dissipators among them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
@@ -21,6 +21,7 @@ from symlind.algebra.operators import (
     write,
 )
 from symlind.algebra.scalars import HALF, ONE, Scalar, ScalarLike, is_scalar, scalar
+from symlind.algebra.taylor import by_order
 from symlind.algebra.tidy import tidy
 from symlind.algebra.words import Word, normal_order, sum_sign, word_order, write_word
 from symlind.errors import ModelError
@@ -255,6 +256,23 @@ class Dissipator(Superoperator):
 def write_superoperator(superoperator: Superoperator, layout: Layout) -> str:
     """Write a superoperator with break marks."""
     return superoperator._write(layout)
+
+
+def term_words(superoperator: Superoperator) -> Iterator[tuple[Word, Word]]:
+    """Yield the words A and B of each term AρB."""
+    return ((first, second) for second, left in superoperator._canonical.items() for first in words_of(left))
+
+
+def superoperator_by_order(
+    superoperator: Superoperator, small: Collection[sympy.Symbol], order: int
+) -> list[Superoperator]:
+    """Return the parts of the orders 0, 1, …, `order` in some small parameters."""
+    parts: list[list[Pair]] = [[] for _ in range(order + 1)]
+    for second, left in superoperator._canonical.items():
+        for first, coefficient in words_of(left).items():
+            for k, value in by_order(coefficient, small, order).items():
+                parts[k].append((from_word(first) * value, from_word(second)))
+    return [*map(Superoperator, parts)]
 
 
 def heisenberg(superoperator: Superoperator) -> Superoperator:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,6 +15,7 @@ from symlind.algebra.superoperators import D, Dissipator, Superoperator
 from symlind.api.dynamics import Dynamics
 from symlind.api.views import AlikeBlock, Block, QuadraticBlock, Sector, same_model
 from symlind.approximations.frames import as_if_stated_in_its_frame, frame_of
+from symlind.approximations.orders import Names, with_series
 from symlind.approximations.rotating_waves import rotating_waves
 from symlind.cumulants.linearised import Linearisation
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
@@ -194,7 +195,10 @@ class Model(Dynamics):
         >>> load("jaynes_cummings").where(omega_q="omega_c").sector(1).energies()
         E_1^± = ω_c/2 ± g
         """
-        return self._of(special_case(self._equation, {**(replacements or {}), **named}))
+        special = special_case(self._equation, {**(replacements or {}), **named})
+        if self._equation.series and not special.series:
+            raise ModelError("that replaces the parameter of the series; make the special case first.")
+        return self._of(special)
 
     def rwa(self) -> "Model":
         """Return the model in the rotating-wave approximation. Every result of it is labelled with what was dropped.
@@ -204,6 +208,18 @@ class Model(Dynamics):
         a† a + s_z/2 + a s₊/10 + a† s₋/10
         """
         return self._of(applied(self._equation, rotating_waves))
+
+    def series(self, small: Names, order: int | None = None) -> "Model":
+        """Return the model whose measured quantities are power series in one small parameter, or in several together.
+
+        Each goes through `order`, or else is its first term that does not vanish. There is no cutoff.
+
+        >>> from symlind import Model
+        >>> atom = Model("Omega s_x/2", "D[s_-]", modes={"s": "qubit"}, parameters={"Omega": 0.1})
+        >>> atom.series("Omega", 4).steady("s_+ s_-").value
+        -2*Omega**4 + Omega**2
+        """
+        return self._of(applied(self._equation, partial(with_series, small, order)))
 
     @property
     def approximation(self) -> Approximation | None:

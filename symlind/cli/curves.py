@@ -16,10 +16,13 @@ from symlind.cli.options import (
     CumulantOrder,
     Cutoff,
     Further,
+    Power,
     Rwa,
     Settings,
+    Small,
     Source,
     check_backend,
+    expanded,
     one_approximation,
     opened,
 )
@@ -59,6 +62,8 @@ def evolve(
     initial: Annotated[str, STATE],
     observe: Observed,
     times: Annotated[str | None, typer.Option(metavar="A:B:COUNT", help="Give numbers at these times.")] = None,
+    series: Small = None,
+    order: Power = None,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
     cumulants: CumulantOrder = None,
@@ -73,8 +78,9 @@ def evolve(
 
     Example: symlind evolve jaynes_cummings --where omega_q=omega_c --initial sigma=e --observe 'sigma_+ sigma_-'
     """
-    one_approximation(cutoff=cutoff, cumulants=cumulants)
-    with opened(source, settings, cases, rwa) as equation:
+    one_approximation(cutoff=cutoff, cumulants=cumulants, series=series)
+    with opened(source, settings, cases, rwa) as stated:
+        equation = expanded(stated, series, order)
         if cutoff is not None:
             return numbers.Request(equation, cutoff, out, plot, backend, as_json).evolve(observe, initial, times)
         if cumulants is not None:
@@ -98,6 +104,8 @@ def emission(
     transmission: Annotated[
         bool, typer.Option("--transmission", help="Give a weak probe's transmission instead.")
     ] = False,
+    series: Small = None,
+    order: Power = None,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
     cumulants: CumulantOrder = None,
@@ -118,8 +126,9 @@ def emission(
         raise typer.BadParameter("--cutoff gives the emission alone; leave out --transmission.")
     if cumulants is not None and (transmission or initial is not None):
         raise ParseError("--cumulants gives the steady emission alone; leave out --initial and --transmission.")
-    one_approximation(cutoff=cutoff, cumulants=cumulants)
-    with opened(source, settings, cases, rwa) as equation:
+    one_approximation(cutoff=cutoff, cumulants=cumulants, series=series)
+    with opened(source, settings, cases, rwa) as stated:
+        equation = expanded(stated, series, order)
         if cutoff is not None:
             request = numbers.Request(equation, cutoff, out, plot, backend, as_json)
             return request.emission(operator, initial, frequencies)

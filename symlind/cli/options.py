@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,6 +16,7 @@ import sympy
 import typer
 
 from symlind import limits
+from symlind.approximations.orders import with_series
 from symlind.approximations.rotating_waves import rotating_waves
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import DoubtfulReading, ParseError, SymlindError, UndeclaredName
@@ -41,6 +43,12 @@ Cutoff = Annotated[int | None, typer.Option(metavar="K", help="Give numbers from
 CumulantOrder = Annotated[
     int | None,
     typer.Option("--cumulants", metavar="K", help="Drop cumulants of more than K operators; 1 is mean field."),
+]
+Small = Annotated[
+    str | None, typer.Option("--series", metavar="NAME", help="Expand in this parameter; NAME,NAME scales several.")
+]
+Power = Annotated[
+    int | None, typer.Option("--order", metavar="K", help="With --series, go through this power; else the first.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
@@ -152,6 +160,13 @@ def one_approximation(**flags: object) -> None:
     """Refuse two of the flags that each choose how a question is made finite."""
     if len(given := [f"--{name}" for name, value in flags.items() if value is not None]) > 1:
         raise ParseError(f"{given[0]} and {given[1]} are two ways to an answer; keep one, and compare the results.")
+
+
+def expanded(equation: MasterEquation, series: str | None, order: int | None) -> MasterEquation:
+    """Apply --series and --order."""
+    if series is None and order is not None:
+        raise ParseError("--order is that of a series; add --series NAME.")
+    return equation if series is None else applied(equation, partial(with_series, series, order))
 
 
 def check_backend(backend: str | None, out: Path | None) -> None:

@@ -23,6 +23,8 @@ Files = dict[Path, str | bytes]
 def finish(result: Result, table: str, as_json: bool, files: Mapping[Path, str | bytes]) -> None:
     """Write the files, then print the JSON, or else the report and the table."""
     written = list(map(str, write_files(files)))
+    if (label := result.equation.approximation) and label.warning:
+        warn([f"the relative error is about {label.error:.1g}. {label.warning}"])
     if as_json:
         print_json({**labels_data(result.equation), **result.data, "files": written})
         return

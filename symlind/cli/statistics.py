@@ -16,10 +16,13 @@ from symlind.cli.options import (
     CumulantOrder,
     Cutoff,
     Further,
+    Power,
     Rwa,
     Settings,
+    Small,
     Source,
     check_backend,
+    expanded,
     one_approximation,
     opened,
 )
@@ -39,6 +42,8 @@ def g2(
     operator: Annotated[str, typer.Option("--operator", metavar="A", help="The operator that emits, such as a.")],
     delay: Annotated[bool, typer.Option("--delay", help="Give g²(τ) as a formula.")] = False,
     times: Annotated[str | None, typer.Option(metavar="A:B:COUNT", help="Give g²(τ) at these delays.")] = None,
+    series: Small = None,
+    order: Power = None,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
     cumulants: CumulantOrder = None,
@@ -53,8 +58,9 @@ def g2(
 
     Example: symlind g2 my_atom.toml --operator sigma_- --delay
     """
-    one_approximation(cutoff=cutoff, cumulants=cumulants)
-    with opened(source, settings, cases, rwa) as equation:
+    one_approximation(cutoff=cutoff, cumulants=cumulants, series=series)
+    with opened(source, settings, cases, rwa) as stated:
+        equation = expanded(stated, series, order)
         if cutoff is not None:
             if delay and times is None:
                 raise ParseError("--cutoff gives numbers, and no formula; add --times A:B:COUNT.")
@@ -78,6 +84,8 @@ def counting(
     source: Source,
     jump: Annotated[list[str], typer.Option(metavar="OP", help="A jump of the dissipator to count. Repeatable.")],
     against: Annotated[list[str] | None, typer.Option(metavar="OP", help="One that counts as −1. Repeatable.")] = None,
+    series: Small = None,
+    order: Power = None,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
     out: Out = None,
@@ -98,7 +106,9 @@ def counting(
         result, labels = counting_result(solver, found, title), ("frequency", "S(ω)/|I|")
         return result, {} if plot is None else plotted(plot, solver.equation, labels, *noise_spectrum(found.noise))
 
-    with opened(source, settings, cases, rwa) as equation:
+    one_approximation(cutoff=cutoff, series=series)
+    with opened(source, settings, cases, rwa) as stated:
+        equation = expanded(stated, series, order)
         if cutoff is not None:
             return numbers.Request(equation, cutoff, out, plot, backend, as_json).counting(jump, against or [], title)
         tables.check_suffixes(None, plot)

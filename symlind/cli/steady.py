@@ -14,10 +14,13 @@ from symlind.cli.options import (
     CumulantOrder,
     Cutoff,
     Further,
+    Power,
     Rwa,
     Settings,
+    Small,
     Source,
     check_backend,
+    expanded,
     one_approximation,
     opened,
 )
@@ -36,6 +39,8 @@ def steady(
     source: Source,
     observe: Annotated[str | None, typer.Option(metavar="OP", help="An operator; without one, the states.")] = None,
     initial: Annotated[str | None, STATE] = None,
+    series: Small = None,
+    order: Power = None,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
     cumulants: CumulantOrder = None,
@@ -50,8 +55,9 @@ def steady(
 
     Example: symlind steady dicke_two_qubits --observe J_z --initial J=2
     """
-    one_approximation(cutoff=cutoff, cumulants=cumulants)
-    with opened(source, settings, cases, rwa) as equation:
+    one_approximation(cutoff=cutoff, cumulants=cumulants, series=series)
+    with opened(source, settings, cases, rwa) as stated:
+        equation = expanded(stated, series, order)
         if cutoff is not None:
             return numbers.Request(equation, cutoff, out, plot, backend, as_json).steady(observe, initial)
         if cumulants is not None:
@@ -60,6 +66,8 @@ def steady(
         check_backend(backend, out)
         files: Files = {}
         if observe is None:
+            if series is not None:
+                raise ParseError("--series gives the value of an operator; add --observe OP.")
             if plot is not None:
                 raise ParseError("the plot shows how an expectation value settles; add --observe OP.")
             result = asked(written_out(equation), steady_states_result, [], initial)

@@ -16,11 +16,14 @@ from symlind.cli.options import (
     Cases,
     CumulantOrder,
     Cutoff,
+    Power,
     Rwa,
     Settings,
+    Small,
     Source,
     assignments,
     block_numbers,
+    expanded,
     grid,
     one_approximation,
     opened,
@@ -141,6 +144,8 @@ def sweep(
     block: Annotated[str | None, typer.Option(metavar="N,M", help="The excitations of the ket and of the bra.")] = None,
     observe: Annotated[str | None, typer.Option(metavar="OP", help="Map this operator's steady value.")] = None,
     initial: Annotated[str | None, STATE] = None,
+    series: Small = None,
+    order: Power = None,
     rwa: Rwa = False,
     cutoff: Cutoff = None,
     cumulants: CumulantOrder = None,
@@ -158,13 +163,16 @@ def sweep(
 
     Example: symlind sweep jaynes_cummings --block 1,0 --over g=0:0.5:200 --over omega_q=0:2:300 --out grid.npy
     """
-    one_approximation(cutoff=cutoff, cumulants=cumulants)
-    with opened(source, settings, cases, rwa) as equation:
+    one_approximation(cutoff=cutoff, cumulants=cumulants, series=series)
+    with opened(source, settings, cases, rwa) as stated:
+        equation = expanded(stated, series, order)
         tables.check_suffixes(None, plot)
         if observe is not None and block is not None:
             raise ParseError("--block gives eigenvalues, and --observe a steady value; keep one.")
-        if observe is None and (initial, cutoff, cumulants) != (None, None, None):
-            raise ParseError("--initial, --cutoff and --cumulants belong to a steady value; add --observe OP.")
+        if observe is None and (initial, cutoff, cumulants, series) != (None,) * 4:
+            raise ParseError(
+                "--initial, --cutoff, --cumulants and --series belong to a steady value; add --observe OP."
+            )
         if out is None and plot is None:
             raise ParseError("say where the values go, with --out FILE or --plot FILE.")
         if out is not None and out.suffix.lower() not in (".npy", ".csv"):

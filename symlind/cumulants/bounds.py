@@ -8,8 +8,9 @@ from symlind.algebra.ladders import lowering
 from symlind.algebra.modes import Atom, Boson, Ensemble, Letter, Mode, Qubit, Spin
 from symlind.algebra.operators import Operator, from_word, operator_sum
 from symlind.algebra.scalars import HALF, scalar
-from symlind.cumulants.equations import MomentEquations, occupations, single_modes
+from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.moments import Polynomial, less, times
+from symlind.model.observables import occupations, single_modes
 
 UNPHYSICAL = "The closure has left the physical states"
 

@@ -6,22 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from symlind import limits
-from symlind.algebra.ladders import lowering
-from symlind.algebra.modes import Atom, Boson, Fermion, Letter, Mode, Qubit
-from symlind.algebra.operators import Operator, from_word, modes_of
+from symlind.algebra.modes import Fermion, Mode
+from symlind.algebra.operators import Operator, modes_of
 from symlind.algebra.scalars import Scalar
 from symlind.algebra.superoperators import has_index
 from symlind.algebra.words import Word
-from symlind.cumulants.classical_spins import is_collective
+from symlind.cumulants.classical_spins import classical_motion, is_collective
 from symlind.cumulants.closure import order_of
 from symlind.cumulants.moments import Moments, Polynomial
-from symlind.cumulants.motion import Motion
 from symlind.cumulants.symmetry import Symmetry, shifts_of_model
 from symlind.errors import ModelError, NeedsMembers, UnsolvableError
 from symlind.formulas.approximation import Approximation
 from symlind.methods.alike_start import AlikeState
+from symlind.methods.motion import Motion, Terms
 from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
+from symlind.model.validation import single_rates
 
 _FEWER = "Take a lower order, or fewer modes."
 
@@ -32,27 +32,6 @@ def checked_order(order: int) -> int:
         raise ModelError(f"the order of the cumulants is 1 for mean field, or 2, 3, …, and not {order!r}.")
     limits.CUMULANT_ORDER.check(order)
     return int(order)
-
-
-def single_modes(equation: MasterEquation) -> list[Mode]:
-    """Return the modes, with its first member for a family of symbolic size."""
-    return [mode.member.family.named(mode.member.family.first) if mode.member else mode for mode in equation.modes]
-
-
-def occupations(mode: Mode) -> list[Operator]:
-    """Return a†a, σ₊σ₋, J_z, or the populations of an atom above its first level."""
-    if isinstance(mode, Atom):
-        return [from_word(((mode, Letter(level, level, z=1)),)) for level in range(1, mode.size)]
-    if isinstance(mode, (Boson, Qubit)):
-        return [lowering(mode).dag() * lowering(mode)]
-    return [from_word(((mode, Letter(z=1)),))]
-
-
-def amplitudes(mode: Mode) -> list[Operator]:
-    """Return a, σ₋, J₋, or the |i⟩⟨j| of an atom with i < j."""
-    if isinstance(mode, Atom):
-        return [from_word(((mode, Letter(low, high, z=1)),)) for high in range(mode.size) for low in range(high)]
-    return [lowering(mode)]
 
 
 class MomentEquations:
@@ -87,11 +66,17 @@ class MomentEquations:
         self.unbroken = Symmetry(equation, [*shifts_of_model(equation, {}), *start.shifts()])
         self.named = list(dict.fromkeys([*(start.named if isinstance(start, AlikeState) else ()), *named]))
         self.moments = Moments(self.order, self.unbroken if is_symmetric else None, equation.family, self.named)
-        self.motion, self.observables = Motion(equation, is_mean_field=order == 1), observables
+        self._motion, self.observables = Motion(equation.hamiltonian, single_rates(equation.dissipator)), observables
         self.means = [self.moments.mean(observable) for observable in observables]
         self.changes: dict[int, Polynomial] = {}
         self.is_exact, self._limit = True, limit
         self.follow(self.means)
+
+    def motion(self, word: Word) -> Terms:
+        """Yield the terms of L†W."""
+        if self.order == 1 and is_collective(word[0][0]):
+            return classical_motion(self.equation, *word[0])
+        return self._motion(word)
 
     def follow(self, polynomials: Iterable[Polynomial]) -> None:
         """Derive the equation of each moment that occurs, until no new one does. Call it before any other use."""

@@ -17,7 +17,6 @@ from symlind.algebra.operators import Operator, as_operator, from_word, operator
 from symlind.algebra.scalars import HALF, ZERO, I, Scalar, scalar
 from symlind.algebra.superoperators import Channel, Dissipator
 from symlind.algebra.words import word_degree
-from symlind.cumulants.equations import amplitudes, occupations
 from symlind.cumulants.estimates import with_estimate
 from symlind.cumulants.fixed_points import Solution
 from symlind.cumulants.steady import SteadyMoments, briefly, mean_at, steady_equations
@@ -27,6 +26,7 @@ from symlind.formulas.names import Namer, label_of
 from symlind.methods.start import InitialState
 from symlind.methods.stated_start import lowest_state
 from symlind.model.equation import MasterEquation
+from symlind.model.observables import amplitudes, occupations
 
 _HIGHER = "`emission --cumulants 2` gives the spectrum."
 

@@ -9,7 +9,7 @@ import sympy
 
 from symlind.algebra.operators import Operator
 from symlind.algebra.tidy import tidy
-from symlind.cumulants.equations import MomentEquations, amplitudes, occupations, single_modes
+from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.moments import Polynomial
 from symlind.cumulants.tables import motion_source, parameter_names, table_source
 from symlind.cumulants.writing import PolynomialWriter, moment_text
@@ -31,6 +31,7 @@ from symlind.formulas.text import Text
 from symlind.methods.start import InitialState
 from symlind.methods.stated_start import lowest_state
 from symlind.model.equation import MasterEquation
+from symlind.model.observables import first_observables
 
 _IN_ONE_ALIGN = 12
 _LONGEST_SHOWN = 80
@@ -42,10 +43,8 @@ class ClosedEquations:
     """The equations of a closure, one for each moment or its conjugate."""
 
     def __init__(self, equation: MasterEquation, order: int, observable: Operator | None, start: InitialState | None):
-        modes = single_modes(equation)
-        every = [operator for mode in modes for operator in (*amplitudes(mode), *occupations(mode))]
         is_symmetric = order > 1 or start is not None
-        observables = every if observable is None else [observable]
+        observables = first_observables(equation) if observable is None else [observable]
         self._equations = MomentEquations(equation, order, observables, start or lowest_state(equation), is_symmetric)
         self._observable, self._equation = observable, equation.labelled(self._equations.label())
 

@@ -17,7 +17,7 @@ from symlind.algebra.enclosures import Ball
 from symlind.algebra.matrices import Matrix
 from symlind.algebra.scalars import ZERO, I, Scalar, scalar
 from symlind.algebra.tidy import tidy
-from symlind.cumulants.equations import MomentEquations, amplitudes, occupations, single_modes
+from symlind.cumulants.equations import MomentEquations
 from symlind.cumulants.fixed_points import Solution
 from symlind.cumulants.formulas import at_the_defaults, complex_jacobian
 from symlind.cumulants.stationary import Family, Stationary
@@ -36,6 +36,7 @@ from symlind.formulas.display import Equation
 from symlind.formulas.names import Label, label_of
 from symlind.methods.stated_start import lowest_state
 from symlind.model.equation import MasterEquation
+from symlind.model.observables import first_observables
 
 _OMEGA = sympy.Symbol("omega[threshold]", real=True)
 _NO_FORMULA = (
@@ -164,7 +165,7 @@ def threshold(solver: BlockSpectrum, symbol: sympy.Symbol) -> tuple[Threshold, R
     equation = solver.equation
     if not symbol.is_real:
         raise UnsolvableError(f"{symbol} is complex; solve for a real parameter.")
-    first = [x for mode in single_modes(equation) for x in (*amplitudes(mode), *occupations(mode))]
+    first = first_observables(equation)
     whole = steady_equations(equation, 1, first, lowest_state(equation))
     jacobian = _jacobian(whole)
     try:

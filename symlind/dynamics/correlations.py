@@ -112,7 +112,7 @@ def correlation(
         raise Oscillates(f"{title} turns with the drive for ever; give a start, to get it as a function of t and τ.")
     degree = sum(max(map(word_degree, words_of(x)), default=0) for x in (middle, last))
     is_large = degree > 2 and len(equation.modes) > _MOST_MODES_WITHOUT_WICK
-    if initial is None and left == 1 and is_large and is_quadratic(equation):
+    if initial is None and left == 1 and is_large and is_quadratic(equation) and solver.expansion is None:
         problem = _by_wick(QuadraticBosons(solver), middle, last)
     else:
         signed = [generator for x in (first, last) if (generator := signed_generator(equation, x)) is not None]

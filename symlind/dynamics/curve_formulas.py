@@ -23,6 +23,8 @@ from symlind.dynamics.laplace import Inverter
 from symlind.dynamics.long_time import Solution, fitting, general_or_at_defaults, require_settling, validity
 from symlind.dynamics.pulse_formulas import through_segments
 from symlind.dynamics.quantities import expectation_label, function_label
+from symlind.dynamics.series import as_one_readout
+from symlind.dynamics.series_formulas import as_delayed_modulus
 from symlind.dynamics.spectrum_formulas import spectrum_formula
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import LimitError, UnsolvableError
@@ -111,6 +113,9 @@ def _after_all_time(
 ) -> tuple[sympy.Expr, Solution]:
     """Return a steady correlation or a spectrum, and whether its start holds in general."""
     equation, definitions = solver.equation, solver.definitions
+    is_a_ratio = problem.solver.expansion is not None and problem.polynomial != FIRST_READOUT
+    if is_a_ratio and (modulus := as_delayed_modulus(problem, solver, variable)) is not None:
+        return modulus, Solution(None)
     limits.CHAIN_SYSTEM.check(max(system.size for system in problem.systems))
     solution = general_or_at_defaults(
         equation,
@@ -129,7 +134,10 @@ def _after_all_time(
         named = zip(steps, chain.named(sympy.Tuple(*chain.expressions)), strict=True)
         start = {k: scalar(definitions.define(Label("c", str(k + 1)), value)) for k, value in named}
     polynomial = FIRST_READOUT if problem.divisors else problem.polynomial
-    return polynomial_in_time(second.starting(start or {}), polynomial, Inverter(solver), variable), solution
+    second = second.starting(start or {})
+    if is_a_ratio:
+        second, polynomial = as_one_readout(second, polynomial), FIRST_READOUT
+    return polynomial_in_time(second, polynomial, Inverter(solver), variable), solution
 
 
 class CurveFormula(NamedTuple):

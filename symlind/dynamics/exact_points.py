@@ -1,8 +1,8 @@
-"""The exact steady value at the points of a map, from one derivation and its generated functions."""
+"""The steady value at the points of a map, exact or as a series, from one derivation and its generated functions."""
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,7 @@ from symlind.dynamics.questions import asked
 from symlind.dynamics.steady_maps import MEAN, NO_VALUE, Points, swept_of
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import ModelError
+from symlind.formulas.approximation import Approximation
 from symlind.formulas.closed_form import ClosedForm, function_source
 from symlind.formulas.names import python_name
 from symlind.formulas.python_module import Source, module_text, run_text
@@ -41,7 +42,11 @@ class ExactPoints:
     have_conjugates: tuple[bool, ...]
     notes: tuple[str, ...]
     chunk_points: int
-    approximation: None = None
+    approximation: Approximation | None = None
+
+    @property
+    def _error(self) -> float | None:
+        return None if self.approximation is None else self.approximation.error
 
     def _means(self, values: Mapping[str, Any], count: int) -> Points:
         """A harmonic adds to the mean wherever its frequency is 0."""
@@ -51,7 +56,7 @@ class ExactPoints:
             amplitude, turns = functions[f"amplitude_{k}"](**own), functions[f"frequency_{k}"](**own) != 0
             mean += np.where(turns, 0, 2 * amplitude.real if has_conjugate else amplitude)
             oscillates |= bool(np.any(turns & (amplitude != 0)))
-        return Points(mean, (*self.notes, *[_OSCILLATES] * oscillates))
+        return Points(mean, (*self.notes, *[_OSCILLATES] * oscillates), self._error)
 
     def __call__(self, values: Mapping[str, Any]) -> Points:
         """A generated function refuses all its points if one has no value, so the chunk is then cut into pieces."""
@@ -69,6 +74,7 @@ class ExactPoints:
         return Points(
             np.concatenate([piece.values for piece in pieces]),
             tuple(dict.fromkeys(note for piece in pieces for note in piece.notes)),
+            self._error,
             reason=next((piece.reason for piece in pieces if piece.reason), ""),
         )
 
@@ -100,6 +106,7 @@ def _derived(
         tuple(is_real and bool(frequency) for frequency in amplitudes),
         tuple(note for note in about_the_start if any(note in value.form.notes for value in amplitudes.values())),
         CHUNK_POINTS,
+        replace(solver.expansion.labels[-1], place="at one point of the grid") if solver.expansion else None,
     )
 
 

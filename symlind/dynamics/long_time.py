@@ -15,7 +15,7 @@ import sympy
 from symlind import limits
 from symlind.algebra.elimination import Span, Vector
 from symlind.algebra.matrices import Values
-from symlind.algebra.operators import modes_of
+from symlind.algebra.operators import from_word, modes_of
 from symlind.algebra.scalars import ZERO, scalar
 from symlind.chains.solving import Steps
 from symlind.dynamics.compiled_curve import CompiledCurve, Reading, require_limit
@@ -26,6 +26,7 @@ from symlind.errors import DependsOnTheStart, Grows, LimitError, ModelError, NoA
 from symlind.formulas.notes import SoftwareRemark
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import Method
+from symlind.methods.series import Term, is_a_series
 from symlind.methods.stability import Damping, stability_conditions
 from symlind.methods.start import InitialState
 from symlind.model.equation import MasterEquation
@@ -47,6 +48,8 @@ class DependsInGeneral(DependsOnTheStart):
 
 def require_settling(equation: MasterEquation, system: LinearSystem) -> None:
     """Refuse readouts without a limit at the defaults. Where those are missing, growth is left to the conditions."""
+    if is_a_series(system):  # Its modes are those of L₀, which has been seen to settle.
+        return None
     if system.symbols() <= equation.values.keys():
         return require_limit(equation, system, equation.values)
     for seed in range(_DRAWS):
@@ -94,6 +97,8 @@ def _seen_steady_states(system: LinearSystem) -> int:
 def require_independence(equation: MasterEquation, whole: LinearSystem) -> None:
     """Refuse unless the readouts of `Method.every_start` have one limit, whatever the start."""
     whole = whole.restricted(whole.relevant(range(whole.size)))
+    if whole.size == 1:
+        return
     difference = difference_of_starts(whole)
     for point, kind, where in ((reference_point, DependsOnTheStart, ""), (generic_point, DependsInGeneral, _ELSEWHERE)):
         values = point(equation)
@@ -214,7 +219,9 @@ def fitting(solver: BlockSpectrum, initial: InitialState | None, systems: Iterab
     """Return that each spin and family is large enough to have the start, and the members that the systems name."""
     conditions = [*(initial.conditions if initial else ())]
     if family := solver.equation.family:
-        conditions += family.having(mode for system in systems for key in system.keys for mode in modes_of(key))
+        keys = (key for system in systems for key in system.keys)
+        operators = (from_word(key.word) if isinstance(key, Term) else key for key in keys)
+        conditions += family.having(mode for operator in operators for mode in modes_of(operator))
     return conditions
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from symlind.algebra.operators import OperatorLike
+from symlind.dynamics.series import in_series
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.methods.stated_start import initial_state
 from symlind.model.equation import MasterEquation
@@ -22,6 +23,8 @@ def asked(
     def question(equation: MasterEquation) -> Answer:
         own = [read_observable(equation, operator) for operator in operators]
         states = [None if start is None else initial_state(equation, start) for start in starts]
+        if equation.series is not None:
+            return in_series(equation, lambda solver: solve(solver, *own, *states))
         return solve(BlockSpectrum(equation), *own, *states)
 
     return at_any_size(equation, question)

@@ -10,7 +10,7 @@ import sympy
 from symlind.algebra.elimination import Vector
 from symlind.algebra.matrices import Matrix, Values
 from symlind.algebra.operators import Operator
-from symlind.algebra.scalars import ONE, Scalar, scalar
+from symlind.algebra.scalars import ONE, Scalar, scalar, total
 from symlind.algebra.superoperators import Dissipator, damping, sandwich, spost, spre
 from symlind.approximations.frames import one_harmonic
 from symlind.chains import solving
@@ -19,18 +19,20 @@ from symlind.dynamics.compiled_curve import CompiledCurve, Reading
 from symlind.dynamics.correlations import TwoSystems, at_late_times, two_systems
 from symlind.dynamics.curve_problems import CurveProblem, FirstStage
 from symlind.dynamics.long_time import fitting, general_or_at_defaults, require_settling, requirements, validity
+from symlind.dynamics.series import cut
+from symlind.dynamics.series_formulas import in_powers
+from symlind.dynamics.series_samples import samples
 from symlind.dynamics.steady_values import Quantity, SteadySystems, SteadyValue, formula_of, limit_of
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
-from symlind.errors import ModelError
+from symlind.errors import NothingFlows
 from symlind.formulas.closed_form import ClosedForm, with_limit
 from symlind.formulas.display import Equation
 from symlind.formulas.names import Label
 from symlind.methods.factorised import readout
 from symlind.methods.linear_system import LinearSystem, Regression
 from symlind.methods.method import Method, TwoTimes
-from symlind.model.equation import MasterEquation
 from symlind.model.jumps import channels_of
-from symlind.model.random_points import reference_point
+from symlind.model.random_points import generic_point, reference_point
 
 G2 = Label("g2", quantity=("g⁽²⁾", "g^{(2)}"))
 AT_ONCE = G2._replace(quantity=("g⁽²⁾(0)", "g^{(2)}(0)"))
@@ -42,12 +44,17 @@ def _at_no_delay(both: Regression) -> LinearSystem:
     return both.first.reading((both.second.readout @ both.first.readout).row_vectors()).pruned()
 
 
-def _require_flow(equation: MasterEquation, system: LinearSystem, row: int, refusal: str) -> None:
-    """Refuse unless a readout has a limit other than 0 at the default values."""
-    one = system.reading([system.readout.row_vectors()[row]]).pruned()
+def _require_flow(solver: BlockSpectrum, system: LinearSystem, row: int, refusal: str) -> None:
+    """Refuse unless a readout has a limit other than 0 at the default values; in a series, at some order."""
+    equation, one = solver.equation, system.reading([system.readout.row_vectors()[row]]).pruned()
+    if solver.expansion is not None:
+        with flint.ctx.workprec(BITS):
+            if samples([(one, Reading.LIMIT)], generic_point(equation), 0)[0][0].contains(0):
+                raise NothingFlows(refusal)
+        return
     require_settling(equation, one)
     if not one.at(reference_point(equation)).readouts_in_the_limit():
-        raise ModelError(refusal)
+        raise NothingFlows(refusal)
 
 
 def _coincidences(solver: BlockSpectrum, first: Operator, second: Operator) -> TwoSystems:
@@ -57,7 +64,7 @@ def _coincidences(solver: BlockSpectrum, first: Operator, second: Operator) -> T
     systems = two_systems(solver, question, None)
     for row, operator in ((1, first), (2, second)):
         refusal = f"{operator} has no photons in the steady state, so g² is 0/0. Add a drive or a pump."
-        _require_flow(solver.equation, _at_no_delay(systems.whole), row, refusal)
+        _require_flow(solver, _at_no_delay(systems.whole), row, refusal)
     return systems
 
 
@@ -107,7 +114,7 @@ def counting(solver: BlockSpectrum, counted: Sequence[Operator], against: Sequen
     question = TwoTimes(sandwich(net), damping(net), means=(damping(net), damping(forward) + damping(backward)))
     whole, _, method = two_systems(solver, question, None)
     means = _at_no_delay(whole)
-    _require_flow(equation, means, 1, "the steady current is 0, so it has no Fano factor.")
+    _require_flow(solver, means, 1, "the steady current is 0, so it has no Fano factor.")
     flow = means.reading(means.readout.row_vectors()[1:2]).pruned()
     current = limit_of(solver, Quantity(Label("I"), _Y[0]), None, SteadySystems(flow, None), method).form
 
@@ -120,8 +127,14 @@ def counting(solver: BlockSpectrum, counted: Sequence[Operator], against: Sequen
     output = (readout(2) + 2 * sympy.re(readout(0))) / sympy.Abs(readout(1))
     needs = requirements(solver, None, [both.first, both.second])
     at_zero = CompiledCurve(equation, stages, outputs=(output,), is_real=True, requirements=needs)
-    fano = _fano(solver, method, both, noise, at_zero, is_signed=bool(against))
-    return CountingResult(Counting(current, fano), method.name, _over_frequency(at_zero))
+    over_frequency, terms = _over_frequency(at_zero), {0: noise}
+    if solver.expansion is not None:
+        (first, second), terms = found = cut(solver, stages, noise)
+        stages = (first, Reading.LIMIT), (second, Reading.TRANSIENT_SPECTRUM)
+        real = found.function.expression().xreplace({y: sympy.re(y) for y in map(readout, range(second.readout.rows))})
+        at_zero = replace(at_zero, stages=stages, outputs=(sympy.Abs(real, evaluate=False) if against else real,))
+    fano = _fano(solver, method, terms, at_zero, is_signed=bool(against))
+    return CountingResult(Counting(current, fano), method.name, over_frequency)
 
 
 def _over_frequency(at_zero: CompiledCurve) -> CompiledCurve:
@@ -133,9 +146,10 @@ def _over_frequency(at_zero: CompiledCurve) -> CompiledCurve:
 
 
 def _fano(
-    solver: BlockSpectrum, method: Method, both: Regression, noise: Scalar, compiled: CompiledCurve, is_signed: bool
+    solver: BlockSpectrum, method: Method, terms: dict[int, Scalar], compiled: CompiledCurve, is_signed: bool
 ) -> ClosedForm:
-    equation, systems = solver.equation, [both.first, both.second]
+    equation, systems = solver.equation, [system for system, _ in compiled.stages]
+    both = Regression(*systems)
 
     def solve(values: Values) -> Vector:
         first, second = (system.at(values) if values else system for system in systems)
@@ -150,9 +164,10 @@ def _fano(
     require_settling(equation, both.first)
     with flint.ctx.workprec(BITS):
         solution = general_or_at_defaults(equation, systems, solve, stepwise)
-        value = formula_of(solver, solution, noise, 3)
+        value = formula_of(solver, solution, total(terms.values()), both.second.readout.rows)
+        value, remarks = in_powers(solver, value, solution, terms)
     curve, conditions, notes = validity(method, compiled, solution)
     conditions += [*fitting(solver, None, systems), *solver.assumptions]
     value = sympy.Abs(value, evaluate=False) if is_signed else value
     named = Equation(solver.definitions.namer.symbol(Label("F")), value)
-    return with_limit(solver.definitions.form([named], conditions, notes, is_real=True), curve)
+    return with_limit(solver.definitions.form([named], conditions, [*remarks, *notes], is_real=True), curve)

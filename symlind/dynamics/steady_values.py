@@ -35,6 +35,8 @@ from symlind.dynamics.long_time import (
     validity,
 )
 from symlind.dynamics.quantities import expectation_label
+from symlind.dynamics.series import cut
+from symlind.dynamics.series_formulas import as_modulus, in_powers
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import DependsOnTheStart, LimitError, NoAnswer, Oscillates, SymlindError, UnsolvableError
 from symlind.formulas.closed_form import ClosedForm, with_limit
@@ -118,6 +120,8 @@ def steady_value(solver: BlockSpectrum, observable: Operator, initial: InitialSt
     If the formula is too large, the form holds the number, and says so.
     """
     refuse_unsteady(solver)
+    if solver.expansion is not None:  # It has one steady state, and a start could only keep its moments from closing.
+        return _steady_value(solver, observable, None, None)
     if found := _factorised_systems(solver, observable, initial):
         with suppress(Oscillates):  # A cumulant may drift unseen, which the observable's own system can leave out.
             return _written(solver, observable, initial, *found)
@@ -224,14 +228,22 @@ def limit_of(
     is_general: bool = True,
 ) -> SteadyValue:
     """Return a function of the readouts as t → ∞."""
-    count = systems.one.readout.rows
-    with flint.ctx.workprec(BITS):
-        solution = _solution(solver, systems, is_general)
-        value = formula_of(solver, solution, quantity.function, count)
+    terms, short = {0: quantity.function}, None
+    if solver.expansion is not None:
+        (system,), terms = found = cut(solver, [(systems.one, Reading.LIMIT)], quantity.function)
+        systems, quantity = SteadySystems(system, None), quantity._replace(function=found.function)
+        with flint.ctx.workprec(BITS):
+            short = as_modulus(solver, system, terms)
+    count, solution = systems.one.readout.rows, Solution(None)
+    if short is None:
+        with flint.ctx.workprec(BITS):
+            solution = _solution(solver, systems, is_general)
+            short = in_powers(solver, formula_of(solver, solution, quantity.function, count), solution, terms)
+    value, remarks = short
     compiled = systems.compiled(solver, initial, range(count), (), quantity.is_real)
     curve, conditions, notes = validity(method, replace(compiled, outputs=(quantity.function.expression(),)), solution)
     conditions += [*fitting(solver, initial, [systems.one]), *solver.assumptions]
-    notes = [*(initial.notes(method.works_in_fock_states) if initial else ()), *notes]
+    notes = [*remarks, *(initial.notes(method.works_in_fock_states) if initial else ()), *notes]
     equation = Equation(solver.definitions.namer.symbol(quantity.label), value)
     form = with_limit(solver.definitions.form([equation], conditions, notes, is_real=quantity.is_real), curve)
     return SteadyValue(form, method.name)

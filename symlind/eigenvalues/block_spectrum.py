@@ -1,8 +1,9 @@
 """Energies of sectors and eigenvalues of blocks, as closed forms."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -17,6 +18,7 @@ from symlind.eigenvalues.characteristic import Factor, centred, factors_of
 from symlind.eigenvalues.frequencies import Frequencies, real_and_imaginary
 from symlind.eigenvalues.radicals import Root, RootWriter
 from symlind.errors import LimitError, UnsolvableError
+from symlind.formulas.approximation import Approximation
 from symlind.formulas.closed_form import ClosedForm
 from symlind.formulas.definitions import Definitions
 from symlind.formulas.display import Equation, Parameter
@@ -99,9 +101,21 @@ class BlockSpectrum:
         remarks += filter(None, [frame_remark(equation)])
         self.definitions = Definitions(equation.names, keywords_of(equation), remarks, equation.approximation)
         self.n, self.m = self.definitions.indices
+        self._unlabelled = self.equation
+        self.expansion: Any = None
+        """The `Expansion` of `methods/series.py`, while a question is answered by a series."""
         self._spectra: dict[object, Spectrum | LimitError] = {}
         self._results: dict[Block, Eigenvalues] = {}
         self._sector_levels: dict[tuple[Sector, bool], tuple[Label, list[Root], Spectrum]] = {}
+
+    def relabel(self, labels: Sequence[Approximation]) -> None:
+        """Give the next result the last of these labels, and the model the highest order and the largest error."""
+        errors = [label.error for label in labels if label.error is not None]
+        overall = max(labels, key=lambda label: label.order or 0)
+        self.equation = self._unlabelled.labelled(
+            replace(overall, error=max(errors) if len(errors) == len(labels) else None)
+        )
+        self.definitions.approximation = labels[-1].after(self._unlabelled.approximation)
 
     @cached_property
     def structure(self) -> SectorStructure:

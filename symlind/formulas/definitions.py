@@ -26,8 +26,7 @@ class Definitions:
         remarks: Sequence[str] = (),
         approximation: Approximation | None = None,
     ) -> None:
-        self.remarks = [*remarks, *([str(approximation)] if approximation else [])]
-        self._approximation = approximation
+        self._remarks, self.approximation = remarks, approximation
         self.namer = Namer(taken)
         self._taken = frozenset(map(python_name, taken))
         self.keywords = tuple(keywords)
@@ -40,6 +39,11 @@ class Definitions:
         self._conditions: dict[sympy.Symbol, sympy.Basic] = {}
         self._notes: dict[sympy.Symbol, str] = {}
         self._families: dict[sympy.Symbol, Equation] = {}
+
+    @property
+    def remarks(self) -> list[str]:
+        """What goes with every result."""
+        return [*self._remarks, *([str(self.approximation)] if self.approximation else [])]
 
     def define(self, label: Label, value: Any, note: str = "", **assumptions: bool) -> sympy.Symbol:
         """Return the name for `value`. The note goes with every result that uses the name."""
@@ -120,7 +124,7 @@ class Definitions:
                 is_real,
                 {equations[0].name: axes} if axes else {},
                 indices=self.indices,
-                approximation=self._approximation,
+                approximation=self.approximation,
             ),
         )
 

@@ -97,7 +97,7 @@ class AlikeMoments(ClosedMoments, BlockMethod):
         except OpenSet:
             if not isinstance(self.grading, Grading):
                 raise
-        rates = self._own_losses(self.grading)
+        rates = self.own_losses()
         if rates is None:
             raise DependsOnTheStart("Dark states may hold excitations, so the answer may depend on the initial state.")
         # Beside ⟨1⟩ stands one component for each loss, which is seen wherever it does not decay.
@@ -106,9 +106,11 @@ class AlikeMoments(ClosedMoments, BlockMethod):
         readout = Matrix.of_rows([{0: ONE}, *rows], generator.rows)
         return LinearSystem(generator, {}, readout, [as_operator(1)] * generator.rows)
 
-    def _own_losses(self, grading: Grading) -> list[Scalar] | None:
+    def own_losses(self) -> list[Scalar] | None:
         """Return the γ in d⟨C⟩/dt = −Σ γ ⟨occupation⟩, if that is all, and has each occupation that C counts."""
-        charge = grading.charge.operator()
+        if not isinstance(self.grading, Grading):
+            return None
+        charge = self.grading.charge.operator()
         change = words_of(self.derivative(charge))
         return [-rate for rate in change.values()] if change.keys() == words_of(charge).keys() else None
 

@@ -1,6 +1,7 @@
 """The one place where a method is chosen, and where the models that no exact method covers are refused."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from math import inf
 from typing import Protocol, TypeVar
 
@@ -14,7 +15,7 @@ from symlind.approximations.frames import why_no_frame
 from symlind.approximations.rotating_waves import rotating_waves
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Sweep
-from symlind.errors import NeedsMembers, SymlindError, UnsolvableError
+from symlind.errors import DependsOnTheStart, NeedsMembers, SymlindError, UnsolvableError
 from symlind.methods.alike_amplitudes import amplitudes, from_alike_amplitudes
 from symlind.methods.alike_moments import AlikeMoments
 from symlind.methods.amplitudes import from_amplitudes, into_the_lowest, wave_functions
@@ -25,10 +26,13 @@ from symlind.methods.harmonic_moments import HarmonicMoments
 from symlind.methods.linear_system import LinearSystem
 from symlind.methods.method import BlockMethod, Method, Outgrown
 from symlind.methods.quadratic_bosons import QuadraticBosons, is_quadratic
+from symlind.methods.series import Expansion, Series
 from symlind.methods.start import InitialState
 from symlind.methods.wick import by_wick
 from symlind.model.equation import MasterEquation
 from symlind.model.grids import Axis
+from symlind.model.observables import first_observables
+from symlind.model.random_points import reference_point
 from symlind.sectors.charges import WAYS_OUT, WITHOUT_BLOCKS
 
 _ALLOWED_SIZES = (16, 64, 256, 1024, inf)
@@ -79,6 +83,8 @@ def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet)
 
 def _methods(solver: BlockSpectrum) -> list[Method]:
     """Return the methods that may serve for a model's dynamics. Of two systems of one size, the earlier one wins."""
+    if solver.expansion is not None:
+        return [Series(solver, solver.expansion)]
     if solver.equation.is_pulsed:
         raise UnsolvableError(f"{why_no_frame(solver.equation)} --cutoff K gives numbers from QuTiP.")
     if solver.equation.is_timed:
@@ -132,7 +138,7 @@ def smallest_system(
 
 def factorised(solver: BlockSpectrum, observable: Operator, start: InitialState) -> tuple[Factorised, Method] | None:
     """Return ⟨O⟩ as a polynomial in amplitudes or cumulants, with the method of which that is a reduction."""
-    if solver.equation.is_timed:
+    if solver.equation.is_timed or solver.expansion is not None:
         return None
     if family := solver.equation.family:
         found = from_alike_amplitudes(alike := AlikeMoments(solver, family), start, observable)
@@ -148,14 +154,41 @@ def emitted_amplitudes(
     solver: BlockSpectrum, start: InitialState, operator: Operator
 ) -> list[tuple[Scalar, LinearSystem]]:
     """Return each part of a start with one excitation as a system that reads ⟨0|A|ψ⟩; nothing if there is none."""
+    if solver.expansion is not None:
+        return []
     if family := solver.equation.family:
         return amplitudes(AlikeMoments(solver, family), start, [operator])
     waves = [] if solver.obstruction else wave_functions(solver, start)
     return [(weight, system) for weight, wave in waves if (system := into_the_lowest(solver, wave, operator))]
 
 
+@lru_cache(maxsize=4)
+def _require_one_steady_state(expansion: Expansion) -> None:
+    """Among several steady states of L₀ the perturbation would choose, however small it is, so no series exists."""
+    zeroth = expansion.zeroth
+    refusal = UnsolvableError(
+        f"at {expansion.names} = 0 the model has several steady states, so a steady value has no power series. Add a "
+        "loss that leaves one, or derive the slow motion among them with `symlind effective`."
+    )
+    counts, point = first_observables(zeroth.equation), reference_point(zeroth.equation)
+    losses = AlikeMoments(zeroth, family).own_losses() if (family := zeroth.equation.family) else None
+    if losses and all(rate.substitute(point) for rate in losses):
+        return
+    try:
+        refuse_unsteady(zeroth)
+        every, _ = smallest_system(zeroth, counts[0], None, lambda method: method.every_start(counts))
+    except DependsOnTheStart:
+        raise refusal from None
+    except UnsolvableError as reason:
+        raise type(reason)(f"at {expansion.names} = 0, where the series starts, {reason}") from None
+    if len(every.at(point).conserved) > 1:
+        raise refusal
+
+
 def refuse_unsteady(solver: BlockSpectrum) -> None:
     """Refuse a model that only gains, or that one of its methods knows to be unstable."""
+    if solver.expansion is not None:
+        _require_one_steady_state(solver.expansion)
     if only_gains(solver):
         raise UnsolvableError("the jumps only add excitations, without end, so there is no steady state.")
     for method in _methods(solver):

@@ -15,6 +15,7 @@ from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import LimitError, UnsolvableError
 from symlind.methods.linear_system import LinearSystem, Regression, matrix_of, reach
 from symlind.methods.method import Method, TwoTimes
+from symlind.methods.motion import derivative_of, on_words
 from symlind.methods.start import InitialState
 
 _EXTRA_DEGREE = 4
@@ -36,9 +37,9 @@ class ClosedMoments(Method):
 
     def __init__(self, solver: BlockSpectrum, generator: Superoperator | None = None) -> None:
         super().__init__(solver)
-        self._backwards = heisenberg(solver.equation.liouvillian if generator is None else generator)
+        derivative = derivative_of(solver.equation) if generator is None else on_words(generator)
         self._constant = [as_operator(1)] if generator is None else []
-        self._derived = cache(lambda word: self._words(self._backwards(from_word(word))))
+        self._derived = cache(lambda word: {new: x for new, x in derivative(word).items() if not self.is_empty(new)})
         self.is_finite = all(mode.size is not None and not mode.member for mode in solver.equation.modes)
 
     def is_empty(self, word: Word) -> bool:

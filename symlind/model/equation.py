@@ -25,7 +25,7 @@ from symlind.errors import ModelError
 from symlind.formulas.approximation import Approximation
 from symlind.formulas.names import python_name
 from symlind.model import validation
-from symlind.model.provenance import Dropped, Frame, rotating_wave_label
+from symlind.model.provenance import Dropped, Frame, SeriesRequest, rotating_wave_label
 from symlind.model.sources import Source
 from symlind.parsing.definitions import NO_DEFINITIONS, Definitions
 from symlind.parsing.parser import Convention
@@ -50,7 +50,7 @@ class MasterEquation:
 
     A model that the engine has taken into a `frame`, or past its last pulse, keeps the one that was `stated`.
     `dropped` lists what the rotating-wave approximation has left out, and is None where that was not asked for.
-    `label` names any further approximation.
+    `label` names any further approximation, and `series` asks for one in every answer.
     """
 
     hamiltonian: Operator
@@ -70,6 +70,7 @@ class MasterEquation:
     frame: Frame | None = None
     dropped: tuple[Dropped, ...] | None = None
     label: Approximation | None = None
+    series: SeriesRequest | None = None
 
     def __post_init__(self) -> None:
         acting = {mode.representative for operator in self.operators for mode in modes_of(operator)} - set(self.modes)
@@ -259,6 +260,7 @@ class MasterEquation:
             source=self.source,
             dropped=None if self.dropped is None else tuple(item.where(exact) for item in self.dropped),
             label=self._label_elsewhere,
+            series=self.series if self.series and set(self.series.small) <= set(kept) else None,
         )
 
     def values_of(self, symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, Scalar]:

@@ -63,3 +63,10 @@ def rotating_wave_label(dropped: Sequence[Dropped], values: Mapping[sympy.Symbol
     error = max(ratios, default=0.0) if len(ratios) == len(dropped) else None
     terms = ", ".join(repr(item.term) for item in dropped) or "nothing"
     return Approximation("rwa", None, error, f"rotating waves, which drops {terms}.")
+
+
+class SeriesRequest(NamedTuple):
+    """Questions are to be answered by the series in the `small` parameters: through `order`, or its first term."""
+
+    small: tuple[sympy.Symbol, ...]
+    order: int | None

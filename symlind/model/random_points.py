@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy
 
@@ -38,9 +39,14 @@ def random_values(equation: MasterEquation, generator: random.Random, least_spin
     raise ModelError("no random parameters make this model physical; give default values that do.")
 
 
+@lru_cache(maxsize=16)
+def _drawn(equation: MasterEquation, seed: int) -> dict[sympy.Symbol, Scalar]:
+    return random_values(equation, random.Random(seed), _LARGE_SPIN)
+
+
 def generic_point(equation: MasterEquation, seed: int = 0) -> dict[sympy.Symbol, Scalar]:
     """Return the same random values each time, with any symbolic spin far above the low sectors."""
-    return random_values(equation, random.Random(seed), _LARGE_SPIN)
+    return dict(_drawn(equation, seed))
 
 
 def reference_point(equation: MasterEquation) -> dict[sympy.Symbol, Scalar]:

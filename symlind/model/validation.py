@@ -8,9 +8,9 @@ import numpy as np
 import sympy
 
 from symlind.algebra.modes import Mode
-from symlind.algebra.operators import Operator, normal_product, words_of
+from symlind.algebra.operators import Operator, family_of, from_word, normal_product, words_of
 from symlind.algebra.scalars import HALF, ONE, ZERO, Scalar
-from symlind.algebra.superoperators import Dissipator
+from symlind.algebra.superoperators import Channel, Dissipator, has_index
 from symlind.algebra.tidy import tidy
 from symlind.algebra.time import TIME, NotHarmonic, harmonics, steps_in
 from symlind.algebra.words import Word, word_order
@@ -30,6 +30,17 @@ def rate_matrix(dissipator: Dissipator) -> dict[tuple[Word, Word], Scalar]:
             for second, y in mirrored:
                 matrix[first, second] = matrix.get((first, second), ZERO) + rate * x * y
     return {key: value for key, value in matrix.items() if value}
+
+
+def single_rates(dissipator: Dissipator) -> dict[tuple[Word, Word], Scalar]:
+    """Return the `rate_matrix` with each term good by itself: one that has lost a family's index counts N times."""
+    channels = []
+    for channel in dissipator.channels:
+        family = family_of(*channel[1:]) if has_index(*channel[1:]) else None
+        for (first, second), rate in rate_matrix(Dissipator([channel])).items():
+            jumps = from_word(first), from_word(second)
+            channels.append(Channel(rate * family.count if family and not has_index(*jumps) else rate, *jumps))
+    return rate_matrix(Dissipator(channels))
 
 
 def check_hermitian(hamiltonian: Operator, dissipator: Dissipator) -> None:
