@@ -65,6 +65,10 @@ MOMENT_STEPS = Limit("the number of steps of the integrator", 500_000)
 SERIES_ORDER = Limit("the order of a series", 12)
 SERIES_TERMS = Limit("the number of terms of moments in a series", 1000)
 ESTIMATE_TERMS = Limit("the number of terms of moments behind the estimate of an error", 400)
+EFFECTIVE_ORDER = Limit("the order of an effective model", 12)
+EFFECTIVE_QUANTA = Limit("the number of quanta for which an effective model holds a denominator", 12)
+EFFECTIVE_WORK = Limit("the number of products of terms spent on an effective model", 100_000_000)
+ELIMINATION_SIZE = Limit("the number of unknown maps at one order of an adiabatic elimination", 400)
 DIGITS = Limit("the number of digits", 1000)
 FILE_SIZE = Limit("the size of a model file or an expression, in bytes,", 1_000_000)
 TOKENS = Limit("the number of names, numbers and signs in an expression", 100_000)
@@ -96,7 +100,7 @@ CHAIN_STEPS = Limit("the number of operations in a chain of named quantities", 4
 PLOTTED = Limit("the number of eigenvalues in the plot of a sweep", 200_000)
 SAMPLES = Limit("the number of times or frequencies", 10_000_000)
 
-_allowance: ContextVar[list[int] | None] = ContextVar("allowance", default=None)
+_allowance: ContextVar[tuple[list[int], LimitError | None] | None] = ContextVar("allowance", default=None)
 
 
 def allowance() -> list[int]:
@@ -105,9 +109,12 @@ def allowance() -> list[int]:
 
 
 @contextmanager
-def bounded_work(shared: list[int] | None = None) -> Iterator[None]:
-    """Within this, all exact arithmetic together stays below FORMULA_WORK. It is counted, so it is reproducible."""
-    token = _allowance.set(shared or allowance())
+def bounded_work(shared: list[int] | None = None, refusal: LimitError | None = None) -> Iterator[None]:
+    """Within this, all exact arithmetic together stays below FORMULA_WORK. It is counted, so it is reproducible.
+
+    A `shared` count takes the place of that limit, and may have a `refusal` of its own.
+    """
+    token = _allowance.set((shared or allowance(), refusal))
     try:
         yield
     finally:
@@ -116,7 +123,8 @@ def bounded_work(shared: list[int] | None = None) -> Iterator[None]:
 
 def spend(work: int) -> None:
     """Count products of terms against the allowance of `bounded_work`, if one is open."""
-    if (left := _allowance.get()) is not None:
+    if (opened := _allowance.get()) is not None:
+        left, refusal = opened
         left[0] -= work
         if left[0] < 0:
-            raise FORMULA_WORK.error()
+            raise refusal or FORMULA_WORK.error()

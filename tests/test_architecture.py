@@ -24,6 +24,7 @@ LAYERS = [
     "sectors",
     "eigenvalues",
     "methods",
+    "effective",
     "chains",
     "dynamics",
     "verification",

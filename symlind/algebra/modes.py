@@ -113,6 +113,11 @@ class Mode(ABC):
             return polynomial
         return polynomial.remainder(_vanishing(self.occupation, 0, self.size - abs(shift)))
 
+    def projector(self, rung: int, shift: int) -> Scalar:
+        """Return the f that is 1 on one rung of a finite ladder and 0 on the others, for a term of this shift."""
+        assert self.size is not None
+        return _indicator(self.occupation, rung, self.size - abs(shift))
+
     def term(self, letter: Letter) -> tuple[int, Scalar]:
         """Return the shift and the polynomial f of a letter."""
         return letter.up - letter.down, _falling_steps(self, min(letter.up, letter.down))

@@ -1,6 +1,6 @@
 """Operators in canonical form: a map from shift vectors to polynomials in the occupations."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache, reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -218,6 +218,12 @@ def with_coefficients(operator: Operator, function: Callable[[Scalar], Scalar]) 
     return Operator({shift: function(f) for shift, f in operator._terms.items()}, operator._space)
 
 
+def weighted(operator: Operator, weight: Callable[[Shift], Scalar]) -> Operator:
+    """Return the operator with each term times a function of the occupations, which depends on its shift."""
+    terms = {shift: f * factor for shift, f in operator._terms.items() if (factor := weight(shift))}
+    return _reduced(terms, operator._space)
+
+
 def words_of(operator: Operator) -> Mapping[Word, Scalar]:
     """Return the coefficient of each word."""
     return operator._words
@@ -276,11 +282,19 @@ def write(operator: Operator, layout: Layout) -> str:
     return write_sum(min(choices, key=lambda words: sum(map(len, words.values()))), layout)
 
 
+def write_parts(parts: Sequence[Operator], layout: Layout) -> str:
+    """Write a sum of operators with break marks, each with its own terms."""
+    texts = [write(part, layout) for part in parts]
+    return layout.signed_sum(("-", text[1:]) if text.startswith("-") else ("+", text) for text in texts)
+
+
 def _expand(operator: Operator, alternative: bool) -> dict[Word, Scalar]:
     words: dict[Word, Scalar] = {}
     modes = modes_of(operator)
     for shift, polynomial in operator._terms.items():
         steps, symbols = dict(shift), polynomial.symbols()
+        if not polynomial.is_polynomial and any(polynomial.divides_by(mode.occupation) for mode in modes):
+            raise ModelError("an operator that divides by an occupation is no sum of products of ladder operators.")
         partial: list[tuple[Word, Scalar]] = [((), polynomial)]
         for mode in modes:
             if mode in steps or symbols.intersection(mode.variables):

@@ -179,6 +179,10 @@ class Scalar:
         index = self.ring.position.get(atom)
         return 0 if index is None else max(int(self.numerator.degrees()[index]), 0)
 
+    def divides_by(self, atom: sympy.Expr) -> bool:
+        """Say whether a variable occurs in the denominator."""
+        return Scalar(self.ring, self.denominator).degree(atom) > 0
+
     def coefficients(self, atom: sympy.Expr) -> "list[Scalar]":
         """Return the coefficients of 1, atom, atom², … for a variable that is not in the denominator."""
         if not self.degree(atom):
@@ -197,13 +201,16 @@ class Scalar:
         return Scalar.quotient(x.ring, x.numerator % y.numerator, x._denominator)
 
     def shifted(self, offsets: Mapping[sympy.Symbol, int]) -> "Scalar":
-        """Replace x by x + offset, for variables that occur in no root and no denominator."""
+        """Replace x by x + offset, for variables that occur in no root."""
         ring, images = self.ring, None
         for symbol, offset in offsets.items():
             if offset and symbol in ring.position:
                 images = images or list(ring.variables)
                 images[ring.position[symbol]] += offset
-        return self if images is None else Scalar(ring, self.numerator.compose(*images), self._denominator)
+        if images is None:
+            return self
+        below = None if self._denominator is None else self._denominator.compose(*images)
+        return Scalar(ring, self.numerator.compose(*images), below)
 
     def substitute(self, values: Mapping[sympy.Symbol, ScalarLike]) -> "Scalar":
         """Replace symbols, all at once, also inside roots and functions."""

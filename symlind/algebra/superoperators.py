@@ -258,9 +258,9 @@ def write_superoperator(superoperator: Superoperator, layout: Layout) -> str:
     return superoperator._write(layout)
 
 
-def term_words(superoperator: Superoperator) -> Iterator[tuple[Word, Word]]:
-    """Yield the words A and B of each term AρB."""
-    return ((first, second) for second, left in superoperator._canonical.items() for first in words_of(left))
+def terms_with_words(superoperator: Superoperator) -> dict[tuple[Word, Word], Scalar]:
+    """Return the c of each term c·uρv, by its words u and v."""
+    return {(u, v): x for v, left in superoperator._canonical.items() for u, x in words_of(left).items()}
 
 
 def superoperator_by_order(
@@ -268,10 +268,9 @@ def superoperator_by_order(
 ) -> list[Superoperator]:
     """Return the parts of the orders 0, 1, …, `order` in some small parameters."""
     parts: list[list[Pair]] = [[] for _ in range(order + 1)]
-    for second, left in superoperator._canonical.items():
-        for first, coefficient in words_of(left).items():
-            for k, value in by_order(coefficient, small, order).items():
-                parts[k].append((from_word(first) * value, from_word(second)))
+    for (first, second), coefficient in terms_with_words(superoperator).items():
+        for k, value in by_order(coefficient, small, order).items():
+            parts[k].append((from_word(first) * value, from_word(second)))
     return [*map(Superoperator, parts)]
 
 

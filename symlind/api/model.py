@@ -13,11 +13,13 @@ from symlind.algebra.operators import Operator, OperatorLike, as_operator
 from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar
 from symlind.algebra.superoperators import D, Dissipator, Superoperator
 from symlind.api.dynamics import Dynamics
+from symlind.api.effective import EffectiveModels
 from symlind.api.views import AlikeBlock, Block, QuadraticBlock, Sector, same_model
 from symlind.approximations.frames import as_if_stated_in_its_frame, frame_of
 from symlind.approximations.orders import Names, with_series
 from symlind.approximations.rotating_waves import rotating_waves
 from symlind.cumulants.linearised import Linearisation
+from symlind.effective.requests import effective
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.representation import Basis
 from symlind.eigenvalues.spectrum import Eigenvalue
@@ -37,12 +39,13 @@ from symlind.model.initial_states import Initial
 from symlind.model.model_files import model_from_mapping
 from symlind.model.requests import read_operator, read_values, special_case, with_defaults
 from symlind.model.sizes import Answer, applied, at_any_size, written_out
+from symlind.model.written_files import as_if_read
 from symlind.sectors.grades import Grade, Grading
 from symlind.sectors.structure import excitation_count
 from symlind.verification.check import Check, check
 
 
-class Model(Dynamics):
+class Model(Dynamics, EffectiveModels):
     """The master equation dρ/dt = −i[H, ρ] + Σ rate·D[c]ρ, with ħ = 1. It never changes once made.
 
     Give H and the dissipator as operators, or as text together with `modes` and `parameters`, which are the
@@ -221,9 +224,30 @@ class Model(Dynamics):
         """
         return self._of(applied(self._equation, partial(with_series, small, order)))
 
+    def effective(
+        self, small: Names, order: int = 2, eliminate: str | Sequence[str] = (), quanta: int | None = None
+    ) -> "Model":
+        """Return the effective model through an order in a small parameter, or in several together.
+
+        Without `eliminate` it is that of Schrieffer and Wolff; one whose denominators hold occupations is written for
+        up
+        to `quanta` of them, by default 3. `eliminate` names lossy modes, such as "a", or excited levels, as "atom=e".
+
+        >>> from symlind import Model
+        >>> modes, values = {"a": "boson", "s": "qubit"}, {"g": 0.1, "kappa": 1}
+        >>> bad_cavity = Model("g (a† s_- + h.c.)", "kappa D[a]", modes=modes, parameters=values)
+        >>> bad_cavity.effective("g", eliminate="a").dissipator
+        4 g² D[s₋]/κ
+        """
+        equation = effective(self._equation, small, order, eliminate, quanta).equation()
+        return self._of(as_if_read(equation) if equation.family else equation)
+
     @property
     def approximation(self) -> Approximation | None:
-        """What was approximated, with its `kind`, `order` and `error`; None for the model as it was stated."""
+        """What was approximated, with its `kind`, `order` and `error`; None for the model as it was stated.
+
+        The order and the error of a `series` belong to each result, which has its own label.
+        """
         return self._equation.approximation
 
     @property

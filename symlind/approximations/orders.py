@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import sympy
@@ -20,7 +20,7 @@ from symlind.model.requests import named_parameter
 from symlind.model.validation import single_rates
 
 Small = tuple[sympy.Symbol, ...]
-Names = str | sympy.Symbol | Sequence[str | sympy.Symbol]
+Names: TypeAlias = str | sympy.Symbol | Sequence[str | sympy.Symbol]
 """A parameter, several in a list, or their names with commas between them."""
 
 
@@ -47,10 +47,10 @@ def small_parameters(equation: MasterEquation, names: Names) -> Small:
     return tuple(dict.fromkeys(found))
 
 
-def checked_power(order: int, limit: limits.Limit, least: int = 0) -> int:
+def checked_power(order: int, limit: limits.Limit, least: int = 0, name: str = "order") -> int:
     """Return the order of a series, or refuse it."""
     if isinstance(order, bool) or not isinstance(order, (int, np.integer)) or order < least:
-        raise ModelError(f"the order is a whole number from {least}, and not {order!r}.")
+        raise ModelError(f"the {name} is a whole number from {least}, and not {order!r}.")
     limit.check(order)
     return int(order)
 

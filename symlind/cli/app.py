@@ -9,7 +9,19 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperOption
 
-from symlind.cli import cumulants, curves, eigenvalues, equations, exceptional, frames, new, statistics, steady, sweeps
+from symlind.cli import (
+    cumulants,
+    curves,
+    effective,
+    eigenvalues,
+    equations,
+    exceptional,
+    frames,
+    new,
+    statistics,
+    steady,
+    sweeps,
+)
 from symlind.errors import ParseError, SymlindError
 from symlind.version import __version__
 
@@ -51,6 +63,7 @@ for command in (
     statistics.counting,
     cumulants.threshold,
     frames.frame,
+    effective.effective,
     exceptional.exceptional,
     equations.equations,
     sweeps.sweep,

@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 from symlind.approximations.frames import frame_of
-from symlind.cli.options import AsJson, Cases, Rwa, Settings, Source, opened
+from symlind.cli.options import AsJson, Cases, Rwa, Settings, Source, check_model_path, opened
 from symlind.cli.results import Files, finish
-from symlind.errors import ParseError
 from symlind.export.document import Item
 from symlind.export.results import Result
 from symlind.model.written_files import model_file
@@ -26,10 +25,7 @@ def frame(
 
     Example: symlind frame my_atom.toml --rwa --out rotating.toml
     """
-    if out is not None and out.suffix.lower() != ".toml":
-        raise ParseError(f"--out {out}: the model is written as TOML; end the name with .toml.")
-    if out is not None and out.resolve() == Path(source).resolve():
-        raise ParseError(f"--out {out} is the model itself; choose another name.")
+    check_model_path(out, source)
     with opened(source, settings, cases, rwa) as equation:
         framed = frame_of(equation)
         generator = repr(framed.frame.generator) if framed.frame else "0"

@@ -169,6 +169,14 @@ def expanded(equation: MasterEquation, series: str | None, order: int | None) ->
     return equation if series is None else applied(equation, partial(with_series, series, order))
 
 
+def check_model_path(out: Path | None, source: str) -> None:
+    """Refuse a place to which a model cannot be written."""
+    if out is not None and out.suffix.lower() != ".toml":
+        raise ParseError(f"--out {out}: the model is written as TOML; end the name with .toml.")
+    if out is not None and out.resolve() == Path(source).resolve():
+        raise ParseError(f"--out {out} is the model itself; choose another name.")
+
+
 def check_backend(backend: str | None, out: Path | None) -> None:
     """Refuse a further back end where no module is written."""
     if backend is not None and (out is None or out.suffix.lower() == ".csv"):

@@ -1,7 +1,7 @@
 """The leading term of a series as |…|², where it has that form.
 
-Under a weak coherent drive with loss alone the state stays pure, so ⟨U†V⟩ = ⟨U⟩*⟨V⟩ at leading order. Whether that is so
-is not assumed, but seen at a general point. Then only the small system of the amplitudes ⟨V⟩ has to be solved.
+Under a weak coherent drive with loss alone the state stays pure, so ⟨U†V⟩ = ⟨U⟩*⟨V⟩ at leading order. Whether that is
+so is not assumed, but seen at a general point. Then only the small system of the amplitudes ⟨V⟩ has to be solved.
 """
 
 from collections.abc import Sequence

@@ -1,7 +1,7 @@
 """Cuts a question's result at the order that was asked for, and labels it with the size of the next term.
 
-A result is a function of some readouts, such as the ratio g². Each readout is split into its orders, and the function is
-expanded in those. If the systems do not go deep enough for that, the question is asked again.
+A result is a function of some readouts, such as the ratio g². Each readout is split into its orders, and the function
+is expanded in those. If the systems do not go deep enough for that, the question is asked again.
 """
 
 from collections.abc import Callable, Mapping, Sequence

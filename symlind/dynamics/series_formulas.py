@@ -58,7 +58,8 @@ def as_modulus(solver: BlockSpectrum, system: LinearSystem, terms: Mapping[int, 
 def as_delayed_modulus(problem: CurveProblem, solver: BlockSpectrum, tau: sympy.Symbol) -> sympy.Expr | None:
     """Return a steady correlation of a series as c·|A(τ)|², if it has that form."""
     frequencies = Frequencies.of(problem.solver.expansion.zeroth.equation, solver.definitions)
-    if (found := delayed_modulus(solver.equation, *problem.systems, problem.polynomial, frequencies)) is None:
+    first, second = problem.systems
+    if (found := delayed_modulus(solver.equation, first, second, problem.polynomial, frequencies)) is None:
         return None
     return tidy(found[0]) * finished(squared_modulus(in_time(found[1], Inverter(solver), tau)))
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import sympy
 
 from symlind.algebra.modes import Mode
-from symlind.algebra.operators import Operator, write
+from symlind.algebra.operators import Operator, write, write_parts
 from symlind.algebra.superoperators import Superoperator, write_superoperator
 from symlind.algebra.words import spellings
 from symlind.formulas import display, manuscript
@@ -79,13 +79,16 @@ class Heading(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """An operator or a superoperator with its name."""
+    """An operator, a sum of operators or a superoperator, with its name."""
 
     name: Label
-    value: Operator | Superoperator
+    value: Operator | Superoperator | tuple[Operator, ...]
+    is_approximate: bool = False
 
     def marked(self, layout: Layout) -> str:
         """Write the value with break marks."""
+        if isinstance(self.value, tuple):
+            return write_parts(self.value, layout)
         if isinstance(self.value, Operator):
             return write(self.value, layout)
         return write_superoperator(self.value, layout)
@@ -116,7 +119,8 @@ def terminal(items: Iterable[Item], taken: Iterable[str] = ()) -> str:
         elif isinstance(item, Assumed):
             assumed = item
         elif isinstance(item, Statement):
-            lines += layout.equation(item.name.text(), item.marked(layout))
+            first, *rest = layout.equation(item.name.text(), item.marked(layout))
+            lines += [first.replace(" =", " ≈", 1) if item.is_approximate else first, *rest]
         elif isinstance(item, ClosedForm):
             lines += [display.text(_given(item, assumed), seen), ""]
         elif not isinstance(item, Names):

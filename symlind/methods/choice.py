@@ -12,6 +12,7 @@ from symlind.algebra.modes import Spin
 from symlind.algebra.operators import Operator
 from symlind.algebra.scalars import Scalar
 from symlind.approximations.frames import why_no_frame
+from symlind.approximations.orders import small_parameters, zeroth_order
 from symlind.approximations.rotating_waves import rotating_waves
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.sweep import Sweep
@@ -33,8 +34,9 @@ from symlind.model.equation import MasterEquation
 from symlind.model.grids import Axis
 from symlind.model.observables import first_observables
 from symlind.model.random_points import reference_point
-from symlind.sectors.charges import WAYS_OUT, WITHOUT_BLOCKS
+from symlind.sectors.charges import WAYS_OUT, WITHOUT_BLOCKS, ChargeSearch
 
+_MOST_TRIED = 16
 _ALLOWED_SIZES = (16, 64, 256, 1024, inf)
 
 
@@ -59,6 +61,25 @@ def _has_blocks_without_fast_terms(equation: MasterEquation) -> bool:
     return len(slow.dropped or ()) > len(equation.dropped or ()) and not BlockSpectrum(slow).obstruction
 
 
+def _is_triangular_without(equation: MasterEquation, symbol: sympy.Symbol) -> bool:
+    try:
+        zeroth = zeroth_order(equation, small_parameters(equation, symbol))
+        search = ChargeSearch(zeroth)
+        return search.direction(search.excitation_number()) < 0
+    except SymlindError:
+        return False
+
+
+def _approximations(equation: MasterEquation) -> str:
+    """Return the flags that would answer a question whose moments do not close."""
+    candidates = equation.parameters if len(equation.parameters) <= _MOST_TRIED else ()
+    small = [str(symbol) for symbol in candidates if _is_triangular_without(equation, symbol)]
+    ways = [f"--series {small[0]} gives the power series in {small[0]}"] if small else []
+    if not any(mode.anticommutes for mode in equation.modes):
+        ways.append("--cumulants K closes the equations approximately")
+    return f" {', and '.join(ways)}." if ways else ""
+
+
 def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet) -> UnsolvableError:
     """Return the refusal for a model that is neither triangular, with jumps that lower, nor closed."""
     if solver.equation.is_timed and not solver.equation.is_pulsed:
@@ -66,6 +87,7 @@ def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet)
     if family := solver.equation.family:
         return NeedsMembers(
             f"for {family.count} members, the equations of motion of {observable} do not close: {error}."
+            + _approximations(solver.equation)
         )
     if isinstance(error, SetTooLarge):
         return SetTooLarge(f"the equations of motion of {observable} are too many to follow: {error}. {WAYS_OUT}")
@@ -78,7 +100,7 @@ def _open_set_error(solver: BlockSpectrum, observable: Operator, error: OpenSet)
         verdict = f"With a number for the spin, as in --where {spins[0]}=5, the model is finite and can be solved."
     if _has_blocks_without_fast_terms(solver.equation):
         verdict += " With --rwa, which leaves out its fast terms, the model has finite blocks."
-    return UnsolvableError(f"{reason}\n{closing} {verdict} {WAYS_OUT}")
+    return UnsolvableError(f"{reason}\n{closing} {verdict}{_approximations(solver.equation)} {WAYS_OUT}")
 
 
 def _methods(solver: BlockSpectrum) -> list[Method]:

@@ -7,7 +7,7 @@ as k orders of the perturbation have added, and a word that takes more away has 
 from collections.abc import Iterable, Sequence
 
 from symlind.algebra.modes import Atom, Boson, Mode
-from symlind.algebra.superoperators import Superoperator, term_words
+from symlind.algebra.superoperators import Superoperator, terms_with_words
 from symlind.algebra.words import Word
 from symlind.methods.start import InitialState
 from symlind.sectors.charges import Charge
@@ -48,7 +48,8 @@ class Support:
 
     def _changes(self, superoperator: Superoperator) -> set[Grade]:
         return {
-            Grade(self.charge.change(left), -self.charge.change(right)) for left, right in term_words(superoperator)
+            Grade(self.charge.change(left), -self.charge.change(right))
+            for left, right in terms_with_words(superoperator)
         }
 
     def _moved(self, sources: Sequence[Grades], maps: Sequence[set[Grade]], order: int) -> list[Grade]:

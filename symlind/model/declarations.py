@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from math import inf
 from typing import Any
 
 import sympy
@@ -12,6 +13,7 @@ from symlind.algebra import ladders
 from symlind.algebra.modes import Boson, Fermion, Mode, Qubit
 from symlind.algebra.scalars import Scalar, is_scalar, scalar
 from symlind.errors import ModelError, ParseError, SymlindError
+from symlind.formulas.approximation import Approximation
 from symlind.formulas.names import label_of
 from symlind.model.toml_tables import Decimal
 from symlind.parsing.excerpts import printable
@@ -140,3 +142,27 @@ def read_mode(name: str, entry: object, parameters: Vocabulary) -> Mode:
         return ladders.ensemble_mode(name, int(rest))
     hint = "" if kind in _KINDS else nearest(kind, _KINDS)
     raise ParseError(f'"{printable(str(entry))}" is not a kind of mode.{hint} Use {_KIND_EXAMPLES}.')
+
+
+def read_approximation(table: object) -> Approximation | None:
+    """Return the label that a derived model carries in its file."""
+    if table is None:
+        return None
+    kinds: dict[str, tuple[type, ...]] = {
+        "kind": (str,),
+        "description": (str,),
+        "order": (int,),
+        "error": (int, float, Decimal),
+    }
+    is_table = isinstance(table, dict) and {"kind", "description"} <= table.keys() <= kinds.keys()
+    if (
+        not isinstance(table, dict)
+        or not is_table
+        or not all(type(x) in kinds[key] for key, x in table.items())
+        or not 0 <= float(table.get("error", 0)) < inf
+    ):
+        raise ParseError("[approximation] has a kind and a description as text, and may have an order and an error.")
+    error = float(table["error"]) if "error" in table else None
+    return Approximation(
+        table["kind"], table.get("order"), error, table["description"], has_range="effective" in table["kind"]
+    )

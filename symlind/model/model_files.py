@@ -17,7 +17,7 @@ from symlind.parsing.vocabulary import nearest
 
 _BUNDLED = Path(__file__).parent / "bundled"
 _EXPRESSIONS = ("hamiltonian", "dissipator", "master_equation", "charge")
-_KEYS = ("name", "description", *_EXPRESSIONS, "modes", "parameters", "definitions", "format")
+_KEYS = ("name", "description", *_EXPRESSIONS, "modes", "parameters", "definitions", "approximation", "format")
 _FORMAT = 1
 
 

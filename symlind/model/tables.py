@@ -135,6 +135,7 @@ class _Tables:
             definitions=definitions,
             conventions=tuple(item for item in Convention if item in conventions),
             source=replace(source, fields=deepcopy(source.fields)) if self.sizes else None,
+            label=declarations.read_approximation(self._fields.get("approximation")),
         )
 
     def _default(self, parameter: IndexedParameter, entries: object, numbers: Sequence[int], first: int) -> Scalar:

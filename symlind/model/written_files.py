@@ -32,13 +32,24 @@ def _modes(equation: MasterEquation) -> dict[str, str]:
     return modes
 
 
-def model_file(equation: MasterEquation, description: str) -> str:
-    """Return the text of a model file, after checking that it reads back as the same model."""
-    keys = {"name": equation.name, "description": description, "hamiltonian": repr(equation.hamiltonian)}
+def model_file(equation: MasterEquation, description: str, hamiltonian: str = "") -> str:
+    """Return the text of a model file, after checking that it reads back as the same model.
+
+    `hamiltonian` may give H in a form that reads better.
+    """
+    keys = {"name": equation.name, "description": description, "hamiltonian": hamiltonian or repr(equation.hamiltonian)}
     keys |= {"dissipator": repr(equation.dissipator)} if equation.dissipator.channels else {}
     lines = [f"{key} = {_quoted(text)}" for key, text in keys.items()]
     lines += ["", "[modes]", *(f"{_quoted(name)} = {_quoted(kind)}" for name, kind in _modes(equation).items())]
     lines += ["", "[parameters]", *(f"{_quoted(x.name)} = {_parameter(equation, x)}" for x in equation.parameters)]
+    if label := equation.approximation:
+        fields = {
+            "kind": _quoted(label.kind),
+            "order": label.order,
+            "error": label.error,
+            "description": _quoted(label.description),
+        }
+        lines += ["", "[approximation]", *(f"{key} = {value}" for key, value in fields.items() if value is not None)]
     text = "\n".join(lines) + "\n"
     try:
         again = model_from_text(text)
@@ -47,3 +58,8 @@ def model_file(equation: MasterEquation, description: str) -> str:
     if (again.hamiltonian, again.dissipator) != (equation.hamiltonian, equation.dissipator):
         raise ModelError("this model cannot be written as a file that reads back; rename what prints alike.")
     return text
+
+
+def as_if_read(equation: MasterEquation) -> MasterEquation:
+    """Return a model with the text that it would have as a file, which a family needs for another size."""
+    return model_from_text(model_file(equation, equation.description))

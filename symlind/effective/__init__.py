@@ -1,0 +1,1 @@
+"""Effective models: the Schrieffer-Wolff transformation, and the elimination of what decays fast."""
