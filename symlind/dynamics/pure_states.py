@@ -50,7 +50,7 @@ def _lowering_part(equation: MasterEquation, word: Word) -> Word:
 
 
 def _in_amplitudes(equation: MasterEquation, system: LinearSystem, values: Column, stem: str) -> list[Scalar | None]:
-    """Return each component over ⟨1⟩ in the amplitudes among the components, if it has these `values` as their product."""
+    """Return each component over ⟨1⟩ as a product of amplitudes among the components, if its value is that."""
     point = {symbol: ball(value) for symbol, value in generic_point(equation).items()}
     terms = [index for index, key in enumerate(system.keys) if isinstance(key, Term) and not values[index].contains(0)]
     leading = {system.keys[k].word: k for k in sorted(terms, key=lambda index: -system.keys[index].order)}

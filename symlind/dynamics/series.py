@@ -113,7 +113,7 @@ def _number(function: Scalar, readouts: Column) -> Ball:
 def _expanded(
     function: Scalar, series: Mapping[sympy.Expr, dict[int, Scalar]], depth: int
 ) -> tuple[dict[int, Scalar], int]:
-    """Return the terms of a function of some series, by their powers, and the highest power that these series decide."""
+    """Return the terms of a function of some series, by their powers, and the highest power that those decide."""
     lowest = {y: min(terms, default=depth + 1) for y, terms in series.items()}
     atoms = [item.atom for item in function.ring.generators]
 

@@ -61,7 +61,7 @@ class Sampled:
         return x
 
     def components(self, start: Column, reading: Reading, s: complex = 0j) -> Column:
-        """Return x(∞); or s times the Laplace transform of x(t); or the transform of x(t) − x(∞) at the frequency Im s."""
+        """Return x(∞); or s times the Laplace transform of x(t); or that of x(t) − x(∞) at the frequency Im s."""
         if reading is Reading.EVOLUTION:
             return [s * x for x in self._solved(s, start)]
         late = self._solved(0, [flint.acb(0) if row else x for row, x in zip(self.generator, start, strict=True)])

@@ -88,8 +88,8 @@ class Elimination:
         )
         excited = self._solved(source)
         weight = words_of(space.traced(excited) * -HALF)
-        sides = (((word, ()), ((), word), x) for word, x in weight.items())
-        norm: Slow = combined(*((x, {pair: ONE}) for left, right, x in sides for pair in (left, right)))
+        norm: Slow = {(word, ()): x for word, x in weight.items()}
+        norm = combined((1, norm), (1, {(right, left): x for (left, right), x in norm.items()}))
         embeddings.append(combined((1, excited), (1, after(space.steady, norm))))
         moved = ((x, self._moved(key)) for key, x in embeddings[k].items())
         generators.append(space.split(combined(*moved, (-1, source)))[0])
@@ -114,7 +114,7 @@ def _quanta(*words: Word) -> int:
 
 
 def _without_fast_terms(equation: MasterEquation, generators: Sequence[Slow]) -> tuple[Slow, float]:
-    """Return L_eff without its counter-rotating corrections if all of them are fast, and their size over their frequency."""
+    """Return L_eff without its counter-rotating corrections if all are fast, and their size over their frequency."""
     whole, slow = combined(*((1, part) for part in generators)), generators[0]
     if any(_quanta(*pair) for pair in slow):
         return whole, 0.0

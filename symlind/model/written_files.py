@@ -1,6 +1,8 @@
 """Writes a master equation as a model file, in its own parameters and with their defaults."""
 
 import json
+import re
+from collections.abc import Mapping
 
 import sympy
 
@@ -9,6 +11,8 @@ from symlind.errors import ModelError, SymlindError
 from symlind.formulas.text import Text
 from symlind.model.equation import MasterEquation
 from symlind.model.model_files import model_from_text
+
+_BRACKET = re.compile(r"(?<=[\w′]) \(")
 
 
 def _quoted(text: str) -> str:
@@ -32,13 +36,7 @@ def _modes(equation: MasterEquation) -> dict[str, str]:
     return modes
 
 
-def model_file(equation: MasterEquation, description: str, hamiltonian: str = "") -> str:
-    """Return the text of a model file, after checking that it reads back as the same model.
-
-    `hamiltonian` may give H in a form that reads better.
-    """
-    keys = {"name": equation.name, "description": description, "hamiltonian": hamiltonian or repr(equation.hamiltonian)}
-    keys |= {"dissipator": repr(equation.dissipator)} if equation.dissipator.channels else {}
+def _file(equation: MasterEquation, keys: Mapping[str, str]) -> str:
     lines = [f"{key} = {_quoted(text)}" for key, text in keys.items()]
     lines += ["", "[modes]", *(f"{_quoted(name)} = {_quoted(kind)}" for name, kind in _modes(equation).items())]
     lines += ["", "[parameters]", *(f"{_quoted(x.name)} = {_parameter(equation, x)}" for x in equation.parameters)]
@@ -50,9 +48,21 @@ def model_file(equation: MasterEquation, description: str, hamiltonian: str = ""
             "description": _quoted(label.description),
         }
         lines += ["", "[approximation]", *(f"{key} = {value}" for key, value in fields.items() if value is not None)]
-    text = "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n"
+
+
+def model_file(equation: MasterEquation, description: str, hamiltonian: str = "") -> str:
+    """Return the text of a model file, after checking that it reads back as the same model.
+
+    `hamiltonian` may give H in a form that reads better.
+    """
+    keys = {"name": equation.name, "description": description, "hamiltonian": hamiltonian or repr(equation.hamiltonian)}
+    keys |= {"dissipator": repr(equation.dissipator)} if equation.dissipator.channels else {}
+    text = _file(equation, keys)
     try:
-        again = model_from_text(text)
+        if (again := model_from_text(text)).doubts:  # A bracket after a name may be taken for its argument.
+            terms = {key: _BRACKET.sub(" * (", keys[key]) for key in ("hamiltonian", "dissipator") if key in keys}
+            again = model_from_text(text := _file(equation, keys | terms))
     except SymlindError as error:
         raise ModelError(f"this model cannot be written as a file that reads back: {error}") from None
     if (again.hamiltonian, again.dissipator) != (equation.hamiltonian, equation.dissipator):
