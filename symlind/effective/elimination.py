@@ -4,8 +4,9 @@ With K₀ρ = ρ ⊗ ρ_fast and L_eff = E₀ + E₁ + …, each order gives
 
     L₀Kₖ − KₖE₀ − K₀Eₖ = Σ_{0<j<k} KⱼEₖ₋ⱼ − Σ_{j>0} LⱼKₖ₋ⱼ
 
-So the slow motion E₀ stands in every denominator. Kₖ is fixed up to a change of the slow variables. That is chosen as
-−½{N, ρ}, where N is the weight of the excited part, which keeps the trace and gives a Lindblad form at second order.
+So the slow motion E₀ stands in every denominator. Kₖ is fixed up to a change of the slow variables, which is chosen so
+that K keeps the trace. If K₁ is W(ρ ⊗ ρ_fast) + h.c., then K₂ is given the slow part of W(ρ ⊗ ρ_fast)W† − ½{W†W, ρ}, as
+a unitary dressing would have it. That gives L_eff a Lindblad form at second order.
 """
 
 from collections.abc import Sequence
@@ -20,7 +21,7 @@ from symlind.algebra.scalars import HALF, ONE, ZERO, I
 from symlind.algebra.superoperators import Channel, Dissipator, has_index, scommutator, terms_with_words
 from symlind.algebra.words import Word, shift_of
 from symlind.approximations.orders import Small, orders_of
-from symlind.effective.embeddings import Embedding, Key, Slow, Space, after
+from symlind.effective.embeddings import Embedding, Key, Slow, Space, after, weight_of
 from symlind.effective.fast_modes import Fast, fast_modes
 from symlind.effective.lindblad_form import lindblad_form
 from symlind.effective.models import Effective
@@ -87,17 +88,20 @@ class Elimination:
             *((-1, space.applied(self._parts[j], embeddings[k - j])) for j in range(1, k + 1)),
         )
         excited = self._solved(source)
-        weight = words_of(space.traced(excited) * -HALF)
-        norm: Slow = {(word, ()): x for word, x in weight.items()}
-        norm = combined((1, norm), (1, {(right, left): x for (left, right), x in norm.items()}))
-        embeddings.append(combined((1, excited), (1, after(space.steady, norm))))
+        present = space.traced(excited)
+        wanted = space.squared(embeddings[1]) if k == 2 else present
+        norm: Slow = {(word, ()): x for word, x in words_of(weight_of(wanted) * -HALF).items()}
+        change = combined((1, wanted), (-1, present), (1, norm), (1, {(v, u): x for (u, v), x in norm.items()}))
+        embeddings.append(combined((1, excited), (1, after(space.steady, change))))
         moved = ((x, self._moved(key)) for key, x in embeddings[k].items())
         generators.append(space.split(combined(*moved, (-1, source)))[0])
 
     def transformed(self, operator: Operator) -> Operator:
         """Return the slow operator whose mean is that of an operator of the whole model."""
         from_the_left: Slow = {(word, ()): x for word, x in words_of(operator).items()}
-        return operator_sum(self._space.traced(self._space.applied(from_the_left, x)) for x in self.embeddings)
+        return operator_sum(
+            weight_of(self._space.traced(self._space.applied(from_the_left, x))) for x in self.embeddings
+        )
 
     def admixtures(self, equation: MasterEquation) -> list[float | None]:
         """Return the size of K₁, K₂, … at the default values."""

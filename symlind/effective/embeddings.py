@@ -6,7 +6,7 @@ from itertools import product as combinations_of
 from typing import NamedTuple
 
 from symlind.algebra.operators import Operator, as_operator, from_word, operator_sum, words_of
-from symlind.algebra.scalars import Scalar, product
+from symlind.algebra.scalars import ONE, Scalar, product
 from symlind.algebra.words import Word
 from symlind.effective.fast_modes import Fast, Labels
 from symlind.methods.linear_system import combined
@@ -90,10 +90,31 @@ class Space:
         slow = {(key.left, key.right): x / weight for key, x in embedding.items() if key.labels == self._pivot.labels}
         return slow, combined((1, embedding), (-1, after(self.steady, slow)))
 
-    def traced(self, embedding: Embedding) -> Operator:
-        """Return the N with Tr[embedding(ρ)] = Tr[Nρ]."""
-        weights = (
-            (key, x * product(map(lambda item, own: item.trace(own), self._fast, key.labels)))
-            for key, x in embedding.items()
-        )
-        return operator_sum(from_word(key.right) * from_word(key.left) * weight for key, weight in weights if weight)
+    def traced(self, embedding: Embedding) -> Slow:
+        """Return the trace over the fast modes."""
+        weights = ((key, x * product(map(_trace, self._fast, key.labels))) for key, x in embedding.items())
+        return combined(*((weight, {(key.left, key.right): ONE}) for key, weight in weights))
+
+    def squared(self, embedding: Embedding) -> Slow:
+        """Return the trace of W(ρ ⊗ ρ_fast)W† over the fast modes, where W is what an embedding does from the left."""
+        terms = [(key, x) for key, x in embedding.items() if key.left and not key.right]
+        found = []
+        for (first, x), (second, y) in combinations_of(terms, repeat=2):
+            weight = x * y.conjugate() * product(map(_overlap, self._fast, first.labels, second.labels))
+            found.append(
+                (weight, {(first.left, v): sign for v, sign in words_of(from_word(second.left).dag()).items()})
+            )
+        return combined(*found)
+
+
+def _trace(item: Fast, labels: Labels) -> Scalar:
+    return item.trace(labels)
+
+
+def _overlap(item: Fast, first: Labels, second: Labels) -> Scalar:
+    return item.overlap(first, second)
+
+
+def weight_of(slow: Slow) -> Operator:
+    """Return the N with Tr[slow(ρ)] = Tr[Nρ]."""
+    return operator_sum(from_word(right) * from_word(left) * x for (left, right), x in slow.items())

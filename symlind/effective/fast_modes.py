@@ -5,7 +5,8 @@ to those, what their traces are, and which sum of them is its steady state.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import product
 from math import factorial
 
@@ -46,6 +47,21 @@ class Fast(ABC):
     def trace(self, labels: Labels) -> Scalar:
         """Return the trace of a basis operator."""
         return ONE if labels[0] == labels[1] else ZERO
+
+    def overlap(self, first: Labels, second: Labels) -> Scalar:
+        """Return Tr[w ρ_fast w′†] for the basis operators wρ_fast and w′ρ_fast."""
+        return self._inverse.get((first[1], second[1]), ZERO) if first[0] == second[0] else ZERO
+
+    @cached_property
+    def _inverse(self) -> Mapping[Labels, Scalar]:
+        """The inverse of ρ_fast on the levels that it fills, or for a pure state that state."""
+        levels = sorted({i for i, _ in self.steady})
+        size, place = len(levels), {level: k for k, level in enumerate(levels)}
+        entries = [((place[i], place[j]), x) for (i, j), x in self.steady.items()]
+        columns = Matrix.of(size, 2 * size, [*entries, *(((k, size + k), -ONE) for k in range(size))]).null_space()
+        if any(max(column) < size for column in columns):
+            return self.steady
+        return {(levels[i], levels[j]): x for j, column in enumerate(columns) for i, x in column.items() if i < size}
 
 
 def _own_terms(mode: Mode, zeroth: Order) -> Order:
@@ -89,6 +105,14 @@ class FastBoson(Fast):
 
     def trace(self, labels: Labels) -> Scalar:
         return (1 - self._ratio) ** -labels[0] * factorial(labels[0]) if labels[0] == labels[1] else ZERO
+
+    def overlap(self, first: Labels, second: Labels) -> Scalar:
+        """Here δa†ᵖ ρ_th δaᵠ is δa†ᵖ δaᵠ ρ_th / r^q."""
+        terms, (p, q) = {first: ONE}, second
+        for _ in range(p):
+            terms = combined(*((x, self._lowered(*labels, ZERO)) for labels, x in terms.items()))
+        mean = total(x * self.trace((i + q, j)) for (i, j), x in terms.items())
+        return mean / self._ratio**q if mean else ZERO
 
 
 class FastAtom(Fast):
