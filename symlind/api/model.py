@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,14 +12,10 @@ from symlind import limits
 from symlind.algebra.operators import Operator, OperatorLike, as_operator
 from symlind.algebra.scalars import Scalar, ScalarLike, is_scalar
 from symlind.algebra.superoperators import D, Dissipator, Superoperator
+from symlind.api.approximations import Approximations
 from symlind.api.dynamics import Dynamics
-from symlind.api.effective import EffectiveModels
 from symlind.api.views import AlikeBlock, Block, QuadraticBlock, Sector, same_model
 from symlind.approximations.frames import as_if_stated_in_its_frame, frame_of
-from symlind.approximations.orders import Names, with_series
-from symlind.approximations.rotating_waves import rotating_waves
-from symlind.cumulants.linearised import Linearisation
-from symlind.effective.requests import effective
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.representation import Basis
 from symlind.eigenvalues.spectrum import Eigenvalue
@@ -28,24 +24,20 @@ from symlind.export import document, report
 from symlind.export.derived import derive
 from symlind.export.qutip_export import QutipModel
 from symlind.export.safe_writing import write_files
-from symlind.formulas.approximation import Approximation
 from symlind.formulas.closed_form import ClosedForm
 from symlind.methods.alike_moments import AlikeMoments
 from symlind.methods.choice import block_method
 from symlind.methods.quadratic_bosons import QuadraticBosons
-from symlind.methods.stated_start import initial_state
 from symlind.model.equation import MasterEquation
-from symlind.model.initial_states import Initial
 from symlind.model.model_files import model_from_mapping
 from symlind.model.requests import read_operator, read_values, special_case, with_defaults
 from symlind.model.sizes import Answer, applied, at_any_size, written_out
-from symlind.model.written_files import as_if_read
 from symlind.sectors.grades import Grade, Grading
 from symlind.sectors.structure import excitation_count
 from symlind.verification.check import Check, check
 
 
-class Model(Dynamics, EffectiveModels):
+class Model(Dynamics, Approximations):
     """The master equation dρ/dt = −i[H, ρ] + Σ rate·D[c]ρ, with ħ = 1. It never changes once made.
 
     Give H and the dissipator as operators, or as text together with `modes` and `parameters`, which are the
@@ -104,12 +96,6 @@ class Model(Dynamics, EffectiveModels):
         )
         if parameters:
             self._equation = self._equation.with_values(read_values(self._equation, parameters, "parameters"))
-
-    @classmethod
-    def _of(cls, equation: MasterEquation) -> "Model":
-        model = cls.__new__(cls)
-        model._equation = equation
-        return model
 
     def __getstate__(self) -> dict[str, MasterEquation]:
         return {"_equation": self._equation}
@@ -203,53 +189,6 @@ class Model(Dynamics, EffectiveModels):
             raise ModelError("that replaces the parameter of the series; make the special case first.")
         return self._of(special)
 
-    def rwa(self) -> "Model":
-        """Return the model in the rotating-wave approximation. Every result of it is labelled with what was dropped.
-
-        >>> from symlind import Model
-        >>> Model("a† a + s_z/2 + (a + a†) s_x/10", modes={"a": "boson", "s": "qubit"}).rwa().hamiltonian
-        a† a + s_z/2 + a s₊/10 + a† s₋/10
-        """
-        return self._of(applied(self._equation, rotating_waves))
-
-    def series(self, small: Names, order: int | None = None) -> "Model":
-        """Return the model whose measured quantities are power series in one small parameter, or in several together.
-
-        Each goes through `order`, or else is its first term that does not vanish. There is no cutoff.
-
-        >>> from symlind import Model
-        >>> atom = Model("Omega s_x/2", "D[s_-]", modes={"s": "qubit"}, parameters={"Omega": 0.1})
-        >>> atom.series("Omega", 4).steady("s_+ s_-").value
-        -2*Omega**4 + Omega**2
-        """
-        return self._of(applied(self._equation, partial(with_series, small, order)))
-
-    def effective(
-        self, small: Names, order: int = 2, eliminate: str | Sequence[str] = (), quanta: int | None = None
-    ) -> "Model":
-        """Return the effective model through an order in a small parameter, or in several together.
-
-        Without `eliminate` it is that of Schrieffer and Wolff; one whose denominators hold occupations is written for
-        up
-        to `quanta` of them, by default 3. `eliminate` names lossy modes, such as "a", or excited levels, as "atom=e".
-
-        >>> from symlind import Model
-        >>> modes, values = {"a": "boson", "s": "qubit"}, {"g": 0.1, "kappa": 1}
-        >>> bad_cavity = Model("g (a† s_- + h.c.)", "kappa D[a]", modes=modes, parameters=values)
-        >>> bad_cavity.effective("g", eliminate="a").dissipator
-        4 g² D[s₋]/κ
-        """
-        equation = effective(self._equation, small, order, eliminate, quanta).equation()
-        return self._of(as_if_read(equation) if equation.family else equation)
-
-    @property
-    def approximation(self) -> Approximation | None:
-        """What was approximated, with its `kind`, `order` and `error`; None for the model as it was stated.
-
-        The order and the error of a `series` belong to each result, which has its own label.
-        """
-        return self._equation.approximation
-
     @property
     def frame(self) -> Operator:
         """The F for which e^{iFt} ρ e^{−iFt} obeys an equation without oscillations; 0 if the model has none."""
@@ -264,20 +203,6 @@ class Model(Dynamics, EffectiveModels):
         a† a + a + a†
         """
         return self._of(applied(self._equation, as_if_stated_in_its_frame))
-
-    def linearised(self, initial: Initial | None = None) -> "Model":
-        """Return the quadratic model of the fluctuations about the steady mean field, for bosons and collective spins.
-
-        Each mode keeps its name. The mean of `a` becomes the parameter `a_bar`, with its value at the defaults.
-
-        >>> from symlind import Model
-        >>> Model("i (a† - a)", "D[a²]", modes={"a": "boson"}).linearised().values
-        {'a_bar': 1}
-        """
-        equation = self._with_states._solver.equation
-        return self._of(
-            Linearisation(equation, None if initial is None else initial_state(equation, initial)).equation()
-        )
 
     def change_modes(self, images: Mapping[Operator, Operator]) -> "Model":
         """Return the model in other modes: `{a: (b + d) / sqrt(2), …}`. The commutation rules are verified.

@@ -23,7 +23,7 @@ from symlind.formulas.text import Text
 from symlind.model.equation import MasterEquation
 from symlind.model.provenance import Frame, Frequencies, by_frequency
 
-_WAYS_OUT = "--rwa drops counter-rotating terms, and --cutoff K gives numbers from QuTiP."
+WITHOUT_A_FRAME = "--rwa drops counter-rotating terms, and --cutoff K gives numbers from QuTiP."
 
 
 class Wave(NamedTuple):
@@ -131,9 +131,11 @@ def why_no_frame(equation: MasterEquation) -> str:
     for other in demands[:count]:
         if shift and other.shift == shift:
             tones = " and ".join(Text()(tidy(x)) for x in (other.frequency, frequency))
-            return f"there are two tones on one transition: {name} turns at {tones}, so no frame exists. {_WAYS_OUT}"
+            return (
+                f"there are two tones on one transition: {name} turns at {tones}, so no frame exists. {WITHOUT_A_FRAME}"
+            )
     cause = "the frequencies around a loop do not add up at" if shift else "no rotation can stop"
-    return f"no frame removes the time: {cause} {name}. {_WAYS_OUT}"
+    return f"no frame removes the time: {cause} {name}. {WITHOUT_A_FRAME}"
 
 
 def frame_remark(equation: MasterEquation) -> str:

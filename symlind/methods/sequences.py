@@ -11,7 +11,7 @@ from itertools import pairwise
 from symlind.algebra.operators import Operator, operator_sum
 from symlind.algebra.scalars import ONE, Scalar
 from symlind.algebra.time import phase
-from symlind.approximations.frames import why_no_frame
+from symlind.approximations.frames import WITHOUT_A_FRAME, why_no_frame
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.errors import NeedsMembers, UnsolvableError
 from symlind.methods.choice import only_gains
@@ -28,7 +28,6 @@ Parts = Mapping[Scalar, Operator]
 """Each O_ν of the observable Σ O_ν e^{iνt}."""
 
 _SMALL = 16
-_NUMBERS = "--rwa drops counter-rotating terms, and --cutoff K gives numbers from QuTiP."
 
 
 def _by_moments(solver: BlockSpectrum, segments: Sequence[MasterEquation], state: InitialState, parts: Parts) -> Chain:
@@ -106,4 +105,4 @@ def chain_of(
         raise NeedsMembers(reason)
     timed = (BlockSpectrum(segment).equation for segment in segments)
     causes = [why_no_frame(segment) for segment in timed if segment.is_timed]
-    raise UnsolvableError(f"{reason}\nIn one segment {causes[0]}" if causes else f"{reason} {_NUMBERS}")
+    raise UnsolvableError(f"{reason}\nIn one segment {causes[0]}" if causes else f"{reason} {WITHOUT_A_FRAME}")
