@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import sympy
 from matplotlib.figure import Figure
-from qutip import destroy, lindblad_dissipator, piqs, spost, spre
+from qutip import destroy, expect, lindblad_dissipator, liouvillian, piqs, qeye, spost, spre, steadystate, tensor
 from scipy import sparse
 from scipy.optimize import curve_fit
 from scipy.sparse.linalg import eigs
 
-from symlind import Model, load
+from symlind import Model, Operator, load
 
 
 def _panels(figure: Figure, *labels: tuple[str, str, str]) -> list[Any]:
@@ -177,6 +178,112 @@ def lasers(figure: Figure) -> None:
     five.legend(fontsize="small")
 
 
+def _two_ladders(photons: int, levels: int) -> tuple[Any, Any]:
+    """Return QuTiP's lowering operators of a cavity and of an atom."""
+    return tensor(destroy(photons), qeye(levels)), tensor(qeye(photons), destroy(levels))
+
+
+def _exact_blockade(detuning: float, drive: float, delays: Any = (0,)) -> Any:
+    """Return g²(τ) of the driven Jaynes-Cummings model at evenly spaced delays from 0, from QuTiP."""
+    a, s = _two_ladders(6, 2)
+    hamiltonian = detuning * (a.dag() * a + s.dag() * s) + 5 * (a.dag() * s + s.dag() * a) + drive * (a + a.dag())
+    generator = liouvillian(hamiltonian, [a, 0.5**0.5 * s])
+    state = steadystate(generator)
+    states = [a * state * a.dag()]
+    if len(delays) > 1:
+        step = (generator * delays[1]).expm()
+        for _ in delays[1:]:
+            states.append(step(states[-1]))
+    return np.real(expect(a.dag() * a, states)) / expect(a.dag() * a, state) ** 2
+
+
+def blockade(figure: Figure) -> None:
+    """g² of the driven Jaynes-Cummings model as a series in the drive, over exact numerics."""
+    model = Model(
+        "Delta (a† a + sigma_+ sigma_-) + g (a† sigma_- + h.c.) + F (a + a†)",
+        "kappa D[a] + gamma D[sigma_-]",
+        modes={"a": "boson", "sigma": "qubit"},
+        parameters={"Delta": 5, "g": 5, "F": 0.02, "kappa": 1, "gamma": 0.5},
+    )
+    leading = model.series("F").g2("a").lambdify()
+    corrected = model.where(Delta=5, g=5, kappa=1, gamma=0.5).series("F", 2).g2("a").lambdify()
+    tuned, delayed, driven = _panels(
+        figure, ("F = 0.02κ", "Δ/κ", "g²(0)"), ("F = 0.02κ, Δ = g", "κτ", "g²(τ)"), ("Δ = g", "F/κ", "g²(0)")
+    )
+    axis, marked = np.linspace(-9, 9, 600), np.linspace(-9, 9, 37)
+    tuned.semilogy(axis, leading(Delta=axis).real)
+    tuned.plot(marked, [_exact_blockade(x, 0.02) for x in marked], "k.")
+    axis, marked = np.linspace(0, 10, 600), np.linspace(0, 10, 41)
+    delayed.plot(axis, model.series("F").g2_delayed("a")(axis))
+    delayed.plot(marked, _exact_blockade(5, 0.02, marked), "k.")
+    axis, marked = np.linspace(0.001, 0.6, 100), np.linspace(0.02, 0.6, 12)
+    driven.plot(axis, np.full_like(axis, leading().real), label="order 0")
+    driven.plot(axis, corrected(F=axis).real, label="order 2")
+    driven.plot(marked, [_exact_blockade(5, x) for x in marked], "k.", label="exact")
+    driven.legend(fontsize="small")
+
+
+def _coefficient(model: Model, operator: Operator, word: str, name: str, axis: Any) -> Any:
+    """Return the real part of a word's coefficient in an operator, as one parameter runs along an axis."""
+    (value,) = (x for x, own in operator.terms() if own == model.operator(word))
+    others = {symbol: model.values[key] for key, symbol in model.parameters.items() if key != name}
+    return sympy.lambdify(model.parameters[name], value.subs(others))(axis).real
+
+
+def _exact_readout(detuning: float, levels: int) -> tuple[float, float]:
+    """Return χ and the atom's decay rate, from the eigenvalues of H − iκa†a/2, for a qubit or a transmon."""
+    a, b = _two_ladders(3, levels)
+    hamiltonian = (7 - 0.001j) * a.dag() * a + (7 + detuning) * b.dag() * b - 0.15 * b.dag() ** 2 * b**2
+    values, vectors = np.linalg.eig((hamiltonian + 0.05 * (a.dag() * b + b.dag() * a)).full())
+    energies = values[abs(vectors).argmax(axis=1)].reshape(3, levels)
+    return (energies[1, 1] - energies[1, 0] - energies[0, 1]).real / 2, -2 * energies[0, 1].imag
+
+
+def _exact_dephasing(detuning: float) -> float:
+    """Return what the drive adds to the decay rate of the qubit's coherence, in the Jaynes-Cummings model."""
+    a, s = _two_ladders(4, 2)
+    undriven = detuning * a.dag() * a + (detuning - 1) * s.dag() * s + 0.05 * (a.dag() * s + s.dag() * a)
+
+    def rate(drive: float) -> float:
+        values = liouvillian(undriven + drive * (a + a.dag()), [0.002**0.5 * a]).eigenenergies()
+        return float(-values[abs(values.imag - 1) < 0.1].real.max())
+
+    return rate(0.0002) - rate(0)
+
+
+def dispersive(figure: Figure) -> None:
+    """The dispersive shift, the Purcell rate and the measurement-induced dephasing, over exact numerics."""
+    values, coupled = {"Delta": -1, "g": 0.05, "kappa": 0.002}, "7 a† a + (7 + Delta) b† b + g (a† b + h.c.)"
+    qubit = Model(coupled, "kappa D[a]", modes={"a": "boson", "b": "qubit"}, parameters=values).effective("g")
+    transmon = Model(
+        f"{coupled} - 0.3 b†² b²/2", "kappa D[a]", modes={"a": "boson", "b": "boson"}, parameters=values
+    ).effective("g", quanta=1)
+    measured = Model(
+        "(delta + chi sigma_z) a† a + F (a + a†)",
+        "kappa D[a]",
+        modes={"a": "boson", "sigma": "qubit"},
+        parameters={"delta": 0, "chi": -0.0025, "F": 0.0002, "kappa": 0.002},
+    ).effective("F", eliminate="a")
+    shift, purcell, dephasing = _panels(
+        figure, ("Shift, α = −6g", "Δ/g", "χ/g"), ("Purcell rate", "Δ/g", "Γ/κ"), ("Dephasing rate", "δ/κ", "Γ/κ")
+    )
+    axis, marked = np.linspace(-1, 1, 800), np.linspace(-0.975, 0.975, 40)
+    for model, levels, label in ((qubit, 2, "qubit"), (transmon, 4, "transmon")):
+        chi = _coefficient(model, model.hamiltonian, "a† a b† b", "Delta", axis) / 2
+        shift.plot(axis / 0.05, np.where(abs(chi) < 0.04, chi / 0.05, np.nan), label=label)
+        shift.plot(marked / 0.05, [_exact_readout(x, levels)[0] / 0.05 for x in marked], "k.", markersize=3)
+    shift.set_ylim(-0.6, 0.9)
+    shift.legend(fontsize="small", loc="upper left")
+    decay = qubit.dissipator.adjoint()(qubit.operator("b† b"))
+    purcell.semilogy(axis / 0.05, -_coefficient(qubit, decay, "b† b", "Delta", axis) / 0.002)
+    purcell.plot(marked / 0.05, [_exact_readout(x, 2)[1] / 0.002 for x in marked], "k.", markersize=3)
+    purcell.set_ylim(1e-3, 3)
+    axis, marked = np.linspace(-0.006, 0.006, 300), np.linspace(-0.006, 0.006, 25)
+    decay = measured.dissipator.adjoint()(measured.operator("sigma_-"))
+    dephasing.plot(axis / 0.002, -_coefficient(measured, decay, "sigma_-", "delta", axis) / 0.002)
+    dephasing.plot(marked / 0.002, [_exact_dephasing(x) / 0.002 for x in marked], "k.", markersize=3)
+
+
 FIGURES: tuple[Callable[[Figure], None], ...] = (
     eigenmatrices,
     dynamics,
@@ -186,6 +293,8 @@ FIGURES: tuple[Callable[[Figure], None], ...] = (
     exceptional_points,
     drives_and_baths,
     lasers,
+    blockade,
+    dispersive,
 )
 
 
