@@ -274,17 +274,22 @@ def normal_product(word: Word) -> Operator:
     return from_word(word) if normal_order(word)[0] > 0 else -from_word(word)
 
 
+def _length(words: Mapping[Word, Scalar]) -> int:
+    return sum(map(len, words.values()))
+
+
 def write(operator: Operator, layout: Layout) -> str:
     """Write the operator with break marks, in σ₊σ₋ or in σ_z, whichever is shorter."""
     if family_of(operator):  # Under a sum, σ_z = 2σ₊σ₋ − 1 would bring in N.
         return write_sum(words_of(operator), layout)
     choices = words_of(operator), _expand(operator, alternative=True)
-    return write_sum(min(choices, key=lambda words: sum(map(len, words.values()))), layout)
+    return write_sum(min(choices, key=_length), layout)
 
 
 def write_parts(parts: Sequence[Operator], layout: Layout) -> str:
-    """Write a sum of operators with break marks, each with its own terms."""
-    texts = [write(part, layout) for part in parts]
+    """Write a sum of operators with break marks, each with its own terms; in σ_z if the first part is."""
+    in_z = not family_of(*parts) and _length(_expand(parts[0], alternative=True)) < _length(words_of(parts[0]))
+    texts = [write_sum(_expand(part, alternative=True), layout) if in_z else write(part, layout) for part in parts]
     return layout.signed_sum(("-", text[1:]) if text.startswith("-") else ("+", text) for text in texts)
 
 

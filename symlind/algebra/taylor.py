@@ -62,7 +62,7 @@ def _series(value: Scalar, small: tuple[sympy.Symbol, ...], order: int) -> tuple
         names = ", ".join(map(str, small))
         raise NoSeries(
             f"the model has no power series in {names}, since it has the coefficient {Text()(tidy(value))}. "
-            "Another parameter may serve, which --where can bring in: x for a root of x², or 1/x."
+            "Write the model in a parameter that has one, such as x for √P or for 1/Δ."
         )
     return tuple(quotient_series(above.coefficients(SCALE), below.coefficients(SCALE), order + 1))
 

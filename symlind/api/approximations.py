@@ -72,9 +72,8 @@ class Approximations:
     ) -> Self:
         """Return the effective model through an order in a small parameter, or in several together.
 
-        Without `eliminate` it is that of Schrieffer and Wolff; one whose denominators hold occupations is written for
-        up
-        to `quanta` of them, by default 3. `eliminate` names lossy modes, such as "a", or excited levels, as "atom=e".
+        Without `eliminate` it is that of Schrieffer and Wolff. One whose denominators hold occupations is written for
+        up to `quanta` of them, by default 3. `eliminate` names lossy modes, as "a", or excited levels, as "atom=e".
 
         >>> from symlind import Model
         >>> modes, values = {"a": "boson", "s": "qubit"}, {"g": 0.1, "kappa": 1}

@@ -53,8 +53,8 @@ class Elimination:
 
     def _factors(self, polynomial: Polynomial) -> list[Polynomial]:
         """Return the distinct factors that hold an unknown."""
-        limits.ELIMINATION_TERMS.check(len(polynomial))
-        limits.ELIMINATION_DEGREE.check(max(polynomial.degrees()[index] for index in self._ranks))
+        limits.RESULTANT_TERMS.check(len(polynomial))
+        limits.RESULTANT_DEGREE.check(max(polynomial.degrees()[index] for index in self._ranks))
         limits.spend(len(polynomial) * (20 + len(polynomial) // 8))
         return [factor for factor, _ in polynomial.factor()[1] if self._unknowns(factor)]
 

@@ -133,7 +133,7 @@ class Stationary:
     def families(self) -> list[Family] | None:
         """Return all the solutions, or None if the elimination is too much work."""
         # Linear equations have their formulas without a closure, and faster.
-        if not 0 < len(self.parts) <= limits.ELIMINATION_UNKNOWNS.value // (3 if self.equations.is_linear else 1):
+        if not 0 < len(self.parts) <= limits.RESULTANT_UNKNOWNS.value // (3 if self.equations.is_linear else 1):
             return None if self.parts else [Family((), (), True)]
         try:
             with limits.bounded_work([_WORK]):

@@ -29,6 +29,7 @@ _LONGEST_LISTED = 12
 def _zeros_remark(solver: BlockSpectrum, leading: Scalar) -> list[str]:
     """Say where the leading term vanishes, so that a higher order takes its place."""
     write, small = ResultText(solver.definitions.namer.labels), set(solver.expansion.small)
+    small |= solver.equation.family.count.free_symbols if solver.equation.family else set()
     factors = [x for x, power in leading.factors() if power > 0 and x.symbols() - small]
     if sum(map(len, factors)) > _LONGEST_LISTED:
         return [_IN_WORDS]

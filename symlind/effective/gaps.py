@@ -20,6 +20,7 @@ from symlind.formulas.text import Text
 from symlind.model.equation import MasterEquation
 from symlind.model.provenance import Frequencies
 
+_KEEP_IT = " Or make the resonance exact with --where, which keeps this term and removes the others."
 _NEAR = 0.5
 """An exchange whose gap is less than this share of the smallest one that is removed counts as slow, and is kept."""
 
@@ -98,7 +99,7 @@ class Gaps:
             if gap and self._lowest(gap) == 0:
                 raise UnsolvableError(
                     f"{term} is exactly resonant at the default values: its denominator {self.written(gap)} is 0. "
-                    "Detune it with --set; or make the resonance exact with --where, which keeps this term."
+                    f"Detune it with --set.{_KEEP_IT * any(self._lowest(other) for _, other in present)}"
                 )
         sizes = [self._lowest(gap) for _, gap in present if gap]
         return None if None in sizes else min((size for size in sizes if size), default=None)

@@ -72,7 +72,7 @@ class SchriefferWolff:
 
     def transformed(self, quanta: int, operator: Operator) -> Operator:
         """Return an observable in the effective model."""
-        return up_to(operator_sum(self.orders(operator, self.order)), quanta)
+        return operator_sum(up_to(part, quanta) for part in self.orders(operator, self.order))
 
 
 class _Jumps:
@@ -167,11 +167,13 @@ def schrieffer_wolff(equation: MasterEquation, small: Small, order: int, quanta:
     transformation = SchriefferWolff(equation, small, order)
     jumps, exact = _Jumps(equation, transformation, quanta), operator_sum(transformation.energies)
     dissipator = _joined([new for channel in equation.dissipator.channels for new in jumps.channels(channel)])
-    hamiltonian, dividing = up_to(exact, quanta), dividing_modes([exact, *jumps.exact])
+    hamiltonian = operator_sum(up_to(energy, quanta) for energy in transformation.energies)
+    dividing = dividing_modes([exact, *jumps.exact])
     _refuse_resonance(equation, transformation.gaps, [hamiltonian, *(x.jump for x in dissipator.channels)], quanta)
     remarks = [f"the Schrieffer-Wolff transformation in {', '.join(map(Text(), small))}, through the order {order}."]
     if dividing:
-        remarks.append(f"It holds for up to {quanta} quanta in {' and in '.join(mode.name for mode in dividing)}.")
+        most = f"{quanta} {'quanta' if quanta > 1 else 'quantum'}"
+        remarks.append(f"It holds for up to {most} in {' and in '.join(mode.name for mode in dividing)}.")
     remarks += ["The jumps are split by their frequencies."] * bool(jumps.split_rates) + [_HEATING] * jumps.heats
     label = controlled("effective", order, _error(equation, transformation, jumps.split_rates), " ".join(remarks))
     own = set(denominators([equation.hamiltonian]))

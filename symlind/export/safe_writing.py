@@ -38,7 +38,8 @@ def check_replaceable(paths: Sequence[Path], parameters: Collection[str] = ()) -
     """Refuse if any path holds something that symlind did not write. The table of a map begins with `parameters`."""
     for path in paths:
         if path.is_symlink() or (path.exists() and not (path.is_file() and _is_ours(path, parameters))):
-            raise SymlindError(f"{path} exists and was not written by symlind. Move it, or choose another place.")
+            why = "a model file is never replaced" if path.suffix.lower() == ".toml" else "was not written by symlind"
+            raise SymlindError(f"{path} exists and {why}. Move it, or choose another place.")
 
 
 def _check_folder(path: Path) -> None:

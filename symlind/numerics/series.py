@@ -24,5 +24,5 @@ def unit_step(xp: Any, x: Any) -> Any:
 
 def exponential_quotient(xp: Any, upper: Any, lower: Any) -> Any:
     """Return Σ p e^q / Σ p′ e^{q′} from the pairs (p, q), with the largest e^{q′} taken out so that none overflows."""
-    largest = reduce(xp.maximum, (xp.real(q) for _, q in lower))
-    return sum(p * xp.exp(q - largest) for p, q in upper) / sum(p * xp.exp(q - largest) for p, q in lower)
+    leading = reduce(xp.maximum, (xp.real(q) for _, q in lower))
+    return sum(p * xp.exp(q - leading) for p, q in upper) / sum(p * xp.exp(q - leading) for p, q in lower)
