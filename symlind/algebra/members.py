@@ -57,6 +57,12 @@ def falling(count: Scalar, times: int) -> Scalar:
     return product(count - k for k in range(times))
 
 
+@lru_cache(maxsize=1 << 10)
+def _choices(count: sympy.Expr, taken: int, times: int) -> Scalar:
+    """Return the number of ways to choose so many members in order, once some are taken."""
+    return falling(scalar(count) - taken, times)
+
+
 @lru_cache(maxsize=1 << 14)
 def _word_product(left: Word, right: Word) -> tuple[tuple[Word, Scalar], ...]:
     return tuple(words_of(from_word(left) * from_word(right)).items())
@@ -161,10 +167,10 @@ class Alike:
         """Return letters on different members as moments. A sum of the identity counts the members that are left."""
         own, others = dict(zip(singled, letters, strict=False)), letters[len(singled) :]
         summed = tuple(letter for letter in others if letter is not None)
-        count = falling(scalar(self.count) - len(singled) - len(summed), len(others) - len(summed))
+        count = _choices(self.count, len(singled) + len(summed), len(others) - len(summed))
         moment = Moment(shared, tuple((mode, letter) for mode, letter in own.items() if letter is not None), summed)
         for term, sign in self._avoiding(moment, [mode for mode, letter in own.items() if letter is None]):
-            yield term, count * sign
+            yield term, count if sign is ONE else count * sign
 
     def _avoiding(self, moment: Moment, members: Sequence[Mode]) -> Terms:
         """Return a moment whose sums also leave out the `members`, by Σ_{k≠1} xₖ = Σₖ xₖ − x₁."""
@@ -229,7 +235,7 @@ class Alike:
         for place, old in enumerate([*letters, None]):
             for shared, new, coefficient in local(moment.shared, old):
                 for term, count in self._gathered(shared, singled, [*letters[:place], new, *letters[place + 1 :]]):
-                    yield self.word(term), coefficient * count
+                    yield self.word(term), coefficient if count is ONE else coefficient * count
 
     def written_out(self, operator: Operator, members: Sequence[Mode]) -> Operator:
         """Return the operator on so many ordinary modes. The coefficients keep their N."""

@@ -60,7 +60,8 @@ class Mode(ABC):
     """
 
     name: str
-    member: Member | None = field(default=None, kw_only=True, repr=False)
+    member: Member | None = field(default=None, kw_only=True, repr=False, hash=False)
+    """It is slow to hash, and the name already tells the members of a family apart."""
     rank: ClassVar[int]
     anticommutes: ClassVar[bool] = False
 

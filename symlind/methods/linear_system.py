@@ -186,8 +186,10 @@ def combined(*terms: tuple[Any, Mapping[Key, Scalar]]) -> dict[Key, Scalar]:
     """Return Σ factor·vector, without its zeros."""
     result: dict[Key, Scalar] = {}
     for factor, vector in terms:
+        is_one = isinstance(factor, int) and factor == 1
         for key, value in vector.items():
-            result[key] = result[key] + value * factor if key in result else value * factor
+            term = value if is_one else value * factor
+            result[key] = result[key] + term if key in result else term
     return {key: value for key, value in result.items() if value}
 
 

@@ -6,7 +6,7 @@ Each step to a lower order costs one of finitely many, so the system is finite w
 triangular, with the blocks of L₀ on its diagonal.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -59,6 +59,8 @@ class Expansion:
         self.depth, self.limit, self.wants_estimate = self.order or 0, limits.SERIES_TERMS, True
         self.labels: list[Approximation] = []
         self.linked = cache(lambda link: cache(lambda word: heisenberg(link)(from_word(word))))
+        self.rows: dict[Hashable, Row] = {}
+        """The equations of motion that are known, since a deeper system holds those of a shallower one."""
         self._generators: list[Superoperator] = []
         self._derivatives: list[Derivative] = []
 
@@ -123,7 +125,7 @@ class Series(Method):
             elif support.holds(word, order):
                 counts_spins = all(support.charge.weight(mode) > 0 for mode, letter in word if letter.z)
                 lowered = _on_low_rungs(word, support.most(order)) if counts_spins else {word: ONE}
-                yield {Term(own, order): value * factor for own, factor in lowered.items()}
+                yield {Term(own, order): value if factor is ONE else value * factor for own, factor in lowered.items()}
 
     def _reading(self, operator: Operator, orders: Iterable[int], support: Support | None) -> Row:
         """Return the terms of ⟨O⟩ of these orders. O may hold the small parameters itself."""
@@ -135,6 +137,14 @@ class Series(Method):
             for row in self._terms(((word, x[own]) for word, x in parts if own in x), order - own, support)
         )
         return combined(*((1, row) for row in rows))
+
+    def _motion(self, term: Term, support: Support | None, derivatives: Sequence[Derivative]) -> Row:
+        """Return the derivative of a component, under L₀, L₁, … up to its order."""
+        known, key = self.expansion.rows, (term, support and support.through(term.order), *derivatives)
+        if key not in known:
+            parts = (self._terms(own(term.word).items(), term.order - j, support) for j, own in enumerate(derivatives))
+            known[key] = combined(*((1, row) for part in parts for row in part))
+        return known[key]
 
     def _closed(
         self,
@@ -150,10 +160,7 @@ class Series(Method):
             self.expansion.limit.check(len(rows), "Take a lower order.")
             if support is None and _degree(term.word) > allowed[term]:
                 raise UnsolvableError(self._open(term.word))
-            parts = (
-                self._terms(derivatives[j](term.word).items(), term.order - j, support) for j in range(term.order + 1)
-            )
-            rows[term] = combined(*((1, row) for part in parts for row in part))
+            rows[term] = self._motion(term, support, derivatives[: term.order + 1])
             for new in rows[term]:
                 bound = allowed[term] if new.order == term.order else 2 * _degree(new.word) + _EXTRA_DEGREE
                 allowed[new] = max(allowed.get(new, 0), bound)

@@ -5,6 +5,7 @@ as k orders of the perturbation have added, and a word that takes more away has 
 """
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from symlind.algebra.modes import Atom, Boson, Mode
 from symlind.algebra.superoperators import Superoperator, terms_with_words
@@ -28,6 +29,7 @@ class Support:
 
     def __init__(self, charge: Charge, grades: Sequence[Grades]) -> None:
         self.charge, self.grades = charge, grades
+        self._needs = cache(lambda word: (self._taken(word), charge.change(word)))
 
     @staticmethod
     def of_start(charge: Charge, modes: Sequence[Mode], start: InitialState) -> "Support | None":
@@ -83,8 +85,12 @@ class Support:
 
     def holds(self, word: Word, order: int) -> bool:
         """Say whether ⟨word⟩ may have a term of this order."""
-        taken, change = self._taken(word), self.charge.change(word)
+        taken, change = self._needs(word)
         return any(grade.ket >= taken and grade.bra - grade.ket == change for grade in self.grades[order])
+
+    def through(self, order: int) -> tuple[frozenset[Grade], ...]:
+        """Return the grades up to an order, as a key."""
+        return tuple(map(frozenset, self.grades[: order + 1]))
 
     def most(self, order: int) -> int:
         """Return the most excitations of a ket or a bra."""
