@@ -2,7 +2,7 @@
 
 import random
 
-from tests.stress import cumulants, drives, eigenproblems, families, measurements
+from tests.stress import cumulants, drives, eigenproblems, expansions, families, measurements
 from tests.stress.values import with_values
 
 VALUES = (measurements.evolve, measurements.steady, measurements.steady_from_start)
@@ -38,6 +38,26 @@ CUMULANTS = {
     cumulants.driven_nonlinearity: (1, (cumulants.steady_formula, cumulants.steady_solutions)),
 }
 
+SERIES = (
+    expansions.series_steady,
+    expansions.series_evolve,
+    expansions.series_correlation,
+    expansions.series_g2,
+    expansions.series_g2_delayed,
+    expansions.series_emission,
+    expansions.series_counting,
+)
+EXPANSIONS = {
+    expansions.weak_kerr_cavity: (1, SERIES),
+    expansions.weak_cavity_with_qubit: (2, SERIES),
+    expansions.weak_atom: (1, SERIES),
+    expansions.weak_alike_atoms: (1, SERIES),
+    expansions.dispersive: (2, (expansions.effective_levels,)),
+    expansions.lossy_dispersive: (1, (expansions.effective_losses,)),
+    expansions.bad_cavity: (1, (expansions.elimination,)),
+    expansions.raman_atom: (1, (expansions.elimination,)),
+}
+
 FAMILIES = {
     families.cavity_with_qubits: (5, EVERYTHING),
     families.cavity_with_spin: (1, EVERYTHING),
@@ -60,6 +80,7 @@ FAMILIES = {
     drives.switched_coupling: (1, (drives.evolve_in_time,)),
     drives.cavity_under_a_cosine: (1, (drives.evolve_in_time,)),
     **CUMULANTS,
+    **EXPANSIONS,
 }
 QUESTIONS_PER_MODEL = 2
 

@@ -10,7 +10,7 @@ from functools import partial
 from typing import NamedTuple
 
 from symlind import Model, SymlindError, mixture, superposition
-from tests.stress import cumulants
+from tests.stress import cumulants, expansions
 from tests.stress.catalogue import questions_of
 from tests.stress.linear import NoAnswer, Undecided
 from tests.stress.printed import NotClaimed, printed
@@ -18,7 +18,9 @@ from tests.stress.routes import claimed
 
 PATIENCE_SECONDS = 10
 GENERATED = ("module", "mpmath")
-IMPORTS = "from symlind import *; from tests.stress.printed import printed; from tests.stress import cumulants"
+IMPORTS = (
+    "from symlind import *; from tests.stress.printed import printed; from tests.stress import cumulants, expansions"
+)
 
 
 class Outcome(Enum):
@@ -103,7 +105,12 @@ def failed(question, route, error, expected):
 def answers(question):
     """Yield each route with its answer or its exception. If the call itself fails, it is the only route."""
     names = {"Model": Model, "mixture": mixture, "superposition": superposition}
-    names |= {"printed": printed, "cumulants": cumulants, "claimed": partial(claimed, question.case)}
+    names |= {
+        "printed": printed,
+        "cumulants": cumulants,
+        "expansions": expansions,
+        "claimed": partial(claimed, question.case),
+    }
     try:
         names["model"] = eval(question.case.source(), names)
         names["result"] = eval(question.call, names)

@@ -8,7 +8,8 @@ import sympy
 
 from symlind import ClosedForm, Curve, Model
 from symlind.cumulants import closure
-from tests.stress import brute_force, catalogue, cumulants, measurements
+from symlind.methods import series
+from tests.stress import brute_force, catalogue, cumulants, expansions, measurements
 from tests.stress.__main__ import main
 from tests.stress.cases import Case, Term, jump
 from tests.stress.eigenproblems import same_roots
@@ -57,6 +58,32 @@ def test_a_fault_planted_in_the_closure_is_noticed(monkeypatch, order):
     assert verdicts_on(question)[0].outcome is Outcome.RIGHT
     monkeypatch.setattr(closure, "comb", lambda n, k: 1)
     assert verdicts_on(question)[0].outcome is Outcome.WRONG
+
+
+@pytest.mark.parametrize("seed", [0, 5, 6, 7, 10, 15])
+def test_the_error_of_a_random_expansion_falls_with_its_power(seed):
+    for question in catalogue.questions_of(seed, catalogue.EXPANSIONS).values():
+        verdicts = verdicts_on(question)
+        assert {x.outcome for x in verdicts} == {Outcome.RIGHT}, verdicts
+
+
+def test_a_fault_planted_in_the_series_is_noticed(monkeypatch):
+    hamiltonian = [Term("chi", "a† a† a a"), Term("epsilon", "a†", True)]
+    case = Case({"a": "boson"}, hamiltonian, [jump("1", "a")], general={"chi": 0.5, "epsilon": 1})
+    question = expansions.in_series(random.Random(2), case, "g2('a')", None, expansions.Reference.g2, "a", "a†", False)
+    assert {x.outcome for x in verdicts_on(question)} == {Outcome.RIGHT}
+    honest = series.term_by_term
+    monkeypatch.setattr(series, "term_by_term", lambda energy, *rest: honest(energy * 1001 / 1000, *rest))
+    assert {x.outcome for x in verdicts_on(question)} == {Outcome.WRONG}
+
+
+def test_an_error_within_the_rounding_is_not_counted_as_right():
+    sizes = np.array(expansions.SIZES)[:, None]
+    expected = [1 + sizes] * 2
+    assert expansions.falls(expansions.apart, (3, 1 + sizes + sizes**3), expected)
+    assert not expansions.falls(expansions.apart, (4, 1 + sizes + sizes**3), expected)
+    with pytest.raises(Undecided, match="too small to tell"):
+        expansions.falls(expansions.apart, (3, 1 + sizes + 1e-12 * sizes**3), expected)
 
 
 def test_a_value_that_is_not_steady_leaves_a_residual(monkeypatch):
