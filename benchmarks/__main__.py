@@ -16,6 +16,7 @@ NAMES = (
     "alike",
     "pulses",
     "cumulants",
+    "series",
     "ordering",
     "scaling",
     "deriving",

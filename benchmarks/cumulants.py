@@ -6,8 +6,6 @@ Each derivation has a fresh process, so nothing of its model is cached. Start-up
 import multiprocessing
 import resource
 import runpy
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -17,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from benchmarks.measure import Row, seconds
+from benchmarks.measure import Row, import_seconds, seconds
 from symlind import Model, load
 
 PHOTONS = "a† a"
@@ -66,12 +64,6 @@ def _cost(title: str) -> tuple[float, float]:
     return seconds(DERIVATIONS[title][0](), 1), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 
 
-def _loading() -> float:
-    """Return the CPU time of `import sympy`, which unlike its wall time does not grow with other work."""
-    importing = partial(subprocess.run, [sys.executable, "-c", "import sympy"], check=True)
-    return seconds(importing, 3, clock=lambda: sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]))
-
-
 def _integrated(module: dict[str, Any], pump: float) -> float:
     """Integrate over doubling spans, until one of them leaves the photon number as it was."""
     rhs, jacobian = (partial(module[name], w=pump) for name in ("rhs", "jacobian"))
@@ -100,7 +92,7 @@ def rows() -> Iterator[Row]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver"), max_tasks_per_child=1) as pool:
         for title, (_, budget) in DERIVATIONS.items():
             ours, memory = min(pool.submit(_cost, title).result() for _ in range(2))
-            yield Row(title, f'budget: {budget} × `python -c "import sympy"`', ours, budget * _loading(), 1)
+            yield Row(title, f'budget: {budget} × `python -c "import sympy"`', ours, budget * import_seconds(), 1)
             if title == CHAIN:
                 yield Row(title, "budget for the whole process", memory, 500, 1, "MB")
     yield _sweep()

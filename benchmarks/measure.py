@@ -1,6 +1,7 @@
 """Timing, and the rows of the report."""
 
 import math
+import resource
 import subprocess
 import sys
 import time
@@ -70,6 +71,12 @@ def process_seconds(*commands: Sequence[str]) -> list[float]:
         partial(subprocess.run, [sys.executable, *command], check=True, capture_output=True) for command in commands
     ]
     return in_turns(runs, 5, clock=time.perf_counter)
+
+
+def import_seconds() -> float:
+    """Return the CPU time of `import sympy`, which unlike its wall time does not grow with other work."""
+    importing = partial(subprocess.run, [sys.executable, "-c", "import sympy"], check=True)
+    return seconds(importing, 3, clock=lambda: sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]))
 
 
 def peak_megabytes(work: Callable[[], object]) -> float:

@@ -7,26 +7,16 @@ import signal
 import subprocess
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 
 from benchmarks.measure import Row
+from benchmarks.peers import PYTHON, ROOT, installed
 
-ROOT = Path(__file__).parent.parent
-ENVIRONMENT = ROOT / ".venv-peers"
 PATIENCE = 30
 WORKS = {"(a + a†)²⁴": (1, 24), "(g₁a + g₂a† + g₃b + g₄b†)⁸": (2, 8)}
 
 
-def _installed(peer: str) -> bool:
-    """Install one peer at its pinned version, apart from symlind's own environment."""
-    python = ENVIRONMENT / "bin" / "python"
-    commands = [] if python.exists() else [[sys.executable, "-m", "venv", str(ENVIRONMENT)]]
-    commands.append([str(python), "-m", "pip", "install", "--constraint", str(ROOT / "benchmarks/peers.txt"), peer])
-    return all(subprocess.run(command, capture_output=True).returncode == 0 for command in commands)
-
-
 def _ordered(library: str, modes: int, power: int) -> tuple[float, dict[str, float]]:
-    python = sys.executable if library == "symlind" else str(ENVIRONMENT / "bin" / "python")
+    python = sys.executable if library == "symlind" else str(PYTHON)
     command = [python, "-m", "benchmarks.ordering_worker", library, str(modes), str(power)]
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, start_new_session=True) as worker:
         try:
@@ -42,7 +32,7 @@ def _ordered(library: str, modes: int, power: int) -> tuple[float, dict[str, flo
 
 def rows() -> Iterator[Row]:
     """Yield one row for each power and peer. The target applies to the fastest peer."""
-    available = {peer: _installed(peer) for peer in ("SymPy", "pyBoLaNO", "OpenFermion")}
+    available = {peer: installed(peer) for peer in ("SymPy", "pyBoLaNO", "OpenFermion")}
     for work, size in WORKS.items():
         ours, expected = _ordered("symlind", *size)
         times = {f"{peer}: could not be installed": math.nan for peer in available if not available[peer]}
