@@ -68,6 +68,8 @@ class CurveProblem:
     schedule: Schedule | None = None
     later: tuple[LinearSystem, ...] = ()
     """The systems of a pulse sequence after its first segment."""
+    peak: "CurveProblem | None" = None
+    """The problem that holds the coherent peak, where this one has lost a part of it."""
 
     @property
     def systems(self) -> list[LinearSystem]:

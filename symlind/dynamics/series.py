@@ -192,7 +192,8 @@ def _error(expansion: Expansion, stages: Stages, probes: int, kept: Scalar, foll
 def _in_units(expansion: Expansion, systems: Sequence[LinearSystem], terms: dict[int, Scalar]) -> Cut:
     """Take a single real parameter out of the systems, so that it stands in front of each term as a plain power."""
     (symbol, *others) = expansion.small
-    if others or not symbol.is_real:
+    is_a_frequency = any(symbol in x.generator[k, k].symbols() for x in systems for k in range(x.size))
+    if others or not symbol.is_real or is_a_frequency:
         return Cut(list(systems), terms)
     return Cut([system.at({symbol: ONE}) for system in systems], {k: x * scalar(symbol) ** k for k, x in terms.items()})
 
@@ -249,6 +250,15 @@ def as_one_readout(system: LinearSystem, function: Scalar) -> LinearSystem:
     return system.reading([combined(*weights)])
 
 
+def _with_its_peak(problem: CurveProblem) -> CurveProblem:
+    """Keep every order up to that of the result for the coherent peak, which may begin before the spectrum does."""
+    expansion, second = problem.solver.expansion, problem.systems[-1]
+    (row,), order = second.readout.row_vectors(), expansion.labels[-1].order
+    parts = _by_order(expansion, second, row, [key.order for key in second.keys])
+    kept = combined(*((1, part) for k, part in parts.items() if k <= order))
+    return replace(problem, peak=replace(problem, second=second.reading([kept])))
+
+
 def _cut_curve(problem: CurveProblem) -> CurveProblem:
     if problem.first_stage is FirstStage.INTEGRATED:
         refuse_unsteady(problem.solver)
@@ -256,6 +266,7 @@ def _cut_curve(problem: CurveProblem) -> CurveProblem:
     stages = list(zip(problem.systems, (problem.first_stage.value, last), strict=False))
     found = cut(problem.solver, stages, problem.polynomial, is_curve=True)
     *earlier, system = found.systems
+    problem = _with_its_peak(problem) if problem.has_coherent_peak else problem
     if problem.divisors:
         return replace(problem, first=earlier[0], second=system, polynomial=found.function, divisors=())
     first, *later = [*earlier, as_one_readout(system, found.function)]

@@ -65,7 +65,7 @@ def _at_defaults(problem: CurveProblem) -> RegressionStart:
 def coherent_weight(problem: CurveProblem) -> float:
     """Return |⟨A⟩|², the weight of a steady spectrum's delta peak, at the default values."""
     with limits.bounded_work():
-        return complex(_at_defaults(problem).stationary.expression()).real
+        return complex(_at_defaults(problem.peak or problem).stationary.expression()).real
 
 
 def lines(problem: CurveProblem) -> list[Line]:

@@ -168,6 +168,6 @@ def _fano(
         value, remarks = in_powers(solver, value, solution, terms)
     curve, conditions, notes = validity(method, compiled, solution)
     conditions += [*fitting(solver, None, systems), *solver.assumptions]
-    value = sympy.Abs(value, evaluate=False) if is_signed else value
+    value = sympy.Abs(value, evaluate=value.is_number) if is_signed else value
     named = Equation(solver.definitions.namer.symbol(Label("F")), value)
     return with_limit(solver.definitions.form([named], conditions, [*remarks, *notes], is_real=True), curve)

@@ -16,8 +16,8 @@ from functools import cache
 
 from symlind import limits
 from symlind.algebra.modes import Atom
-from symlind.algebra.operators import Operator, from_word, modes_of, operator_sum, words_of
-from symlind.algebra.scalars import HALF, ONE, ZERO, I
+from symlind.algebra.operators import Operator, from_word, operator_sum, words_of
+from symlind.algebra.scalars import HALF, ONE, ZERO, I, Scalar
 from symlind.algebra.superoperators import Channel, Dissipator, has_index, scommutator, terms_with_words
 from symlind.algebra.words import Word, shift_of
 from symlind.approximations.orders import Small, orders_of
@@ -96,18 +96,21 @@ class Elimination:
         moved = ((x, self._moved(key)) for key, x in embeddings[k].items())
         generators.append(space.split(combined(*moved, (-1, source)))[0])
 
-    def transformed(self, operator: Operator) -> Operator:
-        """Return the slow operator whose mean is that of an operator of the whole model."""
+    def transformed(self, operator: Operator, orders: int | None = None) -> Operator:
+        """Return the slow operator whose mean is that of an operator of the whole model, from so many orders."""
         from_the_left: Slow = {(word, ()): x for word, x in words_of(operator).items()}
-        return operator_sum(
-            weight_of(self._space.traced(self._space.applied(from_the_left, x))) for x in self.embeddings
-        )
+        images = (self._space.applied(from_the_left, x) for x in self.embeddings[:orders])
+        return operator_sum(weight_of(self._space.traced(image)) for image in images)
+
+    def _size(self, equation: MasterEquation, key: Key, value: Scalar) -> float | None:
+        size, norm = size_of(equation, from_word(key.left) * value), number(equation, self._space.norm(key.labels))
+        return None if size is None or norm is None else float(size * abs(norm) ** 0.5)
 
     def admixtures(self, equation: MasterEquation) -> list[float | None]:
         """Return the size of K₁, K₂, … at the default values."""
         found = []
         for embedding in self.embeddings[1:]:
-            sizes = [size_of(equation, from_word(key.left) * x) for key, x in embedding.items() if not key.right]
+            sizes = [self._size(equation, key, x) for key, x in embedding.items() if not key.right]
             found.append(None if None in sizes else max((size or 0 for size in sizes), default=0.0))
         return found
 
@@ -117,12 +120,22 @@ def _quanta(*words: Word) -> int:
     return sum(step for word in words for (mode, _), step in shift_of(word).items() if not isinstance(mode, Atom))
 
 
+def _counter_rotating(generator: Slow) -> Slow:
+    """Return the terms uρv that turn, such as bρb, with the vuρ and ρvu that keep their trace. A drive has no uρv."""
+    turning = {pair: x for pair, x in generator.items() if _quanta(*pair)}
+    partners = {word for u, v in turning if u and v for word in words_of(from_word(v) * from_word(u))}
+    return {(u, v): x for (u, v), x in turning.items() if (u and v) or (u or v) in partners}
+
+
 def _without_fast_terms(equation: MasterEquation, generators: Sequence[Slow]) -> tuple[Slow, float]:
-    """Return L_eff without its counter-rotating corrections if all are fast, and their size over their frequency."""
+    """Return L_eff without its counter-rotating terms if all are fast, and their size over their frequency.
+
+    They act at fourth order, so past the second they stay.
+    """
     whole, slow = combined(*((1, part) for part in generators)), generators[0]
-    if any(_quanta(*pair) for pair in slow):
+    if len(generators) != 3 or any(_quanta(*pair) for pair in slow):
         return whole, 0.0
-    turning = {pair: x for pair, x in combined(*((1, part) for part in generators[2:])).items() if _quanta(*pair)}
+    turning = _counter_rotating(generators[2])
     diagonal = operator_sum(from_word(u) * (I * x) for (u, v), x in slow.items() if not v and not shift_of(u))
     ratios = []
     for (u, v), value in turning.items():
@@ -137,9 +150,13 @@ def _without_fast_terms(equation: MasterEquation, generators: Sequence[Slow]) ->
 
 
 def _slow_channels(equation: MasterEquation, fast: Sequence[Fast]) -> list[Channel]:
-    """Return the terms of the dissipator that act only on modes which stay whole."""
-    touched = {item.mode for item in fast}
-    return [x for x in equation.dissipator.channels if touched.isdisjoint([*modes_of(x.jump), *modes_of(x.partner)])]
+    """Return the terms of the dissipator that act only on the modes and levels that stay."""
+    touched = {item.mode: item for item in fast}
+
+    def is_slow(jump: Operator) -> bool:
+        return all(touched[mode].leaves_alone(x) for word in words_of(jump) for mode, x in word if mode in touched)
+
+    return [x for x in equation.dissipator.channels if is_slow(x.jump) and is_slow(x.partner)]
 
 
 def _effective(equation: MasterEquation, small: Small, order: int, fast: Sequence[Fast], is_apart: bool) -> Effective:
@@ -149,6 +166,7 @@ def _effective(equation: MasterEquation, small: Small, order: int, fast: Sequenc
     if any(has_index(*channel[1:]) for channel in others):
         raise NeedsMembers("the jumps of single members take part in the elimination.")
     found = Elimination(replace(equation, dissipator=Dissipator(others)), small, order, fast)
+    own = [Channel(rate, *(found.transformed(x, orders=1) for x in jumps)) for rate, *jumps in own]
     generator, dropped = _without_fast_terms(equation, found.generators)
     try:
         hamiltonian, dissipator, is_lindblad = lindblad_form(equation, generator, Dissipator([] if is_apart else own))
@@ -158,7 +176,8 @@ def _effective(equation: MasterEquation, small: Small, order: int, fast: Sequenc
     names = ", ".join(item.name for item in fast)
     remarks = [f"the elimination of {names}, through the order {order} in {', '.join(map(Text(), small))}."]
     remarks += ["Its counter-rotating terms are dropped."] * bool(dropped)
-    remarks += [f"The other losses are {'left out of' if is_apart else 'in'} its denominators."] * bool(own)
+    if any(channel.rate.symbols().isdisjoint(small) for channel in own):
+        remarks.append(f"The other losses are {'left out of' if is_apart else 'in'} its denominators.")
     error = None if error is None else max(error, dropped)
     kept = {item.mode: item.slow for item in fast}
     modes = tuple(new for mode in equation.modes if (new := kept.get(mode, mode)) is not None)
@@ -167,15 +186,16 @@ def _effective(equation: MasterEquation, small: Small, order: int, fast: Sequenc
     return Effective(equation, small, modes, hamiltonian, dissipator, label, found.transformed, is_lindblad)
 
 
-def _slow_over_fast(equation: MasterEquation, slow: Sequence[Channel]) -> float | None:
-    """Return the error of leaving the slow rates out of the denominators."""
-    sizes: dict[bool, list[float]] = {True: [], False: []}
-    for channel in equation.dissipator.channels:
+def _slow_over_fast(equation: MasterEquation, slow: Sequence[Channel], fast: Sequence[Fast]) -> float | None:
+    """Return the error of leaving the slow rates out of the denominators: the largest over the least fast one."""
+    sizes = []
+    for channel in slow:
         rate, jump = number(equation, channel.rate), size_of(equation, channel.jump)
         if rate is None or jump is None:
             return None
-        sizes[channel in slow].append(abs(rate) * jump**2)
-    return max(sizes[True]) / (max(sizes[False]) or 1)
+        sizes.append(abs(rate) * jump**2)
+    decays = [number(equation, rate) for item in fast for rate in item.rates]
+    return None if None in decays else max(sizes) / min((abs(rate) for rate in decays if rate), default=1)
 
 
 def eliminated(equation: MasterEquation, small: Small, order: int, names: Sequence[str]) -> Effective:
@@ -189,7 +209,7 @@ def eliminated(equation: MasterEquation, small: Small, order: int, names: Sequen
         raise ModelError("that eliminates every mode. For steady values, use `steady --series`.")
     if order > 2 or not (slow := _slow_channels(equation, fast)):
         return _effective(equation, small, order, fast, is_apart=False)
-    apart, share = _effective(equation, small, order, fast, is_apart=True), _slow_over_fast(equation, slow)
+    apart, share = _effective(equation, small, order, fast, is_apart=True), _slow_over_fast(equation, slow, fast)
     error = apart.label.error
     if error is None or share is None or share > error:
         with suppress(NeedsMembers, LimitError), limits.bounded_work():

@@ -95,6 +95,10 @@ class Space:
         weights = ((key, x * product(map(_trace, self._fast, key.labels))) for key, x in embedding.items())
         return combined(*((weight, {(key.left, key.right): ONE}) for key, weight in weights))
 
+    def norm(self, labels: Sequence[Labels]) -> Scalar:
+        """Return about how large ⟨w†w⟩ is for a basis operator wρ_fast."""
+        return product(item.quantum ** sum(own) for item, own in zip(self._fast, labels, strict=True))
+
     def squared(self, embedding: Embedding) -> Slow:
         """Return the trace of W(ρ ⊗ ρ_fast)W† over the fast modes, where W is what an embedding does from the left."""
         terms = [(key, x) for key, x in embedding.items() if key.left and not key.right]

@@ -31,11 +31,14 @@ _SCHRIEFFER_WOLFF = "What is only detuned is removed by `effective` without --el
 
 
 class Fast(ABC):
-    """One mode's part in an elimination. `slow` is what is left of it, if anything."""
+    """One mode's part in an elimination. `slow` is what is left of it, if anything, and `rates` are its decay rates."""
 
     def __init__(self, mode: Mode) -> None:
         self.mode, self.name, self.steady = mode, mode.name, {(0, 0): ONE}
         self.slow: Mode | None = None
+        self.rates: list[Scalar] = []
+        self.quantum = ONE
+        """The squared size of one step on its ladder: n̄ + 1 for a warm boson."""
 
     @abstractmethod
     def acting(self, letter: Letter, labels: Labels, is_conjugate: bool) -> Iterator[Image]:
@@ -43,6 +46,10 @@ class Fast(ABC):
 
         The action from the right is the conjugate of one from the left.
         """
+
+    def leaves_alone(self, letter: Letter) -> bool:
+        """Say whether a letter acts only on what is left of the mode."""
+        return False
 
     def trace(self, labels: Labels) -> Scalar:
         """Return the trace of a basis operator."""
@@ -90,6 +97,7 @@ class FastBoson(Fast):
                 f"{mode.name} does not decay by a loss of its own, so it cannot be eliminated. {_SCHRIEFFER_WOLFF}"
             )
         change = term_by_term(*own, has_fermions=False)(lower)
+        self.rates, self.quantum = [loss - gain], loss / (loss - gain)
         self._ratio, self._mean = gain / loss, -change.get((), ZERO) / change[lower]
 
     def _lowered(self, p: int, q: int, mean: Scalar) -> dict[Labels, Scalar]:
@@ -129,6 +137,7 @@ class FastAtom(Fast):
             raise UnsolvableError(
                 f"{mode.name} does not decay to one state, so it cannot be eliminated. {_SCHRIEFFER_WOLFF}"
             )
+        self.rates = [-changes[k, k].real_imag()[0] for k in range(len(units))]
         (means,) = changes.null_space()
         elements = {unit: means[k] for k, unit in enumerate(units) if k in means}
         self.steady = combined((1, {(0, 0): 1 - total(x for (i, j), x in elements.items() if i == j)} | elements))
@@ -156,10 +165,14 @@ class FastLevels(Fast):
                 for (u, v), rate in zeroth.rates.items()
                 if u == v and (x := dict(u).get(mode)) and x.down == level != x.up
             )
-            if not _is_positive(equation, total(decays)):
+            self.rates.append(total(decays))
+            if not _is_positive(equation, self.rates[-1]):
                 raise UnsolvableError(
                     f"the level {mode.levels[level]} does not decay, so it cannot be eliminated. {_SCHRIEFFER_WOLFF}"
                 )
+
+    def leaves_alone(self, letter: Letter) -> bool:
+        return self.slow is not None and letter.up in self._kept and letter.down in self._kept
 
     def _place(self, level: int) -> tuple[int, int]:
         """Return a level's label, and its level in the slow atom."""

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from symlind import limits
-from symlind.approximations.frames import as_if_stated_in_its_frame, in_its_frame
+from symlind.algebra.operators import Operator, operator_sum
+from symlind.algebra.time import phase
+from symlind.approximations.frames import as_if_stated_in_its_frame, harmonics_of, in_its_frame
 from symlind.approximations.orders import Names, checked_power, small_parameters
 from symlind.effective.elimination import eliminated
 from symlind.effective.models import Effective
@@ -15,6 +17,18 @@ from symlind.model.equation import MasterEquation
 from symlind.model.sizes import at_any_size
 
 _LESS = "Take a lower order, or fix some parameters with --where."
+
+
+def _in_the_frame(found: Effective, framed: MasterEquation) -> Effective:
+    """Name the frame, and take observables into it: O = Σ e^{iνt} O_ν."""
+    if framed.frame is None:
+        return found
+
+    def transformed(operator: Operator) -> Operator:
+        return operator_sum(found.transformed(part) * phase(nu) for nu, part in harmonics_of(framed, operator).items())
+
+    description = f"{found.label.description} It is in the frame that rotates with F = {framed.frame.generator}."
+    return replace(found, label=replace(found.label, description=description), transformed=transformed)
 
 
 def effective(
@@ -43,9 +57,6 @@ def effective(
         small = small_parameters(framed, names)
         with limits.bounded_work([limits.EFFECTIVE_WORK.value], limits.EFFECTIVE_WORK.error(_LESS)):
             found = eliminated(framed, small, order, fast) if fast else schrieffer_wolff(framed, small, order, most)
-        if (frame := in_its_frame(stated).frame) is None:
-            return found
-        description = f"{found.label.description} It is in the frame that rotates with F = {frame.generator}."
-        return replace(found, label=replace(found.label, description=description))
+        return _in_the_frame(found, in_its_frame(stated))
 
     return at_any_size(equation, derived)

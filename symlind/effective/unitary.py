@@ -8,7 +8,16 @@ Coefficients are rational functions of the occupations, so there is no cutoff.
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from symlind.algebra.operators import Operator, as_operator, commutator, from_word, operator_sum, terms_of, words_of
+from symlind.algebra.operators import (
+    Operator,
+    as_operator,
+    commutator,
+    from_word,
+    modes_of,
+    operator_sum,
+    terms_of,
+    words_of,
+)
 from symlind.algebra.scalars import ZERO, Scalar
 from symlind.algebra.superoperators import Channel, Dissipator, has_index
 from symlind.approximations.orders import Small, operator_by_order
@@ -123,6 +132,9 @@ class _Jumps:
                 operator_sum(parts[0][: order + 1 - lowest[1]]),
                 operator_sum(parts[1][: order + 1 - lowest[0]]),
             )
+            if not modes_of(jump) and not modes_of(partner):  # D[1] is 0.
+                self.split_rates.append(channel.rate)
+                continue
             rate, family = channel.rate, self._equation.family
             if family and has_index(*channel[1:]) and not has_index(jump, partner):
                 rate *= family.count
@@ -144,13 +156,13 @@ def _joined(channels: Sequence[Channel]) -> Dissipator:
 
 
 def _error(equation: MasterEquation, transformation: SchriefferWolff, rates: Sequence[Scalar]) -> float | None:
-    """The next order, and what splitting the jumps leaves out: (rate/2Δ)²."""
+    """The next order, and what splitting the jumps leaves out: rate/2Δ of a coherence."""
     sizes = [size_of(equation, generator) for generator in transformation.generators]
     error, gap = next_share(sizes, [*map(bool, transformation.energies[1:])]), transformation.gaps.smallest
     numbers = [number(equation, rate) for rate in rates]
     if error is None or None in numbers:
         return None
-    return max([error, *(abs((rate or 0) / (2 * gap)) ** 2 for rate in numbers if gap)])
+    return max([error, *(abs((rate or 0) / (2 * gap)) for rate in numbers if gap)])
 
 
 def _refuse_resonance(equation: MasterEquation, gaps: Gaps, operators: Sequence[Operator], quanta: int) -> None:

@@ -21,6 +21,7 @@ from symlind.formulas.python_module import module_text
 from symlind.methods.closed_moments import ClosedMoments, OpenSet
 from symlind.methods.linear_system import LinearSystem, Regression
 from symlind.methods.method import BlockMethod, Gap, TwoTimes
+from symlind.methods.own_losses import own_losses
 from symlind.methods.start import InitialState
 from symlind.model.validation import violated_conditions
 from symlind.sectors.grades import Grade, Grading
@@ -97,7 +98,7 @@ class AlikeMoments(ClosedMoments, BlockMethod):
         except OpenSet:
             if not isinstance(self.grading, Grading):
                 raise
-        rates = self.own_losses()
+        rates = own_losses(self.solver.equation, self.grading.charge)
         if rates is None:
             raise DependsOnTheStart("Dark states may hold excitations, so the answer may depend on the initial state.")
         # Beside ⟨1⟩ stands one component for each loss, which is seen wherever it does not decay.
@@ -105,14 +106,6 @@ class AlikeMoments(ClosedMoments, BlockMethod):
         rows = [{0: words_of(x).get((), ZERO)} | dict.fromkeys(range(1, len(rates) + 1), ONE) for x in observables]
         readout = Matrix.of_rows([{0: ONE}, *rows], generator.rows)
         return LinearSystem(generator, {}, readout, [as_operator(1)] * generator.rows)
-
-    def own_losses(self) -> list[Scalar] | None:
-        """Return the γ in d⟨C⟩/dt = −Σ γ ⟨occupation⟩, if that is all, and has each occupation that C counts."""
-        if not isinstance(self.grading, Grading):
-            return None
-        charge = self.grading.charge.operator()
-        change = words_of(self.derivative(charge))
-        return [-rate for rate in change.values()] if change.keys() == words_of(charge).keys() else None
 
     @cached_property
     def blocks(self) -> AlikeSpectrum:

@@ -193,8 +193,7 @@ def _require_one_steady_state(expansion: Expansion) -> None:
         "loss that leaves one, or derive the slow motion among them with `symlind effective`."
     )
     counts, point = first_observables(zeroth.equation), reference_point(zeroth.equation)
-    losses = AlikeMoments(zeroth, family).own_losses() if (family := zeroth.equation.family) else None
-    if losses and all(rate.substitute(point) for rate in losses):
+    if expansion.losses:
         return
     try:
         refuse_unsteady(zeroth)

@@ -25,10 +25,13 @@ from symlind.formulas.approximation import Approximation
 from symlind.methods.linear_system import LinearSystem, Regression, combined, matrix_of, reach
 from symlind.methods.method import Method, TwoTimes
 from symlind.methods.motion import Derivative, on_words, term_by_term
+from symlind.methods.own_losses import own_losses
+from symlind.methods.stability import Damping
 from symlind.methods.start import InitialState
 from symlind.methods.support import Support
 from symlind.model.equation import MasterEquation
 from symlind.model.provenance import SeriesRequest
+from symlind.model.random_points import reference_point
 from symlind.sectors.charges import Charge, ChargeSearch
 
 _EXTRA_DEGREE = 4
@@ -85,6 +88,14 @@ class Expansion:
         except UnsolvableError:
             return None
         return charge if search.direction(charge) <= 0 else None
+
+    @cached_property
+    def losses(self) -> list[Scalar]:
+        """The rates at which L₀ empties each mode by itself, if it does so at the default values."""
+        equation = self.zeroth.equation
+        rates = [] if self.charge is None else own_losses(equation, self.charge) or []
+        point = reference_point(equation)
+        return rates if all(complex(rate.substitute(point).expression()).real > 0 for rate in rates) else []
 
 
 @cache
@@ -201,6 +212,13 @@ class Series(Method):
         readouts = [self._reading(linked(word), [order], support) for word, order in second.keys]
         readouts += [self._reading(mean, every, support) for mean in question.means]
         return Regression.holding(self._started(state, readouts, support), second, question.means)
+
+    def damping(self, system: LinearSystem) -> Damping | None:
+        """Where the system's own condition is long, the losses of L₀ serve, unless a constant is made to oscillate."""
+        if (own := super().damping(system)) is not None or not self.expansion.losses:
+            return own
+        diagonal = (system.generator[k, k] for k in range(system.size))
+        return Damping(tuple(self.expansion.losses)) if all(x.real_imag()[0] for x in diagonal if x) else None
 
     def every_start(self, observables: Sequence[Operator]) -> LinearSystem:
         """A steady series is given only if L₀ has one steady state, and then no start matters."""
