@@ -23,7 +23,7 @@ from symlind.dynamics.curve_problems import CurveProblem, FirstStage, Output
 from symlind.dynamics.series_samples import Column, Stages, samples
 from symlind.eigenvalues.block_spectrum import BlockSpectrum
 from symlind.eigenvalues.interval_arithmetic import ball
-from symlind.errors import LimitError, NoAnswer, NothingFlows, UnsolvableError
+from symlind.errors import LimitError, NoAnswer, NothingFlows, Oscillates, UnsolvableError
 from symlind.formulas.approximation import Approximation, controlled
 from symlind.formulas.names import superscript
 from symlind.formulas.text import Text
@@ -39,6 +39,7 @@ Answer = TypeVar("Answer")
 _PROBES = 6
 _LOOK_AHEAD = 2
 """So many further orders are looked at for the next term, since a parity often leaves out every other one."""
+_SHORT_LADDER = "the series for a general {0} may reach rungs that this spin lacks; fix {0} with --where. As it is, {1}"
 
 
 class TooShallow(Exception):
@@ -67,7 +68,10 @@ def in_series(equation: MasterEquation, solve: Callable[[BlockSpectrum], Answer]
             if expansion.depth >= limits.SERIES_ORDER.value // 2:
                 raise
             last = TooShallow(1)
-        except (LimitError, UnsolvableError):
+        except (LimitError, UnsolvableError) as error:
+            spins = sorted(str(j) for j in equation.spins if j.free_symbols)
+            if isinstance(error, Oscillates) and spins and not last.is_for_the_estimate:
+                raise UnsolvableError(_SHORT_LADDER.format(spins[0], error)) from None
             if not (last.is_for_the_estimate or last.vanishes_through is not None):
                 raise
             expansion.order = expansion.order if last.is_for_the_estimate else last.vanishes_through

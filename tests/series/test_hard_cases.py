@@ -5,6 +5,7 @@ import pytest
 import sympy
 from scipy.sparse.linalg import eigs
 
+from symlind import UnsolvableError
 from tests.series.models import BOTH, CAVITY, QUBIT, jaynes_cummings, means_by_qutip, model
 
 
@@ -99,3 +100,11 @@ def test_an_observable_is_taken_into_the_frame():
 def test_a_constant_fano_factor_is_a_plain_number():
     atom = model("d s_+ s_- + x s_x", "y D[s_-] + n D[s_+]", QUBIT, d=0.3, x=0.02, y=1, n=0.01)
     assert atom.series("x,n").counting("s_+", "s_-").fano.value is sympy.S.One
+
+
+def test_a_spin_that_is_too_small_for_the_general_series_is_told_to_be_fixed():
+    spin = model("x J_x", "D[J_-]", {"J": "spin j"}, x=0.02, j=0.5)
+    with pytest.raises(UnsolvableError, match="fix j with --where"):
+        spin.series("x", 4).steady("J_z")
+    fixed = spin.where(j=0.5)
+    assert number(fixed.series("x", 4).steady("J_z")) == pytest.approx(number(fixed.steady("J_z")), rel=1e-8)
