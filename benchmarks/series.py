@@ -119,10 +119,11 @@ def rows() -> Iterator[Row]:
             ours, memory = min(pool.submit(_cost, title).result() for _ in range(2))
             memories.append(memory)
             yield Row(title, 'budget: 2 × `python -c "import sympy"`', ours, 2 * import_seconds(), 1)
-    yield _sweep()
-    is_installed = installed("pymablock")
-    for name, order in TRANSFORMATIONS:
-        row, memory = _beside_pymablock(name, order, is_installed)
-        memories.append(memory)
-        yield row
+        yield _sweep()
+        is_installed = installed("pymablock")
+        for name, order in TRANSFORMATIONS:
+            # A process inherits the peak memory of the one that starts it, so that one must be small.
+            row, memory = pool.submit(_beside_pymablock, name, order, is_installed).result()
+            memories.append(memory)
+            yield row
     yield Row("the largest of these derivations", "budget for the whole process", max(memories), 500, 1, "MB")
