@@ -1,6 +1,8 @@
 """Imports point one way, and user text cannot reach an evaluator."""
 
 import ast
+import subprocess
+import sys
 
 import mpmath
 import pytest
@@ -117,3 +119,10 @@ def test_no_local_name_draws_a_numerical_function_into_a_module(backend):
             local = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
             local |= {node.arg for node in nodes if isinstance(node, ast.arg)}
             assert local.isdisjoint(library), name
+
+
+def test_starting_loads_no_numerical_solver():
+    program = "import sys, symlind.cli.app; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert "symlind.truncation.kernel" in loaded
+    assert not {"scipy.linalg", "scipy.sparse", "scipy.integrate", "qutip", "jax", "matplotlib"} & set(loaded)

@@ -3,8 +3,7 @@
 from typing import Any
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.linalg import splu
+import scipy
 
 from symlind import limits
 from symlind.errors import NoAnswer
@@ -36,6 +35,8 @@ class Kernel:
         self._left = np.linalg.solve(left @ self._right, left) if self.dimension else left
 
     def _factored(self, z: complex) -> Any:
+        from scipy.sparse.linalg import splu  # It takes half as long to import as SymPy.
+
         identity = scipy.sparse.identity(self._matrix.shape[0], format="csc")
         shifted = (z + self._shift) * identity - self._matrix
         # H gives L a symmetric pattern, and an ordering for such patterns fills in the least.

@@ -5,7 +5,7 @@ from functools import reduce
 from math import ceil
 
 import numpy as np
-import scipy.sparse
+import scipy
 import sympy
 
 from symlind.algebra.operators import Operator

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
+import scipy
 import sympy
 
 from symlind.algebra.operators import Operator
