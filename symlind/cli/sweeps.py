@@ -1,6 +1,5 @@
 """The command sweep."""
 
-import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from math import prod
@@ -30,7 +29,7 @@ from symlind.cli.options import (
     print_json,
     progress,
 )
-from symlind.cli.results import STATE
+from symlind.cli.results import STATE, warn
 from symlind.cumulants.points import moment_points
 from symlind.dynamics.exact_points import exact_points
 from symlind.dynamics.steady_maps import MEAN, Prepare, SteadyMap, Summary, Thinned
@@ -122,7 +121,7 @@ class Request(NamedTuple):
             chunks, images = kept.taking(chunks), {path: draw}
         write_sweep(self.out, job.grid, job.grid.shape, chunks, images)
         if summary.warning:
-            print(f"warning: {summary.warning}", file=sys.stderr)
+            warn([summary.warning])
         notes = [*summary.notes, *filter(None, [summary.warning])]
         data = approximation_data(summary.approximation) | {"notes": notes, "missing": summary.missing}
         self.report(job.grid, job.grid.shape, data, [summary.approximation, *summary.notes])

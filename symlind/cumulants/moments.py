@@ -12,6 +12,7 @@ from symlind.algebra.scalars import ONE, Scalar, product, scalar, total
 from symlind.algebra.words import Word
 from symlind.cumulants.closure import Closure, Monomial
 from symlind.cumulants.symmetry import Symmetry
+from symlind.methods.linear_system import combined
 
 Polynomial = dict[Monomial, Scalar]
 """A polynomial in the moments. Its coefficients hold the parameters, and perhaps the time."""
@@ -149,12 +150,9 @@ def times(first: Polynomial, second: Polynomial) -> Polynomial:
 
 def added(polynomials: Iterable[Polynomial]) -> Polynomial:
     """Return the sum."""
-    found: Polynomial = {}
-    for monomial, value in (term for polynomial in polynomials for term in polynomial.items()):
-        found[monomial] = found[monomial] + value if monomial in found else value
-    return {monomial: value for monomial, value in found.items() if value}
+    return combined(*((1, polynomial) for polynomial in polynomials))
 
 
 def less(first: Polynomial, second: Polynomial) -> Polynomial:
     """Return the difference."""
-    return added([first, {monomial: -value for monomial, value in second.items()}])
+    return combined((1, first), (-1, second))
